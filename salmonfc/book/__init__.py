@@ -1,0 +1,1 @@
+"""Building, rerunning and teaching from the book."""

@@ -1,0 +1,82 @@
+"""Run chapters. The ``.py`` file is the source; the ``.ipynb`` beside it stores the outputs.
+
+``python -m salmonfc.book.chapters chapters/NN_name.py`` refreshes one chapter's outputs.
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+
+from salmonfc.datasets.practice import practice_mode
+from salmonfc.errors import InputError, SalmonfcError
+from salmonfc.files import write_atomically
+
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def read_source(source: Path) -> nbformat.NotebookNode:
+    """A chapter's cells, numbered so that an unchanged chapter is stored byte for byte alike."""
+    notebook = jupytext.read(source, fmt="py:percent")
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata.pop("lines_to_next_cell", None)
+    return notebook
+
+
+def execute(source: Path, *, practice: bool = False) -> nbformat.NotebookNode:
+    """Run a chapter in a fresh kernel and return it with its outputs."""
+    notebook = read_source(source)
+    client = NotebookClient(
+        notebook,
+        timeout=None,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(source.parent)}},
+        extra_arguments=["--log-level=ERROR"],
+    )
+    try:
+        client.execute(env=os.environ | {"SALMONFC_PRACTICE": "1" if practice else "0"})
+    except CellExecutionError as error:
+        known = {kind.__name__ for kind in SalmonfcError.__subclasses__()}
+        if error.ename in known:
+            raise SalmonfcError(f"{source.stem}: {error.evalue}") from error
+        raise
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    return notebook
+
+
+def rerun(source: Path, *, practice: bool = False) -> None:
+    """Run a chapter and store its outputs beside it."""
+    notebook = execute(source, practice=practice)
+    write_atomically(source.with_suffix(".ipynb"), nbformat.writes(notebook) + "\n")
+
+
+def is_stale(source: Path) -> bool:
+    """Whether the stored notebook's cells differ from the source's."""
+    stored = source.with_suffix(".ipynb")
+    if not stored.exists():
+        return True
+    written, kept = (
+        [(cell.cell_type, cell.source, cell.metadata.get("tags", [])) for cell in notebook.cells]
+        for notebook in (read_source(source), nbformat.read(stored, as_version=4))
+    )
+    return written != kept
+
+
+if __name__ == "__main__":
+    if practice_mode():
+        raise InputError("Stored outputs come from the real data. Unset SALMONFC_PRACTICE.")
+    for argument in sys.argv[1:]:
+        started = time.perf_counter()
+        rerun(Path(argument).with_suffix(".py"))
+        print(f"{argument}: {time.perf_counter() - started:.1f} s")

@@ -1,0 +1,4 @@
+"""One module for each command, holding a function named ``command``.
+
+Modules import the numerical libraries inside that function, so that ``--help`` is quick.
+"""

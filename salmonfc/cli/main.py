@@ -1,0 +1,33 @@
+"""Assemble the commands, and turn our errors into short messages."""
+
+import io
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from salmonfc.cli import commands
+from salmonfc.errors import SalmonfcError
+
+app = typer.Typer(
+    help="Measure, explain and make Pacific salmon forecasts.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command(_module.name)(import_module(f"{commands.__name__}.{_module.name}").command)
+
+
+def main() -> None:
+    """Run a command. A problem that the user can fix exits with status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Windows would write redirected output in a code page that lacks some stock names.
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app(prog_name="salmonfc")
+    except SalmonfcError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The public data: a pinned registry, and one reader for each source."""

@@ -1,0 +1,125 @@
+"""Find the public data files, each pinned by repository, commit, path and SHA-256."""
+
+import csv
+import hashlib
+import os
+import shutil
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from urllib.parse import quote
+
+import pooch
+
+from salmonfc.errors import MissingDataError
+from salmonfc.files import DATA_DIR, replacing
+
+__all__ = ["DataFile", "cache_dir", "copy_to", "data_files", "fetch"]
+
+BASE_URL = "https://raw.githubusercontent.com"
+_TIMEOUT_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A row of ``data/registry.csv``."""
+
+    repo: str
+    commit: str
+    path: str
+    size: int
+    sha256: str
+    licence: str
+    credit: str
+
+    @property
+    def key(self) -> str:
+        """Its place within a data folder: ``<owner>/<repo>/<path>``."""
+        return f"{self.repo}/{self.path}"
+
+    @property
+    def url(self) -> str:
+        return f"{BASE_URL}/{quote(f'{self.repo}/{self.commit}/{self.path}')}"
+
+    def is_at(self, path: Path) -> bool:
+        """Whether ``path`` holds exactly this file."""
+        if not path.is_file() or path.stat().st_size != self.size:
+            return False
+        return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
+
+
+@cache
+def data_files() -> dict[str, DataFile]:
+    """The registry, by key."""
+    with (DATA_DIR / "registry.csv").open(encoding="utf-8", newline="") as registry:
+        files = [DataFile(size=int(row.pop("bytes")), **row) for row in csv.DictReader(registry)]
+    return {file.key: file for file in files}
+
+
+def cache_dir() -> Path:
+    """The user's cache: ``SALMONFC_CACHE``, or the system's usual place."""
+    return Path(os.environ.get("SALMONFC_CACHE") or pooch.os_cache("salmonfc"))
+
+
+def fetch(key: str) -> Path:
+    """The verified file: from ``SALMONFC_DATA``, else the cache, else a download into the cache.
+
+    ``SALMONFC_OFFLINE=1`` rules out the download.
+    """
+    file = data_files()[key]
+    cached = cache_dir() / "data" / key
+    searched = [cache_dir() / "data"]
+    if folder := os.environ.get("SALMONFC_DATA"):
+        searched.insert(0, Path(folder))
+        supplied = Path(folder) / key
+        if file.is_at(supplied):
+            return supplied
+        if supplied.exists():
+            raise MissingDataError(
+                f"{supplied} is not the pinned version of that file: its SHA-256 differs. "
+                "Move it away, then run `salmonfc data --to` on that folder for a fresh copy."
+            )
+    if file.is_at(cached):
+        return cached
+    if os.environ.get("SALMONFC_OFFLINE") == "1":
+        raise _missing(file, searched, "SALMONFC_OFFLINE=1 rules out a download")
+    try:
+        _download(file, cached)
+    except ValueError as error:
+        raise _missing(file, searched, "the download was refused: its SHA-256 differs") from error
+    except OSError as error:
+        raise _missing(file, searched, f"the download failed ({type(error).__name__})") from error
+    return cached
+
+
+def copy_to(key: str, folder: Path) -> Path:
+    """Put a verified copy in ``folder``, laid out for ``SALMONFC_DATA``. Overwrites nothing."""
+    target = folder / key
+    if data_files()[key].is_at(target):
+        return target
+    if target.exists():
+        raise MissingDataError(f"{target} exists, but is not the pinned version. Move it away.")
+    source = fetch(key)
+    with replacing(target) as temporary:
+        shutil.copyfile(source, temporary)
+    return target
+
+
+def _download(file: DataFile, target: Path) -> None:
+    # pooch checks the hash on a temporary file, and removes it on any failure.
+    pooch.get_logger().setLevel("WARNING")
+    pooch.retrieve(
+        file.url,
+        f"sha256:{file.sha256}",
+        fname=target.name,
+        path=target.parent,
+        downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
+    )
+
+
+def _missing(file: DataFile, searched: list[Path], cause: str) -> MissingDataError:
+    return MissingDataError(
+        f"The data file {file.key} is not in {' or '.join(map(str, searched))}, and {cause}. "
+        "Either run `salmonfc data --to DIR` on a connected machine and set SALMONFC_DATA to "
+        "DIR, or use simulated practice data (--practice, or SALMONFC_PRACTICE=1)."
+    )

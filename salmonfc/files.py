@@ -1,0 +1,42 @@
+"""Where the project's own files are, and how output files are written."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+from salmonfc.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parent
+
+# A wheel carries the book and data/ inside the package; a checkout has them beside it.
+IN_CHECKOUT = not (_PACKAGE / "_bundled").is_dir()
+PROJECT_ROOT = _PACKAGE.parent if IN_CHECKOUT else _PACKAGE / "_bundled"
+DATA_DIR = PROJECT_ROOT / "data"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path that takes the place of ``path`` only if the block succeeds."""
+    temporary = path.parent / f".{uuid4().hex}.part"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. "
+            "Choose another place, or close the program that has the file open."
+        ) from error
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write ``content`` (text as UTF-8) so that a reader never sees part of it."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,1 @@
+"""Users' own tables: decoding, layouts and validation."""

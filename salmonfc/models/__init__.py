@@ -1,0 +1,1 @@
+"""Forecast models. They never read files, print or plot."""

@@ -1,0 +1,66 @@
+"""The one interface that every model has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from salmonfc.errors import CannotForecastError
+from salmonfc.history import History
+from salmonfc.models.distributions import Distribution
+
+__all__ = ["Forecast", "Forecaster", "StockForecaster"]
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One stock's forecast for one year.
+
+    Attributes:
+        total: The predictive distribution of the ``totals`` table's value.
+        parts: Further distributions. Those named as an age class (``str(AgeClass)``: "age 4",
+            "age 1.2") are scored against the ``returns`` table.
+        details: Facts about the fit, which become columns of the backtest.
+    """
+
+    total: Distribution
+    parts: Mapping[str, Distribution] = field(default_factory=dict)
+    details: Mapping[str, float | str] = field(default_factory=dict)
+
+
+Outcomes = Mapping[str, Forecast | CannotForecastError]
+
+
+class Forecaster(ABC):
+    """A model: a frozen dataclass of settings that keeps nothing from one forecast to the next.
+
+    Subclass this directly when stocks are fitted together, and :class:`StockForecaster` otherwise.
+    """
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The model's label in tables and figures."""
+
+    @abstractmethod
+    def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
+        """Give each stock a forecast, or the reason that it has none.
+
+        Raising :class:`CannotForecastError` gives that reason to all of them.
+        """
+
+
+class StockForecaster(Forecaster):
+    """A model that treats each stock alone."""
+
+    @abstractmethod
+    def forecast(self, history: History) -> Forecast:
+        """Forecast ``history.year``, or raise :class:`CannotForecastError` to say why not."""
+
+    def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
+        outcomes: dict[str, Forecast | CannotForecastError] = {}
+        for stock, history in histories.items():
+            try:
+                outcomes[stock] = self.forecast(history)
+            except CannotForecastError as reason:
+                outcomes[stock] = reason
+        return outcomes

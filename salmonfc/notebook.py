@@ -1,0 +1,125 @@
+"""What chapters use to show prose, tables and figures, alike in the book and in JupyterLab."""
+
+import base64
+import io
+from collections.abc import Mapping
+from html import escape
+from inspect import cleandoc
+from numbers import Integral, Real
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
+from salmonfc.evaluation.ledger import DIFFERS, MATCH, NO_DATA
+from salmonfc.plots.style import VERMILION, use_book_style
+
+__all__ = ["say", "setup", "show", "show_ledger", "table"]
+
+
+def setup() -> None:
+    """Start a chapter: apply the book's style, and say so if the data are simulated."""
+    use_book_style()
+    if practice_mode():
+        say(f"> **{PRACTICE_NOTICE}** The text around them was written for the real data.")
+
+
+def say(text: str) -> None:
+    """Show Markdown, so that the numbers in a sentence can be computed."""
+    display(Markdown(cleandoc(text)))
+
+
+def show(plot: Figure | Axes, caption: str, *, alt: str) -> None:
+    """Show a figure, with a caption that says what to see and ``alt`` text that describes it."""
+    figure = plot if isinstance(plot, Figure) else plot.get_figure(root=True)
+    assert figure is not None
+    if practice_mode():
+        figure.text(1, 1, "SIMULATED DATA", color=VERMILION, ha="right", va="bottom")
+    drawn, compact = io.BytesIO(), io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=150, bbox_inches="tight")
+    plt.close(figure)
+    # A palette makes the stored notebooks about a third of the size.
+    image = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    image.save(compact, format="png")
+    description = " ".join(alt.split())
+    bundle = {"image/png": base64.b64encode(compact.getvalue()).decode(), "text/plain": description}
+    display(bundle, metadata={"image/png": {"alt": description}}, raw=True)
+    say(f"**Figure.** {cleandoc(caption)}")
+
+
+def table(
+    frame: pd.DataFrame, caption: str = "", formats: str | Mapping[str, str] | None = None
+) -> None:
+    """Show every row of a frame, rounded. A named index is shown too.
+
+    Args:
+        formats: A format such as ``",.0f"`` for all decimal columns, or formats by column.
+            The default is whole numbers in a column that reaches 1,000, else two decimals.
+    """
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index()
+    head, columns = [], []
+    for name, values in frame.items():
+        numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+        align = f' style="text-align:{"right" if numeric else "left"}"'
+        spec = _format_for(str(name), values, formats) if numeric else ""
+        head.append(f"<th{align}>{escape(str(name))}</th>")
+        columns.append([f"<td{align}>{escape(_cell(value, spec))}</td>" for value in values])
+    body = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
+    if caption or practice_mode():
+        say(f"**Table{' (simulated data)' if practice_mode() else ''}.** {cleandoc(caption)}")
+    display(
+        HTML(
+            '<div class="salmonfc-table" style="overflow-x:auto" tabindex="0">'
+            f'<table class="dataframe">\n<thead><tr>{"".join(head)}</tr></thead>\n'
+            f"<tbody>\n{body}\n</tbody></table></div>"
+        )
+    )
+
+
+def show_ledger(ledger: pd.DataFrame) -> None:
+    """Count a ledger's rows by table and status, and give the causes of those that do not match."""
+    if practice_mode():
+        say("The comparison with the paper is left out: simulated data cannot reproduce it.")
+        return
+    counts = pd.crosstab(ledger["table"], ledger["status"]).reindex(
+        index=ledger["table"].unique(), columns=[MATCH, DIFFERS, NO_DATA], fill_value=0
+    )
+    table(counts, "Printed numbers, by whether we reproduce them.")
+    unmatched = ledger[ledger["status"] != MATCH]
+    if len(unmatched):
+        causes = unmatched.groupby(["status", "reason"])["table"].agg(
+            numbers="size", tables=lambda names: ", ".join(names.unique())
+        )
+        causes = causes.reset_index()[["status", "tables", "numbers", "reason"]]
+        table(causes, "Why the others do not match.")
+
+
+def _format_for(name: str, values: pd.Series, formats: str | Mapping[str, str] | None) -> str:
+    if isinstance(formats, Mapping) and name in formats:
+        return formats[name]
+    if pd.api.types.is_integer_dtype(values):
+        return "d" if values.dropna().between(1800, 2200).all() else ",d"  # years take no comma
+    if isinstance(formats, str):
+        return formats
+    return ",.0f" if values.abs().max() >= 1000 else ".2f"
+
+
+def _cell(value: Any, spec: str) -> str:
+    if pd.isna(value):
+        return "–"
+    if not spec:
+        return (
+            f"{value:.4g}"
+            if isinstance(value, Real) and not isinstance(value, Integral)
+            else str(value)
+        )
+    text = format(value, spec)
+    if text.startswith("-") and not text.strip("-0.,%"):
+        return text[1:]  # the sign of a rounded zero varies between machines
+    return text.replace("-", "−")
