@@ -1,0 +1,49 @@
+"""The years that a jack model learns from, lined up with the year that it forecasts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from salmonfc.errors import CannotForecastError
+from salmonfc.history import Floats, History
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Training years, then the forecast year as the last row of ``years`` and ``jacks``.
+
+    ``jacks`` has a column for each lag, starting with the year before.
+    """
+
+    years: NDArray[np.int64]
+    index: Floats
+    jacks: Floats
+
+    @property
+    def log_index(self) -> Floats:
+        if (self.index <= 0).any():
+            year = self.years[np.argmax(self.index <= 0)]
+            raise CannotForecastError(f"the index of {year} is not above zero, so it has no log")
+        return np.log(self.index)
+
+    @property
+    def log_design(self) -> Floats:
+        """An intercept, then the log of each lag of the jacks."""
+        return np.column_stack([np.ones(len(self.years)), np.log(self.jacks)])
+
+
+def jack_sample(history: History, lags: int = 1) -> Sample:
+    """The years that have the index, and some jacks in each of the ``lags`` years before.
+
+    A year without jacks is left out: it has neither a log nor a finite weight.
+    """
+    totals = history["totals"]
+    years = np.append(totals.years[~np.isnan(totals.column())], history.year)
+    jack_years = years[:, None] - np.arange(1, lags + 1)
+    jacks = history["jacks"].at(jack_years) if lags else np.empty(jack_years.shape)
+    counted = jacks > 0
+    if not counted[-1].all():
+        raise CannotForecastError(f"no jacks were counted in {jack_years[-1][~counted[-1]][0]}")
+    usable = counted.all(axis=1)
+    return Sample(years[usable], totals.at(years[usable][:-1]), jacks[usable])
