@@ -1,0 +1,87 @@
+"""What one cell says: its text, whether it is missing, and the year that it holds."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date
+
+__all__: list[str] = []
+
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+
+_MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "\\n"}
+    | {".", "-", "--", "---", "–", "—"}
+)
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_EXCEL_TEXT = re.compile(r'="(.*)"')
+_YEAR = re.compile(r"\+?0*(\d)[,. ']?(\d{3})(?:[.,]0+)?", re.ASCII)
+_SCIENTIFIC = re.compile(r"\d[.,]\d*e\+?0*3", re.ASCII | re.IGNORECASE)
+_DATE = re.compile(
+    r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ](\d{4}))"
+    r"(?:[ T]\d\d?:\d\d.*)?",
+    re.ASCII,
+)
+
+
+@dataclass(frozen=True)
+class Merged:
+    """A workbook cell that is covered by the merged cell above it."""
+
+    value: object
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A workbook formula that was saved without its result."""
+
+
+def text_of(cell: object) -> str:
+    """A cell as a person sees it, without stray spaces and invisible characters."""
+    if isinstance(cell, str):
+        if not (cell.isascii() and cell.isprintable()):
+            cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+        text = " ".join(cell.split())
+        guarded = text.startswith("=") and _EXCEL_TEXT.fullmatch(text)
+        return guarded[1] if guarded else text
+    if isinstance(cell, Merged):
+        return text_of(cell.value)
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return "=formula" if isinstance(cell, Uncalculated) else str(cell)
+
+
+def plain(cell: object) -> str:
+    """The text with full-width and subscript digits, and minus signs, in their ASCII forms."""
+    text = text_of(cell)
+    if text.isascii():
+        return text
+    # A superscript is a footnote mark, and must not join the number before it.
+    text = re.sub("[⁰¹²³⁴-⁹]", "*", text)
+    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+
+
+def key(cell: object) -> str:
+    """A header reduced to lower-case letters and digits, so that its spellings compare equal."""
+    return "".join(filter(str.isalnum, plain(cell).casefold()))
+
+
+def is_missing(cell: object) -> bool:
+    return text_of(cell).casefold() in _MISSING
+
+
+def year_of(cell: object) -> int | None:
+    """The calendar year in a number or a date, if it is a believable one."""
+    if isinstance(cell, date):
+        year = cell.year
+    else:
+        text = plain(cell).removeprefix("'")
+        if found := _YEAR.fullmatch(text):
+            year = int(found[1] + found[2])
+        elif found := _DATE.fullmatch(text):
+            year = int(found[1] or found[2])
+        elif _SCIENTIFIC.fullmatch(text) and (number := float(text.replace(",", "."))) % 1 == 0:
+            year = int(number)
+        else:
+            return None
+    return year if FIRST_YEAR <= year <= LAST_YEAR else None
