@@ -1,0 +1,39 @@
+"""``salmonfc bias``."""
+
+from salmonfc.cli.output import CsvFlag, note, print_table
+from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
+
+_KEY = """
+c       median of observed / forecast; below 1 means that forecasts run high
+cv      spread of that ratio, as a fraction
+sigma   its SD on the log scale; sigma0 is the same, assuming no bias
+ci..    80% and 95% confidence limits for c"""
+
+
+def command(
+    file: FileArgument,
+    csv: CsvFlag = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> None:
+    """Measure the bias and spread of past forecasts.
+
+    FILE has the columns stock, year, forecast and observed.
+    """
+    from salmonfc.evaluation.bias import bias_summary
+    from salmonfc.inputs.records import read_records
+
+    records = read_records(file, read_options(encoding, decimal, sheet, columns))
+    for remark in records.attrs["notes"]:
+        note(remark)
+    summary = bias_summary(records)
+    years = summary.set_index("stock")["n"].reindex(records["stock"].unique(), fill_value=0)
+    for stock, count in years[years < 2].items():
+        consequence = "its spread is unknown" if count else "it is left out"
+        note(f"Warning: {stock} has {'one outcome' if count else 'no outcome'}, so {consequence}.")
+    formats = dict.fromkeys(summary.select_dtypes("float"), ".2f")
+    print_table(summary, csv=csv, formats=formats)
+    if not csv:
+        print(_KEY)

@@ -1,0 +1,147 @@
+"""The simulated world: how abundance varies, how forecasts err, and how plans are missed.
+
+Each part turns standard normal shocks into outcomes, so that scenarios can share the same shocks.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import ndimage, special, stats
+
+from salmonfc.errors import InputError
+from salmonfc.evaluation.bias import log_ratios
+from salmonfc.history import Floats
+from salmonfc.management.control_rule import ControlRule
+
+__all__ = ["Abundance", "Fishery", "ForecastError", "Implementation"]
+
+
+@dataclass(frozen=True)
+class Abundance:
+    """Log abundance is a stationary AR(1) process.
+
+    Attributes:
+        mean: The long-run arithmetic mean, in fish.
+        sd: The marginal SD of log abundance.
+        autocorrelation: Between one year's log abundance and the next.
+    """
+
+    mean: float
+    sd: float
+    autocorrelation: float
+
+    def __post_init__(self) -> None:
+        if not (self.mean > 0 and self.sd >= 0 and abs(self.autocorrelation) < 1):
+            raise InputError("Abundance needs mean > 0, sd >= 0 and -1 < autocorrelation < 1.")
+
+    @classmethod
+    def fit(cls, index: ArrayLike, mean: Literal["arithmetic", "geometric"] = "arithmetic") -> Self:
+        """Match consecutive years of abundance; ``mean`` picks which of their means to aim for."""
+        logs = np.log(np.asarray(index, dtype=float))
+        centred = logs - logs.mean()
+        level = {"arithmetic": np.exp(logs).mean(), "geometric": np.exp(logs.mean())}[mean]
+        autocorrelation = centred[1:] @ centred[:-1] / (centred @ centred)
+        return cls(float(level), float(logs.std(ddof=1)), float(autocorrelation))
+
+    def step(self, previous: Floats, shock: Floats) -> Floats:
+        """Next year's abundance."""
+        centre, rho = np.log(self.mean) - self.sd**2 / 2, self.autocorrelation
+        innovation = self.sd * np.sqrt(1 - rho**2) * shock
+        return np.exp(centre + rho * (np.log(previous) - centre) + innovation)
+
+
+@dataclass(frozen=True)
+class ForecastError:
+    """log(forecast / N) = intercept + slope × min(N, cap) + normal noise of SD ``sd``."""
+
+    intercept: float
+    slope: float
+    sd: float
+    cap: float = np.inf
+
+    @classmethod
+    def fit(cls, records: pd.DataFrame) -> Self:
+        """Regress one stock's errors on its abundance, never extrapolating above the record."""
+        pairs = log_ratios(records)
+        abundance, errors = pairs["observed"].to_numpy(), -pairs["log_ratio"].to_numpy()
+        line = stats.linregress(abundance, errors)
+        sd = np.std(errors - line.intercept - line.slope * abundance, ddof=2)
+        return cls(float(line.intercept), float(line.slope), float(sd), float(abundance.max()))
+
+    def forecast(self, abundance: ArrayLike, shock: ArrayLike) -> Floats:
+        """The forecast issued when the truth is ``abundance``."""
+        bias = self.intercept + self.slope * np.minimum(abundance, self.cap)
+        return np.multiply(abundance, np.exp(bias + self.sd * np.asarray(shock)))
+
+
+_RATE_STEPS, _SHOCK_STEPS, _LARGEST_SHOCK = 96, 120, 6.0
+
+
+@dataclass(frozen=True)
+class Implementation:
+    """The realised exploitation rate is beta distributed about the plan, with this ``cv``."""
+
+    cv: float = 0.10
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.cv <= 0.3:
+            raise InputError("The CV of the exploitation rate must be from 0 to 0.3.")
+
+    @property
+    def highest_rate(self) -> float:
+        """Above this mean, a beta distribution of this CV would pile up against a rate of 1."""
+        return float(1 - self.cv / np.sqrt(1 + self.cv**2))
+
+    def beta_shapes(self, planned: ArrayLike) -> tuple[Floats, Floats]:
+        """The two parameters of the beta distribution whose mean is ``planned``."""
+        mean = np.asarray(planned, dtype=float)
+        first = (1 - mean) / self.cv**2 - mean
+        return first, first * (1 - mean) / mean
+
+    def realised_rate(self, planned: Floats, shock: Floats) -> Floats:
+        """The beta quantile that matches a normal shock, so that scenarios share their luck.
+
+        Quantiles are interpolated from a table, because inverting the beta distribution for
+        every draw would take most of the simulation's time.
+        """
+        if self.cv == 0:
+            return planned
+        if planned.max() > self.highest_rate:
+            raise InputError(
+                f"With a CV of {self.cv:g}, planned rates cannot exceed {self.highest_rate:.2f}."
+            )
+        row = planned * (_RATE_STEPS / self.highest_rate)
+        column = (shock + _LARGEST_SHOCK) * (_SHOCK_STEPS / (2 * _LARGEST_SHOCK))
+        position = np.broadcast_arrays(row, column)
+        ratio = ndimage.map_coordinates(self._ratios, position, order=1, mode="nearest")
+        return np.minimum(planned * ratio, 1.0)
+
+    @cached_property
+    def _ratios(self) -> Floats:
+        """Realised over planned rate, on a grid of planned rates and shocks."""
+        planned = np.linspace(1e-6, self.highest_rate, _RATE_STEPS + 1)[:, None]
+        levels = special.ndtr(np.linspace(-_LARGEST_SHOCK, _LARGEST_SHOCK, _SHOCK_STEPS + 1))
+        return special.betaincinv(*self.beta_shapes(planned), levels) / planned
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """A stock, its management, and the state from which simulations start.
+
+    Attributes:
+        last_abundance: The abundance in the year before the first simulated one.
+        last_escapements: The two escapements before it, oldest first, which count towards status.
+        rate_limit: The most that may be planned, for the sake of other stocks in the same waters.
+    """
+
+    rule: ControlRule
+    abundance: Abundance
+    forecast_error: ForecastError
+    last_abundance: float
+    last_escapements: tuple[float, float]
+    implementation: Implementation = Implementation()
+    rate_limit: float = 0.60

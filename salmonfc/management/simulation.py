@@ -1,0 +1,152 @@
+"""The closed-loop simulation (Satterthwaite and Shelton, 2023, section 2.7).
+
+Every scenario meets the same abundances, forecast errors and fishing luck (common random
+numbers), so differences between scenarios are far more precise than the results themselves.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.errors import InputError
+from salmonfc.history import Floats
+from salmonfc.management.operating_model import Fishery
+from salmonfc.management.status import three_year_mean
+
+__all__ = ["Paths", "Simulation", "simulate", "simulate_paths"]
+
+_BATCH = 2000  # replicates at a time: bounds the memory, and is part of what a seed means
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Simulated years, each array indexed by scenario, replicate and year."""
+
+    abundance: Floats
+    forecast: Floats
+    allowed_rate: Floats
+    harvest: Floats
+    escapement: Floats
+
+
+def simulate_paths(
+    fishery: Fishery,
+    multipliers: Mapping[str, float],
+    replicates: int,
+    years: int = 25,
+    seed: int | np.random.SeedSequence = 0,
+) -> Paths:
+    """Run the loop and keep every year. ``multipliers`` adjusts each scenario's forecasts."""
+    abundance_shock, forecast_shock, fishing_shock = (
+        stream.standard_normal((years, replicates))
+        for stream in np.random.default_rng(seed).spawn(3)
+    )
+    factors = np.array(list(multipliers.values()), dtype=float)[:, None]
+    kept = np.empty((5, years, len(factors), replicates))
+    abundance = np.full(replicates, float(fishery.last_abundance))
+    for year in range(years):
+        abundance = fishery.abundance.step(abundance, abundance_shock[year])
+        forecast = factors * fishery.forecast_error.forecast(abundance, forecast_shock[year])
+        allowed = fishery.rule.allowed_rate(forecast)
+        planned = np.minimum(allowed, fishery.rate_limit)
+        harvest = abundance * fishery.implementation.realised_rate(planned, fishing_shock[year])
+        kept[:, year] = np.broadcast_arrays(
+            abundance, forecast, allowed, harvest, abundance - harvest
+        )
+    return Paths(*np.moveaxis(kept, 1, -1))
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Results by scenario and replicate.
+
+    Attributes:
+        measures: Each replicate's average over its years: ``p_overfished``; ``f_below_upper`` and
+            ``f_below_lower``, for allowed rates under the rule's two de minimis steps;
+            ``mean_harvest``; ``below_smsy`` and ``below_msst``. Frequencies are fractions.
+        harvest: Every year's harvest, for the median.
+    """
+
+    scenarios: tuple[str, ...]
+    measures: Mapping[str, Floats]
+    harvest: np.ndarray
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each scenario. Columns ending ``_se`` are Monte Carlo standard errors."""
+        summary = self._means(self.measures)
+        medians = np.array([_median_with_error(harvest) for harvest in self.harvest])
+        return summary.assign(median_harvest=medians[:, 0], median_harvest_se=medians[:, 1])
+
+    def change_from(self, baseline: str) -> pd.DataFrame:
+        """Each scenario minus ``baseline``, with the standard error of the paired difference."""
+        row = self.scenarios.index(baseline)
+        return self._means({name: values - values[row] for name, values in self.measures.items()})
+
+    def _means(self, measures: Mapping[str, Floats]) -> pd.DataFrame:
+        frame = pd.DataFrame({"scenario": self.scenarios})
+        for name, values in measures.items():
+            frame[name] = values.mean(axis=1)
+            frame[f"{name}_se"] = values.std(axis=1, ddof=1) / np.sqrt(values.shape[1])
+        return frame
+
+
+def simulate(
+    fishery: Fishery,
+    multipliers: Mapping[str, float],
+    replicates: int = 2000,
+    years: int = 25,
+    seed: int = 0,
+) -> Simulation:
+    """Simulate a fishery under each scenario.
+
+    Args:
+        fishery: The stock, its control rule and its starting point.
+        multipliers: By scenario name, the factor applied to every forecast.
+        replicates: How many futures to simulate.
+        years: The length of each.
+        seed: The same seed gives the same futures, whatever the scenarios.
+    """
+    if replicates < 2 or years < 1 or not multipliers:
+        raise InputError("A simulation needs a scenario, a year and two replicates at least.")
+    starts = range(0, replicates, _BATCH)
+    harvest = np.empty((len(multipliers), replicates, years), dtype=np.float32)
+    batches = []
+    for start, batch_seed in zip(
+        starts, np.random.SeedSequence(seed).spawn(len(starts)), strict=True
+    ):
+        size = min(_BATCH, replicates - start)
+        paths = simulate_paths(fishery, multipliers, size, years, batch_seed)
+        harvest[:, start : start + size] = paths.harvest
+        batches.append(_measure(paths, fishery))
+    measures = {name: np.hstack([batch[name] for batch in batches]) for name in batches[0]}
+    return Simulation(tuple(multipliers), measures, harvest)
+
+
+def _measure(paths: Paths, fishery: Fishery) -> dict[str, Floats]:
+    rule = fishery.rule
+    lead_in = np.broadcast_to(fishery.last_escapements, (*paths.escapement.shape[:2], 2))
+    recent = three_year_mean(np.concatenate([lead_in, paths.escapement], axis=-1))
+    yearly = {
+        "p_overfished": recent < rule.msst,
+        "f_below_upper": paths.allowed_rate < rule.upper_de_minimis,
+        "f_below_lower": paths.allowed_rate < rule.lower_de_minimis,
+        "mean_harvest": paths.harvest,
+        "below_smsy": paths.escapement < rule.s_msy,
+        "below_msst": paths.escapement < rule.msst,
+    }
+    return {name: values.mean(axis=-1) for name, values in yearly.items()}
+
+
+def _median_with_error(harvest: np.ndarray) -> tuple[float, float]:
+    """The median of all years, and its standard error.
+
+    Years within a replicate are correlated, so the error comes from how the share of years below
+    the median varies between replicates, mapped back through the quantiles.
+    """
+    median = np.median(harvest)
+    shares = (harvest < median).mean(axis=1)
+    margin = min(shares.std(ddof=1) / np.sqrt(len(shares)), 0.5)
+    low, high = np.quantile(harvest, [0.5 - margin, 0.5 + margin])
+    return float(median), float(high - low) / 2
