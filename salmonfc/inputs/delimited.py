@@ -26,7 +26,7 @@ _DELIMITERS = ",\t;| "
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\n])"?[,;\t ]*\n', re.IGNORECASE)
 _SAVE_AS_UTF8 = "Save it as 'CSV UTF-8', or name its encoding, as in --encoding cp1251."
 # Other scripts, read as Western European, come out as runs of accents and symbols.
-_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{3}|[a-z][ŽŠŒ‡ˆ‰‹ƒ]")
+_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{3}|[a-z][ŽŒ‡‰ƒ]")
 
 
 def read_delimited(data: bytes, source: str, encoding: str | None, is_header: HeaderTest) -> Grid:
