@@ -70,7 +70,7 @@ def fit_autoregressive(
     bracket = _RHO_GRID[max(best - 1, 0)], _RHO_GRID[min(best + 1, len(_RHO_GRID) - 1)]
     found = minimize_scalar(deviance, bounds=bracket, method="bounded", options={"xatol": 1e-7})
     triangle, _ = _whitened(table, steps, np.asarray(found.x))
-    coefficients = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
+    coefficients = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1]).astype(float)
     return AutoregressiveFit(
         coefficients=coefficients,
         rho=float(found.x),
@@ -88,4 +88,4 @@ def _whitened(table: Floats, steps: NDArray[np.int64], rho: Floats) -> tuple[Flo
     spread = np.sqrt((1 - carried**2) / (1 - rho[..., None] ** 2))
     previous = np.concatenate([table[:1], table[:-1]])
     innovations = (table - carried[..., None] * previous) / spread[..., None]
-    return np.linalg.qr(innovations, mode="r"), np.log(spread).sum(axis=-1)
+    return np.asarray(np.linalg.qr(innovations, mode="r")), np.log(spread).sum(axis=-1)

@@ -45,5 +45,7 @@ def jack_sample(history: History, lags: int = 1) -> Sample:
     counted = jacks > 0
     if not counted[-1].all():
         raise CannotForecastError(f"no jacks were counted in {jack_years[-1][~counted[-1]][0]}")
-    usable = counted.all(axis=1)
+    usable = np.all(counted, axis=1)
+    if not usable[:-1].any():
+        raise CannotForecastError("no year has both the index and the jacks before it")
     return Sample(years[usable], totals.at(years[usable][:-1]), jacks[usable])

@@ -1,0 +1,116 @@
+"""Models 5, 11 and 12: jacks, with the covariates that AICc prefers among all subsets."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.history import History
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.jack_index.covariates import OLDER_JACKS, covariate_matrix
+from salmonfc.models.jack_index.sample import jack_sample
+from salmonfc.models.jack_index.scales import LogScale, RatioScale, Scale, one_fit
+from salmonfc.models.splines import spline_bend
+from salmonfc.models.subsets import SubsetFits, fit_subsets
+
+__all__ = ["OLDER_JACKS", "SelectedCovariates"]
+
+MODEL_NUMBERS = {"ratio": 5, "log": 11, "additive": 12}
+
+
+class _Search(NamedTuple):
+    scale: Scale
+    names: list[str]
+    fits: SubsetFits
+
+    @property
+    def chosen(self) -> tuple[str, ...]:
+        return tuple(self.names[position] for position in self.fits.subsets[self.fits.best])
+
+
+@dataclass(frozen=True)
+class SelectedCovariates(StockForecaster):
+    """Last year's jacks and the best few other variables, chosen afresh for each forecast.
+
+    Attributes:
+        form: "ratio" is Model 5, where covariates shift Model 2's ratio. "log" is Model 11,
+            where they add to Model 7. "additive" is Model 12, where each does so through a
+            penalised spline of at most two degrees of freedom.
+        variables: How many the model has, counting last year's jacks.
+        averaged: Average every subset's forecast by Akaike weight, in place of taking the best.
+        candidates: The variables on offer. The default is every covariate and ``OLDER_JACKS``,
+            the jacks of two years before.
+    """
+
+    form: Literal["ratio", "log", "additive"] = "log"
+    variables: int = 3
+    averaged: bool = False
+    candidates: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.form not in MODEL_NUMBERS:
+            raise InputError(f"form must be one of {list(MODEL_NUMBERS)}, not {self.form!r}.")
+        if self.variables < 1:
+            raise InputError("variables counts last year's jacks, so it must be at least 1.")
+        if self.candidates is None:
+            return
+        if not isinstance(self.candidates, tuple):
+            raise InputError('Give candidates as a tuple, such as ("fall sea level",).')
+        if len(set(self.candidates)) < self.variables - 1:
+            raise InputError(f"{self.variables} variables need {self.variables - 1} candidates.")
+
+    @property
+    def name(self) -> str:
+        fixed = self.candidates is not None and len(self.candidates) == self.variables - 1
+        treatment = ", fixed" if fixed else ", averaged" if self.averaged else ""
+        return f"Model {MODEL_NUMBERS[self.form]} ({self.variables}{treatment})"
+
+    def forecast(self, history: History) -> Forecast:
+        search = self._search(history)
+        scale, _, fits = search
+        total = (
+            scale.distribution(fits.predictions[:, 0], fits.variance, fits.weights)
+            if self.averaged
+            else one_fit(scale, fits, fits.best)
+        )
+        return Forecast(total, details={"chosen": ", ".join(search.chosen)})
+
+    def fixed_on(self, history: History) -> "SelectedCovariates":
+        """The model that always uses the variables that are best in ``history``.
+
+        Its score is honest only for years that ``history`` does not hold.
+        """
+        return replace(self, averaged=False, candidates=self._search(history).chosen)
+
+    def importance(self, history: History) -> dict[str, float]:
+        """Each candidate's relative importance: the Akaike weight of the subsets that hold it."""
+        _, names, fits = self._search(history)
+        return dict(zip(names, fits.importance(len(names)).tolist(), strict=True))
+
+    def _search(self, history: History) -> _Search:
+        size = self.variables - 1
+        return _search(history, self.form, size, self.candidates if size else ())
+
+
+# The best subset and the average over subsets come from one search, so the latest is kept.
+@lru_cache(maxsize=1)
+def _search(history: History, form: str, size: int, offered: tuple[str, ...] | None) -> _Search:
+    older = offered is None or OLDER_JACKS in offered
+    wanted = None if offered is None else [name for name in offered if name != OLDER_JACKS]
+    sample = jack_sample(history, lags=2 if older else 1)
+    names, values = covariate_matrix(history, sample, wanted)
+    if wanted and len(names) + older < size:
+        lacking = ", ".join(name for name in wanted if name not in names)
+        raise CannotForecastError(f"too little data on {lacking}")
+
+    scale = RatioScale(sample) if form == "ratio" else LogScale(sample)
+    design = scale.design
+    base, older_jacks = np.hsplit(design, [design.shape[1] - older])
+    terms, bends = np.column_stack([older_jacks, scale.effect(values)]), None
+    if form == "additive" and size:
+        curves = [spline_bend(column, column[:-1]) for column in values.T]
+        bends = np.column_stack([np.zeros_like(older_jacks), *curves])
+    fits = fit_subsets(base, terms, scale.response, size, bends)
+    return _Search(scale, [OLDER_JACKS] * older + names, fits)

@@ -1,0 +1,58 @@
+"""Models 4 and 10: the relationship between jacks and the index drifts smoothly with time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from salmonfc.history import History
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.jack_index.sample import Sample, jack_sample
+from salmonfc.models.jack_index.scales import LogScale, RatioScale, Scale, one_fit
+from salmonfc.models.splines import spline_bend
+from salmonfc.models.subsets import SubsetFits, fit_subsets
+
+__all__ = ["JackTrend", "trend_surface"]
+
+
+@dataclass(frozen=True)
+class JackTrend(StockForecaster):
+    """Model 4, N(y) = s(y) J(y − 1), or with ``log`` Model 10, which adds s(y) to Model 7.
+
+    The smooth s is a penalised spline with three knots. It has at most three degrees of freedom
+    in Model 4, and two in Model 10, where the intercept takes the third.
+    """
+
+    log: bool = False
+
+    @property
+    def name(self) -> str:
+        return "Model 10" if self.log else "Model 4"
+
+    def forecast(self, history: History) -> Forecast:
+        sample = jack_sample(history)
+        scale = LogScale(sample) if self.log else RatioScale(sample)
+        fits = _fit_trend(scale)
+        smooth_df = fits.rows - float(fits.freedom[0]) - 2 * self.log
+        return Forecast(one_fit(scale, fits), details={"smooth_df": smooth_df})
+
+
+def trend_surface(history: History, years: ArrayLike, jacks: ArrayLike) -> pd.DataFrame:
+    """Model 10's ``mean`` index for each ``year`` and count of ``jacks`` the year before."""
+    sample = jack_sample(history)
+    grid_years, grid_jacks = (axis.ravel() for axis in np.meshgrid(years, jacks))
+    extended = Sample(
+        np.append(sample.years[:-1], grid_years),
+        sample.index,
+        np.append(sample.jacks[:-1], grid_jacks)[:, None],
+    )
+    fits = _fit_trend(LogScale(extended))
+    mean = np.exp(fits.predictions[0] + fits.variance[0] / 2)
+    return pd.DataFrame({"year": grid_years, "jacks": grid_jacks, "mean": mean})
+
+
+def _fit_trend(scale: Scale) -> SubsetFits:
+    response, years = scale.response, scale.sample.years.astype(float)[:, None]
+    bend = spline_bend(years, years[: len(response)])
+    return fit_subsets(scale.design, scale.effect(years), response, 1, scale.effect(bend))
