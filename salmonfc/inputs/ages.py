@@ -16,6 +16,8 @@ NOTATION_IN_WORDS = {
     "gilbert-rich": "Gilbert-Rich ages",
 }
 
+_LONGEST_LABEL = 50
+_SCIENTIFIC = re.compile(r"\d([.,]\d*)?e[-+]?\d\d?", re.ASCII)
 _WORDS = r"(?:(?:age|class|ages|total|returns?|recruits?|run|rec|ret|[arxn])[ ._-]*)*"
 _LABEL = re.compile(
     rf"'?{_WORDS}(\d\d?(?:[._,]\d0*|[ _]?sub[ _]?\d)?)\+?"
@@ -28,8 +30,10 @@ _TWO_FACED = frozenset({"01", "02", "03", "04", "05", "10", "11", "12"})
 
 def age_label(cell: object) -> str | None:
     """The age in a header or cell, as "4", "42", "4_2" or "1.2"; None if there is none."""
-    found = _LABEL.fullmatch(plain(cell).casefold())
-    if found is None:
+    text = plain(cell).casefold()
+    if _SCIENTIFIC.fullmatch(text):
+        text = f"{float(text.replace(',', '.')):g}"
+    if len(text) > _LONGEST_LABEL or (found := _LABEL.fullmatch(text)) is None:
         return None
     label = re.sub(r"[ _]?sub[ _]?", "_", found[1]).replace(",", ".")
     return re.sub(r"(?<=\.\d)0+|(?<=\d\d)\.0+", "", label)
@@ -66,6 +70,8 @@ def likely_notation(labels: Collection[str]) -> AgeNotation | None:
     if any("." in label for label in pairs):
         # Hardly any stock spends three winters in fresh water: 3.2 and 4.2 may be Gilbert-Rich.
         return None if gilbert_rich and pairs[0] >= "3" else "european"
+    if pairs[-1] < "1":
+        return None  # 03 and 04 may be total ages.
     if not gilbert_rich:
         return "european" if european or pairs[0] < "2" else "gilbert-rich"
     return "gilbert-rich" if pairs[-1] >= "4" or all("_" in label for label in pairs) else None

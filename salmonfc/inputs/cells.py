@@ -13,7 +13,9 @@ _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "\\n"}
     | {".", "-", "--", "---", "–", "—"}
 )
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+)
 _EXCEL_TEXT = re.compile(r'="(.*)"')
 _YEAR = re.compile(r"\+?0*(\d)[,. ']?(\d{3})(?:[.,]0+)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d[.,]\d*e\+?0*3", re.ASCII | re.IGNORECASE)

@@ -63,8 +63,8 @@ def _notation(table: Table, labels: Sequence[str]) -> AgeNotation:
     if notation := table.options.ages or likely_notation(labels):
         return notation
     raise table.error(
-        f"the ages {listed(sorted(set(labels)))} could be European or Gilbert-Rich",
-        "Say which, with --ages european or --ages gilbert-rich.",
+        f"the ages {listed(sorted(set(labels)))} can be read in more than one way",
+        "Say which, with --ages european, --ages gilbert-rich or --ages total.",
     )
 
 
@@ -146,13 +146,15 @@ def _has_unreturned_corner(fish: Floats, ages: Integers, years: Integers) -> boo
 def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
     assert layout.fish is not None
     ages, freshwater, notation = _row_ages(table, layout.age)
-    years, broods = (block_years(table, at, layout) for at in (layout.year, layout.brood_year))
+    years, broods = (_block_years(table, at, layout) for at in (layout.year, layout.brood_year))
     if layout.age is None and layout.name == "long":
         ages, notation = np.where((years > 0) & (broods > 0), years - broods, ALL_AGES), "total"
         assert layout.brood_year is not None
         impossible = (broods > 0) & (years > 0) & ((ages < 1) | (ages > OLDEST))
         table.refuse(impossible, layout.brood_year, "gives an impossible age", "Correct a year.")
     aged = ages != ALL_AGES
+    if notation == "total":
+        freshwater = _freshwater_column(table, ages)
     if (wrong := np.flatnonzero(aged & (years > 0) & (broods > 0) & (years != broods + ages))).size:
         at = wrong[0]
         raise table.error(
@@ -176,8 +178,7 @@ def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
     cells = _cells(stocks, years, table.counts(layout.fish), ages, freshwater)[~spare]
     keys = {"stock": stocks[~spare], "year": years[~spare]}
     if aged.any():
-        labels = ages if layout.age is None or notation == "total" else _european(ages, freshwater)
-        keys["age"] = np.where(aged, labels.astype(object), "total")[~spare]
+        keys["age"] = _in_words(ages, freshwater)[~spare]
     table.where(~spare).refuse_duplicates(keys, _duplicate_hint(layout))
     if aged.any() and layout.brood_year is None and not says_return_year(table, dated):
         name = table.header[dated]
@@ -188,11 +189,26 @@ def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
     return Counts(cells, notation if aged.any() else None)
 
 
-def _european(ages: Integers, freshwater: Integers) -> Floats:
-    return (9 * freshwater + ages - 1) / 10
+def _in_words(ages: Integers, freshwater: Integers) -> pd.Categorical:
+    """Each row's age as it should appear in a message."""
+    codes, classes = pd.MultiIndex.from_arrays([ages, freshwater]).factorize()
+    words = [str(AgeClass(a, None if f == UNKNOWN else f)) if a else "total" for a, f in classes]
+    return pd.Categorical.from_codes(codes, [word.removeprefix("age ") for word in words])
 
 
-def block_years(table: Table, column: int | None, layout: Layout) -> Integers:
+def _freshwater_column(table: Table, ages: Integers) -> Integers:
+    """Winters in fresh water, if they have a column beside the total age."""
+    column = table.find("freshwater_age", "fwage")
+    if column is None or table.missing(column).all():
+        return np.full(len(table), UNKNOWN)
+    winters, aged = table.counts(column), ages != ALL_AGES
+    possible = (winters % 1 == 0) & (winters < ages)
+    remedy = "Give the winters in fresh water, a whole number below the total age."
+    table.refuse(aged & ~possible, column, "is not a freshwater age", remedy)
+    return np.where(aged, winters, UNKNOWN).astype(np.int64)
+
+
+def _block_years(table: Table, column: int | None, layout: Layout) -> Integers:
     """A column of years, 0 where there is none. One year may head the block of its ages."""
     if column is None:
         return np.zeros(len(table), dtype=np.int64)

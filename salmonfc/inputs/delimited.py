@@ -22,6 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _DELIMITERS = ",\t;| "
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\n])"?[,;\t ]*\n', re.IGNORECASE)
 _SAVE_AS_UTF8 = "Save it as 'CSV UTF-8', or name its encoding, as in --encoding cp1251."
@@ -32,8 +33,6 @@ _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{3}|[a-z][ŽŒ‡‰ƒ]")
 def read_delimited(data: bytes, source: str, encoding: str | None, is_header: HeaderTest) -> Grid:
     text, notes = _decode(data, source, encoding)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError(f"{source}: this is not a text file. Save the table as CSV or xlsx.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Spreadsheets often save a long tail of empty rows, which is no part of the table.
     end = text.find("\n", len(text.rstrip("\n,;\t ")))
@@ -57,21 +56,21 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     start = data[:400]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(start) / 4:
+        if high_bytes.count(0) > len(start) / 4 > start.count(0) - high_bytes.count(0):
             return encoding
     return None
 
 
 def _decode(data: bytes, source: str, given: str | None) -> tuple[str, list[str]]:
     stated = _marked_encoding(data) or given
+    if not stated and len(_CONTROL_BYTE.findall(data[:2000])) > len(data[:2000]) / 25:
+        raise InputError(f"{source}: this is not a text file. Save the table as CSV or xlsx.")
     try:
         return data.decode(stated or "utf-8"), []
     except LookupError:
         raise InputError(f"There is no text encoding named {given!r}. {_SAVE_AS_UTF8}") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
-    if not stated and b"\x00" in data:
-        raise InputError(f"{source}: this is not a text file. Save the table as CSV or xlsx.")
     row = len(data[: start + 1].splitlines())
     western = "" if stated else data.decode("cp1252", errors="replace")
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()

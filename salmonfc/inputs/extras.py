@@ -1,4 +1,4 @@
-"""The optional columns beside abundance: spawners, smolts, covariates and predictors."""
+"""The optional columns beside abundance: spawners, smolts, jacks, covariates and predictors."""
 
 import re
 
@@ -21,7 +21,7 @@ def read_extras(table: Table, layout: Layout, cells: pd.DataFrame) -> dict[str, 
     """Tidy tables by kind, for the optional columns that hold any values."""
     found: list[tuple[str, pd.DataFrame]] = []
     if layout.name != "stock-columns":
-        found += _spawners_and_smolts(table, layout, cells)
+        found += _other_counts(table, layout, cells)
         for column, header in enumerate(table.header):
             if (prefixed := _PREFIXED.fullmatch(header)) and column not in table.used:
                 table.named(header)  # Refuses a repeated name.
@@ -36,11 +36,14 @@ def read_extras(table: Table, layout: Layout, cells: pd.DataFrame) -> dict[str, 
     return {kind: pd.concat([f for k, f in found if k == kind and len(f)]) for kind in kinds}
 
 
-def _spawners_and_smolts(
+def _other_counts(
     table: Table, layout: Layout, cells: pd.DataFrame
 ) -> list[tuple[str, pd.DataFrame]]:
     found = []
-    for kind, names in (("spawners", SPAWNERS), ("smolts", SMOLTS)):
+    headers = {"spawners": SPAWNERS, "smolts": SMOLTS}
+    if (cells["age"] == ALL_AGES).all():
+        headers["jacks"] = ("jack", "jackreturns", "jackescapement")
+    for kind, names in headers.items():
         column = table.find(kind, *names)
         if column is None or (column == layout.fish and table.chosen(kind) is None):
             continue
@@ -80,9 +83,10 @@ def _annual(
 ) -> tuple[bool, pd.DataFrame | None]:
     """Whether a column is by brood year, and its one value a year if it has only one."""
     rows = cells.assign(value=values[cells["row"]]).dropna(subset="value")
-    choices = [True] * (layout.brood_year is not None and (rows["age"] != ALL_AGES).all())
-    choices += [False] * (layout.year is not None)
-    for by_brood in choices:
+    may_be_brood = layout.brood_year is not None and (rows["age"] != ALL_AGES).all()
+    for by_brood, possible in ((True, may_be_brood), (False, layout.year is not None)):
+        if not possible:
+            continue
         years = rows["year"] - rows["age"] * by_brood
         series = rows[["stock", "value"]].assign(year=years).drop_duplicates()
         if not series.duplicated(["stock", "year"]).any():

@@ -7,7 +7,7 @@ from itertools import islice
 
 from salmonfc.errors import InputError
 from salmonfc.inputs.cells import key, text_of
-from salmonfc.inputs.numbers import is_number
+from salmonfc.inputs.numerals import is_number
 
 __all__: list[str] = []
 

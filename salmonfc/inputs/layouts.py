@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.cells import key, year_of
 from salmonfc.inputs.grid import Row
+from salmonfc.inputs.headers import header_keys, keys_and_roles
 from salmonfc.inputs.names import BROOD_YEAR, RETURN_YEAR, STOCK, YEAR
 from salmonfc.inputs.options import LayoutName, ReadOptions
-from salmonfc.inputs.table import Table, header_keys
+from salmonfc.inputs.table import Table
 from salmonfc.inputs.wording import listed, quoted
 
 __all__: list[str] = []
 
-ROLES = ("stock", "year", "brood_year", "age", "fish", "spawners", "smolts")
+ROLES = ("stock", "year", "brood_year", "age", "fish", "spawners", "smolts", "jacks")
 SPAWNERS = (
     *("spawners", "spawner", "totalspawners", "escapement", "totalescapement", "esc"),
     *("spawningescapement", "effectivefemalespawners", "efs"),
@@ -25,7 +26,7 @@ _TOTAL = (
     *("total", "totals", "totalreturns", "totalreturn", "totalrun", "totalabundance"),
     *("returns", "return", "run", "runsize", "terminalrun", "abundance", *_RECRUITS),
 )
-_FISH = (*_TOTAL, "fish", "count", "number", "numberoffish", "value", "n", "observed")
+_FISH = (*_TOTAL, "fish", "count", "number", "numberoffish", "value", "n", "observed", "adults")
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,7 @@ class Layout:
 
 def is_header(row: Row, options: ReadOptions) -> bool:
     """Whether a row names a year and some abundance."""
-    keys = header_keys(row)
-    keys |= {key(role) for role, name in options.columns.items() if key(name) in keys}
+    keys = keys_and_roles(row, options)
     if keys.isdisjoint((*YEAR, *RETURN_YEAR, *BROOD_YEAR)) or any(map(year_of, row)):
         return False
     return (
@@ -146,9 +146,7 @@ def _abundance(table: Table) -> int:
             f'Give each its own name and choose one, as in --column "fish={names[0]}".',
         )
     if not candidates:
-        error = table.lacks("fish")
-        error.args = (f"{error} If each column is a stock, use --layout stock-columns.",)
-        raise error
+        raise table.lacks("fish", hint=" If each column is a stock, use --layout stock-columns.")
     return candidates[0]
 
 

@@ -26,15 +26,23 @@ def rows_to_copy(values: NDArray[np.generic], blank: NDArray[np.bool_]) -> Integ
     return np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
 
 
-def stock_names(table: Table, column: int, *, na_is_blank: bool = False) -> Objects:
-    """Each row's stock. Spellings that differ only in case or spaces are one stock."""
+def stock_names(table: Table, column: int, *, is_forecastr: bool = False) -> Objects:
+    """Each row's stock. Spellings that differ only in case or spaces are one stock.
+
+    A name may be written once, at the head of its rows. "NA" is a name, except in a ForecastR
+    file, which R pads with it.
+    """
     names = table.text(column)
-    blank = table.missing(column) if na_is_blank else names == ""
+    blank = table.missing(column) if is_forecastr else names == ""
     table.refuse(names == "=formula", column, "is not a name", "Write the stock's name.")
     if blank.any():
-        if len(set(names[~blank])) == 1 and (blank.sum() == len(blank) - 1 or na_is_blank):
-            names = np.full(len(names), names[~blank][0], dtype=object)
-        elif (sources := rows_to_copy(names, blank)) is not None:
+        written = names[~blank]
+        if len(set(written)) == 1 and is_forecastr:
+            names = np.full(len(names), written[0], dtype=object)
+        elif (
+            len(set(written)) == len(written)
+            and (sources := rows_to_copy(names, blank)) is not None
+        ):
             names = names[sources]
             table.note("Rows with no stock name were given the name above them.")
         else:

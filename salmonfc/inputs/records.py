@@ -5,6 +5,7 @@ from collections.abc import Set as AbstractSet
 import numpy as np
 import pandas as pd
 
+from salmonfc.inputs.headers import scale_of
 from salmonfc.inputs.names import RETURN_YEAR, STOCK, YEAR, stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.sources import Source
@@ -38,6 +39,12 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
     columns = {role: column for role, column in found.items() if column is not None}
     if missing := [role for role in found if role not in columns]:
         raise table.lacks(*missing)
+
+    if scale_of(table.header[columns["forecast"]]) != scale_of(table.header[columns["observed"]]):
+        raise table.error(
+            "the headers give forecasts and outcomes in different units",
+            "Put both in the same unit, and name it in both headers or in neither.",
+        )
 
     stocks, years = stock_names(table, columns["stock"]), table.years(columns["year"])
     forecast = _positive(table, columns["forecast"], "Correct it, or delete the row.")

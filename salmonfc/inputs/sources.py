@@ -1,5 +1,6 @@
 """Open a path or a frame as a grid. A file's contents, not its name, say what it is."""
 
+from collections.abc import Hashable
 from os import PathLike
 from pathlib import Path
 
@@ -72,6 +73,7 @@ def _frame_grid(frame: pd.DataFrame) -> Grid:
         raise too_large(name, f"it has {len(frame):,} rows")
     if levels := [level for level in frame.index.names if level and level not in frame.columns]:
         frame = frame.reset_index(levels)
+    frame = frame.map(lambda cell: cell if isinstance(cell, Hashable) else str(cell))
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows: list[Row] = [list(frame.columns), *cells]
     numbers = [number for number, row in enumerate(rows) if not is_blank(row)]

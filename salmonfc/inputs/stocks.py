@@ -9,6 +9,7 @@ import pandas as pd
 
 from salmonfc.history import Dataset
 from salmonfc.inputs.ages import NOTATION_IN_WORDS
+from salmonfc.inputs.cells import key
 from salmonfc.inputs.checks import DataCheck, check_totals, for_years
 from salmonfc.inputs.counts import UNKNOWN, Counts, read_counts
 from salmonfc.inputs.extras import LAGS, read_extras
@@ -18,7 +19,7 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.sources import Source
 from salmonfc.inputs.table import Table, read_table
 from salmonfc.inputs.totals import returns_and_totals
-from salmonfc.inputs.wording import listed, quoted
+from salmonfc.inputs.wording import listed
 
 __all__ = ["StockFile", "read_stocks"]
 
@@ -37,8 +38,8 @@ class StockFile:
     """What was read from a table of abundance.
 
     Attributes:
-        dataset: ``totals`` and, where the table has them, ``returns``, ``spawners``, ``smolts``
-            and ``covariates``, each by the year observed. ``lagged_covariates`` and
+        dataset: ``totals`` and, where the table has them, ``returns``, ``spawners``, ``smolts``,
+            ``jacks`` and ``covariates``, each by the year observed. ``lagged_covariates`` and
             ``predictors`` are by the return year that they predict; their names are pairs of
             column name and total age, with age 0 for a value that serves all ages.
         layout: The layout that was recognised, in words.
@@ -104,7 +105,7 @@ def _stocks(table: Table, layout: Layout, source: Source) -> pd.Categorical:
     if layout.stock is None:
         name = "Stock" if isinstance(source, pd.DataFrame) else Path(source).stem
         return pd.Categorical.from_codes(np.zeros(len(table), dtype=int), [name])
-    names = stock_names(table, layout.stock, na_is_blank=layout.name == "forecastr")
+    names = stock_names(table, layout.stock, is_forecastr=layout.name == "forecastr")
     return pd.Categorical.from_codes(*pd.factorize(names))
 
 
@@ -133,9 +134,9 @@ def _file_checks(table: Table, layout: Layout) -> list[DataCheck]:
     checks = [DataCheck("assumption", note) for note in table.notes]
     unused = table.unused()
     if layout.name == "forecastr":
-        unused = [name for name in unused if not name.lower().startswith("stock")]
+        unused = [name for name in unused if not key(name).startswith("stock")]
     if unused:
-        message = f"Not used: {listed([quoted(name) for name in unused], 'column', most=12)}."
+        message = f"Not used: {listed(unused, 'column', most=12)}."
         checks.append(DataCheck("ignored", message))
     return checks
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -24,9 +25,10 @@ from salmonfc.inputs.cells import (
     year_of,
 )
 from salmonfc.inputs.grid import HeaderTest, KeysTest, Row
-from salmonfc.inputs.numbers import marks_shown, readings
+from salmonfc.inputs.headers import header_keys, keys_and_roles, scale_of
+from salmonfc.inputs.numerals import marks_shown, readings
 from salmonfc.inputs.options import DecimalMark, ReadOptions
-from salmonfc.inputs.rows import data_rows
+from salmonfc.inputs.rows import data_rows, join_header_rows
 from salmonfc.inputs.sources import Source, open_grid
 from salmonfc.inputs.wording import listed, quoted
 
@@ -38,12 +40,6 @@ Objects = NDArray[np.object_]
 
 # No run is this large, and sums of squares of such numbers stay finite.
 MAX_FISH = 1e12
-_REMARK = re.compile(r"\(.*\)|\[.*\]")
-
-
-def header_keys(row: Row) -> set[str]:
-    """Each cell's key, with and without a remark in brackets, as in ``Forecast (fish)``."""
-    return {name for cell in row for name in (key(cell), key(_REMARK.sub("", text_of(cell))))}
 
 
 @dataclass(frozen=True)
@@ -141,12 +137,12 @@ class Table:
             raise self.lacks(role)
         return column
 
-    def lacks(self, *roles: str) -> InputError:
+    def lacks(self, *roles: str, hint: str = "") -> InputError:
         """The error for missing columns."""
         return self.error(
             f"there is no column for {listed([repr(role) for role in roles])}",
             f"{self._columns_are()} Add or rename a column in the header row, or say which it "
-            f"is, as in --column {roles[0]}=HEADER.",
+            f"is, as in --column {roles[0]}=HEADER.{hint}",
         )
 
     def allow_roles(self, *roles: str) -> None:
@@ -155,8 +151,14 @@ class Table:
                 raise InputError(f"{role!r} is not a column's role. Choose from {list(roles)}.")
 
     def unused(self) -> list[str]:
-        """The headers of the columns that were never read."""
-        return [name for at, name in enumerate(self.header) if name and at not in self.used]
+        """The columns that were never read, except empty ones and row numbers without a name."""
+        filled = {at for row in self.rows[:1000] for at, cell in enumerate(row) if cell != ""}
+        names = dict.fromkeys(sorted(filled - {0}), "") | dict(enumerate(self.header))
+        return [
+            quoted(name) if name else f"{at + 1} (no name)"
+            for at, name in sorted(names.items())
+            if at not in self.used and (name or (at and at in filled))
+        ]
 
     def cells(self, column: int) -> Objects:
         cells = (row[column] if column < len(row) else "" for row in self.rows)
@@ -207,6 +209,8 @@ class Table:
     def counts(self, column: int) -> Floats:
         """Numbers of fish, with NaN for a missing value."""
         values = self.numbers(column)
+        if scale_of(self.header[column]) != 1:
+            self.note("The headers give a scale, such as thousands. Results are on that scale too.")
         remedy = "Correct it, or leave the cell empty if the value is unknown."
         self.refuse(values < 0, column, "is negative, which a count cannot be", remedy)
         self.refuse(values > MAX_FISH, column, "is too large to be a count of fish", remedy)
@@ -228,8 +232,9 @@ class Table:
             if mark == customary or proofs[mark] >= ambiguous.sum():
                 return mark
         elif len(shown := self._marks_elsewhere(column)) == 1:
-            if shown == {customary} or self.delimiter != ",":
-                return shown.pop()
+            ((mark, cells),) = shown.items()
+            if mark == customary or cells >= min(ambiguous.sum(), 3):
+                return mark
         elif customary == "point":
             if (np.abs(point) > np.abs(comma))[ambiguous].any():
                 self.note("Commas in numbers were read as thousands separators (see --decimal).")
@@ -245,7 +250,7 @@ class Table:
             column=column,
         )
 
-    def _marks_elsewhere(self, column: int) -> set[DecimalMark]:
+    def _marks_elsewhere(self, column: int) -> Counter[DecimalMark]:
         # European ages are written with a point whatever the decimal mark.
         others = [
             at
@@ -286,14 +291,13 @@ def read_table(
     options = options or ReadOptions()
 
     def passes(row: Row) -> bool:
-        keys = header_keys(row)
-        keys |= {key(role) for role, name in options.columns.items() if key(name) in keys}
-        by_keys = is_header is not None and is_header(keys)
+        by_keys = is_header is not None and is_header(keys_and_roles(row, options))
         return len(row) > 1 and (by_keys or (is_header_row is not None and is_header_row(row)))
 
     cells = open_grid(source, options, passes)
     if not cells.rows:
         raise InputError(f"{cells.source} is empty. It needs a header row, with data below it.")
+    join_header_rows(cells, passes)
     top = 0 if isinstance(source, pd.DataFrame) else grid.find_header(cells.rows, passes)
     recognised = top is not None
     top = grid.likeliest_header(cells.rows) if top is None else top

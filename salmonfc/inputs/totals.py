@@ -30,6 +30,8 @@ def returns_and_totals(
     returns, checks = _without_placeholders(cells[~is_total], may_be_unreturned)
     years = _sum_ages(returns).join(stated.rename("stated"), how="outer").sort_index().reset_index()
 
+    # A formula that was never calculated is often stored as 0.
+    years["stated"] = years["stated"].mask((years["stated"] == 0) & (years["summed"] > 0))
     complete = years["lacking"] <= MINOR_SHARE
     whole_years = years["year"].where(complete).groupby(years["stock"], observed=True)
     inside = years["year"].between(whole_years.transform("min"), whole_years.transform("max"))
@@ -112,6 +114,6 @@ def _is_main(returns: pd.DataFrame) -> pd.Series:
 
 def _sum_ages(returns: pd.DataFrame) -> pd.DataFrame:
     """Each year's sum, and the usual share of the classes that it lacks."""
-    sums = returns.assign(share=_shares(returns)).groupby(_YEAR, observed=True)[["fish", "share"]]
-    summed = sums.sum()
+    years = returns.assign(share=_shares(returns)).groupby(_YEAR, observed=True)
+    summed = years[["fish", "share"]].sum()
     return pd.DataFrame({"summed": summed["fish"], "lacking": 1 - summed["share"]})

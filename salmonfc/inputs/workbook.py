@@ -108,7 +108,7 @@ def _mark_special_cells(rows: dict[int, list[object]], xml: bytes, source: str) 
         row.extend([""] * (column - len(row)))
         row[column - 1] = cell
 
-    for reference in _NO_RESULT.findall(xml):
+    for reference in _NO_RESULT.findall(xml) if b"<f" in xml else ():
         number, column = coordinate_to_tuple(reference.decode())
         put(number, column, Uncalculated())
     last = max(rows, default=0)

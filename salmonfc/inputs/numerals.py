@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -36,8 +37,6 @@ def readings(cell: object) -> Readings:
     elif isinstance(cell, int | float) and not isinstance(cell, bool):
         number = float(cell) if abs(cell) < 1e300 else math.inf
         return Readings(number, number)
-    elif not is_missing(cell):
-        return Readings(math.inf, math.inf)
     text = plain(cell).removeprefix("'")
     point = float(text.translate(_POINT_TO_PYTHON)) if _WITH_POINT.fullmatch(text) else math.inf
     comma = float(text.translate(_COMMA_TO_PYTHON)) if _WITH_COMMA.fullmatch(text) else math.inf
@@ -50,10 +49,10 @@ def is_number(cell: object) -> bool:
     return any(map(math.isfinite, readings(cell)))
 
 
-def marks_shown(cells: Iterable[object]) -> set[DecimalMark]:
+def marks_shown(cells: Iterable[object]) -> Counter[DecimalMark]:
     """The decimal marks proved by cells that can be read in one way only, such as ``1,5``."""
-    return {
+    return Counter(
         "point" if math.isfinite(point) else "comma"
         for point, comma in map(readings, cells)
         if math.isfinite(point) != math.isfinite(comma)
-    }
+    )
