@@ -1,0 +1,141 @@
+"""Naive models: an average of past returns, or of past recruits per spawner.
+
+They estimate nothing, so the average is both the ``mean`` and the ``median``. The spread is that
+of the log errors that the same rule made in earlier years.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from salmonfc.broods import brood_table, mean_shares
+from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.history import Floats, History
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.covariates import SPAWNERS, Parents
+from salmonfc.models.distributions import Distribution, Point
+from salmonfc.models.predictive import LogT, independent_sum
+
+__all__ = ["RecruitsPerSpawner", "ReturnAverage", "Window"]
+
+_FEWEST_ERRORS = 3
+
+
+@dataclass(frozen=True)
+class Window:
+    """Which past years to average: ``count`` of them, ``step`` apart, from ``first`` years ago.
+
+    A ``count`` of None reaches back to the start. Years that were not observed are left out, and
+    so are zeros from a geometric mean.
+    """
+
+    first: int = 1
+    count: int | None = 1
+    step: int = 1
+    geometric: bool = False
+
+    def __post_init__(self) -> None:
+        if min(self.first, self.step, 1 if self.count is None else self.count) < 1:
+            raise InputError("A window's first, count and step must each be at least 1.")
+
+    def __str__(self) -> str:
+        if self.count == 1:
+            return f"yr-{self.first}"
+        mean = "geometric mean" if self.geometric else "mean"
+        start = f" from yr-{self.first}" if self.first > 1 else ""
+        step = f" every {self.step} years" if self.step > 1 else ""
+        return f"{self.count or 'all'}-year {mean}{start}{step}"
+
+    def averages(self, series: Floats, positions: ArrayLike) -> Floats:
+        """The average before each position in a yearly series, or NaN if it has no data."""
+        positions = np.asarray(positions)
+        count = self.count or max(int(positions.max()), 0) // self.step + 1
+        rows = positions[:, None] - self.first - self.step * np.arange(count)
+        values = np.append(series, np.nan)[np.where((rows >= 0) & (rows < len(series)), rows, -1)]
+        seen = values >= 0
+        with np.errstate(invalid="ignore", divide="ignore"):
+            if not self.geometric:
+                return np.where(seen, values, 0).sum(axis=1) / seen.sum(axis=1)
+            some = values > 0
+            means = np.exp(np.log(np.where(some, values, 1)).sum(axis=1) / some.sum(axis=1))
+        return np.where(seen.any(axis=1) & ~some.any(axis=1), 0.0, means)
+
+    def predict(self, series: Floats, position: int, times: float = 1.0) -> Distribution:
+        """Forecast ``times`` the series' value at a position, which may lie beyond its end."""
+        averages = self.averages(series, np.append(np.arange(len(series)), position))
+        value, past = float(averages[-1]) * times, averages[:-1]
+        if math.isnan(value):
+            raise CannotForecastError(f"no data in the years that it averages ({self})")
+        scored = (past > 0) & (series > 0)
+        errors = np.log(past[scored] / series[scored])
+        if value == 0 or len(errors) < _FEWEST_ERRORS:
+            return Point(value)
+        return LogT(math.log(value), math.sqrt(errors @ errors / len(errors)), len(errors))
+
+
+@dataclass(frozen=True)
+class ReturnAverage(StockForecaster):
+    """The return will equal an average of past returns: by default, last year's.
+
+    Attributes:
+        split_cycle: If given, also split the forecast by total age, in the mean shares of the
+            returns that many years apart (1 for every year).
+    """
+
+    window: Window = Window()
+    split_cycle: int | None = None
+    label: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.label or (f"R({self.window})" if self.window.count == 1 else str(self.window))
+
+    def forecast(self, history: History) -> Forecast:
+        totals = history["totals"]
+        total = self.window.predict(totals.column(), history.year - totals.first_year)
+        if self.split_cycle is None or "returns" not in history:
+            return Forecast(total)
+        returns = history["returns"]
+        on_line = (history.year - returns.years) % self.split_cycle == 0
+        ages = [age_class.age for age_class in returns.columns]
+        shares = np.bincount(ages, mean_shares(returns.values[on_line]))
+        parts = {f"age {age}": Point(total.median * shares[age]) for age in sorted(set(ages))}
+        return Forecast(total, parts if shares.any() else {})
+
+
+@dataclass(frozen=True)
+class RecruitsPerSpawner(StockForecaster):
+    """Each brood will be as productive as an average of earlier, complete broods.
+
+    Attributes:
+        window: Counted back from each brood that is forecast.
+        parents: Spawners, or smolts.
+        share_cycle: Take age shares from broods this many years apart (1 for every brood).
+    """
+
+    window: Window = Window(count=None, geometric=True)
+    parents: Parents = SPAWNERS
+    share_cycle: int = 1
+    label: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.label or f"Recruits per {self.parents.kind[:-1]}, {self.window}"
+
+    def recruits(self, history: History, brood_year: int, share: float = 1.0) -> Distribution:
+        """Forecast a share of one brood's recruits."""
+        broods = brood_table(history)
+        parents = self.parents.values(history, broods.years)
+        productivity = broods.recruits / np.where(parents > 0, parents, np.nan)
+        size = self.parents.required(history, np.array([brood_year]))[0]
+        return self.window.predict(productivity, brood_year - broods.fish.first_year, size * share)
+
+    def forecast(self, history: History) -> Forecast:
+        broods = brood_table(history)
+        parts = {}
+        for position, age in enumerate(broods.ages.tolist()):
+            share = broods.age_shares(history.year - age, self.share_cycle)[position]
+            parts[f"age {age}"] = self.recruits(history, history.year - age, share)
+        return Forecast(independent_sum(list(parts.values())), parts)
