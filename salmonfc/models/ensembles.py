@@ -16,6 +16,7 @@ from salmonfc.history import Floats
 __all__ = [
     "WEIGHTINGS",
     "best_weights",
+    "blended_weights",
     "combine",
     "equal_weights",
     "inverse_error_weights",
@@ -55,7 +56,13 @@ def stacking_weights(errors: Floats) -> Floats:
     return solution / solution.sum()
 
 
+def blended_weights(errors: Floats) -> Floats:
+    """Halfway between stacking, which is sharp but erratic, and the steadier inverse error."""
+    return (stacking_weights(errors) + inverse_error_weights(errors)) / 2
+
+
 WEIGHTINGS: dict[str, Weighting] = {
+    "blend": blended_weights,
     "equal": equal_weights,
     "inverse-error": inverse_error_weights,
     "stacking": stacking_weights,

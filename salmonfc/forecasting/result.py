@@ -1,0 +1,75 @@
+"""What :func:`salmonfc.forecast` returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from salmonfc.evaluation.probabilistic import covered
+from salmonfc.forecasting.panel import ENSEMBLE
+from salmonfc.forecasting.standings import RANKED_YEARS, leaders
+from salmonfc.inputs.checks import DataCheck
+
+__all__ = ["ForecastResult"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ForecastResult:
+    """The forecasts of one year, and the evidence behind them. Counts are in the file's unit.
+
+    Attributes:
+        forecasts: A row for each ``stock`` and ``model``, "ensemble" first, with ``year``,
+            ``mean``, ``median``, ``q025`` to ``q975``, ``weight``, ``observed`` (if the year has
+            passed) and, given a ``p_star``, ``buffered``.
+        track_record: The same for each earlier year, as it could have been forecast then.
+        ranking: Each model's scores and ranks over the same ``n`` recent years, best first.
+        ages: The ensemble's ``median``, ``q10`` and ``q90`` by total ``age``.
+        skipped: The ``reason`` why a ``model`` has no forecast for a ``stock``.
+        checks: What was assumed or noticed about the data.
+        layout: The layout that was recognised, in words.
+        abundance: What is counted, such as "Terminal Run".
+        source: The file that was read, if there was one.
+    """
+
+    year: int
+    forecasts: pd.DataFrame
+    track_record: pd.DataFrame
+    ranking: pd.DataFrame
+    ages: pd.DataFrame
+    skipped: pd.DataFrame
+    checks: tuple[DataCheck, ...]
+    layout: str
+    abundance: str
+    weighting: str
+    p_star: float | None
+    source: Path | None
+
+    @property
+    def ensemble(self) -> pd.DataFrame:
+        """The recommended forecast: a row for each stock."""
+        rows = self.forecasts[self.forecasts["model"] == ENSEMBLE]
+        return rows.drop(columns="weight").reset_index(drop=True)
+
+    @property
+    def leaders(self) -> pd.DataFrame:
+        """Each stock's best single model by each metric. Where they differ, the ranking flips."""
+        return leaders(self.ranking)
+
+    @property
+    def coverage(self) -> pd.DataFrame:
+        """By stock, how many of its last 20 ensemble 80% intervals ``held`` the run, out of ``n``."""
+        past = self.track_record[self.track_record["model"] == ENSEMBLE]
+        past = past.dropna(subset=["q10", "observed"]).groupby("stock").tail(RANKED_YEARS)
+        held = past.assign(held=covered(past["q10"], past["q90"], past["observed"]))
+        return held.groupby("stock", sort=False)["held"].agg(held="sum", n="size").astype(int)
+
+    def __repr__(self) -> str:
+        shown = self.ensemble[["stock", "median", "q10", "q90"]]
+        text = shown.to_string(index=False, float_format=count_in_words, na_rep="")
+        return f"Ensemble forecast for {self.year}\n{text}"
+
+
+def count_in_words(count: float) -> str:
+    """Three significant figures, which is more than any forecast deserves: 1,230,000 or 0.456."""
+    rounded = float(f"{count:.3g}")
+    return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"

@@ -1,0 +1,43 @@
+"""Rank one stock's models, and the ensemble, on the same recent years."""
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.evaluation.metrics import score
+from salmonfc.evaluation.ranking import common_years, overall_rank
+from salmonfc.forecasting.panel import ENSEMBLE, Panel
+
+__all__ = ["METRIC_NAMES", "leaders", "standings"]
+
+RANKED_YEARS = 20
+METRIC_NAMES = {
+    "msa": "typical ratio",
+    "mape": "percent error",
+    "mae": "error in fish",
+    "rmse": "RMSE",
+}
+
+
+def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
+    """Scores and ranks over up to 20 years before the last, best first.
+
+    ``factor`` is the ratio by which a forecast was typically off, either way, and ``bias`` is the
+    median of forecast / observed. ``rank`` orders the mean of the four metrics' ranks.
+    """
+    outcomes = pd.Series(panel.scored, index=panel.years).iloc[:-1].dropna().tail(RANKED_YEARS)
+    scored = common_years(record.assign(observed=record["year"].map(outcomes)))
+    scores = score(scored, ["stock", "model"], [*METRIC_NAMES, "mlar"])
+    ranks = overall_rank(scores, list(METRIC_NAMES))
+    table = scores.drop(columns="mlar").assign(
+        factor=1 + scores["msa"] / 100,
+        bias=np.exp(scores["mlar"]),
+        **{f"{metric}_rank": ranks[metric] for metric in METRIC_NAMES},
+        rank=ranks["rank"],
+    )
+    return table.sort_values("rank", kind="stable")
+
+
+def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
+    """Each stock's best single model by each metric, with a column for each metric."""
+    single = ranking[ranking["model"] != ENSEMBLE].set_index("model")
+    return single.groupby("stock", sort=False)[list(METRIC_NAMES)].idxmin()

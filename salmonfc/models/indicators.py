@@ -1,0 +1,204 @@
+"""Forecasts from leading indicators: return rates, and regressions on covariates.
+
+The tables ``predictors`` and ``lagged_covariates`` are already set against the return year, under
+names such as ``("SST", 4)`` for total age 4 or ``("SST", 0)`` for all ages. ``smolts`` and
+``covariates`` are by the year observed, and are lagged here.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.history import AgeClass, Floats, History
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.by_age import AgeClassForecaster, commonest_age, usable_rows, years_through
+from salmonfc.models.distributions import Distribution, Point
+from salmonfc.models.predictive import LogT, log_t_parts
+from salmonfc.models.regression import least_squares
+from salmonfc.models.sibling_variants import younger_siblings
+from salmonfc.models.subsets import fit_subsets
+from salmonfc.models.zeros import log_class_counts, log_counts
+
+__all__ = ["CovariateLag", "CovariateRegression", "CovariateSibling", "ReturnRate"]
+
+_LAGS_TO_TRY = (1, 2, 3, 4)
+_FEWEST_RATES, _FEWEST_YEARS = 3, 8
+
+
+@dataclass(frozen=True)
+class CovariateLag:
+    """When a covariate acts: so many ``years`` after the brood year, or before the run."""
+
+    years: int
+    from_brood: bool
+
+    @classmethod
+    def parse(cls, text: str) -> "CovariateLag":
+        """Read "brood+2" or "run-1"."""
+        found = re.fullmatch(r"brood(?:\+(\d))?|run-([1-9])", text.replace(" ", "").lower())
+        if not found:
+            raise InputError(
+                f"A covariate lag is written as brood+2 or run-1, not {text!r}. "
+                "The run year itself is not known in time."
+            )
+        return cls(int(found[1] or found[2] or 0), from_brood=not found[2])
+
+
+@dataclass(frozen=True)
+class ReturnRate(AgeClassForecaster):
+    """A count of juveniles times the share of them that came back, over the last ``years`` rates.
+
+    Attributes:
+        predictor: A name in ``predictors``, or None for the ``smolts`` table. Unless European
+            ages give the time at sea, smolts take the lag at which the rate has been steadiest.
+    """
+
+    predictor: str | None = None
+    years: int = 5
+
+    @property
+    def name(self) -> str:
+        return f"Return rate, {self.predictor}" if self.predictor else "Return rate"
+
+    def forecast(self, history: History) -> Forecast:
+        if (self.predictor and "predictors" not in history) or not (
+            self.predictor or "smolts" in history
+        ):
+            raise CannotForecastError("needs smolts or another count of juveniles")
+        if "returns" in history:
+            return super().forecast(history)
+        return Forecast(self._predict(history, history["totals"].at(years_through(history)), None))
+
+    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+        adults = history["returns"].at(years_through(history), age_class)
+        return self._predict(history, adults, age_class)
+
+    def _predict(self, history: History, adults: Floats, age_class: AgeClass | None) -> Point:
+        if self.predictor:
+            named = _already_lagged(history, "predictors", age_class)
+            choices = [named[self.predictor]] if self.predictor in named else []
+        else:
+            years = years_through(history)
+            choices = [history["smolts"].at(years - lag) for lag in _years_at_sea(age_class)]
+        paired = [(x, np.flatnonzero((x > 0) & np.isfinite(adults))) for x in choices]
+        paired = [(x, rows) for x, rows in paired if len(rows) >= _FEWEST_RATES]
+        if not paired:
+            raise CannotForecastError(f"needs {_FEWEST_RATES} years of juveniles and their returns")
+        logs = log_counts(adults)
+        juveniles, rows = min(paired, key=lambda p: np.var(logs[p[1]] - np.log(p[0][p[1]]), ddof=1))
+        if np.isnan(juveniles[-1]):
+            raise CannotForecastError("the juveniles that are due back were not counted")
+        recent = rows[-self.years :]
+        return Point(float(juveniles[-1] * adults[recent].sum() / juveniles[recent].sum()))
+
+
+@dataclass(frozen=True)
+class CovariateRegression(StockForecaster):
+    """The log total on the one or two covariates with the lowest AICc.
+
+    Without a ``lag``, each covariate is offered at one to four years before the run.
+    """
+
+    lag: CovariateLag | None = None
+
+    @property
+    def name(self) -> str:
+        return "Covariate regression"
+
+    def forecast(self, history: History) -> Forecast:
+        typical = AgeClass(commonest_age(history)) if "returns" in history else None
+        covariates = _covariates(history, typical, self.lag)
+        logs = log_counts(history["totals"].at(years_through(history)))
+        total, chosen = _best_regression(logs, [], covariates)
+        return Forecast(total, details={"covariates": ", ".join(chosen)})
+
+
+@dataclass(frozen=True)
+class CovariateSibling(AgeClassForecaster):
+    """The log-power sibling regression, with the one or two covariates of lowest AICc.
+
+    Without a ``lag``, a covariate is taken in the year of ocean entry if European ages give it,
+    and is otherwise offered at each lag.
+    """
+
+    lag: CovariateLag | None = None
+
+    @property
+    def name(self) -> str:
+        return "Covariate sibling"
+
+    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+        covariates = _covariates(history, age_class, self.lag)
+        siblings = log_class_counts(younger_siblings(history, age_class))
+        logs = log_class_counts(history["returns"].at(years_through(history), age_class))
+        return _best_regression(logs, [siblings], covariates)[0]
+
+
+def _years_at_sea(age_class: AgeClass | None) -> tuple[int, ...]:
+    if age_class is None:
+        return _LAGS_TO_TRY
+    if age_class.ocean is not None:
+        return (age_class.ocean,)
+    return tuple(lag for lag in _LAGS_TO_TRY if lag < age_class.age)
+
+
+def _already_lagged(history: History, kind: str, age_class: AgeClass | None) -> dict[str, Floats]:
+    if kind not in history:
+        return {}
+    table, years = history[kind], years_through(history)
+    return {
+        name: table.at(years, (name, age))
+        for wanted in (0, age_class.age if age_class else 0)
+        for name, age in table.columns
+        if age == wanted
+    }
+
+
+def _covariates(
+    history: History, age_class: AgeClass | None, lag: CovariateLag | None
+) -> dict[str, Floats]:
+    """Each candidate covariate, set against the return years."""
+    found = _already_lagged(history, "lagged_covariates", age_class)
+    if "covariates" in history:
+        if lag is None:
+            lags = _years_at_sea(age_class)
+        elif not lag.from_brood:
+            lags = (lag.years,)
+        elif age_class is None:
+            raise CannotForecastError("a lag from the brood year needs returns by age")
+        else:
+            lags = (age_class.age - lag.years,)
+        table, years = history["covariates"], years_through(history)
+        for name in table.columns:
+            found |= {f"{name} (run-{back})": table.at(years - back, name) for back in lags}
+    if not found:
+        raise CannotForecastError("needs covariates")
+    return found
+
+
+def _best_regression(
+    logs: Floats, fixed: list[Floats], covariates: dict[str, Floats]
+) -> tuple[LogT, list[str]]:
+    seen = {
+        name: np.isfinite(values + logs).sum()
+        for name, values in covariates.items()
+        if np.isfinite(values[-1])
+    }
+    if not seen:
+        raise CannotForecastError("no covariate is known for the forecast year")
+    # AICc compares fits to the same years, so a short series would cost all the others theirs.
+    names = [name for name, years in seen.items() if years >= 0.7 * max(seen.values())]
+    base = np.column_stack([np.ones(len(logs)), *fixed])
+    terms = np.column_stack([covariates[name] for name in names])
+    rows = usable_rows(np.column_stack([base, terms, logs]), _FEWEST_YEARS)
+    searches = [fit_subsets(base[rows], terms[rows], logs[rows], 1)]
+    with suppress(CannotForecastError):
+        searches.append(fit_subsets(base[rows], terms[rows], logs[rows], 2))
+    search = min(searches, key=lambda fits: fits.aicc.min())
+    chosen = search.subsets[search.best]
+    design = np.column_stack([base[:, 1:], terms[:, chosen]])
+    prediction = least_squares(design[rows], logs[rows]).predict(design[-1:])
+    return log_t_parts(prediction)[0], [names[position] for position in chosen]
