@@ -4,20 +4,21 @@ Each part turns standard normal shocks into outcomes, so that scenarios can shar
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import ndimage, special, stats
+from scipy import ndimage, optimize, special, stats
 
 from salmonfc.errors import InputError
 from salmonfc.evaluation.bias import log_ratios
 from salmonfc.history import Floats
 from salmonfc.management.control_rule import ControlRule
+from salmonfc.management.production import Production, ProductivityShift
 
-__all__ = ["Abundance", "Fishery", "ForecastError", "Implementation"]
+__all__ = ["Abundance", "Fishery", "ForecastError", "Implementation", "ObservationError"]
 
 
 @dataclass(frozen=True)
@@ -77,19 +78,51 @@ class ForecastError:
         bias = self.intercept + self.slope * np.minimum(abundance, self.cap)
         return np.multiply(abundance, np.exp(bias + self.sd * np.asarray(shock)))
 
+    def scaled(self, factor: float) -> Self:
+        """A forecast whose every log error, bias and noise alike, is ``factor`` times as large."""
+        return type(self)(factor * self.intercept, factor * self.slope, factor * self.sd, self.cap)
+
 
 _RATE_STEPS, _SHOCK_STEPS, _LARGEST_SHOCK = 96, 120, 6.0
 
 
 @dataclass(frozen=True)
 class Implementation:
-    """The realised exploitation rate is beta distributed about the plan, with this ``cv``."""
+    """The realised exploitation rate is beta distributed, with this ``cv``.
+
+    Attributes:
+        overshoot: Realised over planned fishing mortality, −log(1 − rate). At 1 the plan is met on
+            average. On this scale a closed fishery stays closed, and no rate passes 1.
+    """
 
     cv: float = 0.10
+    overshoot: float = 1.0
 
     def __post_init__(self) -> None:
         if not 0 <= self.cv <= 0.3:
             raise InputError("The CV of the exploitation rate must be from 0 to 0.3.")
+        if not 0 < self.overshoot < np.inf:
+            raise InputError("The overshoot must be a positive ratio, with 1 for none.")
+
+    @classmethod
+    def fit(cls, planned: ArrayLike, realised: ArrayLike) -> Self:
+        """Match the mean of past seasons' realised rates, and their scatter about it."""
+        plans, rates = np.asarray(planned, dtype=float), np.asarray(realised, dtype=float)
+        both = np.concatenate([plans, rates])
+        if len(plans) != len(rates) or len(plans) < 2 or not ((both > 0) & (both < 1)).all():
+            raise InputError("Give two or more pairs of planned and realised rates, within (0, 1).")
+        overshoots = np.log1p(-rates) / np.log1p(-plans)
+        overshoot = optimize.brentq(
+            lambda trial: (cls(0, trial).mean_rate(plans) - rates).sum(),
+            overshoots.min() / 2,
+            overshoots.max() * 2,
+        )
+        cv = np.std(rates / cls(0, overshoot).mean_rate(plans), ddof=1)
+        return cls(float(cv), float(overshoot))
+
+    def mean_rate(self, planned: Floats) -> Floats:
+        """The exploitation rate that a plan gives on average."""
+        return planned if self.overshoot == 1 else 1 - (1 - planned) ** self.overshoot
 
     @property
     def highest_rate(self) -> float:
@@ -108,24 +141,47 @@ class Implementation:
         Quantiles are interpolated from a table, because inverting the beta distribution for
         every draw would take most of the simulation's time.
         """
+        mean = self.mean_rate(planned)
         if self.cv == 0:
-            return planned
-        if planned.max() > self.highest_rate:
+            return mean
+        if mean.max() > self.highest_rate:
             raise InputError(
-                f"With a CV of {self.cv:g}, planned rates cannot exceed {self.highest_rate:.2f}."
+                f"With a CV of {self.cv:g}, the mean exploitation rate cannot exceed "
+                f"{self.highest_rate:.2f}. Plan a lower rate."
             )
-        row = planned * (_RATE_STEPS / self.highest_rate)
+        row = mean * (_RATE_STEPS / self.highest_rate)
         column = (shock + _LARGEST_SHOCK) * (_SHOCK_STEPS / (2 * _LARGEST_SHOCK))
         position = np.broadcast_arrays(row, column)
-        ratio = ndimage.map_coordinates(self._ratios, position, order=1, mode="nearest")
-        return np.minimum(planned * ratio, 1.0)
+        ratio = ndimage.map_coordinates(_rate_ratios(self.cv), position, order=1, mode="nearest")
+        return np.minimum(mean * ratio, 1.0)
 
-    @cached_property
-    def _ratios(self) -> Floats:
-        """Realised over planned rate, on a grid of planned rates and shocks."""
-        planned = np.linspace(1e-6, self.highest_rate, _RATE_STEPS + 1)[:, None]
-        levels = special.ndtr(np.linspace(-_LARGEST_SHOCK, _LARGEST_SHOCK, _SHOCK_STEPS + 1))
-        return special.betaincinv(*self.beta_shapes(planned), levels) / planned
+
+@lru_cache(maxsize=32)
+def _rate_ratios(cv: float) -> Floats:
+    """Realised over mean rate, on a grid of mean rates and shocks."""
+    error = Implementation(cv)
+    means = np.linspace(1e-6, error.highest_rate, _RATE_STEPS + 1)[:, None]
+    levels = special.ndtr(np.linspace(-_LARGEST_SHOCK, _LARGEST_SHOCK, _SHOCK_STEPS + 1))
+    return special.betaincinv(*error.beta_shapes(means), levels) / means
+
+
+@dataclass(frozen=True)
+class ObservationError:
+    """Postseason estimates are lognormal about the truth, which is their median."""
+
+    escapement_sd: float
+    harvest_sd: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (self.escapement_sd >= 0 and self.harvest_sd >= 0):
+            raise InputError("The SD of an observation error cannot be negative.")
+
+    def estimate(
+        self, escapement: Floats, harvest: Floats, shocks: Floats
+    ) -> tuple[Floats, Floats]:
+        """The estimates of escapement and of abundance, from a pair of shocks."""
+        spawners = escapement * np.exp(self.escapement_sd * shocks[0])
+        return spawners, spawners + harvest * np.exp(self.harvest_sd * shocks[1])
 
 
 @dataclass(frozen=True)
@@ -133,15 +189,21 @@ class Fishery:
     """A stock, its management, and the state from which simulations start.
 
     Attributes:
+        abundance: A process that ignores spawners, or :class:`Production`, which they drive.
         last_abundance: The abundance in the year before the first simulated one.
+            :class:`Production` carries its own starting point instead.
         last_escapements: The two escapements before it, oldest first, which count towards status.
         rate_limit: The most that may be planned, for the sake of other stocks in the same waters.
+        observation: Error in the estimates from which status is declared and buffers are updated.
+        shift: A lasting change in productivity.
     """
 
     rule: ControlRule
-    abundance: Abundance
+    abundance: Abundance | Production
     forecast_error: ForecastError
     last_abundance: float
     last_escapements: tuple[float, float]
     implementation: Implementation = Implementation()
     rate_limit: float = 0.60
+    observation: ObservationError | None = None
+    shift: ProductivityShift | None = None
