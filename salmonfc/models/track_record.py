@@ -9,8 +9,9 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.history import Floats, History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.distributions import LogNormal
+from salmonfc.models.predictive import LogT
 
-__all__ = ["PlugInLogNormal", "fit_ratios"]
+__all__ = ["Conformal", "PlugInLogNormal", "StudentT", "fit_ratios", "predict_ratio"]
 
 
 def fit_ratios(log_ratios: ArrayLike, *, correct_bias: bool = True) -> LogNormal:
@@ -24,6 +25,16 @@ def fit_ratios(log_ratios: ArrayLike, *, correct_bias: bool = True) -> LogNormal
     return LogNormal(centre, float(np.sqrt(((logs - centre) ** 2).sum() / (len(logs) - 1))))
 
 
+def predict_ratio(log_ratios: ArrayLike, forecast: float = 1.0) -> LogT:
+    """The next observed / forecast (times ``forecast``), allowing for a short record.
+
+    The bias and spread are only estimates, which widens the lognormal into a Student-t.
+    """
+    ratio, years = fit_ratios(log_ratios), np.size(log_ratios)
+    scale = ratio.sigma * np.sqrt(1 + 1 / years)
+    return LogT(np.log(forecast) + ratio.mu, scale, years - 1, ratio.sigma**2)
+
+
 def past_log_ratios(history: History) -> tuple[np.ndarray, Floats]:
     """The years that have both a forecast and an outcome, and their log(observed / forecast)."""
     if "totals" not in history or "forecasts" not in history:
@@ -33,12 +44,15 @@ def past_log_ratios(history: History) -> tuple[np.ndarray, Floats]:
     return years[np.isfinite(logs)], logs[np.isfinite(logs)]
 
 
-def issued_forecast(history: History) -> float:
-    """The point forecast for ``history.year``, from the ``forecasts`` table."""
+def track_record(history: History, min_years: int) -> tuple[float, np.ndarray, Floats]:
+    """The forecast issued for ``history.year``, then the earlier years and their log ratios."""
     forecast = float(history["forecasts"].at([history.year])[0])
     if np.isnan(forecast):
         raise CannotForecastError("no forecast was issued")
-    return forecast
+    years, logs = past_log_ratios(history)
+    if len(logs) < (needed := max(min_years, 2)):
+        raise CannotForecastError(f"needs {needed} earlier years with outcomes")
+    return forecast, years, logs
 
 
 @dataclass(frozen=True)
@@ -53,9 +67,65 @@ class PlugInLogNormal(StockForecaster):
         return "lognormal" if self.correct_bias else "lognormal, assumed unbiased"
 
     def forecast(self, history: History) -> Forecast:
-        issued = issued_forecast(history)
-        _, logs = past_log_ratios(history)
-        if len(logs) < (needed := max(self.min_years, 2)):
-            raise CannotForecastError(f"needs {needed} earlier years with outcomes")
+        issued, _, logs = track_record(history, self.min_years)
         ratio = fit_ratios(logs, correct_bias=self.correct_bias)
         return Forecast(LogNormal(np.log(issued) + ratio.mu, ratio.sigma))
+
+
+@dataclass(frozen=True)
+class StudentT(StockForecaster):
+    """Exact for independent lognormal errors, however short the record."""
+
+    min_years: int = 10
+
+    @property
+    def name(self) -> str:
+        return "student-t"
+
+    def forecast(self, history: History) -> Forecast:
+        issued, _, logs = track_record(history, self.min_years)
+        return Forecast(predict_ratio(logs, issued))
+
+
+@dataclass(frozen=True)
+class Conformal(StockForecaster):
+    """The past ratios themselves, with no assumed shape.
+
+    If the order of the years tells nothing, the next ratio is equally likely to take any rank
+    among n earlier ones, so it falls below the kth smallest with probability k / (n + 1). Levels
+    in between are interpolated. Those beyond 1 / (n + 1) and n / (n + 1) cannot be attained, and
+    get the smallest or largest ratio on record.
+    """
+
+    min_years: int = 10
+
+    @property
+    def name(self) -> str:
+        return "conformal"
+
+    @staticmethod
+    def years_needed(level: float) -> int:
+        """The shortest record from which ``level`` can be attained."""
+        return int(np.ceil(round(1 / min(level, 1 - level), 9))) - 1
+
+    def forecast(self, history: History) -> Forecast:
+        issued, _, logs = track_record(history, self.min_years)
+        return Forecast(_Ranked(np.log(issued) + np.sort(logs)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Ranked:
+    ordered_logs: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(np.exp(self.ordered_logs).mean())
+
+    @property
+    def median(self) -> float:
+        return float(self.quantile(0.5))
+
+    def quantile(self, levels: ArrayLike) -> Floats:
+        ranks = np.arange(1, len(self.ordered_logs) + 1)
+        wanted = np.asarray(levels, dtype=float) * (len(ranks) + 1)
+        return np.exp(np.interp(wanted, ranks, self.ordered_logs))
