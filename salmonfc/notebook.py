@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Mapping
 from html import escape
 from inspect import cleandoc
@@ -25,6 +26,7 @@ __all__ = ["say", "setup", "show", "show_ledger", "table"]
 def setup() -> None:
     """Start a chapter: apply the book's style, and say so if the data are simulated."""
     use_book_style()
+    warnings.filterwarnings("ignore", "IProgress not found")  # tqdm asking for optional widgets
     if practice_mode():
         say(f"> **{PRACTICE_NOTICE}** The text around them was written for the real data.")
 

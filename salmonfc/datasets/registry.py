@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from urllib.parse import quote
 
-import pooch
+from platformdirs import user_cache_dir
 
 from salmonfc.errors import MissingDataError
 from salmonfc.files import DATA_DIR, replacing
@@ -58,7 +58,7 @@ def data_files() -> dict[str, DataFile]:
 
 def cache_dir() -> Path:
     """The user's cache: ``SALMONFC_CACHE``, or the system's usual place."""
-    return Path(os.environ.get("SALMONFC_CACHE") or pooch.os_cache("salmonfc"))
+    return Path(os.environ.get("SALMONFC_CACHE") or user_cache_dir("salmonfc"))
 
 
 def fetch(key: str) -> Path:
@@ -106,6 +106,8 @@ def copy_to(key: str, folder: Path) -> Path:
 
 
 def _download(file: DataFile, target: Path) -> None:
+    import pooch  # slow to import, and seldom needed
+
     # pooch checks the hash on a temporary file, and removes it on any failure.
     pooch.get_logger().setLevel("WARNING")
     pooch.retrieve(

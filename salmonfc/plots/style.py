@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 __all__ = ["book_style", "fish_axis", "get_axes", "ratio_axis", "use_book_style", "year_axis"]
 
@@ -85,7 +85,7 @@ def ratio_axis(axis: Axis, base: float = 2) -> None:
     """Label a logarithmic axis of ratios as 1/4, 1/2, 1, 2, 4."""
     axis.set_major_locator(LogLocator(base=base, numticks=12))
     axis.set_major_formatter(FuncFormatter(lambda v, _: f"1/{1 / v:g}" if v < 1 else f"{v:g}"))
-    axis.set_minor_locator(LogLocator(subs=[]))
+    axis.set_minor_locator(NullLocator())
 
 
 def year_axis(axis: Axis, most: int = 8) -> None:

@@ -20,6 +20,9 @@ ERRATA = (
     "Section 3.2 reverses the direction of Table S.2's trends: a negative slope, such as the "
     "Klamath's, is growing over-forecasting.",
     "Table 3's caption says 2014–2020, but its values are those of 2014–2021.",
+    "Section 3.5 says that removing implementation error would not have avoided overfished status. "
+    "In our replay, which matches the harvest given there, it does: 2017's escapement is still "
+    "below MSST, but no three-year mean is.",
     "The text describes equation 15 as a regression on log abundance. The equation, and its "
     "coefficients, are linear in abundance.",
     "Our copy of section 2.7 lacks the simulation's mean abundance. Table 4 fits an arithmetic "
@@ -35,7 +38,7 @@ _EARLY_YEARS = (
 )
 _ROUNDED = "The report rounds to 100 fish, whereas the paper had unrounded values."
 _HINDCASTS = (
-    "Our Sacramento hindcasts are refitted from a later revision of the data, "
+    "Most likely our Sacramento hindcasts: we refit them to revised data, "
     "with an estimated 1982 jack count."
 )
 _SIGMA = "The printed σ disagrees with the printed CV, which implies our value."
