@@ -3,6 +3,7 @@
 ``python -m salmonfc.book.chapters chapters/NN_name.py`` refreshes one chapter's outputs.
 """
 
+import hashlib
 import os
 import sys
 import time
@@ -15,12 +16,19 @@ from nbclient.exceptions import CellExecutionError
 
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError, SalmonfcError
-from salmonfc.files import write_atomically
+from salmonfc.files import PROJECT_ROOT, write_atomically
 
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+
+
+def notebook_sources(root: Path = PROJECT_ROOT) -> list[Path]:
+    """The chapters, and the reference pages that are made by code."""
+    return [
+        path for folder in ("chapters", "docs") for path in sorted((root / folder).glob("*.py"))
+    ]
 
 
 def read_source(source: Path) -> nbformat.NotebookNode:
@@ -51,8 +59,13 @@ def execute(source: Path, *, practice: bool = False) -> nbformat.NotebookNode:
         if error.ename in known:
             raise SalmonfcError(f"{source.stem}: {error.evalue}") from error
         raise
-    notebook.metadata = nbformat.from_dict(_METADATA)
+    notebook.metadata = nbformat.from_dict(_METADATA | {"executed_code": _code_digest(notebook)})
     return notebook
+
+
+def _code_digest(notebook: nbformat.NotebookNode) -> str:
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    return hashlib.sha256("\0".join(code).encode()).hexdigest()
 
 
 def rerun(source: Path, *, practice: bool = False) -> None:
@@ -62,15 +75,18 @@ def rerun(source: Path, *, practice: bool = False) -> None:
 
 
 def is_stale(source: Path) -> bool:
-    """Whether the stored notebook's cells differ from the source's."""
-    stored = source.with_suffix(".ipynb")
-    if not stored.exists():
+    """Whether the stored notebook differs from the source, or its outputs came from other code.
+
+    The second happens when jupytext syncs an edit: it keeps the old outputs.
+    """
+    if not source.with_suffix(".ipynb").exists():
         return True
+    stored = nbformat.read(source.with_suffix(".ipynb"), as_version=4)
     written, kept = (
         [(cell.cell_type, cell.source, cell.metadata.get("tags", [])) for cell in notebook.cells]
-        for notebook in (read_source(source), nbformat.read(stored, as_version=4))
+        for notebook in (read_source(source), stored)
     )
-    return written != kept
+    return written != kept or stored.metadata.get("executed_code") != _code_digest(stored)
 
 
 if __name__ == "__main__":

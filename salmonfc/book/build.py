@@ -1,0 +1,113 @@
+"""Build the HTML. The work is done on a copy, so a failed or practice build changes nothing."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from salmonfc.book.chapters import is_stale, notebook_sources, rerun
+from salmonfc.errors import InputError, SalmonfcError
+from salmonfc.files import IN_CHECKOUT, PROJECT_ROOT, write_atomically
+
+BOOK_PARTS = ("_config.yml", "_toc.yml", "references.bib", "chapters", "docs")
+_CONTENTS = ".salmonfc-book"  # lists what a build wrote, so that the next removes nothing else
+_CONTENTS_HEADER = "format_version 1"
+_WORKERS = min(os.cpu_count() or 1, 4)
+
+
+def build_book(
+    output: Path,
+    *,
+    run: bool = False,
+    practice: bool = False,
+    report: Callable[[str], None] = print,
+    root: Path = PROJECT_ROOT,
+) -> Path:
+    """Build the book into ``output``, with warnings as errors, and return its front page.
+
+    Args:
+        run: Rerun the chapters first. In a checkout this also renews their stored outputs.
+        practice: Rerun them on simulated data, leaving the stored outputs alone.
+        report: Receives progress messages.
+        root: The folder that holds the book's sources.
+    """
+    earlier = _earlier_files(output)
+    with TemporaryDirectory(prefix="salmonfc-") as scratch:
+        stage = Path(scratch)
+        for name in BOOK_PARTS:
+            _copy(root / name, stage / name)
+        if run or practice:
+            _run_all(stage, practice, report)
+        elif stale := [source.name for source in notebook_sources(stage) if is_stale(source)]:
+            raise InputError(
+                f"The stored outputs of {', '.join(stale)} are out of date. Build with --rerun."
+            )
+        if run and not practice and IN_CHECKOUT:
+            for source in notebook_sources(stage):
+                stored = source.with_suffix(".ipynb")
+                write_atomically(root / stored.relative_to(stage), stored.read_bytes())
+        report("Building the HTML.")
+        _publish(_render(stage, practice), output, earlier)
+    return output / "index.html"
+
+
+def _copy(source: Path, target: Path) -> None:
+    """Copy contents alone: an installed package's files may be read-only."""
+    if source.is_dir():
+        target.mkdir()
+        for child in source.iterdir():
+            if not child.name.startswith((".", "__")):
+                _copy(child, target / child.name)
+    else:
+        shutil.copyfile(source, target)
+
+
+def _run_all(stage: Path, practice: bool, report: Callable[[str], None]) -> None:
+    def run(source: Path) -> None:
+        started = time.perf_counter()
+        rerun(source, practice=practice)
+        report(f"Ran {source.stem} in {time.perf_counter() - started:.0f} s.")
+
+    with ThreadPoolExecutor(_WORKERS) as pool:
+        list(pool.map(run, notebook_sources(stage)))
+
+
+def _render(stage: Path, practice: bool) -> Path:
+    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    result = subprocess.run(
+        [*jupyter_book, "build", str(stage), "--warningiserror", "--keep-going", "--quiet"],
+        env=os.environ | {"SALMONFC_PRACTICE": str(int(practice)), "PYTHONUTF8": "1"},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if result.returncode:
+        warnings = result.stderr.partition("Traceback")[0].strip() or result.stderr
+        raise SalmonfcError(f"The book did not build:\n{warnings.replace(f'{stage}{os.sep}', '')}")
+    return stage / "_build" / "html"
+
+
+def _earlier_files(output: Path) -> set[Path]:
+    """What the last build put in ``output``. Any other folder that has files in it is refused."""
+    if (output / _CONTENTS).is_file():
+        _header, *names = (output / _CONTENTS).read_text(encoding="utf-8").splitlines()
+        listed = {output / name for name in names}
+        return listed & set(output.rglob("*"))
+    if output.exists() and (not output.is_dir() or any(output.iterdir())):
+        raise InputError(f"{output} is already in use. Name a new or empty folder for the book.")
+    return set()
+
+
+def _publish(html: Path, output: Path, earlier: set[Path]) -> None:
+    names = sorted(path.relative_to(html) for path in html.rglob("*") if path.is_file())
+    write_atomically(
+        output / _CONTENTS, "\n".join([_CONTENTS_HEADER, *(n.as_posix() for n in names)])
+    )
+    for outdated in earlier - {output / name for name in names}:
+        outdated.unlink()
+    shutil.copytree(html, output, dirs_exist_ok=True)

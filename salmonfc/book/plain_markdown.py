@@ -1,0 +1,48 @@
+"""Rewrite the MyST features that chapters use as Markdown that JupyterLab shows well."""
+
+import re
+from functools import cache
+from itertools import count
+
+from pybtex.database import BibliographyData, parse_file
+
+from salmonfc.files import PROJECT_ROOT
+
+_DIRECTIVE = re.compile(
+    r"^(?P<fence>`{3,})\{(?P<kind>admonition|note|warning|exercise)\} *(?P<title>[^\n]*)\n"
+    r"(?::[\w-]+:[^\n]*\n)*(?P<body>.*?)^(?P=fence)$",
+    re.MULTILINE | re.DOTALL,
+)
+_CITATION = re.compile(r"\{cite:(?P<form>[tp])\}`(?P<keys>[^`]+)`")
+_BOOK_LINK = re.compile(r"\[(?P<text>[^\]]+)\]\(\.\./docs/[^)]+\)")
+
+
+def to_plain_markdown(text: str, exercise_numbers: "count[int]") -> str:
+    """Convert one cell. Each exercise takes the next of ``exercise_numbers``."""
+
+    def directive(match: re.Match[str]) -> str:
+        body = match["body"].strip()
+        if match["kind"] == "exercise":
+            return f"### Exercise {next(exercise_numbers)}. {match['title']}\n\n{body}"
+        title = match["title"] or match["kind"].capitalize()
+        return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
+
+    text = _DIRECTIVE.sub(directive, text)
+    text = _BOOK_LINK.sub(r"\g<text> (in the book's reference pages)", text)
+    return _CITATION.sub(_citation, text)
+
+
+@cache
+def _bibliography() -> BibliographyData:
+    return parse_file(str(PROJECT_ROOT / "references.bib"), encoding="utf-8")
+
+
+def _citation(match: re.Match[str]) -> str:
+    cited = []
+    for key in match["keys"].split(","):
+        entry = _bibliography().entries[key.strip()]
+        names = [" ".join(person.last_names).strip("{}") for person in entry.persons["author"]]
+        authors = " and ".join(names) if len(names) <= 2 else f"{names[0]} et al."
+        year = entry.fields["year"]
+        cited.append(f"{authors} ({year})" if match["form"] == "t" else f"{authors}, {year}")
+    return " and ".join(cited) if match["form"] == "t" else f"({'; '.join(cited)})"

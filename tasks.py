@@ -1,0 +1,73 @@
+"""Set up an environment in .venv, then build the book or run the tests. Needs only Python 3.11+.
+
+python3 tasks.py book [--rerun] [--practice]
+python3 tasks.py test [pytest arguments]
+python3 tasks.py setup
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def run(module: str, *arguments: str) -> None:
+    """Run a module in the environment, and stop if it fails."""
+    print(f"> {module}", *arguments, flush=True)
+    status = subprocess.call([str(PYTHON), "-m", module, *arguments], cwd=ROOT)
+    if status:
+        sys.exit(status)
+
+
+def setup() -> None:
+    """Install the pinned packages, unless they are already there."""
+    wanted = hashlib.sha256(str(ROOT).encode())
+    for name in ("requirements.txt", "pyproject.toml"):
+        wanted.update((ROOT / name).read_bytes())
+    stamp = VENV / "installed.sha256"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted.hexdigest():
+        return
+    print("Setting up .venv. This takes a few minutes, once.", flush=True)
+    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    install = ("install", "--quiet", "--disable-pip-version-check", "--no-deps")
+    run("pip", *install, "--requirement", "requirements.txt")
+    run("pip", *install, "--no-build-isolation", "--editable", ".")
+    stamp.write_text(wanted.hexdigest())
+
+
+def book(*arguments: str) -> None:
+    run("salmonfc", "book", *arguments)
+
+
+def test(*arguments: str) -> None:
+    """Lint, type-check and test. The tests rerun every chapter under nbval."""
+    # One thread a process: the tests already keep the cores busy.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    run("ruff", "check", ".")
+    run("ruff", "format", "--check", ".")
+    run("mypy")
+    run("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *arguments)
+
+
+def main() -> None:
+    tasks = {"book": book, "test": test, "setup": lambda *_: print(f"Ready: {PYTHON}")}
+    if len(sys.argv) < 2 or sys.argv[1] not in tasks:
+        sys.exit(__doc__)
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an old Python meets first)
+        sys.exit("salmonfc needs Python 3.11 or later.")
+    beside = ROOT.parent / "shared" / "data"
+    if beside.is_dir():
+        os.environ.setdefault("SALMONFC_DATA", str(beside))
+    setup()
+    tasks[sys.argv[1]](*sys.argv[2:])
+
+
+if __name__ == "__main__":
+    main()

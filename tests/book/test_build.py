@@ -1,0 +1,64 @@
+import pytest
+
+from salmonfc.book.build import build_book
+from salmonfc.datasets.practice import PRACTICE_NOTICE
+from salmonfc.errors import InputError, SalmonfcError
+from salmonfc.files import PROJECT_ROOT
+
+CHAPTER = """\
+# %% [markdown]
+# # Small
+
+# %%
+from salmonfc.notebook import setup
+
+setup()
+"""
+
+
+@pytest.fixture
+def small_book(tmp_path):
+    """The real configuration, with one small chapter that has never been run."""
+    root = tmp_path / "book"
+    (root / "docs" / "static").mkdir(parents=True)
+    (root / "chapters").mkdir()
+    for name in ("_config.yml", "references.bib", "docs/static/favicon.svg"):
+        (root / name).write_bytes((PROJECT_ROOT / name).read_bytes())
+    (root / "_toc.yml").write_text("format: jb-book\nroot: chapters/small\n")
+    (root / "chapters" / "small.py").write_text(CHAPTER)
+    return root
+
+
+def test_stale_outputs_are_not_built(small_book, tmp_path):
+    with pytest.raises(InputError, match=r"small\.py are out of date"):
+        build_book(tmp_path / "html", root=small_book)
+
+
+def test_someone_elses_folder_is_refused(small_book, tmp_path):
+    (tmp_path / "html").mkdir()
+    (tmp_path / "html" / "index.html").write_text("mine")
+    with pytest.raises(InputError, match="already in use"):
+        build_book(tmp_path / "html", practice=True, root=small_book)
+    assert (tmp_path / "html" / "index.html").read_text() == "mine"
+
+
+@pytest.mark.slow
+def test_practice_is_announced_and_only_a_real_rerun_is_stored(small_book, tmp_path):
+    html, stored = tmp_path / "html", small_book / "chapters" / "small.ipynb"
+    build_book(html, practice=True, root=small_book)
+    assert (html / "chapters" / "small.html").read_text("utf-8").count(PRACTICE_NOTICE) == 2
+    assert not stored.exists()
+
+    (html / "notes.txt").write_text("mine")
+    build_book(html, run=True, root=small_book)
+    assert PRACTICE_NOTICE not in (html / "chapters" / "small.html").read_text("utf-8")
+    assert stored.exists()
+    assert (html / "notes.txt").read_text() == "mine"
+
+
+@pytest.mark.slow
+def test_a_warning_fails_the_build(small_book, tmp_path):
+    (small_book / "chapters" / "small.py").write_text("# %% [markdown]\n# # A\n# [b](gone.md)\n")
+    with pytest.raises(SalmonfcError, match="gone"):
+        build_book(tmp_path / "html", practice=True, root=small_book)
+    assert not (tmp_path / "html").exists()
