@@ -190,7 +190,7 @@ show_ledger(ledger)
 # - A buffer belongs in the control rule. Harvest models that share a quota among several stocks need
 #   each stock's best estimate, without a buffer.
 #
-# To adjust your own forecasts, run `salmonfc buffer FILE --p-star 0.4`
+# To adjust your own forecasts in this way, run `salmonfc buffer FILE --p-star 0.4 --method lognormal`
 # ([how](../docs/bias-and-buffers.md)).
 #
 # ## Exercises

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
-from salmonfc.evaluation.ledger import DIFFERS, MATCH, NO_DATA
+from salmonfc.evaluation.ledger import MATCH, count_statuses
 from salmonfc.plots.style import VERMILION, use_book_style
 
 __all__ = ["say", "setup", "show", "show_ledger", "table"]
@@ -55,13 +55,18 @@ def show(plot: Figure | Axes, caption: str, *, alt: str) -> None:
 
 
 def table(
-    frame: pd.DataFrame, caption: str = "", formats: str | Mapping[str, str] | None = None
+    frame: pd.DataFrame,
+    caption: str = "",
+    formats: str | Mapping[str, str] | None = None,
+    *,
+    folded: str = "",
 ) -> None:
     """Show every row of a frame, rounded. A named index is shown too.
 
     Args:
         formats: A format such as ``",.0f"`` for all decimal columns, or formats by column.
             The default is whole numbers in a column that reaches 1,000, else two decimals.
+        folded: Hide the table behind this line of text, until the reader opens it.
     """
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index()
@@ -75,12 +80,13 @@ def table(
     body = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
     if caption or practice_mode():
         say(f"**Table{' (simulated data)' if practice_mode() else ''}.** {cleandoc(caption)}")
+    html = (
+        '<div class="salmonfc-table" style="overflow-x:auto" tabindex="0">'
+        f'<table class="dataframe">\n<thead><tr>{"".join(head)}</tr></thead>\n'
+        f"<tbody>\n{body}\n</tbody></table></div>"
+    )
     display(
-        HTML(
-            '<div class="salmonfc-table" style="overflow-x:auto" tabindex="0">'
-            f'<table class="dataframe">\n<thead><tr>{"".join(head)}</tr></thead>\n'
-            f"<tbody>\n{body}\n</tbody></table></div>"
-        )
+        HTML(f"<details><summary>{escape(folded)}</summary>{html}</details>" if folded else html)
     )
 
 
@@ -89,10 +95,7 @@ def show_ledger(ledger: pd.DataFrame) -> None:
     if practice_mode():
         say("The comparison with the paper is left out: simulated data cannot reproduce it.")
         return
-    counts = pd.crosstab(ledger["table"], ledger["status"]).reindex(
-        index=ledger["table"].unique(), columns=[MATCH, DIFFERS, NO_DATA], fill_value=0
-    )
-    table(counts, "Printed numbers, by whether we reproduce them.")
+    table(count_statuses(ledger, "table"), "Printed numbers, by whether we reproduce them.")
     unmatched = ledger[ledger["status"] != MATCH]
     if len(unmatched):
         causes = unmatched.groupby(["status", "reason"])["table"].agg(

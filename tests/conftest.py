@@ -23,7 +23,7 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
-def unavailable(reason):
+def skip_or_fail(reason):
     if os.environ.get("SALMONFC_NO_SKIPS") == "1":
         pytest.fail(reason)
     pytest.skip(reason)
@@ -39,7 +39,12 @@ def have_real_data():
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("real_data") and not have_real_data():
-        unavailable("needs the real data: run `salmonfc data`")
+        skip_or_fail("needs the real data: run `salmonfc data`")
+
+
+@pytest.fixture
+def unavailable():
+    return skip_or_fail
 
 
 @pytest.fixture(scope="session")
@@ -48,7 +53,7 @@ def check_table():
 
     def read(name, **options):
         if not (CHECKS / name).exists():
-            unavailable("needs the reference tables: set SALMONFC_CHECKS")
+            skip_or_fail("needs the reference tables: set SALMONFC_CHECKS")
         return pd.read_csv(CHECKS / name, **options)
 
     return read

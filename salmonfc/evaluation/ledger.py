@@ -68,3 +68,9 @@ def to_ledger(source: str, entries: Iterable[Entry]) -> pd.DataFrame:
     ledger = pd.DataFrame(list(entries), columns=list(Entry._fields))
     ledger.insert(0, "source", source)
     return ledger
+
+
+def count_statuses(ledger: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The number of rows with each status, for each value of the column ``by``."""
+    counts = pd.crosstab(ledger[by], ledger["status"]).rename_axis(columns=None)
+    return counts.reindex(ledger[by].unique(), columns=[MATCH, DIFFERS, NO_DATA], fill_value=0)

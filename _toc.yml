@@ -1,0 +1,42 @@
+format: jb-book
+root: chapters/introduction
+parts:
+  - caption: Living with forecast error
+    numbered: 1
+    chapters:
+      - file: chapters/01_bias
+      - file: chapters/02_buffers
+      - file: chapters/03_retrospective
+      - file: chapters/04_prospective
+  - caption: Making forecasts
+    numbered: 1
+    chapters:
+      - file: chapters/05_sacramento_index
+      - file: chapters/06_sibling_ricker
+      - file: chapters/07_fraser
+      - file: chapters/08_coho_model
+      - file: chapters/09_coho_evaluation
+      - file: chapters/10_own_stock
+  - caption: Past the papers
+    numbered: 1
+    chapters:
+      - file: chapters/11_calibration
+      - file: chapters/12_strategy
+  - caption: Using salmonfc
+    chapters:
+      - file: docs/install
+      - file: docs/input-files
+      - file: docs/forecast
+      - file: docs/bias-and-buffers
+      - file: docs/coho
+      - file: docs/teaching
+  - caption: Reference
+    chapters:
+      - file: docs/reproduction
+      - file: docs/data
+      - file: docs/glossary
+      - file: docs/notation
+      - file: docs/api
+      - file: docs/performance
+      - file: docs/contributing
+      - file: docs/bibliography

@@ -1,0 +1,118 @@
+"""Read the built book in Chromium, from disk and with no network."""
+
+import os
+import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from salmonfc.book.build import build_book
+from salmonfc.files import PROJECT_ROOT
+
+pytestmark = pytest.mark.slow
+
+SCREENS = {"desktop": {"width": 1366, "height": 900}, "phone": {"width": 375, "height": 700}}
+
+INSPECT = r"""async () => {
+  await window.MathJax?.startup?.promise;
+  await Promise.all([...document.images].map((image) => image.decode().catch(() => {})));
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const prose = document.querySelector("article, main").cloneNode(true);
+  prose.querySelectorAll("pre, code, script, style, mjx-container").forEach((e) => e.remove());
+  const root = document.documentElement;
+  return {
+    links: all("a[href]").map((link) => link.href),
+    ids: all("[id]").map((element) => element.id),
+    faults: [
+      ...all("mjx-merror, mjx-mtext[style*=red]").map((e) => `bad maths: ${e.textContent}`),
+      ...(prose.textContent.match(/.{0,30}(\$|\\[(\[]|\\[a-z]{3}|\*\*|\{cite).{0,30}/g) ?? [])
+        .map((text) => `unrendered: ${text}`),
+      ...all("img").filter((e) => !e.naturalWidth).map((e) => `broken image: ${e.src}`),
+      ...all("article img").filter((e) => e.alt.length < 20 || /\.(png|svg)$/.test(e.alt))
+        .map((e) => `no alt text: ${e.src}`),
+      ...(root.scrollWidth > root.clientWidth ? [`overflow to ${root.scrollWidth}px`] : []),
+    ],
+  };
+}"""
+
+
+def inspect_pages(browser, html, screen):
+    """Every page's faults at one screen size, broken links among them."""
+    faults, links, ids = [], set(), {}
+    context = browser.new_context(viewport=screen, offline=True)
+    page = context.new_page()
+
+    def fault(text):
+        faults.append(f"{Path(urlparse(page.url).path).name}: {text}")
+
+    page.on("console", lambda message: message.type == "error" and fault(message.text))
+    page.on("pageerror", fault)
+    page.on("requestfailed", lambda request: fault(f"failed: {request.url}"))
+    page.on("request", lambda request: request.url.startswith("http") and fault(request.url))
+    for path in [*html.glob("chapters/*.html"), *html.glob("docs/*.html"), html / "genindex.html"]:
+        page.goto(path.as_uri())
+        found = page.evaluate(INSPECT)
+        for text in found["faults"]:
+            fault(text)
+        links.update(link for link in found["links"] if link.startswith("file:"))
+        ids[path] = {"", *found["ids"]}
+    context.close()
+    for link in map(urlparse, links):
+        target, anchor = Path(url2pathname(link.path)), unquote(link.fragment)
+        if not target.exists() or anchor not in ids.get(target, {anchor}):
+            faults.append(f"broken link: {link.geturl()}")
+    return faults, set(ids)
+
+
+@pytest.fixture
+def browser(unavailable):
+    names = (os.environ.get("SALMONFC_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        unavailable("needs Chromium: put it on PATH, or set SALMONFC_CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+def test_the_inspection_sees_each_kind_of_fault(browser, tmp_path):
+    (tmp_path / "genindex.html").write_text(
+        '<article style="width:900px">$x$ <img src="gone.png"> <a href="#nowhere">a</a></article>'
+        "<script>console.error('oops')</script>"
+    )
+    faults = "\n".join(inspect_pages(browser, tmp_path, SCREENS["phone"])[0])
+    for kind in ("unrendered", "broken image", "no alt", "overflow", "broken link", "oops"):
+        assert kind in faults
+
+
+def test_the_book_works_offline(browser, tmp_path):
+    html = build_book(tmp_path / "html").parent
+    sources = {
+        path.stem for path in PROJECT_ROOT.glob("[cd]*/*") if path.suffix in (".md", ".ipynb")
+    }
+    for name, screen in SCREENS.items():
+        faults, pages = inspect_pages(browser, html, screen)
+        assert faults == [], name
+        assert {path.stem for path in pages} == sources | {"genindex"}
+
+    page = browser.new_context(offline=True).new_page()
+    page.goto((html / "search.html").as_uri() + "?q=Ricker")
+    page.wait_for_selector("#search-results a[href*='06_sibling_ricker']")
+
+    page.goto((html / "chapters" / "04_prospective.html").as_uri())
+    assert page.wait_for_selector("mjx-container")
+
+    def shown(name):
+        text = page.locator(f".buffer-explorer [name={name}]").inner_text()
+        return float(text.removesuffix("%").removesuffix(" fish").replace(",", ""))
+
+    states = [(shown("overfished"), shown("mean"))]
+    page.check(".buffer-explorer [name=corrected]")
+    states.append((shown("overfished"), shown("mean")))
+    page.locator(".buffer-explorer [name=pStar]").press("Home")
+    states.append((shown("overfished"), shown("mean")))
+    assert shown("p") == 0.05
+    for measure in zip(*states, strict=True):
+        assert measure[0] > measure[1] > measure[2]
