@@ -142,6 +142,15 @@ def common_classes(fish: Floats) -> NDArray[np.bool_]:
     return large | (mean_shares(fish[full]) >= RARE_SHARE)
 
 
+def return_shares(returns: YearTable, year: int, cycle: int = 1) -> dict[int, float]:
+    """Each total age's mean share of the fully aged returns on ``year``'s cycle line."""
+    full = ~np.isnan(returns.values[:, common_classes(returns.values)]).any(axis=1)
+    on_line = (year - returns.years) % cycle == 0
+    ages = [age_class.age for age_class in returns.columns]
+    shares = np.bincount(ages, mean_shares(returns.values[full & on_line]))
+    return {age: float(shares[age]) for age in sorted(set(ages))} if shares.any() else {}
+
+
 def total_returns(returns: pd.DataFrame) -> pd.DataFrame:
     """Sum tidy returns over ages, in the years for which every common class was observed."""
     classes = [name for name in ("age", "freshwater_age") if name in returns]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from salmonfc.broods import brood_table, mean_shares
+from salmonfc.broods import brood_table, return_shares
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.history import Floats, History
 from salmonfc.models.base import Forecast, StockForecaster
@@ -97,12 +97,9 @@ class ReturnAverage(StockForecaster):
         total = self.window.predict(totals.column(), history.year - totals.first_year)
         if self.split_cycle is None or "returns" not in history:
             return Forecast(total)
-        returns = history["returns"]
-        on_line = (history.year - returns.years) % self.split_cycle == 0
-        ages = [age_class.age for age_class in returns.columns]
-        shares = np.bincount(ages, mean_shares(returns.values[on_line]))
-        parts = {f"age {age}": Point(total.median * shares[age]) for age in sorted(set(ages))}
-        return Forecast(total, parts if shares.any() else {})
+        shares = return_shares(history["returns"], history.year, self.split_cycle)
+        parts = {f"age {age}": Point(total.median * share) for age, share in shares.items()}
+        return Forecast(total, parts)
 
 
 @dataclass(frozen=True)

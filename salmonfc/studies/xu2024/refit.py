@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.datasets.fraser import fraser_dataset
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError
 from salmonfc.evaluation.backtest import LEVELS, backtest
-from salmonfc.history import AgeClass, Dataset, History
+from salmonfc.history import AgeClass, Dataset, Floats, History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.covariates import SPAWNERS, Covariate, Parents
+from salmonfc.models.covariates import SPAWNERS, Covariate, Parents, Years
 from salmonfc.models.distributions import Point
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
 from salmonfc.models.sibling import sibling_forecast
@@ -21,9 +22,9 @@ from salmonfc.models.stock_recruit import StockRecruit
 YEARS = range(2009, 2021)
 SIBLING = "Sibling5"
 
-_CYCLE = 4
+CYCLE = 4
 _SEA_ENTRY = 2  # years after the brood year
-_SMOLT_STOCK = "Cultus"
+SMOLT_STOCK = "Cultus"
 
 # The window of each naive model as Table S1 prints it, and as the stored forecasts show it ran.
 RETURN_WINDOWS = {
@@ -72,14 +73,26 @@ class AgeFiveSibling(StockForecaster):
         return Forecast(Point(float("nan")), {"age 5": age_five})
 
 
-def naive_models(*, as_run: bool = True, parents: Parents = SPAWNERS) -> list[StockForecaster]:
-    """The eleven naive models, as they were run or as Table S1 prints them."""
+@dataclass(frozen=True)
+class _LateStart(Parents):
+    """As they were run, MRS and RSC pass over the broods before a stock's first return."""
+
+    def values(self, history: History, brood_years: Years) -> Floats:
+        late = brood_years >= history["returns"].first_year
+        return np.where(late, super().values(history, brood_years), np.nan)
+
+
+def return_models(as_run: bool = True) -> list[ReturnAverage]:
+    """The five averages of past returns, as they were run or as Table S1 prints them."""
+    return [ReturnAverage(windows[as_run], CYCLE, name) for name, windows in RETURN_WINDOWS.items()]
+
+
+def survival_models(as_run: bool = True, parents: Parents = SPAWNERS) -> list[RecruitsPerSpawner]:
+    """The six averages of recruits per spawner, likewise."""
+    late = _LateStart(parents.kind, parents.lag) if as_run else parents
     return [
-        *(ReturnAverage(w[as_run], _CYCLE, name) for name, w in RETURN_WINDOWS.items()),
-        *(
-            RecruitsPerSpawner(w[as_run], parents, _CYCLE, name)
-            for name, w in SURVIVAL_WINDOWS.items()
-        ),
+        RecruitsPerSpawner(windows[as_run], parents if windows[0].count else late, CYCLE, name)
+        for name, windows in SURVIVAL_WINDOWS.items()
     ]
 
 
@@ -89,7 +102,7 @@ def biological_models(parents: Parents = SPAWNERS) -> list[StockRecruit]:
     power = COVARIATES | {"GOA": "Gulf of Alaska summer SST"}
     return [
         StockRecruit("ricker", parents=parents, label="Ricker"),
-        StockRecruit("ricker", parents=parents, fit_cycle=_CYCLE, label="RickerCyc"),
+        StockRecruit("ricker", parents=parents, fit_cycle=CYCLE, label="RickerCyc"),
         *(
             StockRecruit(
                 "ricker", (Covariate(name, _SEA_ENTRY),), parents=parents, label=f"Ricker{key}"
@@ -97,7 +110,7 @@ def biological_models(parents: Parents = SPAWNERS) -> list[StockRecruit]:
             for key, name in COVARIATES.items()
         ),
         StockRecruit("power", parents=parents, label="Power"),
-        StockRecruit("power", parents=parents, share_cycle=_CYCLE, label="PowerCyc"),
+        StockRecruit("power", parents=parents, share_cycle=CYCLE, label="PowerCyc"),
         *(
             StockRecruit(
                 "power", (Covariate(name, _SEA_ENTRY),), parents=parents, label=f"Power{key}"
@@ -105,7 +118,7 @@ def biological_models(parents: Parents = SPAWNERS) -> list[StockRecruit]:
             for key, name in power.items()
         ),
         StockRecruit("larkin", parents=parents, label="Larkin"),
-        StockRecruit("larkin", parents=parents, share_cycle=_CYCLE, label="LarkinCyc"),
+        StockRecruit("larkin", parents=parents, share_cycle=CYCLE, label="LarkinCyc"),
     ]
 
 
@@ -152,11 +165,12 @@ def run(
     """The backtest behind :func:`refits`, for any stocks with the tables of :func:`dataset`."""
     frames = []
     for parents, stocks in (
-        (SPAWNERS, [stock for stock in data.stocks if stock != _SMOLT_STOCK]),
-        (Parents("smolts", _SEA_ENTRY), [stock for stock in data.stocks if stock == _SMOLT_STOCK]),
+        (SPAWNERS, [stock for stock in data.stocks if stock != SMOLT_STOCK]),
+        (Parents("smolts", _SEA_ENTRY), [stock for stock in data.stocks if stock == SMOLT_STOCK]),
     ):
         known = [
-            *naive_models(as_run=as_run, parents=parents),
+            *return_models(as_run),
+            *survival_models(as_run, parents),
             *biological_models(parents),
             AgeFiveSibling(),
         ]

@@ -11,7 +11,7 @@ from salmonfc.datasets.practice import practice_mode
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.evaluation.pairs import least_correlated_average, pair_average
 from salmonfc.history import Dataset
-from salmonfc.models.base import Forecaster
+from salmonfc.models.base import Forecaster, StockForecaster
 from salmonfc.models.covariates import Covariate, PinkIndex
 from salmonfc.models.mixed import MixedRicker
 from salmonfc.models.naive import ReturnAverage, Window
@@ -71,15 +71,10 @@ def run(data: Dataset) -> pd.DataFrame:
     """The retrospective of any stocks that have the ``sites`` of :func:`dataset`."""
     assert data.sites is not None
     frames = []
-    for species, sites in data.sites.groupby("species", sort=False):
-        stocks = data.select(sites["stock"])
-        years = range(
-            sites["first_year"].min() - _REHEARSAL_YEARS, stocks.tables["totals"]["year"].max() + 1
-        )
-        singles = backtest(models(species), stocks, years, levels=())
+    present = data.sites[data.sites["stock"].isin(data.stocks)]
+    for species, sites in present.groupby("species", sort=False):
+        singles = _backtest(models(species), data.select(sites["stock"]), sites)
         spans = sites[["stock", "species", "first_year", "last_brood"]]
-        first_year = singles["stock"].map(spans.set_index("stock")["first_year"])
-        singles = singles[singles["year"] >= first_year - _REHEARSAL_YEARS]
         averages = [
             least_correlated_average(singles[singles["model"] != STANDARD], AVERAGE),
             pair_average(singles, PAPERS_PAIRS[species], PAPERS_PAIR),
@@ -90,6 +85,20 @@ def run(data: Dataset) -> pd.DataFrame:
     # A percent error needs some fish.
     scored = (frame["year"] >= frame["first_year"]) & (frame["observed"] > 0)
     return frame[scored].drop(columns=["first_year", "last_brood"]).reset_index(drop=True)
+
+
+def _backtest(candidates: list[Forecaster], data: Dataset, sites: pd.DataFrame) -> pd.DataFrame:
+    """Single-stock models run in their stock's own years alone, which saves a third of the fits."""
+    starts = sites.set_index("stock")["first_year"] - _REHEARSAL_YEARS
+    ends = data.tables["totals"].groupby("stock")["year"].max()
+    alone = [model for model in candidates if isinstance(model, StockForecaster)]
+    together = [model for model in candidates if not isinstance(model, StockForecaster)]
+    joint = backtest(together, data, range(starts.min(), ends.max() + 1), levels=())
+    frames = [joint[joint["year"].between(joint["stock"].map(starts), joint["stock"].map(ends))]]
+    for (start, end), stocks in pd.concat([starts, ends], axis=1).groupby(["first_year", "year"]):
+        frames.append(backtest(alone, data.select(stocks.index), range(start, end + 1), levels=()))
+    order = pd.DataFrame({"model": [model.name for model in candidates]})
+    return order.merge(pd.concat(frames))[frames[0].columns.union(frames[-1].columns, sort=False)]
 
 
 @cache
