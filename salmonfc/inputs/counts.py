@@ -191,7 +191,8 @@ def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
 
 def _in_words(ages: Integers, freshwater: Integers) -> pd.Categorical:
     """Each row's age as it should appear in a message."""
-    codes, classes = pd.MultiIndex.from_arrays([ages, freshwater]).factorize()
+    _, firsts, codes = np.unique(100 * ages + freshwater, return_index=True, return_inverse=True)
+    classes = zip(ages[firsts], freshwater[firsts], strict=True)
     words = [str(AgeClass(a, None if f == UNKNOWN else f)) if a else "total" for a, f in classes]
     return pd.Categorical.from_codes(codes, [word.removeprefix("age ") for word in words])
 

@@ -100,8 +100,9 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Row]]:
                 raise too_large(source, f"row {number} has too many columns")
             if reader.line_num > number and _swallows_rows(row, delimiter):
                 raise csv.Error
-            if row and (row[0].isalnum() or not is_blank(row)):
-                yield number, row
+            if row and (row[0][:1].isalnum() or not is_blank(row)):
+                # The garbage collector skips tuples of strings, which matters in a long file.
+                yield number, tuple(row)
             start, number = number, reader.line_num + 1
         if row:
             number = start

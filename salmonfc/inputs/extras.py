@@ -26,7 +26,7 @@ def read_extras(table: Table, layout: Layout, cells: pd.DataFrame) -> dict[str, 
             if (prefixed := _PREFIXED.fullmatch(header)) and column not in table.used:
                 table.named(header)  # Refuses a repeated name.
                 is_count = prefixed[1].lower() == "pred"
-                values = table.counts(column) if is_count else table.numbers(column)
+                values = (table.counts if is_count else table.numbers)(column, shared=True)
                 kind = "predictors" if is_count else "lagged_covariates"
                 found.append((kind, _by_age(layout, cells, prefixed[2], values)))
     for column in dict.fromkeys(map(table.named, table.options.covariates)):
@@ -47,7 +47,7 @@ def _other_counts(
         column = table.find(kind, *names)
         if column is None or (column == layout.fish and table.chosen(kind) is None):
             continue
-        header, values = table.header[column], table.counts(column)
+        header, values = table.header[column], table.counts(column, shared=layout.age is not None)
         if np.isnan(values).all():
             continue
         by_brood, series = _annual(layout, cells, values)
@@ -67,7 +67,7 @@ def _other_counts(
 def _covariate(
     table: Table, layout: Layout, cells: pd.DataFrame, column: int
 ) -> tuple[str, pd.DataFrame]:
-    header, values = table.header[column], table.numbers(column)
+    header, values = table.header[column], table.numbers(column, shared=True)
     by_brood, series = _annual(layout, cells, values)
     if by_brood or series is None:
         table.note(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.cells import key, year_of
@@ -49,8 +50,10 @@ class Layout:
 def is_header(row: Row, options: ReadOptions) -> bool:
     """Whether a row names a year and some abundance."""
     keys = keys_and_roles(row, options)
-    if keys.isdisjoint((*YEAR, *RETURN_YEAR, *BROOD_YEAR)) or any(map(year_of, row)):
+    if keys.isdisjoint((*YEAR, *RETURN_YEAR, *BROOD_YEAR)):
         return False
+    if any(key(label).endswith("year") and year_of(cell) for label, cell in pairwise(row)):
+        return False  # A line above the table, such as "Run year, 2024".
     return (
         options.layout == "stock-columns"
         or not keys.isdisjoint((*_FISH, *SPAWNERS, "stockabundance"))

@@ -4,9 +4,8 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
 
-from salmonfc.inputs.cells import is_missing, plain
+from salmonfc.inputs.cells import Merged, is_missing, plain
 from salmonfc.inputs.options import DecimalMark
 
 __all__: list[str] = []
@@ -23,26 +22,28 @@ _POINT_TO_PYTHON = str.maketrans("", "", ", '")
 _COMMA_TO_PYTHON = str.maketrans(",", ".", ". '")
 
 
-class Readings(NamedTuple):
-    """A cell's value under each decimal mark: NaN if missing, infinity if it is no number."""
+def readings(cell: object) -> tuple[float, float]:
+    """A cell's value if the decimal mark is a point, and if it is a comma.
 
-    point: float
-    comma: float
-
-
-def readings(cell: object) -> Readings:
-    if isinstance(cell, str):
-        if cell.isascii() and cell.isdigit():
-            return Readings(float(cell), float(cell))
+    A missing value is NaN, and what cannot be read as a number is infinity.
+    """
+    if isinstance(cell, str) and cell.isascii():
+        # Nearly all cells are like 12 or 12.5, which need no cleaning.
+        whole, mark, fraction = cell.partition(".")
+        if whole.isdigit() and (not mark or (fraction.isdigit() and len(fraction) != 3)):
+            number = float(cell)
+            return number, math.inf if mark else number
     elif isinstance(cell, int | float) and not isinstance(cell, bool):
         number = float(cell) if abs(cell) < 1e300 else math.inf
-        return Readings(number, number)
+        return number, number
+    elif isinstance(cell, Merged):
+        return readings(cell.value)
     text = plain(cell).removeprefix("'")
     point = float(text.translate(_POINT_TO_PYTHON)) if _WITH_POINT.fullmatch(text) else math.inf
     comma = float(text.translate(_COMMA_TO_PYTHON)) if _WITH_COMMA.fullmatch(text) else math.inf
     if point == comma == math.inf and is_missing(cell):
-        return Readings(math.nan, math.nan)
-    return Readings(point, comma)
+        return math.nan, math.nan
+    return point, comma
 
 
 def is_number(cell: object) -> bool:

@@ -28,9 +28,9 @@ def data_rows(cells: Grid, top: int) -> list[int]:
     years: set[object] = set()
 
     def is_dated(row: Row) -> bool:
-        for cell in [row[at] for at in year_columns if at < len(row)] if year_columns else row:
-            if cell in years or year_of(cell):
-                years.add(cell)
+        for at in year_columns or range(len(row)):
+            if at < len(row) and (row[at] in years or year_of(row[at])):
+                years.add(row[at])
                 return True
         return False
 

@@ -65,7 +65,8 @@ def read_stocks(source: Source, options: ReadOptions | None = None) -> StockFile
     table = read_table(source, options, is_header_row=partial(is_header, options=options))
     layout = recognise(table)
     counts = read_counts(table, layout, _stocks(table, layout, source))
-    cells, checks = counts.cells, []
+    cells = counts.cells
+    checks: list[DataCheck] = []
     extras = read_extras(table, layout, cells)
 
     stated_year = _stated_year(table) if layout.name == "forecastr" else None

@@ -63,6 +63,8 @@ class Table:
 
     def where(self, keep: NDArray[np.bool_]) -> Table:
         """Some of the rows. Notes on them reach this table too."""
+        if keep.all():
+            return self
         rows = [self.rows[at] for at in np.flatnonzero(keep)]
         return replace(self, rows=rows, row_numbers=self.row_numbers[keep])
 
@@ -187,15 +189,18 @@ class Table:
         )
         return years
 
-    def numbers(self, column: int) -> Floats:
-        """Finite numbers, with NaN for a missing value."""
+    def numbers(self, column: int, *, shared: bool = False) -> Floats:
+        """Finite numbers, with NaN for a missing value.
+
+        Only a value that rows may share can be merged across them: fish would count twice.
+        """
+        if self.delimiter is None and not shared:
+            merged = self._each(column, lambda cell: isinstance(cell, Merged), bool)
+            remedy = "Unmerge the cell, and give each row its own value."
+            self.refuse(merged, column, "is merged across rows", remedy)
         point, comma = self._each(column, readings, float).reshape(-1, 2).T
-        if (neither := np.isinf(point) & np.isinf(comma)).any():
-            if isinstance(self.cells(column)[neither.argmax()], Merged):
-                remedy = "Unmerge the cell, and give each row its own value."
-                self.refuse(neither, column, "is merged across rows", remedy)
-            remedy = "Write a plain number, or leave the cell empty if the value is unknown."
-            self.refuse(neither, column, "is not a number", remedy)
+        remedy = "Write a plain number, or leave the cell empty if the value is unknown."
+        self.refuse(np.isinf(point) & np.isinf(comma), column, "is not a number", remedy)
         mark = self.options.decimal or self._decimal_mark(column, point, comma)
         values = point if mark == "point" else comma
         self.refuse(
@@ -206,9 +211,9 @@ class Table:
         )
         return values + 0.0  # Turns -0 into 0.
 
-    def counts(self, column: int) -> Floats:
+    def counts(self, column: int, *, shared: bool = False) -> Floats:
         """Numbers of fish, with NaN for a missing value."""
-        values = self.numbers(column)
+        values = self.numbers(column, shared=shared)
         if scale_of(self.header[column]) != 1:
             self.note("The headers give a scale, such as thousands. Results are on that scale too.")
         remedy = "Correct it, or leave the cell empty if the value is unknown."
@@ -223,7 +228,7 @@ class Table:
             "comma": int(np.isinf(point).sum()),
         }
         mark = max(proofs, key=proofs.__getitem__)
-        ambiguous = np.isfinite(point + comma) & (point != comma)
+        ambiguous = np.isfinite(point) & np.isfinite(comma) & (point != comma)
         if not ambiguous.any():
             return mark
         customary = "comma" if self.delimiter == ";" else "point"
@@ -299,7 +304,7 @@ def read_table(
         raise InputError(f"{cells.source} is empty. It needs a header row, with data below it.")
     join_header_rows(cells, passes)
     top = 0 if isinstance(source, pd.DataFrame) else grid.find_header(cells.rows, passes)
-    recognised = top is not None
+    recognised = top is not None or (is_header is None and is_header_row is None)
     top = grid.likeliest_header(cells.rows) if top is None else top
     if len(cells.rows) - top - 1 > grid.MAX_ROWS:
         raise grid.too_large(cells.source, "the table has too many rows")
