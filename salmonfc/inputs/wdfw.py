@@ -1,0 +1,161 @@
+"""WDFW's joined table of coho spawners, catch, smolts and tags: a row for each stock and year."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.errors import InputError
+from salmonfc.history import Dataset
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.sources import Source
+from salmonfc.inputs.table import Table, read_table
+
+__all__ = ["coho_dataset", "read_joined_table", "wdfw_lags"]
+
+COUNTS = ("spawners", "catch", "smolts", "tags_released", "tags_recovered")
+_SITE_FACTS = ("latitude", "longitude", "habitat_km", "hatchery_tags")
+
+# Each role, then WDFW's header for it and other likely ones.
+_HEADERS = {
+    "stock": ("pop", "population", "StockLongName"),
+    "stock_id": (),
+    "year": (),
+    "spawners": ("spwn", "escapement"),
+    "catch": ("hvst", "harvest"),
+    "smolts": ("smolt",),
+    "tags_released": ("est_n_rel",),
+    "tags_recovered": ("est_n_rec",),
+    "latitude": ("lat",),
+    "longitude": ("lon", "long"),
+    "habitat_km": ("hab_km",),
+    "hatchery_tags": ("hat",),
+}
+_OPTIONAL = ("stock_id", "smolts", "tags_released", "tags_recovered", "hatchery_tags")
+_HATCHERY = {
+    "1": 1.0,
+    "1.0": 1.0,
+    "1,0": 1.0,
+    "true": 1.0,
+    "0": 0.0,
+    "0.0": 0.0,
+    "0,0": 0.0,
+    "false": 0.0,
+}
+
+
+def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Read and check the table, and sort it by stock and year.
+
+    Returns:
+        ``stock, stock_id, year, spawners, catch, smolts, tags_released, tags_recovered,
+        latitude, longitude, habitat_km, hatchery_tags``. Smolts and tags carry the year of ocean
+        entry. ``attrs["notes"]`` lists the assumptions made in reading.
+    """
+    table = read_table(source, options, is_header=lambda keys: "year" in keys)
+    table.allow_roles(*_HEADERS)
+    found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
+    columns = {role: column for role, column in found.items() if column is not None}
+    needed = [role for role in _HEADERS if role not in _OPTIONAL]
+    if "tags_released" in columns or "tags_recovered" in columns:
+        needed += ["tags_released", "tags_recovered", "hatchery_tags"]
+    if lacking := [role for role in needed if role not in columns]:
+        raise table.lacks(*lacking)
+
+    table.refuse(table.missing(columns["stock"]), columns["stock"], "is not a stock", "Name it.")
+    rows = pd.DataFrame({"stock": table.text(columns["stock"]).astype(str)})
+    rows["stock_id"] = _stock_ids(table, columns.get("stock_id"), rows["stock"])
+    rows["year"] = table.years(columns["year"])
+    table.refuse_duplicates({"stock": rows["stock"], "year": rows["year"]})
+    for role in COUNTS:
+        rows[role] = table.counts(columns[role]) if role in columns else np.nan
+    for role in ("latitude", "longitude", "habitat_km"):
+        values = _site_numbers(table, columns[role], role)
+        rows[role] = _one_for_each_stock(table, columns[role], values, rows["stock"])
+    rows["hatchery_tags"] = (
+        _check_tags(table, columns, rows) if "tags_released" in columns else False
+    )
+
+    if zeros := int((rows[["spawners", "catch", "smolts"]] == 0).to_numpy().sum()):
+        table.note(f"Counts of zero ({zeros} in all) are left out: the model works with logs.")
+    rows = rows.sort_values(["stock", "year"], ignore_index=True)
+    rows.attrs["notes"] = tuple(table.notes)
+    return rows
+
+
+def _stock_ids(table: Table, column: int | None, stocks: pd.Series) -> pd.Series:
+    if column is None:
+        return pd.Series("", index=stocks.index)
+    labels = pd.Series(table.text(column)).str.replace(r"[.,]0+$", "", regex=True)
+    ids = _one_for_each_stock(table, column, labels.mask(table.missing(column)), stocks)
+    table.refuse(
+        stocks != stocks.groupby(ids).transform("first"),
+        column,
+        "is already the number of a stock with another name",
+        "Spell each stock's name the same way in every row.",
+    )
+    return ids
+
+
+def _site_numbers(table: Table, column: int, role: str) -> pd.Series:
+    values = table.numbers(column)
+    bad, fault, remedy = {
+        "latitude": (np.abs(values) > 84, "is not a latitude", "Use decimal degrees."),
+        "longitude": (np.abs(values) > 180, "is not a longitude", "Use decimal degrees."),
+        "habitat_km": (values <= 0, "is not a length of stream", "Give it in km, above zero."),
+    }[role]
+    table.refuse(bad, column, fault, remedy)
+    if role == "longitude" and np.isfinite(values).any():
+        remedy = "West is negative. The model measures distance on one flat map."
+        far = np.abs(values - np.nanmedian(values)) > 20
+        table.refuse(far, column, "is over 20 degrees from the other stocks", remedy)
+    return pd.Series(values)
+
+
+def _one_for_each_stock(
+    table: Table, column: int, values: pd.Series, stocks: pd.Series
+) -> pd.Series:
+    """A fact that may be given in any of a stock's rows, but must not vary among them."""
+    first = values.groupby(stocks).transform("first")
+    table.refuse(first.isna(), column, "leaves this stock without a value", "Fill it in.")
+    remedy = "The model takes one value for each stock. Make the rows agree."
+    table.refuse(values.notna() & (values != first), column, "differs from an earlier row", remedy)
+    return first
+
+
+def _check_tags(table: Table, columns: Mapping[str, int], rows: pd.DataFrame) -> pd.Series:
+    """Check the tag counts, and say for each row whether its stock's tags are from a hatchery."""
+    released, recovered = rows["tags_released"], rows["tags_recovered"]
+    at, flag = columns["tags_recovered"], columns["hatchery_tags"]
+    table.refuse(recovered > released, at, "is more than the tags released", "Correct one of them.")
+    table.refuse((recovered > 0) & released.isna(), at, "has no tags released", "Give both counts.")
+    origin = pd.Series(table.text(flag)).str.lower().map(_HATCHERY)
+    remedy = "Write 1 if the tagged fish are from a hatchery, and 0 if they are wild."
+    table.refuse(origin.isna() & ~table.missing(flag), flag, "is neither 0 nor 1", remedy)
+    tagged = recovered.notna().groupby(rows["stock"]).transform("any")
+    return _one_for_each_stock(table, flag, origin.where(tagged, 0.0), rows["stock"]) == 1
+
+
+def wdfw_lags(lag: int) -> dict[str, int]:
+    """The delays of Auerbach et al. (2021), where spawners and catch are ``lag`` years old."""
+    adults = dict.fromkeys(("totals", "spawners", "catch"), lag)
+    return adults | {"smolts": 1, "tags_released": 2, "tags_recovered": 2}
+
+
+def coho_dataset(
+    table: pd.DataFrame, lags: Mapping[str, int] | None = None, first_year: int | None = None
+) -> Dataset:
+    """A joined table from ``first_year`` on, as a Dataset whose totals are spawners plus catch.
+
+    The default ``lags`` are the shortest possible, ``wdfw_lags(1)``.
+    """
+    if first_year is not None:
+        if first_year > (last := table["year"].max()):
+            raise InputError(f"The table ends in {last}, before the first year, {first_year}.")
+        table = table[table["year"] >= first_year]
+    counts = {"totals": table["spawners"] + table["catch"]} | {k: table[k] for k in COUNTS}
+    return Dataset(
+        {kind: table[["stock", "year"]].assign(fish=fish) for kind, fish in counts.items()},
+        wdfw_lags(1) if lags is None else lags,
+        table.groupby("stock", sort=False)[list(_SITE_FACTS)].first().reset_index(),
+    )

@@ -1,0 +1,1 @@
+"""The spatiotemporal integrated population model (ST-IPM) of DeFilippo et al. (2021)."""

@@ -1,0 +1,1 @@
+"""What the two coho studies share: their data, the stored ST-IPM fits, and their scores."""
