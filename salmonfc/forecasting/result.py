@@ -1,6 +1,7 @@
 """What :func:`salmonfc.forecast` returns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -50,14 +51,14 @@ class ForecastResult:
         rows = self.forecasts[self.forecasts["model"] == ENSEMBLE]
         return rows.drop(columns="weight").reset_index(drop=True)
 
-    @property
+    @cached_property
     def leaders(self) -> pd.DataFrame:
         """Each stock's best single model by each metric. Where they differ, the ranking flips."""
         return leaders(self.ranking)
 
-    @property
+    @cached_property
     def coverage(self) -> pd.DataFrame:
-        """By stock, how many of its last 20 ensemble 80% intervals ``held`` the run, out of ``n``."""
+        """How many of each stock's last ``n`` ensemble 80% intervals ``held`` the run."""
         past = self.track_record[self.track_record["model"] == ENSEMBLE]
         past = past.dropna(subset=["q10", "observed"]).groupby("stock").tail(RANKED_YEARS)
         held = past.assign(held=covered(past["q10"], past["q90"], past["observed"]))
@@ -65,11 +66,13 @@ class ForecastResult:
 
     def __repr__(self) -> str:
         shown = self.ensemble[["stock", "median", "q10", "q90"]]
-        text = shown.to_string(index=False, float_format=count_in_words, na_rep="")
+        text = shown.to_string(index=False, float_format=rounded_count, na_rep="")
         return f"Ensemble forecast for {self.year}\n{text}"
 
 
-def count_in_words(count: float) -> str:
+def rounded_count(count: float) -> str:
     """Three significant figures, which is more than any forecast deserves: 1,230,000 or 0.456."""
+    if pd.isna(count):
+        return "–"
     rounded = float(f"{count:.3g}")
     return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"

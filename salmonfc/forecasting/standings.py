@@ -10,12 +10,7 @@ from salmonfc.forecasting.panel import ENSEMBLE, Panel
 __all__ = ["METRIC_NAMES", "leaders", "standings"]
 
 RANKED_YEARS = 20
-METRIC_NAMES = {
-    "msa": "typical ratio",
-    "mape": "percent error",
-    "mae": "error in fish",
-    "rmse": "RMSE",
-}
+METRIC_NAMES = {"msa": "typical ratio", "mape": "MAPE", "mae": "MAE", "rmse": "RMSE"}
 
 
 def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
@@ -27,12 +22,13 @@ def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
     outcomes = pd.Series(panel.scored, index=panel.years).iloc[:-1].dropna().tail(RANKED_YEARS)
     scored = common_years(record.assign(observed=record["year"].map(outcomes)))
     scores = score(scored, ["stock", "model"], [*METRIC_NAMES, "mlar"])
-    ranks = overall_rank(scores, list(METRIC_NAMES))
+    # Single precision lets models that tie but for rounding tie on every machine.
+    ranks = overall_rank(scores.astype(dict.fromkeys(METRIC_NAMES, "float32")), list(METRIC_NAMES))
     table = scores.drop(columns="mlar").assign(
         factor=1 + scores["msa"] / 100,
         bias=np.exp(scores["mlar"]),
         **{f"{metric}_rank": ranks[metric] for metric in METRIC_NAMES},
-        rank=ranks["rank"],
+        rank=ranks["mean_rank"].rank(method="min").astype(int),
     )
     return table.sort_values("rank", kind="stable")
 
@@ -40,4 +36,5 @@ def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
 def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
     """Each stock's best single model by each metric, with a column for each metric."""
     single = ranking[ranking["model"] != ENSEMBLE].set_index("model")
-    return single.groupby("stock", sort=False)[list(METRIC_NAMES)].idxmin()
+    ranks = {f"{metric}_rank": metric for metric in METRIC_NAMES}
+    return single.groupby("stock", sort=False)[list(ranks)].idxmin().rename(columns=ranks)

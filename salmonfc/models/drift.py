@@ -73,12 +73,13 @@ def averaged_drift(
 
 
 def smoothed_drift(
-    predictor: Floats, response: Floats, years: NDArray[np.int64]
+    predictor: Floats, response: Floats, years: NDArray[np.int64], ratios: Floats = _ALL_RATIOS
 ) -> tuple[Floats, float]:
     """The smoothed intercept in each year, and the slope, as ForecastR's Kalman model has them.
 
     The walk starts from the least-squares intercept, the first year stays out of the likelihood,
-    and λ is its maximum.
+    and λ is the likeliest of ``ratios``. Where the likelihood has two peaks this finds the higher,
+    which ForecastR does not always do.
     """
     if len(response) < _FEWEST_YEARS:
         raise CannotForecastError(f"needs {_FEWEST_YEARS} years of data")
@@ -87,7 +88,7 @@ def smoothed_drift(
     x, z = rotation @ predictor[1:], rotation @ (response[1:] - start)
     if not x.any():
         raise CannotForecastError("a predictor does not vary, or repeats another")
-    precision = 1 / (1 + _ALL_RATIOS[:, None] * spectrum)
+    precision = 1 / (1 + ratios[:, None] * spectrum)
     slopes = (precision @ (x * z)) / (precision @ x**2)
     residuals = z - slopes[:, None] * x
     squares = np.maximum((precision * residuals**2).sum(axis=1), _TINY)

@@ -42,7 +42,9 @@ def inverse_error_weights(errors: Floats, power: float = 2) -> Floats:
 
 def best_weights(errors: Floats) -> Floats:
     """All the weight on the model with the lowest RMSE so far: selection, not combination."""
-    return np.eye(errors.shape[1])[np.argmin(np.sum(errors**2, axis=0))]
+    squares = np.sum(errors**2, axis=0)
+    # Of models that tie but for rounding, take the first, so that every machine agrees.
+    return np.eye(len(squares))[np.argmax(squares <= squares.min() * (1 + 1e-9))]
 
 
 def stacking_weights(errors: Floats) -> Floats:
@@ -51,8 +53,10 @@ def stacking_weights(errors: Floats) -> Floats:
 
     # Minimising |E v|² + (sum(v) − 1)² over v ≥ 0 gives a multiple of the constrained optimum.
     scaled = errors / (np.sqrt(np.mean(errors**2) * len(errors)) or 1.0)
-    design = np.vstack([scaled, np.ones(errors.shape[1])])
-    solution = nnls(design, np.append(np.zeros(len(errors)), 1.0))[0]
+    # With fewer years than models many blends tie. A faint ridge picks the most even of them.
+    models = errors.shape[1]
+    design = np.vstack([scaled, 1e-4 * np.eye(models), np.ones(models)])
+    solution = nnls(design, np.append(np.zeros(len(design) - 1), 1.0), maxiter=100 * models)[0]
     return solution / solution.sum()
 
 

@@ -61,7 +61,7 @@ class ReturnRate(AgeClassForecaster):
 
     @property
     def name(self) -> str:
-        return f"Return rate, {self.predictor}" if self.predictor else "Return rate"
+        return f"Return rate ({self.predictor})" if self.predictor else "Return rate"
 
     def forecast(self, history: History) -> Forecast:
         if (self.predictor and "predictors" not in history) or not (

@@ -1,0 +1,116 @@
+"""Figures of own-stock forecasts. Each takes one stock's rows of a ``ForecastResult``'s tables."""
+
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, PercentFormatter
+
+from salmonfc.plots import style
+
+__all__ = ["plot_model_forecasts", "plot_stock_gains", "plot_track_record", "plot_weights"]
+
+_ENSEMBLE = "ensemble"
+_WIDEST_LINEAR_RANGE = 30
+
+
+def plot_track_record(
+    track_record: pd.DataFrame,
+    forecasts: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    years: int = 30,
+    label: str = "Return (fish)",
+) -> Axes:
+    """The ensemble's recent forecasts and 80% intervals, with the outcomes, and its new one."""
+    ax = style.get_axes(ax, 3.6)
+    past = track_record[track_record["model"] == _ENSEMBLE].tail(years)
+    new = forecasts[forecasts["model"] == _ENSEMBLE]
+    for rows, colour, name in (
+        (past, style.FORECAST, "Earlier forecasts"),
+        (new, style.VERMILION, f"Forecast for {new['year'].iloc[0]}"),
+    ):
+        ax.vlines(rows["year"], rows["q10"], rows["q90"], color=colour, alpha=0.3, lw=5)
+        ax.plot(rows["year"], rows["median"], "s", color=colour, label=name)
+    both = pd.concat([past, new])
+    ax.plot(
+        both["year"], both["observed"], "o-", color=style.OBSERVED, lw=0.8, ms=4, label="Observed"
+    )
+    shown = both[["median", "q10", "q90", "observed"]].stack().dropna()
+    if shown.min() > 0 and shown.max() > _WIDEST_LINEAR_RANGE * shown.min():
+        ax.set_yscale("log")
+        label += ", log scale"
+    else:
+        ax.set_ylim(0, None)
+    ax.set_xlabel("Year")
+    ax.set_ylabel(label, parse_math=False)
+    style.fish_axis(ax.yaxis)
+    style.year_axis(ax.xaxis)
+    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    return ax
+
+
+def plot_model_forecasts(
+    forecasts: pd.DataFrame, ax: Axes | None = None, *, label: str = "Forecast (fish)"
+) -> Axes:
+    """Each model's forecast and 80% interval, with its weight, below the ensemble's."""
+    ax = style.get_axes(ax, 0.9 + 0.22 * len(forecasts))
+    rows = forecasts.sort_values("weight", ascending=False, na_position="first", kind="stable")
+    positions = np.arange(len(rows))
+    colours = np.where(rows["model"] == _ENSEMBLE, style.VERMILION, style.FORECAST)
+    ax.axvline(rows["median"].iloc[0], color=style.VERMILION, lw=0.8, ls=":")
+    ax.hlines(positions, rows["q10"], rows["q90"], color=colours, alpha=0.3, lw=5)
+    ax.scatter(rows["median"], positions, c=colours, marker="s", s=25, zorder=3)
+    names = [
+        "Ensemble" if model == _ENSEMBLE else f"{model}: {weight:.0%}"
+        for model, weight in zip(rows["model"], rows["weight"], strict=True)
+    ]
+    ax.set_yticks(positions, names, parse_math=False)
+    ax.set(xscale="log", ylim=(len(rows) - 0.4, -0.6))
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    ax.set_xlabel(f"{label}, log scale", parse_math=False)
+    ax.grid(False, axis="y")
+    style.fish_axis(ax.xaxis)
+    return ax
+
+
+def plot_weights(track_record: pd.DataFrame, ax: Axes | None = None, *, most: int = 5) -> Axes:
+    """How the ensemble's weight has moved among the ``most`` trusted models, and the rest."""
+    ax = style.get_axes(ax, 3.4)
+    singles = track_record[track_record["model"] != _ENSEMBLE]
+    weights = singles.pivot(index="year", columns="model", values="weight").fillna(0.0)
+    named = weights[weights.mean().nlargest(most).index]
+    layers = named.assign(**{"All others": 1 - named.sum(axis=1)})
+    colours = [*style.PALETTE[: named.shape[1]], style.PALE]
+    ax.stackplot(layers.index, layers.T, labels=layers.columns, colors=colours, ec="white", lw=0.4)
+    ax.set(xlabel="Year forecast", ylabel="Weight", ylim=(0, 1))
+    ax.margins(x=0)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.year_axis(ax.xaxis)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
+    return ax
+
+
+def plot_stock_gains(scores: pd.DataFrame, methods: Mapping[str, str]) -> Figure:
+    """MAPE and CRPS by stock, for two ``methods``, given with their labels."""
+    wide = scores.pivot(index="stock", columns="method", values=["mape", "crps"])
+    first, second = methods
+    wide = wide.sort_values(("crps", first), ascending=False)
+    size = (style.WIDTH, 1.2 + 0.24 * len(wide))
+    figure, axes = plt.subplots(1, 2, sharey=True, figsize=size)
+    titles = {"mape": "MAPE (%)", "crps": "CRPS of the log return"}
+    for ax, (metric, title) in zip(axes, titles.items(), strict=True):
+        ax.hlines(wide.index, wide[metric, first], wide[metric, second], color=style.PALE, lw=2)
+        ax.plot(wide[metric, first], wide.index, "s", color=style.FORECAST, label=methods[first])
+        ax.plot(
+            wide[metric, second], wide.index, "o", color=style.GREY, mfc="none",
+            label=methods[second],
+        )  # fmt: skip
+        ax.set(xlabel=title, xlim=(0, None))
+        ax.grid(False, axis="y")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure

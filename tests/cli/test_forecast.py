@@ -1,0 +1,93 @@
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from salmonfc.datasets.examples import FORECASTR_SAMPLES
+from salmonfc.datasets.registry import fetch
+
+NAMES = ["=1+1", "<script>alert(1)</script> & $x^$"]
+
+
+@pytest.fixture
+def runs(tmp_path):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"stock": np.repeat(NAMES, 14), "year": [*range(2010, 2024)] * 2}).assign(
+        total=rng.lognormal(8, 0.4, 28).round()
+    )
+    table.to_csv(tmp_path / "runs.csv", index=False)
+    return tmp_path / "runs.csv"
+
+
+def test_csv_has_the_promised_columns_and_keeps_names_as_text(cli, runs):
+    done = cli("forecast", runs, "--csv", "--p-star", 0.1)
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert list(table)[:7] == ["stock", "year", "model", "mean", "median", "q10", "q90"]
+    ensemble = table[table["model"] == "ensemble"]
+    assert ensemble["stock"].tolist() == ["'=1+1", NAMES[1]]
+    assert (ensemble["year"] == 2024).all()
+    assert ensemble["buffered"].equals(ensemble["q10"])
+    assert "a table of totals" in done.stderr
+    assert "Simple sibling" in done.stderr
+
+
+def test_one_stock_shows_its_ranking_and_a_past_year_its_outcome(cli, runs):
+    done = cli("forecast", runs, "--stock", NAMES[0], "--year", 2022)
+    assert done.returncode == 0
+    for words in ("forecast for 2022", "observed", "Last year", "best single model"):
+        assert words in done.stdout
+
+
+def test_the_report_stands_alone_and_escapes_names(cli, runs):
+    report = runs.with_name("report.html")
+    assert cli("forecast", runs, "--report", report, "--p-star", 0.4).returncode == 0
+    page = BeautifulSoup(report.read_text(encoding="utf-8"), "html.parser")
+    assert not page.find_all("script")
+    assert [h.text for h in page.find_all("h2")] == [*NAMES, "Data checks", "Methods"]
+    links = [tag.get("src") or tag["href"] for tag in page.select("[src], [href]")]
+    assert all(link.startswith(("data:", "#")) for link in links)
+    assert [bool(image["alt"]) for image in page.find_all("img")] == [True] * 4
+    assert "40% chance of being too high" in page.text
+    assert str(runs.parent) not in page.text
+    assert sorted(path.name for path in runs.parent.iterdir()) == ["report.html", "runs.csv"]
+
+
+def test_a_single_year_still_gets_a_report(cli, tmp_path):
+    (tmp_path / "new.csv").write_text("year,total\n2023,500\n")
+    done = cli("forecast", tmp_path / "new.csv", "--report", tmp_path / "new.html")
+    assert "too few years" in done.stdout
+    assert "too short" in (tmp_path / "new.html").read_text(encoding="utf-8")
+
+
+def test_the_report_never_replaces_data(cli, runs):
+    disguised, before = runs.with_suffix(".html"), runs.read_bytes()
+    disguised.write_bytes(before)
+    for source, target in ((runs, runs), (disguised, disguised), (disguised, runs)):
+        assert cli("forecast", source, "--report", target).returncode == 2
+        assert target.read_bytes() == before
+
+
+def test_bad_input_leaves_an_earlier_report_alone(cli, tmp_path):
+    (tmp_path / "bad.csv").write_text("year,total\n2020,5\n2021,-5\n")
+    (tmp_path / "old.html").write_text("old")
+    done = cli("forecast", tmp_path / "bad.csv", "--report", tmp_path / "old.html")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert (tmp_path / "old.html").read_text() == "old"
+
+
+@pytest.mark.real_data
+def test_a_forecastr_file_runs_unchanged_without_the_slow_imports():
+    arguments = ["-X", "importtime", "-m", "salmonfc", "forecast", "--csv"]
+    done = subprocess.run(
+        [sys.executable, *arguments, fetch(FORECASTR_SAMPLES["Nehalem"])],
+        capture_output=True,
+        encoding="utf-8",
+        check=True,
+    )
+    assert "Nehalem,2016,ensemble" in done.stdout
+    assert "statsmodels" not in done.stderr
+    assert "matplotlib" not in done.stderr

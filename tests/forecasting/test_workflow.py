@@ -1,0 +1,185 @@
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from salmonfc.datasets.practice.examples import forecastr_sample
+from salmonfc.errors import InputError
+from salmonfc.forecasting.workflow import forecast
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.distributions import Point
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+NUMBERS = ["mean", "median", "q10", "q90", "weight"]
+
+
+def return_table(seed=0, years=24):
+    rng = np.random.default_rng(seed)
+    brood = rng.lognormal(9, 0.6, years + 2)
+    ages = {
+        f"Age{age}": (np.roll(brood, age - 3)[2:] * share * rng.lognormal(0, 0.2, years)).round()
+        for age, share in ((3, 0.1), (4, 0.6), (5, 0.3))
+    }
+    extras = {
+        "Spawners": rng.lognormal(8, 0.4, years).round(),
+        "Smolts": rng.lognormal(12, 0.4, years).round(),
+        "SST": rng.normal(size=years).round(2),
+    }
+    return pd.DataFrame({"Stock": "A", "ReturnYear": 2000 + np.arange(years), **ages, **extras})
+
+
+def totals(values, stock="A", first=2000):
+    return pd.DataFrame({"stock": stock, "year": first + np.arange(len(values)), "total": values})
+
+
+def run(table, *arguments, **settings):
+    return forecast(table, *arguments, options=ReadOptions(covariates=["SST"]), **settings)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return run(return_table(), p_star=0.25)
+
+
+def test_every_model_either_forecasts_or_says_why(result):
+    ran, skipped = set(result.forecasts["model"]), set(result.skipped["model"])
+    families = {"ARIMA", "Kalman sibling", "Ricker", "Return rate", "Covariate sibling"}
+    assert families <= ran
+    assert not ran & skipped
+    assert result.skipped["reason"].str.contains("freshwater ages").all()
+
+
+def test_the_ensemble_is_the_weighted_geometric_mean(result):
+    models = result.forecasts.query("model != 'ensemble'")
+    assert models["weight"].sum() == pytest.approx(1)
+    expected = np.prod(models["median"] ** models["weight"])
+    assert result.ensemble["median"].item() == pytest.approx(expected)
+    assert result.ages["median"].sum() == pytest.approx(expected)
+    assert result.ages.set_index("age")["median"].size == 3
+
+
+def test_the_buffered_forecast_is_the_p_star_quantile(result):
+    assert result.forecasts["buffered"].equals(result.forecasts["q25"])
+
+
+def test_an_earlier_year_uses_only_earlier_data(result):
+    table = return_table()
+    cut = run(table[table["ReturnYear"] < 2018])
+    table.loc[table["ReturnYear"] >= 2018, "Age3":] *= 7
+    altered = run(table, 2018)
+    recorded = result.track_record.query("year == 2018").reset_index(drop=True)
+    for other in (altered.forecasts, recorded):
+        pd.testing.assert_frame_equal(other[NUMBERS], cut.forecasts[NUMBERS])
+    pd.testing.assert_frame_equal(altered.ranking, cut.ranking)
+    pd.testing.assert_frame_equal(altered.ages, cut.ages)
+
+
+def test_units_do_not_matter(result):
+    table = return_table()
+    counts = list(table.loc[:, "Age3":"Smolts"])
+    thousands = run(table.assign(**table[counts] / 1000)).forecasts
+    expected = result.forecasts[["median", "q90"]].to_numpy()
+    assert 1000 * thousands[["median", "q90"]].to_numpy() == pytest.approx(expected, rel=1e-4)
+
+
+def test_models_are_ranked_on_the_same_years(result):
+    ranking = result.ranking.set_index("model")
+    assert ranking["n"].nunique() == 1
+    assert ranking.loc["Log-power sibling", "rank"] < ranking.loc["Last year", "rank"]
+    last = result.track_record.query("model == 'Last year'").tail(ranking["n"].iloc[0])
+    by_hand = 100 * (last["median"] / last["observed"] - 1).abs().mean()
+    assert ranking.loc["Last year", "mape"] == pytest.approx(by_hand)
+
+
+def test_a_total_is_less_certain_when_its_ages_move_together():
+    shocks = np.exp(0.5 * np.random.default_rng(3).choice([-1, 1], 30))
+    widths = []
+    for older in (shocks, 1 / shocks * np.linspace(1, 1.2, 30)):
+        table = pd.DataFrame(
+            {"ReturnYear": 1990 + np.arange(30), "Age3": 1000 * shocks, "Age4": 1000 * older}
+        )
+        row = forecast(table).ensemble.iloc[0]
+        widths.append(np.log(row["q90"] / row["q10"]))
+    assert widths[0] > 3 * widths[1]
+
+
+def test_stocks_stand_alone_and_one_that_cannot_be_forecast_is_reported():
+    rng = np.random.default_rng(1)
+    first, second = (totals(rng.lognormal(8, 0.5, 15), name) for name in "AB")
+    lapsed = totals([5, 6, 7], "C", first=1980)
+    together = forecast(pd.concat([first, second, lapsed]))
+    assert together.ensemble["stock"].tolist() == ["A", "B"]
+    assert any(c.stock == "C" and c.topic == "no forecast" for c in together.checks)
+    assert together.ensemble["q90"].iloc[1] == forecast(second).ensemble["q90"].item()
+
+
+def test_a_very_short_series_has_a_forecast_but_no_interval():
+    short = forecast(totals([100, 200]))
+    assert 100 < short.ensemble["median"].item() <= 200
+    assert short.ensemble["q10"].isna().all()
+    assert any("no interval" in check.message for check in short.checks)
+
+
+def test_forecasting_two_years_ahead_is_flagged():
+    ahead = forecast(totals(np.random.default_rng(1).lognormal(8, 0.5, 15)), 2016)
+    assert any("too narrow" in check.message for check in ahead.checks)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10_000), st.integers(1, 16), st.sampled_from([0, 0.2, 0.6]))
+def test_zeros_gaps_and_short_series_give_ordered_numbers_or_a_message(seed, years, holes):
+    table, rng = return_table(seed, years), np.random.default_rng(seed)
+    cells = table.loc[:, "Age3":]
+    cells = cells.mask(rng.random(cells.shape) < holes, 0).mask(rng.random(cells.shape) < holes / 3)
+    try:
+        found = run(table.assign(**cells)).forecasts
+    except InputError:
+        assert holes
+        return
+    assert np.isfinite(found[["mean", "median"]]).all(axis=None)
+    bounded = found.dropna(subset="q10")
+    assert (np.diff(bounded[["q025", "q10", "median", "q90", "q975"]]) >= 0).all()
+
+
+@pytest.mark.parametrize("stock", ["Atnarko", "Nehalem", "GSQ"])
+def test_forecastr_layouts(stock):
+    found = forecast(forecastr_sample(stock))
+    models = set(found.forecasts["model"])
+    assert found.year == 2018
+    assert ("Simple sibling" in models) == (stock != "GSQ")
+    assert ({"Covariate sibling", "Return rate (Hat_Releases)"} <= models) == (stock == "Nehalem")
+
+
+@dataclass(frozen=True)
+class Line(StockForecaster):
+    name = "Line"
+
+    def forecast(self, history):
+        return Forecast(Point(100.0 * (history.year - 1999)))
+
+
+def test_a_users_own_model_competes():
+    found = forecast(totals(100 * np.arange(1, 16)), extra_models=[Line()])
+    assert found.ensemble["median"].item() == pytest.approx(1600)
+    assert set(found.leaders.loc["A"]) == {"Line"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"year": 2000}, "no totals before 2000"),
+        ({"year": 2030}, "too old"),
+        ({"year": "2005"}, "whole number"),
+        ({"stocks": "B"}, "No stock named"),
+        ({"p_star": 40}, "probability"),
+        ({"weighting": "mean"}, "No weighting"),
+    ],
+)
+def test_bad_arguments_are_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        forecast(totals([1, 2, 3, 4, 5]), **settings)
