@@ -66,6 +66,11 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
     records = pd.DataFrame(
         {"stock": stocks, "year": years, "forecast": forecast, "observed": observed}
     )[~unused]
+    outcome_years = records["year"].where(records["observed"].notna())
+    passed = records["year"] < outcome_years.groupby(records["stock"]).transform("max")
+    if len(gaps := records.index[passed & outcome_years.isna()]):
+        rows = listed(table.row_numbers[gaps], "row")
+        table.note(f"There is no outcome in {rows}, although later years have one.")
     order = np.lexsort((records["year"], pd.factorize(records["stock"])[0]))
     records = records.iloc[order].reset_index(drop=True)
     records.attrs["notes"] = tuple(table.notes)

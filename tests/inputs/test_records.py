@@ -81,3 +81,10 @@ def test_bad_options(saved):
 def test_the_shared_options_import_nothing_heavy():
     code = "import sys, salmonfc.cli.reading; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_missing_past_outcome_is_noted_but_a_pending_one_is_not(saved):
+    records = read_records(saved(f"{HEADER}A,2019,1,\nA,2020,1,2\nA,2021,1,\nB,2019,1,\n"))
+    assert records.attrs["notes"] == (
+        "There is no outcome in row 2, although later years have one.",
+    )
