@@ -82,6 +82,7 @@ def plot_frontier(frontier: pd.DataFrame) -> Figure:
             xlabel=f"{_LABELS[harvest]} (fish a year)",
             ylim=(0, 105 * frontier["p_overfished"].max()),
         )
+        ax.locator_params(axis="x", nbins=5)
         style.fish_axis(ax.xaxis)
     axes[0].set_ylabel("Years overfished (%)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
@@ -111,7 +112,7 @@ def plot_miss_probability(chances: pd.DataFrame, rule: ControlRule, ax: Axes | N
     ax = style.get_axes(ax, 4.4)
     fish, rates = chances.index.to_numpy(float), 100 * chances.columns.to_numpy(float)
     percent = 100 * chances.to_numpy().T
-    ax.contourf(fish, rates, percent, [0, 10, 25, 50, 75, 90, 100.01], cmap="Oranges", alpha=0.7)
+    ax.contourf(fish, rates, percent, [0, 10, 25, 50, 75, 90, 100.01], cmap="Oranges", alpha=0.5)
     lines = ax.contour(fish, rates, percent, [10, 25, 50, 75, 90], colors=style.INK, linewidths=0.7)
     ax.clabel(lines, fmt="%d%%", fontsize=9)
     allowed = 100 * rule.allowed_rate(fish)

@@ -7,16 +7,11 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.datasets.pfmc import sacramento_fishery
+from salmonfc.errors import InputError
 from salmonfc.evaluation.bias import log_ratios
-from salmonfc.evaluation.buffers import Scenario
 from salmonfc.management.control_rule import SACRAMENTO_RULE
 from salmonfc.management.escapement_risk import miss_probability
-from salmonfc.management.operating_model import (
-    Fishery,
-    ForecastError,
-    Implementation,
-    ObservationError,
-)
+from salmonfc.management.operating_model import Fishery, ForecastError, Implementation
 from salmonfc.management.production import Production, ProductivityShift
 from salmonfc.management.simulation import simulate
 from salmonfc.management.updating import UpdatedBuffer
@@ -29,7 +24,6 @@ from salmonfc.studies.satterthwaite2023 import (
 
 __all__ = [
     "additions",
-    "extended_fishery",
     "frontier",
     "improved_fisheries",
     "lever_effects",
@@ -39,10 +33,7 @@ __all__ = [
     "stress_tests",
 ]
 
-TODAY, BUFFER = "Today", Scenario(0.33)
-# Assumed, since no estimate exists: the figure that DeFilippo et al. (2021) fix for coho.
-OBSERVATION = ObservationError(escapement_sd=0.2, harvest_sd=0.2)
-
+TODAY = "Today"
 _MEASURES = ["p_overfished", "below_smsy", "f_below_upper", "mean_harvest", "median_harvest"]
 
 
@@ -52,26 +43,18 @@ def past_seasons() -> pd.DataFrame:
     return seasons.assign(realised_rate=1 - seasons["escapement"] / seasons["index"])
 
 
-def additions() -> dict[str, Fishery]:
-    """The paper's fishery, and then what it leaves out, added one piece at a time."""
-    record, seasons = sacramento_fishery(), past_seasons()
-    implementation = Implementation.fit(seasons["planned_rate"], seasons["realised_rate"])
+def additions(extended: Fishery) -> dict[str, Fishery]:
+    """The steps from the paper's fishery to ``extended``, one piece at a time."""
     paper = sacramento_fishery_model()
-    refitted = replace(paper, abundance=Production.fit(record, half_saturation=0))
-    feedback = replace(paper, abundance=Production.fit(record))
-    observed = replace(feedback, observation=OBSERVATION)
+    refitted = replace(paper, abundance=Production.fit(sacramento_fishery(), half_saturation=0))
+    feedback = replace(paper, abundance=extended.abundance)
     return {
         "The paper's simulation": paper,
         "Abundance refitted to the longer record": refitted,
         "+ spawners feed back": feedback,
-        "+ observation error": observed,
-        "+ fisheries overshoot their plans": replace(observed, implementation=implementation),
+        "+ observation error": replace(feedback, observation=extended.observation),
+        "+ fisheries overshoot their plans": extended,
     }
-
-
-def extended_fishery() -> Fishery:
-    """Sacramento with feedback from spawners, observation error and biased implementation."""
-    return list(additions().values())[-1]
 
 
 def improved_fisheries(fishery: Fishery) -> dict[str, Fishery]:
@@ -87,7 +70,7 @@ def improved_fisheries(fishery: Fishery) -> dict[str, Fishery]:
 
 
 def frontier(
-    fisheries: Mapping[str, Fishery], multipliers: Iterable[float], replicates: int = 2000
+    fisheries: Mapping[str, Fishery], multipliers: Iterable[float], replicates: int = 4000
 ) -> pd.DataFrame:
     """A simulation's summary for each ``fishery`` and fixed ``multiplier``."""
     factors = {str(factor): float(factor) for factor in multipliers}
@@ -131,7 +114,7 @@ def lever_ranges(
     real record in all of them.
     """
     if not isinstance(production := fishery.abundance, Production):
-        raise TypeError("The worlds need a fishery with Production curves to choose from.")
+        raise InputError("The worlds need a fishery with Production curves to choose from.")
     rng, records, seasons = np.random.default_rng(0), sacramento_records(), past_seasons()
     changes = []
     for number in range(worlds):

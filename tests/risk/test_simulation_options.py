@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
+from salmonfc.datasets.pfmc import sacramento_fishery
 from salmonfc.errors import InputError
 from salmonfc.evaluation.buffers import Scenario
 from salmonfc.management.control_rule import ControlRule
@@ -23,6 +24,7 @@ from salmonfc.management.simulation import simulate, simulate_paths
 from salmonfc.management.updating import UpdatedBuffer
 from salmonfc.models.distributions import LogNormal
 from salmonfc.studies import strategy
+from salmonfc.studies.satterthwaite2023 import sacramento_fishery_model
 
 FISHERY = Fishery(
     rule=ControlRule(s_msy=1000, msst=750),
@@ -209,7 +211,8 @@ def test_impossible_settings_are_refused(attempt):
 
 def test_worlds_differ_and_every_buffer_in_them_lowers_risk(practice):
     buffer = UpdatedBuffer(Scenario(0.1), PAST)
-    changes = strategy.lever_ranges(strategy.extended_fishery(), buffer, worlds=4, replicates=100)
+    fishery = replace(sacramento_fishery_model(), abundance=Production.fit(sacramento_fishery()))
+    changes = strategy.lever_ranges(fishery, buffer, worlds=4, replicates=100)
     buffered = changes.loc[changes["lever"].str.startswith("Buffer"), "below_smsy"]
     assert buffered.nunique() == 4
     assert (buffered < 0).all()
