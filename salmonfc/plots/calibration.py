@@ -1,7 +1,5 @@
 """Figures that set stated probabilities beside what happened."""
 
-from collections.abc import Iterator
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -16,23 +14,18 @@ _MARKERS = "osD^vP"
 
 
 def _panels(
-    frame: pd.DataFrame, panel: str, height: float, most: int = 4
-) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame]]]:
+    frame: pd.DataFrame, panel: str, height: float
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+    """A row of titled axes, each with its share of the frame."""
     groups = frame.groupby(panel, sort=False)
-    rows = -(-len(groups) // most)
     figure, grid = plt.subplots(
-        rows,
-        -(-len(groups) // rows),
-        sharex=True,
-        sharey=True,
-        squeeze=False,
-        figsize=(style.WIDTH, height * rows),
+        ncols=len(groups), sharex=True, sharey=True, squeeze=False, figsize=(style.WIDTH, height)
     )
-    for ax, (name, _) in zip(grid.flat, groups, strict=False):
+    panels = []
+    for ax, (name, rows) in zip(grid[0], groups, strict=True):
         ax.set_title(name)
-    for ax in grid.flat[len(groups) :]:
-        ax.remove()
-    return figure, zip(grid.flat, (group for _, group in groups), strict=False)
+        panels.append((ax, rows))
+    return figure, panels
 
 
 def plot_reliability(rates: pd.DataFrame, panel: str, line: str | None = None) -> Figure:
@@ -53,9 +46,9 @@ def plot_reliability(rates: pd.DataFrame, panel: str, line: str | None = None) -
     return figure
 
 
-def plot_pit(bins: pd.DataFrame, panel: str, columns: int = 4) -> Figure:
+def plot_pit(bins: pd.DataFrame, panel: str) -> Figure:
     """PIT histograms, scaled so that calibrated forecasts give bars of height 1."""
-    figure, panels = _panels(bins, panel, 2.6, columns)
+    figure, panels = _panels(bins, panel, 2.6)
     for ax, rows in panels:
         width = rows["end"] - rows["start"]
         middle = 100 * (rows["start"] + width / 2)

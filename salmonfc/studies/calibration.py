@@ -15,6 +15,7 @@ from salmonfc.studies.satterthwaite2023 import forecast_records
 from salmonfc.studies.xu2024 import refits
 
 __all__ = [
+    "DECILES",
     "P_STARS",
     "council_forecasts",
     "fraser_forecasts",

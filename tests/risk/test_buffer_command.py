@@ -1,4 +1,6 @@
 import io
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -110,3 +112,13 @@ def test_the_function_checks_a_frame_and_leaves_it_alone():
     pd.testing.assert_frame_equal(frame, before)
     with pytest.raises(InputError, match="observed"):
         buffer_forecasts(frame.drop(columns="observed"), 0.4)
+
+
+def test_the_manuals_examples_are_what_the_commands_print(cli, tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "bias-and-buffers.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    Path("records.csv").write_text(re.search(r"```text\n(.*?)```", manual, re.S)[1], "utf-8")
+    examples = re.findall(r"```console\n\$ salmonfc (.*?)\n(.*?)```", manual, re.S)
+    assert len(examples) == 2
+    for command, printed in examples:
+        assert cli(*command.split()).stdout.startswith(printed)
