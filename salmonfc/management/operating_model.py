@@ -107,18 +107,9 @@ class Implementation:
     @classmethod
     def fit(cls, planned: ArrayLike, realised: ArrayLike) -> Self:
         """Match the mean of past seasons' realised rates, and their scatter about it."""
-        plans, rates = np.asarray(planned, dtype=float), np.asarray(realised, dtype=float)
-        both = np.concatenate([plans, rates])
-        if len(plans) != len(rates) or len(plans) < 2 or not ((both > 0) & (both < 1)).all():
-            raise InputError("Give two or more pairs of planned and realised rates, within (0, 1).")
-        overshoots = np.log1p(-rates) / np.log1p(-plans)
-        overshoot = optimize.brentq(
-            lambda trial: (cls(0, trial).mean_rate(plans) - rates).sum(),
-            overshoots.min() / 2,
-            overshoots.max() * 2,
-        )
-        cv = np.std(rates / cls(0, overshoot).mean_rate(plans), ddof=1)
-        return cls(float(cv), float(overshoot))
+        overshoot = fit_overshoot(planned, realised)
+        means = cls(0, overshoot).mean_rate(np.asarray(planned, dtype=float))
+        return cls(float(np.std(np.asarray(realised) / means, ddof=1)), overshoot)
 
     def mean_rate(self, planned: Floats) -> Floats:
         """The exploitation rate that a plan gives on average."""
@@ -154,6 +145,20 @@ class Implementation:
         position = np.broadcast_arrays(row, column)
         ratio = ndimage.map_coordinates(_rate_ratios(self.cv), position, order=1, mode="nearest")
         return np.minimum(mean * ratio, 1.0)
+
+
+def fit_overshoot(planned: ArrayLike, realised: ArrayLike) -> float:
+    """The overshoot at which these plans give, on average, the rates that were realised."""
+    plans, rates = np.asarray(planned, dtype=float), np.asarray(realised, dtype=float)
+    both = np.concatenate([plans, rates])
+    if len(plans) != len(rates) or len(plans) < 2 or not ((both > 0) & (both < 1)).all():
+        raise InputError("Give two or more pairs of planned and realised rates, within (0, 1).")
+    yearly = np.log1p(-rates) / np.log1p(-plans)
+    return optimize.brentq(
+        lambda trial: (Implementation(0, trial).mean_rate(plans) - rates).sum(),
+        yearly.min() / 2,
+        yearly.max() * 2,
+    )
 
 
 @lru_cache(maxsize=32)

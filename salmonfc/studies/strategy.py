@@ -11,7 +11,12 @@ from salmonfc.errors import InputError
 from salmonfc.evaluation.bias import log_ratios
 from salmonfc.management.control_rule import SACRAMENTO_RULE
 from salmonfc.management.escapement_risk import miss_probability
-from salmonfc.management.operating_model import Fishery, ForecastError, Implementation
+from salmonfc.management.operating_model import (
+    Fishery,
+    ForecastError,
+    Implementation,
+    fit_overshoot,
+)
 from salmonfc.management.production import Production, ProductivityShift
 from salmonfc.management.simulation import simulate
 from salmonfc.management.updating import UpdatedBuffer
@@ -118,12 +123,12 @@ def lever_ranges(
     rng, records, seasons = np.random.default_rng(0), sacramento_records(), past_seasons()
     changes = []
     for number in range(worlds):
-        overshoot = _refit_overshoot(fishery.implementation, _resampled(seasons, rng))
+        fleet = _refit_overshoot(fishery.implementation, _resampled(seasons, rng))
         world = replace(
             fishery,
             abundance=production.only(int(rng.integers(len(production.curves)))),
             forecast_error=ForecastError.fit(_resampled(records, rng)),
-            implementation=overshoot,
+            implementation=fleet,
         )
         effects = lever_effects(world, buffer, replicates, seed=number)
         changes.append((effects - effects.loc[TODAY]).drop(TODAY).assign(world=number))
@@ -173,5 +178,6 @@ def _resampled(years: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
 
 def _refit_overshoot(fitted: Implementation, seasons: pd.DataFrame) -> Implementation:
     """The CV is held, since resampling so few seasons would understate it."""
-    refitted = Implementation.fit(seasons["planned_rate"], seasons["realised_rate"])
-    return replace(fitted, overshoot=refitted.overshoot)
+    return replace(
+        fitted, overshoot=fit_overshoot(seasons["planned_rate"], seasons["realised_rate"])
+    )
