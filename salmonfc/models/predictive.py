@@ -88,19 +88,28 @@ def joint_sum(prediction: Prediction) -> Distribution:
 
 
 def independent_sum(parts: Sequence[Distribution]) -> Distribution:
-    """The total of parts whose errors are independent. A :class:`Point` adds no spread."""
+    """The total of parts whose errors are independent. A :class:`Point` adds no spread.
+
+    A naive part, whose mean is its median, adds just that value to the total's median too.
+    """
     if len(parts) == 1:
         return parts[0]
     mean = sum(part.mean for part in parts)
     if all(isinstance(part, Point) for part in parts):
         return Point(mean)
-    totals = np.zeros(len(_LEVELS))
+    totals, anchored = np.zeros((2, _POINTS))
     for dimension, part in enumerate(parts):
         if isinstance(part, Point):
             totals += part.value
+            anchored += part.value
         else:
-            totals += _at_levels(part)[_orders()[dimension % _DIMENSIONS]]
-    return _Sum(mean, np.sort(totals))
+            draws = _at_levels(part)[_orders()[dimension % _DIMENSIONS]]
+            totals += draws
+            anchored += part.median if isinstance(part, LogT) and not part.variance else draws
+    ordered, middle = np.sort(totals), _POINTS // 2
+    if (median := np.partition(anchored, middle)[middle]) != ordered[middle]:
+        ordered *= median / ordered[middle]
+    return _Sum(mean, ordered)
 
 
 def _at_levels(part: Distribution) -> Floats:

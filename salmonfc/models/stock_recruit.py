@@ -8,7 +8,8 @@ r"""Stock-recruit models: forecast each brood from its parents, then share it ou
     + \varepsilon_t
 
 Only complete broods with some spawners and some recruits are fitted. The quantiles allow for
-error in the coefficients, but take the age shares as known.
+error in the coefficients, but take the age shares as known. Nothing forces *b* to be positive,
+so a brood with far more spawners than any before it can get a wild forecast.
 """
 
 from dataclasses import dataclass

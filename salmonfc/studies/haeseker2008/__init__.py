@@ -8,7 +8,7 @@ from salmonfc.studies.haeseker2008.forecasts import (
     models,
     retrospective,
 )
-from salmonfc.studies.haeseker2008.reproduction import ERRATA, ledger
+from salmonfc.studies.haeseker2008.reproduction import ERRATA, ledger, published_errors
 from salmonfc.studies.haeseker2008.results import (
     best_models,
     compared,
@@ -34,6 +34,7 @@ __all__ = [
     "mean_ranks",
     "models",
     "overall_errors",
+    "published_errors",
     "retrospective",
     "stock_scores",
     "switching_test",

@@ -44,13 +44,20 @@ _REASONS = {
     "correlations": f"{_REVISED}. Raw errors are dominated by a few years of the largest stocks.",
     "r2": f"{_REVISED}, some shorter and some without ages.",
     "Methods": "Two sockeye stocks are missing from the public data, and many series start later.",
-    "Conclusions": f"{_REVISED}; on them this conclusion does not hold (1 is true, 0 is false).",
+    "Conclusions": "The conclusion does not hold here (1 is true, 0 is false). The likely causes "
+    "are revised data, and that our averaged pair is chosen without hindsight.",
 }
 
 
 def ledger() -> pd.DataFrame:
     """Overall MPEs, error correlations, mean r², sample sizes, and each conclusion as 1 or 0."""
     return to_ledger("haeseker2008", [*_quoted(), *_correlations(), *_conclusions()])
+
+
+def published_errors() -> pd.DataFrame:
+    """The overall MPEs that the paper's text quotes: ``species, model, mpe``."""
+    quoted = published_table("haeseker2008_results").query("table == 'Figure 1'")
+    return quoted.rename(columns={"row": "model", "value": "mpe"})[["species", "model", "mpe"]]
 
 
 def _quoted() -> Iterator[Entry]:

@@ -5,6 +5,7 @@ from salmonfc.studies.xu2024.look_ahead import brood_effects, look_ahead_test
 from salmonfc.studies.xu2024.refit import BIOLOGICAL, MODELS, NAIVE, dataset, refits
 from salmonfc.studies.xu2024.reproduction import ERRATA, ledger, table_s2
 from salmonfc.studies.xu2024.stored import (
+    FAMILIES,
     performance,
     relative_mae,
     side_by_side,
@@ -15,6 +16,7 @@ from salmonfc.studies.xu2024.stored import (
 __all__ = [
     "BIOLOGICAL",
     "ERRATA",
+    "FAMILIES",
     "MODELS",
     "NAIVE",
     "brood_effects",

@@ -91,7 +91,7 @@ def _naive_forecasts() -> Iterator[Entry]:
             row.median,
             row.median_ours,
             relative=1e-3,
-            reason="The production data lack some counts of Cultus females."
+            reason="Probably the gaps in the production data's counts of Cultus females."
             if row.stock == "Cultus"
             else "Probably a revision of the production data since the authors drew on them.",
         )

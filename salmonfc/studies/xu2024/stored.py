@@ -2,9 +2,10 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
-from salmonfc.datasets.fraser import authors_forecasts, official_forecasts
+from salmonfc.datasets.fraser import STOCKS, authors_forecasts, official_forecasts
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.evaluation.agreement import agreement
 from salmonfc.evaluation.metrics import score
@@ -13,6 +14,7 @@ from salmonfc.studies.xu2024.hindsight import with_later_broods
 from salmonfc.studies.xu2024.refit import BIOLOGICAL, MODELS, NAIVE, SIBLING, SMOLT_STOCK, refits
 
 OFFICIAL = "Official"
+FAMILIES = ("Naive", "Other stock-recruit", "With salmon abundance", OFFICIAL, SIBLING)
 MEASURES = ("me", "mae", "mpe", "rmse")
 
 _KEYS = ["stock", "year", "model", "part"]
@@ -87,8 +89,8 @@ def performance(forecasts: pd.DataFrame) -> pd.DataFrame:
     """Each stock's models by the paper's measures, for forecasts of one part.
 
     It has ``me``, ``mae``, ``mpe`` and ``rmse``; their ranks as shares of the number of models,
-    as ``me_rank`` and so on; the overall ``rank`` and ``relative_rank``; and the columns of
-    :func:`salmonfc.evaluation.agreement.agreement`.
+    as ``me_rank`` and so on; the overall ``rank`` and ``relative_rank``; the model's ``family``;
+    and the columns of :func:`salmonfc.evaluation.agreement.agreement`.
     """
     keys = ["stock", "model"]
     scores = score(forecasts, keys, MEASURES)
@@ -96,16 +98,27 @@ def performance(forecasts: pd.DataFrame) -> pd.DataFrame:
     models = scores.groupby("stock")["model"].transform("size")
     relative = {f"{measure}_rank": ranks[measure] / models for measure in MEASURES}
     scores = scores.assign(**relative, rank=ranks["rank"], relative_rank=ranks["relative_rank"])
-    return scores.merge(agreement(forecasts, keys))
+    scores = scores.merge(agreement(forecasts, keys))
+    scores = scores.assign(family=scores["model"].map(_family))
+    return scores.sort_values("stock", key=lambda names: names.map(STOCKS.index), kind="stable")
+
+
+def _family(model: str) -> str:
+    naive, other, with_salmon = FAMILIES[:3]
+    if model in FAMILIES:
+        return model
+    if model not in BIOLOGICAL:
+        return naive
+    return with_salmon if model.endswith(("Pink", "Chum", "Sockeye", "Salmon")) else other
 
 
 def relative_mae(paired: pd.DataFrame, column: str, benchmark: str = "R1C") -> pd.Series:
     """Each model's MAE over a benchmark model's, as a geometric mean over the stocks."""
-    errors = (paired[column] - paired["observed"]).abs()
-    wide = errors.groupby([paired["stock"], paired["year"], paired["model"]]).first().unstack()
-    base = wide[benchmark].to_numpy()[:, None] + 0 * wide  # only the years that both forecast
-    ratios = wide.where(base.notna()).groupby("stock").mean() / base.groupby("stock").mean()
-    return (ratios.prod() ** (1 / ratios.count())).reindex(paired["model"].unique())
+    errors = paired.assign(error=(paired[column] - paired["observed"]).abs()).dropna(subset="error")
+    base = errors.loc[errors["model"] == benchmark, ["stock", "year", "error"]]
+    both = errors.merge(base.rename(columns={"error": "base"}))
+    sums = both.groupby(["model", "stock"], sort=False)[["error", "base"]].sum()
+    return np.exp(np.log(sums["error"] / sums["base"]).groupby("model", sort=False).mean())
 
 
 @cache

@@ -1,0 +1,220 @@
+"""Figures for the comparisons of sockeye and chum models."""
+
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
+
+from salmonfc.plots import style
+from salmonfc.plots.maps import Extent, base_map
+
+__all__ = [
+    "plot_best_models",
+    "plot_brood_gaps",
+    "plot_model_values",
+    "plot_overall_errors",
+    "plot_power_law",
+    "plot_r2",
+    "plot_returns",
+    "plot_ricker",
+    "plot_shifts",
+]
+
+# Colour is a model's family, and the marker tells its members apart.
+_LOOKS = {
+    "R(yr-1)": (style.ORANGE, "o"),
+    "R(yr-4)": (style.ORANGE, "s"),
+    "4-year mean": (style.ORANGE, "^"),
+    "Ricker": (style.BLUE, "o"),
+    "Ricker SST": (style.BLUE, "s"),
+    "Ricker AR(1)": (style.BLUE, "^"),
+    "Kalman": (style.BLUE, "v"),
+    "Mixed effects": (style.BLUE, "D"),
+    "Ricker pink": (style.BLUE, "P"),
+    "Hybrid sibling": (style.GREEN, "X"),
+    "Pair average": (style.INK, "*"),
+}
+_SERIES_LOOKS = ((style.BLUE, "o"), (style.GREEN, "^"), (style.PUBLISHED, "D"))
+_MAP = Extent(-170, -116, 43, 68)
+
+
+def plot_ricker(
+    spawners: pd.Series, recruits: pd.Series, a: float, b: float, ax: Axes | None = None
+) -> Axes:
+    """Broods, with the curve R = S exp(a − bS) and the line of replacement."""
+    ax = style.get_axes(ax, 3.4)
+    grid = np.linspace(0, 1.05 * spawners.max(), 200)
+    ax.plot(spawners, recruits, "o", color=style.OBSERVED, ms=4, label="Broods")
+    ax.plot(grid, grid * np.exp(a - b * grid), color=style.FORECAST, label="Ricker curve")
+    ax.plot(grid, grid, color=style.REFERENCE, ls=":", label="One recruit per spawner")
+    ax.set(xlabel="Spawners (fish)", ylabel="Recruits (fish)", xlim=(0, None), ylim=(0, None))
+    style.fish_axis(ax.xaxis)
+    style.fish_axis(ax.yaxis)
+    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    return ax
+
+
+def plot_power_law(x: pd.Series, y: pd.Series, a: float, b: float, ax: Axes | None = None) -> Axes:
+    """Two named series of counts on log axes, with the line log y = a + b log x."""
+    ax = style.get_axes(ax, 3.4)
+    ends = np.array([x.min(), x.max()])
+    ax.loglog(x, y, "o", color=style.OBSERVED, ms=4)
+    ax.plot(ends, np.exp(a) * ends**b, color=style.FORECAST)
+    ax.set(xlabel=f"{x.name} (fish, log scale)", ylabel=f"{y.name} (fish, log scale)")
+    style.fish_axis(ax.xaxis)
+    style.fish_axis(ax.yaxis)
+    return ax
+
+
+def plot_returns(forecasts: pd.DataFrame, point: str = "median", columns: int = 3) -> Figure:
+    """A panel for each stock: the returns and each model's forecasts, with any 80% intervals."""
+    stocks, models = forecasts.groupby("stock", sort=False), forecasts["model"].unique()
+    columns = min(columns, len(stocks))
+    rows = -(-len(stocks) // columns)
+    size = (style.WIDTH, 3.4 if len(stocks) == 1 else 0.6 + 1.3 * rows)
+    figure, axes = plt.subplots(rows, columns, figsize=size, sharex=True, squeeze=False)
+    for ax, (stock, own) in zip(axes.flat, stocks, strict=False):
+        observed = own.groupby("year")["observed"].first()
+        ax.semilogy(observed, "o-", color=style.OBSERVED, ms=3, lw=1, label="Observed", zorder=3)
+        for model, colour, marker in zip(models, style.PALETTE, "s^Dv", strict=False):
+            made = own[own["model"] == model]
+            ax.plot(made["year"], made[point], marker, color=colour, ms=3.5, label=model)
+            if "q10" in made:
+                ax.vlines(made["year"], made["q10"], made["q90"], color=colour, alpha=0.25, lw=4)
+        ax.set_title(stock, size=9)
+        low, high = ax.get_ylim()
+        ax.yaxis.set_major_locator(
+            LogLocator(subs=(1, 3) if high < 100 * low else (1,), numticks=9)
+        )
+        style.fish_axis(ax.yaxis)
+        style.year_axis(ax.xaxis, 8 if columns == 1 else 3)
+    for ax in axes.flat[len(stocks) :]:
+        ax.remove()
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.supylabel("Return (fish, log scale)")
+    return figure
+
+
+def plot_model_values(
+    values: pd.DataFrame, label: str, reference: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """A row for each model in the index, and a marker for each of up to three columns."""
+    ax = style.get_axes(ax, 1 + 0.16 * len(values))
+    rows = np.arange(len(values))
+    ax.hlines(rows, values.min(axis=1), values.max(axis=1), color=style.PALE, lw=2)
+    for (name, column), (colour, marker) in zip(values.items(), _SERIES_LOOKS, strict=False):
+        ax.plot(column, rows, marker, color=colour, label=name)
+    if reference is not None:
+        ax.axvline(reference, color=style.REFERENCE, lw=1, ls=":")
+    ax.set_yticks(rows, values.index, size=8)
+    ax.set(xlabel=label, ylim=(len(rows) - 0.4, -0.6))
+    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    return ax
+
+
+def plot_overall_errors(errors: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each model's ``mpe`` and ``msa`` by species, for up to three labelled sets of results."""
+    stacked = pd.concat(errors, names=["source"]).reset_index(level=0)
+    by_species = stacked.groupby("species", sort=False)
+    figure, axes = plt.subplots(2, len(by_species), figsize=(style.WIDTH, 6), sharey=True)
+    labels = {"mpe": "MPE (%, log scale)", "msa": "MSA (%)"}
+    for column, (species, rows) in zip(axes.T, by_species, strict=True):
+        for ax, (metric, label) in zip(column, labels.items(), strict=True):
+            wide = rows.pivot(index="model", columns="source", values=metric)
+            wide = wide.reindex(index=stacked["model"].unique(), columns=list(errors))
+            plot_model_values(wide, label, ax=ax).legend().remove()
+        column[0].set_xscale("symlog", linthresh=10)
+        low, high = rows["mpe"].min(), rows["mpe"].max()
+        column[0].set_xlim(min(10, low - 2), 1.5 * high)
+        column[0].xaxis.set_major_locator(LogLocator(subs=(1,) if high > 500 else (1, 2, 5)))
+        column[1].set_xlim(0, 1.08 * stacked["msa"].max())
+        column[0].xaxis.set_major_formatter("{x:,.0f}")
+        column[0].set_title(species.capitalize())
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def plot_r2(best: pd.DataFrame) -> Figure:
+    """Each stock's ``r2``, from south to north, marked by its best model."""
+    by_species = best.groupby("species", sort=False)
+    figure, axes = plt.subplots(len(by_species), figsize=(style.WIDTH, 6.6))
+    for ax, (species, stocks) in zip(axes, by_species, strict=True):
+        _scatter_models(ax, np.arange(len(stocks)), stocks["r2"], stocks["model"])
+        ax.axhline(stocks["r2"].mean(), color=style.REFERENCE, lw=1)
+        ax.set_xticks(range(len(stocks)), stocks["name"], rotation=50, ha="right", size=7)
+        plt.setp(ax.get_xticklabels(), rotation_mode="anchor")
+        ax.set(title=species.capitalize(), ylabel="$r^2$ of the best model", ylim=(-0.04, 1))
+    figure.legend(handles=_model_legend(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def plot_best_models(best: pd.DataFrame) -> Figure:
+    """A map for each species. Stocks that enter the sea close together are fanned out around it."""
+    by_species = best.groupby("species", sort=False)
+    figure, axes = plt.subplots(1, len(by_species), figsize=(style.WIDTH, 4.1), sharey=True)
+    for ax, (species, stocks) in zip(axes, by_species, strict=True):
+        base_map(_MAP, ax).set_title(species.capitalize())
+        places = stocks[["longitude", "latitude"]].to_numpy()
+        shown = _spread_out(places, float(ax.get_aspect()))
+        ax.plot(*np.stack([places, shown]).transpose(2, 0, 1), color=style.GREY, lw=0.3)
+        _scatter_models(ax, shown[:, 0], shown[:, 1], stocks["model"])
+    figure.legend(handles=_model_legend(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def plot_shifts(effects: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """The stored forecasts' shifts against those of fitting the broods that are forecast."""
+    ax = style.get_axes(ax, 4)
+    x, y = np.exp(effects["y-4"]), np.exp(effects["stored"])
+    ax.loglog(x, y, "o", color=style.FORECAST, ms=3.5, alpha=0.5, mew=0)
+    ends = [x.min(), x.max()]
+    ax.plot(ends, ends, color=style.VERMILION, label="Expected if the stored fits held them")
+    ax.plot(ends, [1, 1], color=style.REFERENCE, ls="--", label="Expected if they did not")
+    ax.set_xlabel("Effect on our forecast of adding the two broods being forecast (ratio)")
+    ax.set_ylabel("Stored forecast ÷ our forecast")
+    style.ratio_axis(ax.xaxis)
+    style.ratio_axis(ax.yaxis)
+    ax.legend(loc="upper left")
+    return ax
+
+
+def plot_brood_gaps(gaps: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A line for each model in the index, over the last broods that name the columns."""
+    ax = style.get_axes(ax, 3.6)
+    labels = gaps.columns.str.replace("-", " − ")
+    ax.semilogy(labels, gaps.T, color=style.SKY, lw=0.8, alpha=0.7)
+    ax.plot(labels, gaps.median(), "o-", color=style.FORECAST, lw=2.5, label="Median model")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    style.fish_axis(ax.yaxis)
+    ax.set(xlabel="Last brood in our fit", ylabel="Gap from the stored forecast (%, log scale)")
+    ax.legend(loc="lower left")
+    return ax
+
+
+def _scatter_models(ax: Axes, x: pd.Series, y: pd.Series, models: pd.Series) -> None:
+    for model, (colour, marker) in _LOOKS.items():
+        rows = (models == model).to_numpy()
+        size = 9 if marker == "*" else 6.5
+        points = np.asarray(x)[rows], np.asarray(y)[rows]
+        ax.plot(*points, marker, color=colour, ms=size, mec="white", mew=0.4)
+
+
+def _model_legend() -> list[Line2D]:
+    return [Line2D([], [], color=c, marker=m, ls="", label=name) for name, (c, m) in _LOOKS.items()]
+
+
+def _spread_out(places: np.ndarray, aspect: float, spacing: float = 1.9) -> np.ndarray:
+    """Move each point to the nearest free spot on a spiral, ``spacing`` degrees from the others."""
+    turns = np.arange(200)
+    spiral = 0.25 * spacing * np.sqrt(turns) * np.exp(2.4j * turns)
+    taken: list[complex] = []
+    for longitude, latitude in places:
+        spots = complex(longitude, latitude * aspect) + spiral
+        free = (np.abs(spots[:, None] - np.array(taken)) >= spacing).all(axis=1)
+        taken.append(spots[free.argmax()])
+    return np.column_stack([np.real(taken), np.imag(taken) / aspect])

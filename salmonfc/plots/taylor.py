@@ -1,0 +1,136 @@
+"""The Taylor diagram: correlation, spread and centred error of many forecasts in one picture.
+
+A point's distance from the origin is the forecasts' standard deviation over the outcomes', and
+its angle is the arc cosine of their correlation. By the law of cosines, its distance from the
+point for the outcomes, at (1, 0), is then the centred RMSE. Bias is not shown.
+"""
+
+import math
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Arc
+
+from salmonfc.plots import style
+
+__all__ = ["plot_taylor", "plot_taylor_panels"]
+
+_MARKERS = "o^sDvPXp"
+_CORRELATIONS = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
+
+
+def plot_taylor(
+    statistics: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    group: str = "model",
+    groups: Sequence[str] | None = None,
+    limit: float = 2.5,
+    compact: bool = False,
+) -> Axes:
+    """Draw the rows of :func:`salmonfc.evaluation.agreement.agreement`.
+
+    Points beyond ``limit`` are drawn hollow, on the rim. Those with no positive correlation cannot
+    be drawn, and are counted in the corner.
+
+    Args:
+        group: The column that sets colour and marker.
+        groups: Its values, in order: later ones are drawn on top.
+        compact: Leave out the legend and most labels, for a small panel.
+    """
+    ax = style.get_axes(ax, 5)
+    _draw_frame(ax, limit, compact)
+    groups = list(statistics[group].unique() if groups is None else groups)
+    visible = statistics[statistics["correlation"] >= 0]
+    for position, name in enumerate(groups):
+        rows, (colour, marker) = visible[visible[group] == name], _look(position)
+        radius, angle = rows["relative_sd"].clip(upper=limit), np.arccos(rows["correlation"])
+        ax.scatter(
+            radius * np.cos(angle),
+            radius * np.sin(angle),
+            s=14 if compact else 36,
+            marker=marker,
+            facecolors=["white" if sd > limit else colour for sd in rows["relative_sd"]],
+            edgecolors=colour,
+            linewidths=0.7,
+            alpha=0.85,
+            clip_on=False,
+            zorder=3,
+        )
+    if hidden := len(statistics) - len(visible):
+        note = f"{hidden} off" if compact else f"{hidden} with no positive\ncorrelation not shown"
+        ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", size=7, color=style.GREY)
+    if not compact:
+        ax.legend(
+            handles=_legend(groups, statistics[group]),
+            loc="center left",
+            bbox_to_anchor=(1.05, 0.5),
+        )
+    return ax
+
+
+def plot_taylor_panels(
+    statistics: pd.DataFrame,
+    panel: str = "stock",
+    *,
+    group: str = "model",
+    groups: Sequence[str] | None = None,
+    limit: float = 2.5,
+    columns: int = 5,
+) -> Figure:
+    """A small Taylor diagram for each value of ``panel``, with one legend."""
+    panels = statistics.groupby(panel, sort=False)
+    groups = list(statistics[group].unique() if groups is None else groups)
+    rows = math.ceil(len(panels) / columns)
+    size = (style.WIDTH, 0.6 + 1.08 * rows * style.WIDTH / columns)
+    figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False)
+    for ax, (name, points) in zip(axes.flat, panels, strict=False):
+        plot_taylor(points, ax, group=group, groups=groups, limit=limit, compact=True)
+        ax.set_title(str(name), size=9)
+    for ax in axes.flat[len(panels) :]:
+        ax.remove()
+    figure.legend(handles=_legend(groups, statistics[group]), loc="outside upper center", ncols=3)
+    figure.supxlabel("Radius: SD of forecasts ÷ SD of returns. Angle: correlation.")
+    return figure
+
+
+def _look(position: int) -> tuple[str, str]:
+    return style.PALETTE[position % len(style.PALETTE)], _MARKERS[position % len(_MARKERS)]
+
+
+def _legend(groups: Sequence[str], present: pd.Series) -> list[Line2D]:
+    looks = [*map(_look, range(len(groups))), (style.OBSERVED, "*")]
+    return [
+        Line2D([], [], color=colour, marker=marker, ls="", label=name)
+        for name, (colour, marker) in zip([*groups, "Observed"], looks, strict=True)
+        if name in {*present, "Observed"}
+    ]
+
+
+def _draw_frame(ax: Axes, limit: float, compact: bool) -> None:
+    for radius, colour in ((1, style.PALE), (limit, style.GREY)):
+        ax.add_patch(Arc((0, 0), 2 * radius, 2 * radius, theta2=90, color=colour, clip_on=False))
+    for correlation in (0.5, 0.9) if compact else _CORRELATIONS:
+        x, y = limit * correlation, limit * math.sqrt(1 - correlation**2)
+        ax.plot([0, x], [0, y], color=style.PALE, lw=0.6, zorder=1)
+        size = 6.5 if compact else 8
+        ax.text(1.03 * x, 1.03 * y, f"{correlation:g}", size=size, color=style.GREY)
+    angles = np.linspace(0, np.pi, 90)
+    for error in np.arange(1, limit, 1) if compact else np.arange(0.5, limit, 0.5):
+        xs, ys = 1 + error * np.cos(angles), error * np.sin(angles)
+        inside = (xs >= 0) & (np.hypot(xs, ys) <= limit)
+        ax.plot(xs[inside], ys[inside], color=style.GREY, lw=0.5, ls="--", zorder=1)
+    ax.plot(1, 0, "*", color=style.OBSERVED, ms=8 if compact else 13, clip_on=False, zorder=4)
+    ticks = np.arange(0, limit + 0.01, 1 if compact else 0.5)
+    ax.set(xlim=(0, limit), ylim=(0, limit), xticks=ticks, yticks=ticks, aspect="equal")
+    ax.grid(False)
+    if compact:
+        ax.tick_params(labelsize=7, labelleft=False, length=2)
+    else:
+        ax.set_xlabel("SD of forecasts ÷ SD of outcomes")
+        ax.text(0.8 * limit, 0.8 * limit, "Correlation", rotation=-45, ha="center", va="center")
