@@ -5,8 +5,6 @@ import numpy as np
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import Floats
 
-__all__ = ["partial_least_squares"]
-
 _EXHAUSTED = 1e-10
 
 

@@ -16,8 +16,6 @@ import numpy as np
 
 from salmonfc.history import Floats
 
-__all__ = ["spline_bend"]
-
 # A column of unit length with less than this left to explain adds nothing to a model.
 NEGLIGIBLE = 1e-10
 _MAX_CYCLES, _SCORE_TOLERANCE = 200, 1e-9

@@ -17,9 +17,8 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.history import Floats
 from salmonfc.models.splines import NEGLIGIBLE, smooth_by_gcv
 
-__all__ = ["SubsetFits", "fit_subsets"]
-
 MAX_SUBSETS = 5_000_000
+_ROUNDING = 1e-14  # of a sum of squares
 _BATCH = 2048  # small enough to stay in the processor's cache
 
 Positions = NDArray[np.intp]
@@ -96,7 +95,7 @@ def fit_subsets(
     kept, rss, freedoms, residuals = (np.concatenate(part) for part in zip(*batches, strict=True))
     if not len(kept):
         raise CannotForecastError("the predictors are collinear")
-    if rss.min() <= NEGLIGIBLE**2 * (response @ response):
+    if rss.min() <= _ROUNDING * (response @ response):
         raise CannotForecastError("the predictors fit the data exactly")
     fits = SubsetFits(kept, rows, rss, freedoms, baseline - residuals)
     if np.isinf(fits.aicc).all():

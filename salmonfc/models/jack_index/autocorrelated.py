@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from salmonfc.errors import CannotForecastError
 from salmonfc.history import History
-from salmonfc.models.autoregression import fit_autoregressive
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.distributions import LogNormal
 from salmonfc.models.jack_index.sample import jack_sample
+from salmonfc.models.regression import ar1_regression
 
 __all__ = ["AutocorrelatedJacks"]
 
@@ -18,7 +19,7 @@ class AutocorrelatedJacks(StockForecaster):
     """Model 8: log N(y) = β₀ + β₁ log J(y − 1) + ε(y), where ε is AR(1).
 
     The forecast carries over ρ times the last residual. Its ``mean``, which the Council uses,
-    is the median times exp(σ²/2), with σ² the variance of the innovations.
+    is the median times exp(σ²/2), with σ² the maximum-likelihood variance of the innovations.
     """
 
     @property
@@ -27,16 +28,16 @@ class AutocorrelatedJacks(StockForecaster):
 
     def forecast(self, history: History) -> Forecast:
         sample = jack_sample(history)
-        design = sample.log_design
-        fit = fit_autoregressive(design[:-1], sample.log_index, sample.years[:-1])
-        log_median, variance = fit.predict(design[-1], history.year)
+        log_jacks, years = np.log(sample.jacks), sample.years
+        if years.max() > history.year:
+            raise CannotForecastError("runs only forwards in time, so it cannot leave a year out")
+        fit = ar1_regression(log_jacks[:-1], sample.log_index, years[:-1])
+        variance = fit.variance * fit.df / len(sample.index)
+        # After a gap in the index, several years' innovations are unknown.
+        innovations = np.sum(fit.phi ** (2 * np.arange(history.year - fit.last_time)))
+        log_median = fit.predict(log_jacks[-1:], years[-1:]).location.item()
         intercept, slope = fit.coefficients.tolist()
         return Forecast(
-            LogNormal(log_median, float(np.sqrt(variance))),
-            details={
-                "intercept": intercept,
-                "slope": slope,
-                "rho": fit.rho,
-                "variance": fit.variance,
-            },
+            LogNormal(log_median, float(np.sqrt(variance * innovations))),
+            details={"intercept": intercept, "slope": slope, "rho": fit.phi, "variance": variance},
         )

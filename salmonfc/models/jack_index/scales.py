@@ -10,7 +10,8 @@ import numpy as np
 from salmonfc.history import Floats
 from salmonfc.models.distributions import LogNormal, Normal
 from salmonfc.models.jack_index.sample import Sample
-from salmonfc.models.subsets import SubsetFits, fit_subsets
+from salmonfc.models.regression import least_squares
+from salmonfc.models.subsets import SubsetFits
 
 
 @dataclass(frozen=True)
@@ -81,4 +82,6 @@ def one_fit(scale: Scale, fits: SubsetFits, position: int = 0) -> Normal | LogNo
 def plain_fit(scale: Scale) -> Normal | LogNormal:
     """The forecast from the scale's own design, with no further terms."""
     design = scale.design
-    return one_fit(scale, fit_subsets(design, design[:, :0], scale.response, size=0))
+    fit = least_squares(design[:-1], scale.response, intercept=False)
+    mean = design[-1:] @ fit.coefficients
+    return scale.distribution(mean, np.array([fit.variance]), np.ones(1))
