@@ -39,6 +39,7 @@ def candidate_models(data: Dataset, covariate_lag: CovariateLag | None = None) -
     if "smolts" in data.tables or not rates:
         rates.append(ReturnRate())
     by_brood = _names(data, "covariates") if lag is None or lag.from_brood else []
+    delay = lag.years if lag else None
     return [
         ReturnAverage(label="Last year"),
         ReturnAverage(Window(first=4), label="Four years ago"),
@@ -65,7 +66,7 @@ def candidate_models(data: Dataset, covariate_lag: CovariateLag | None = None) -
         StockRecruit("larkin"),
         StockRecruit("power", parents=Parents("smolts")),
         *(
-            StockRecruit("ricker", (Covariate(name, lag and lag.years),), label=f"Ricker + {name}")
+            StockRecruit("ricker", (Covariate(name, delay),), label=f"Ricker + {name}")
             for name in by_brood
         ),
         *rates,

@@ -10,16 +10,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from salmonfc.broods import RARE_SHARE
 from salmonfc.evaluation.backtest import backtest, quantile_column
 from salmonfc.forecasting.intervals import DISCOUNT, past_spread
 from salmonfc.history import Dataset, Floats
 from salmonfc.models.base import Forecaster
 from salmonfc.models.ensembles import Weighting, combine, lagged_weights
+from salmonfc.models.zeros import ZERO_SHARE
 
 __all__ = ["ENSEMBLE", "Panel"]
 
 ENSEMBLE = "ensemble"
-_MOST_GROWTH = 10
+# A forecast is held within these multiples of the smallest and largest runs so far.
+_MOST_DECLINE, _MOST_GROWTH = 0.5, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,21 +67,33 @@ class Panel:
         return self.totals[1:]
 
     @cached_property
-    def _bounds(self) -> tuple[Floats, Floats]:
-        """Half the smallest positive total before each year, and ten times the largest."""
-        positive = np.where(self.totals > 0, self.totals, np.nan)[:-1]
-        return np.fmin.accumulate(positive) / 2, np.fmax.accumulate(positive) * _MOST_GROWTH
+    def _smallest(self) -> Floats:
+        """The smallest positive total before each year."""
+        return np.fmin.accumulate(np.where(self.totals > 0, self.totals, np.nan)[:-1])
+
+    @cached_property
+    def _has_had_zero(self) -> NDArray[np.bool_]:
+        return np.logical_or.accumulate(self.totals[:-1] == 0)
 
     @cached_property
     def scored(self) -> Floats:
-        """The outcomes as ratios need them: a zero counts as the lowest forecast allowed."""
-        return np.where(self.observed == 0, self._bounds[0], self.observed)
+        """The outcomes as ratios need them: a zero counts as a tenth of the smallest run."""
+        return np.where(self.observed == 0, ZERO_SHARE * self._smallest, self.observed)
+
+    def with_zeros(self, record: pd.DataFrame) -> pd.DataFrame:
+        """Once a stock has had a zero, a forecast nearer to that than to any real run is zero."""
+        limits = np.where(self._has_had_zero, np.sqrt(ZERO_SHARE) * self._smallest, 0)
+        counts = record.filter(regex=r"^(mean|median|buffered|q\d+)$")
+        none = counts.lt(limits[record["year"] - self.years[0]], axis=0)
+        return record.assign(**counts.mask(none, 0.0))
 
     def _held(self, column: str) -> Floats:
         """Years by models. On the log scale, one zero or wild forecast would swamp the rest."""
         totals = self.rows[self.rows["part"] == "total"]
         wide = totals.pivot(index="year", columns="model", values=column)[self.models].to_numpy()
-        return np.clip(wide, self._bounds[0][:, None], self._bounds[1][:, None])
+        lowest = self._smallest * np.where(self._has_had_zero, ZERO_SHARE, _MOST_DECLINE)
+        highest = np.fmax.accumulate(self.totals[:-1]) * _MOST_GROWTH
+        return np.clip(wide, lowest[:, None], highest[:, None])
 
     @cached_property
     def medians(self) -> Floats:
@@ -117,7 +132,8 @@ class Panel:
     def ages(self, weights: Floats) -> pd.DataFrame:
         """The last year's ensemble, split by total age as the models that work by age split theirs.
 
-        Each age's interval comes from the errors of the same split in earlier years.
+        Each age's interval comes from the errors of the same split in earlier years. An age below
+        1% of the run has none, because its counts are too noisy for their ratios to mean much.
         """
         parts = self.rows.assign(age=self.rows["part"].map(self.part_ages)).dropna(subset="age")
         grid = pd.MultiIndex.from_product([self.years, self.models])
@@ -127,10 +143,11 @@ class Panel:
         pooled = shares.mul(weights.ravel() + 1e-9, axis=0).groupby(level=0).sum()
         split = pooled.div(pooled.sum(axis=1), axis=0).mul(self.combined(weights), axis=0)
         observed = self.by_age.reindex(columns=split.columns)
-        floor = observed.where(observed > 0).cummin().ffill().shift() / 2
+        floor = observed.where(observed > 0).cummin().ffill().shift() * ZERO_SHARE
         errors = np.log(split.where(split > 0) / observed.mask(observed == 0, floor))
         factors = past_spread(errors.to_numpy(float)).factors((0.1, 0.9))[-1]
         median = split.iloc[-1].to_numpy(float)
+        factors[median < RARE_SHARE * median.sum()] = np.nan
         frame = pd.DataFrame({"stock": self.stock, "year": self.years[-1], "age": split.columns})
         frame = frame.assign(median=median, q10=median * factors[:, 0], q90=median * factors[:, 1])
         return frame[median > 0].astype({"age": int})

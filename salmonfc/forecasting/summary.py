@@ -15,7 +15,7 @@ def leaders_in_words(result: ForecastResult, stock: str) -> str:
         metrics.setdefault(model, []).append(METRIC_NAMES[metric])
     if len(metrics) == 1:
         return f"The best single model by all four metrics is {next(iter(metrics))}."
-    winners = "; ".join(f"{model} by {' and '.join(names)}" for model, names in metrics.items())
+    winners = "; ".join(f"{model} ({', '.join(names)})" for model, names in metrics.items())
     return f"The best single model depends on the metric: {winners}."
 
 

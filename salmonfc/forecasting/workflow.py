@@ -77,10 +77,8 @@ def forecast(
             checks.append(DataCheck("no forecast", obstacle, stock))
         else:
             panel = Panel.from_backtest([*candidate_models(data, lag), *extra_models], data, year)
-            weights = panel.weights(weighting)
-            record = _record(panel, weights, p_star)
-            tables.append((record, standings(panel, record), panel.ages(weights), panel.skipped()))
-            checks.extend(_cautions(panel, record))
+            tables.append(_tables(panel, weighting, p_star))
+            checks.extend(_cautions(panel, tables[-1][0]))
         if progress:
             progress(done, len(names))
     if not any((record["year"] == year).any() for record, *_ in tables):
@@ -151,16 +149,25 @@ def _obstacle(data: Dataset, year: int) -> str:
     return ""
 
 
-def _record(panel: Panel, weights: np.ndarray, p_star: float | None) -> pd.DataFrame:
+def _tables(panel: Panel, weighting: str, p_star: float | None) -> tuple[pd.DataFrame, ...]:
+    """One stock's forecasts of every year, its ranking, its ages and its skipped models."""
+    weights = panel.weights(weighting)
     record = panel.record(weights, LEVELS)
     if p_star is not None:
         record["buffered"] = panel.record(weights, [p_star])[quantile_column(p_star)]
-    return record
+    ranking, record, ages = standings(panel, record), panel.with_zeros(record), panel.ages(weights)
+    if (_final_ensemble(panel, record)["median"] == 0).any():
+        ages = ages.iloc[:0]
+    return record, ranking, ages, panel.skipped()
+
+
+def _final_ensemble(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
+    return record[(record["year"] == panel.years[-1]) & (record["model"] == ENSEMBLE)]
 
 
 def _cautions(panel: Panel, record: pd.DataFrame) -> Iterator[DataCheck]:
     year, stock = panel.years[-1], panel.stock
-    final = record[(record["year"] == year) & (record["model"] == ENSEMBLE)]
+    final = _final_ensemble(panel, record)
     if final.empty:
         yield DataCheck("no forecast", f"No model can forecast {year} from these data.", stock)
     elif final["q10"].isna().all():

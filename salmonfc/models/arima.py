@@ -121,7 +121,7 @@ def kpss_statistic(values: Floats) -> float:
         (1 - lag / (lags + 1)) * (deviations[lag:] @ deviations[:-lag])
         for lag in range(1, lags + 1)
     )
-    return float(np.sum(np.cumsum(deviations) ** 2) / (n * max(long_run, _LEAST_VARIANCE)))
+    return float(np.sum(np.cumsum(deviations) ** 2) / (n * max(float(long_run), _LEAST_VARIANCE)))
 
 
 def _log_totals(history: History, needed: int) -> Floats:

@@ -9,12 +9,13 @@ from salmonfc.history import Floats
 
 __all__ = ["log_class_counts", "log_counts"]
 
+ZERO_SHARE = 0.1
 _SCARCE_SHARE, _RECENT_YEARS = 0.05, 12
 
 
 def log_counts(counts: Floats) -> Floats:
-    """Logs, with a zero counted as half the smallest positive value. NaN stays NaN."""
-    return np.log(np.maximum(counts, _positive(counts).min() / 2))
+    """Logs, with a zero counted as a tenth of the smallest positive value. NaN stays NaN."""
+    return np.log(np.maximum(counts, _positive(counts).min() * ZERO_SHARE))
 
 
 def log_class_counts(counts: Floats) -> Floats:

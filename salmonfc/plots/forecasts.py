@@ -14,7 +14,12 @@ from salmonfc.plots import style
 __all__ = ["plot_model_forecasts", "plot_stock_gains", "plot_track_record", "plot_weights"]
 
 _ENSEMBLE = "ensemble"
-_WIDEST_LINEAR_RANGE = 30
+
+
+def _log_scale_suits(rows: pd.DataFrame, ratio: float) -> bool:
+    """Whether the counts are all positive, and the largest is over ``ratio`` times the smallest."""
+    counts = rows[["median", "q10", "q90", "observed"]].stack()
+    return bool(0 < ratio * counts.min() < counts.max())
 
 
 def plot_track_record(
@@ -39,8 +44,7 @@ def plot_track_record(
     ax.plot(
         both["year"], both["observed"], "o-", color=style.OBSERVED, lw=0.8, ms=4, label="Observed"
     )
-    shown = both[["median", "q10", "q90", "observed"]].stack().dropna()
-    if shown.min() > 0 and shown.max() > _WIDEST_LINEAR_RANGE * shown.min():
+    if _log_scale_suits(both, 30):
         ax.set_yscale("log")
         label += ", log scale"
     else:
@@ -69,10 +73,14 @@ def plot_model_forecasts(
         for model, weight in zip(rows["model"], rows["weight"], strict=True)
     ]
     ax.set_yticks(positions, names, parse_math=False)
-    ax.set(xscale="log", ylim=(len(rows) - 0.4, -0.6))
-    low, high = ax.get_xlim()
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
-    ax.set_xlabel(f"{label}, log scale", parse_math=False)
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    if _log_scale_suits(rows, 4):
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1,) if _log_scale_suits(rows, 500) else (1, 2, 5))
+        )
+        label += ", log scale"
+    ax.set_xlabel(label, parse_math=False)
     ax.grid(False, axis="y")
     style.fish_axis(ax.xaxis)
     return ax

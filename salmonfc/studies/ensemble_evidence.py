@@ -1,8 +1,8 @@
 """How well each way of combining models has forecast, one year ahead, across the book's stocks.
 
-The default weighting was chosen on the years to 2004. The Salmon Prize stocks from 2005 are the
-test. Scoring takes minutes, so ``data/ensemble_evidence.csv`` stores the result; remake it with
-``python -m salmonfc.studies.ensemble_evidence``.
+No Salmon Prize, Fraser or Bristol Bay return from 2005 on had a part in the design, so those are
+the test. Scoring takes minutes, so ``data/ensemble_evidence.csv`` stores the result; remake it
+with ``python -m salmonfc.studies.ensemble_evidence``.
 """
 
 from collections.abc import Iterator, Mapping
@@ -24,7 +24,7 @@ from salmonfc.history import Dataset, Floats
 from salmonfc.inputs.stocks import read_stocks
 from salmonfc.models.ensembles import WEIGHTINGS
 
-__all__ = ["evidence", "pooled"]
+__all__ = ["best_single_model", "evidence", "pooled"]
 
 STORED = DATA_DIR / "ensemble_evidence.csv"
 FORMAT_VERSION = 1
@@ -61,6 +61,13 @@ def pooled(scores: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame
     sums = scores.assign(**scores[SCORES].mul(scores["n"], axis=0))
     sums = sums.groupby(by, sort=False)[["n", *SCORES]].sum()
     return sums.assign(**sums[SCORES].div(sums["n"], axis=0))
+
+
+def best_single_model(scores: pd.DataFrame, score: str = "mape") -> pd.Series:
+    """With hindsight, the best model that made every forecast of one data set and period."""
+    models = scores[scores["kind"] == "model"].set_index("method")
+    complete = models[models["n"] == models["n"].max()]
+    return complete.loc[complete[score].idxmin()]
 
 
 def stock_sets(most: int | None = None) -> dict[str, list[Dataset]]:

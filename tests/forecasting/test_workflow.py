@@ -125,6 +125,15 @@ def test_a_very_short_series_has_a_forecast_but_no_interval():
     assert any("no interval" in check.message for check in short.checks)
 
 
+def test_an_empty_cycle_line_is_forecast_as_zero():
+    runs = np.random.default_rng(1).lognormal(12, 0.4, 30) * (np.arange(30) % 2)
+    pink = forecast(totals(runs))
+    assert pink.ensemble[["median", "q90"]].to_numpy().tolist() == [[0, 0]]
+    odd_year = pink.track_record.query("model == 'ensemble'").iloc[-1]
+    assert odd_year["median"] == pytest.approx(np.exp(12), rel=0.5)
+    assert np.isfinite(pink.ranking["mape"]).all()
+
+
 def test_forecasting_two_years_ahead_is_flagged():
     ahead = forecast(totals(np.random.default_rng(1).lognormal(8, 0.5, 15)), 2016)
     assert any("too narrow" in check.message for check in ahead.checks)

@@ -1,0 +1,145 @@
+"""One year's ST-IPM forecast from a joined table, with its checks before and after the fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.errors import CannotForecastError
+from salmonfc.evaluation.backtest import quantile_column
+from salmonfc.inputs.wdfw import coho_dataset, wdfw_lags
+from salmonfc.inputs.wording import listed
+from salmonfc.models.base import Forecast
+from salmonfc.models.state_space import TRUE_RETURN
+from salmonfc.models.stipm.forecaster import STIPM, read_forecasts
+from salmonfc.models.stipm.observations import Observations
+from salmonfc.models.stipm.settings import FEWEST_EFFECTIVE_DRAWS, HIGHEST_RHAT, has_converged
+
+__all__ = ["CohoForecast", "CohoProblem"]
+
+_LEVELS = (0.025, 0.25, 0.75, 0.975)
+_LONGEST_GAP = 10
+_TOLERABLE_DIVERGENCES = 0.01
+_TOLERABLE_HYPERPARAMETER_RHAT = 1.1
+
+
+@dataclass(frozen=True)
+class CohoForecast:
+    """The forecasts by stock, and the ArviZ object that they came from."""
+
+    year: int
+    stock_ids: dict[str, str]
+    forecasts: dict[str, Forecast]
+    fit: Any
+
+    def table(self, *, predictive: bool = False) -> pd.DataFrame:
+        """``stock_id, stock, year, median, q025, q25, q75, q975, ess, rhat``.
+
+        The quantiles are of the true return or, if ``predictive``, of the count of it.
+        """
+        rows = []
+        for stock, forecast in self.forecasts.items():
+            fish = forecast.total if predictive else forecast.parts[TRUE_RETURN]
+            rows.append(
+                {"stock_id": self.stock_ids[stock], "stock": stock, "year": self.year}
+                | {"median": fish.median}
+                | dict(zip(map(quantile_column, _LEVELS), fish.quantile(_LEVELS), strict=True))
+                | {name: forecast.details[name] for name in ("ess", "rhat")}
+            )
+        return pd.DataFrame(rows)
+
+    @property
+    def _whole(self) -> Any:
+        return next(iter(self.forecasts.values())).details
+
+    def diagnostics(self) -> str:
+        table, whole = self.table(), self._whole
+        return (
+            f"Draws: {whole['draws']:,}, of which {whole['divergences']} diverged.\n"
+            f"Forecasts: highest R-hat {table['rhat'].max():.3f}, "
+            f"lowest effective sample size (ESS) {table['ess'].min():,.0f}.\n"
+            f"Hyperparameters: highest R-hat {whole['hyperparameter_rhat']:.3f} "
+            f"({whole['worst_hyperparameter']}), lowest ESS {whole['hyperparameter_ess']:,.0f}."
+        )
+
+    def warnings(self) -> list[str]:
+        """Reasons not to trust the forecasts, if there are any."""
+        table, whole, found = self.table(), self._whole, []
+        if failed := table.loc[~has_converged(table), "stock"].tolist():
+            found.append(
+                f"THE FIT HAS NOT CONVERGED. Do not use the forecasts of {listed(failed)}: each "
+                f"needs R-hat at most {HIGHEST_RHAT} and ESS at least {FEWEST_EFFECTIVE_DRAWS}. "
+                "Raise --max-draws, and check those stocks' counts for slips."
+            )
+        if whole["divergences"] > _TOLERABLE_DIVERGENCES * whole["draws"]:
+            found.append(
+                f"{whole['divergences'] / whole['draws']:.1%} of the draws diverged, so the "
+                "intervals may be too narrow. More years or more stocks usually help."
+            )
+        if not whole["hyperparameter_rhat"] <= _TOLERABLE_HYPERPARAMETER_RHAT:
+            found.append(
+                f"The chains disagree about {whole['worst_hyperparameter']}. See whether another "
+                "--seed gives the same forecasts."
+            )
+        return found
+
+
+class CohoProblem:
+    """The part of a joined table that is known before ``year``.
+
+    Stocks with no count of spawners or catch in that part are left out. Raises
+    :class:`CannotForecastError` if the rest is too little to fit.
+    """
+
+    def __init__(self, table: pd.DataFrame, year: int, lag: int = 1, first_year: int | None = None):
+        known = coho_dataset(table, wdfw_lags(lag), first_year).known_before(year)
+        self.year, self.lag = year, lag
+        self.histories = {s: h for s, h in known.items() if "spawners" in h or "catch" in h}
+        if not self.histories:
+            raise CannotForecastError(f"no spawners or catch in {year - lag} or before")
+        if year > (end := int(table["year"].max())) + _LONGEST_GAP:
+            raise CannotForecastError(f"the data end over {_LONGEST_GAP} years earlier, in {end}")
+        self.data = Observations.from_histories(self.histories)
+        ids = table.get("stock_id", pd.Series("", index=table.index))
+        self.stock_ids: dict[str, str] = dict(zip(table["stock"], ids, strict=True))
+
+    def inventory(self) -> pd.DataFrame:
+        """Each stock's years of each kind of data, and its mean return."""
+        data = self.data
+        kinds = {"spawners": data.spawners, "catch": data.catch, "smolts": data.smolts}
+        kinds["tags"] = data.tags_released
+        return pd.DataFrame(
+            {"stock_id": [self.stock_ids[stock] for stock in data.stocks], "stock": data.stocks}
+            | {f"{kind}_years": np.isfinite(counts).sum(axis=0) for kind, counts in kinds.items()}
+            | {"hatchery_tags": data.hatchery_tags, "habitat_km": data.habitat_km}
+            | {"mean_return": pd.DataFrame(data.spawners + data.catch).mean().round()}
+        )
+
+    def remarks(self) -> list[str]:
+        """What will be fitted, and what the user might not expect."""
+        data = self.data
+        last = data.years[np.isfinite(data.spawners).any(axis=1)].max()
+        found = [f"{len(data.stocks)} stocks, with spawners from {data.years[0]} to {last}."]
+        if last < self.year - self.lag:
+            found.append(f"Spawners end in {last}, so the lag is in effect {self.year - last}.")
+        if absent := [stock for stock in self.stock_ids if stock not in self.histories]:
+            found.append(f"Left out, for want of spawners or catch: {listed(absent)}.")
+        if tiny := [
+            f"{data.stocks[s]} in {data.years[y]}" for y, s in np.argwhere(data.spawners < 1)
+        ]:
+            found.append(f"Under one spawner, which can sway the fit, for {listed(tiny)}.")
+        return found
+
+    def solve(
+        self,
+        model: STIPM | None = None,
+        *,
+        threads: int = 1,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> CohoForecast:
+        """Fit the model. ``threads`` and ``progress`` are those of :meth:`STIPM.fit`."""
+        model = model or STIPM()
+        fit = model.fit(self.histories, states=False, threads=threads, progress=progress)
+        return CohoForecast(self.year, self.stock_ids, read_forecasts(fit), fit)
