@@ -7,6 +7,7 @@ import pandas as pd
 
 from salmonfc.errors import InputError
 from salmonfc.history import Dataset
+from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.sources import Source
 from salmonfc.inputs.table import Table, read_table
@@ -62,8 +63,7 @@ def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.
     if lacking := [role for role in needed if role not in columns]:
         raise table.lacks(*lacking)
 
-    table.refuse(table.missing(columns["stock"]), columns["stock"], "is not a stock", "Name it.")
-    rows = pd.DataFrame({"stock": table.text(columns["stock"]).astype(str)})
+    rows = pd.DataFrame({"stock": stock_names(table, columns["stock"]).astype(str)})
     rows["stock_id"] = _stock_ids(table, columns.get("stock_id"), rows["stock"])
     rows["year"] = table.years(columns["year"])
     table.refuse_duplicates({"stock": rows["stock"], "year": rows["year"]})

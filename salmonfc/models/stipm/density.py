@@ -10,7 +10,6 @@ Each part returns its quantities, and its share of the log density up to a const
 
 import jax.numpy as jnp
 import numpy as np
-from jax.typing import ArrayLike
 
 from salmonfc.models.stipm.coordinates import Values, hyperparameters, unpack
 from salmonfc.models.stipm.guide import Average, Guide
@@ -52,7 +51,7 @@ def log_gamma(x: Array) -> Array:
 
 
 def _normal(
-    z: Array, mean: ArrayLike, sd: Array, evidence: ArrayLike, precision: ArrayLike
+    z: Array, mean: Array | float, sd: Array, evidence: Array, precision: Array
 ) -> tuple[Array, Array]:
     """A value with a normal prior, given data worth ``evidence / precision``."""
     both = sd**-2 + precision

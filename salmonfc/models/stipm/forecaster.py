@@ -10,13 +10,12 @@ from salmonfc.errors import require_extra
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, Forecaster, Outcomes
 from salmonfc.models.distributions import Draws
+from salmonfc.models.state_space import TRUE_RETURN
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.settings import Sampling
 
-__all__ = ["STIPM", "TRUE_RETURN", "read_forecasts"]
-
-TRUE_RETURN = "true return"
+__all__ = ["STIPM", "read_forecasts"]
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,17 @@ They are rough summaries and bases. Poor ones would slow the sampler, but could 
 posterior: see ``density``.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import eigh
 from scipy.special import logit
 
 from salmonfc.history import Floats
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import DISTANCE_UNIT_KM
+
+Numbers = Any  # NumPy's arrays when made, and JAX's inside the sampler
 
 _TYPICAL_AUTOCORRELATION = 0.6
 _TYPICAL_LENGTH_SCALE = 8.0
@@ -22,16 +23,16 @@ _TYPICAL_LENGTH_SCALE = 8.0
 class Counts(NamedTuple):
     """Log counts, with 0 where ``seen`` is 0."""
 
-    log: Floats
-    seen: Floats
+    log: Numbers
+    seen: Numbers
 
 
 class Average(NamedTuple):
     """Each stock's mean of a quantity over the years that have it."""
 
-    value: Floats
-    years: Floats
-    weights: Floats
+    value: Numbers
+    years: Numbers
+    weights: Numbers
 
 
 class Guide(NamedTuple):
@@ -40,25 +41,25 @@ class Guide(NamedTuple):
     spawners: Counts
     catch: Counts
     smolts: Counts
-    tag_cells: NDArray[np.int64]
-    released: Floats
-    recovered: Floats
-    log_habitat: Floats
-    hatchery: Floats
-    squared_distance: Floats
+    tag_cells: Numbers
+    released: Numbers
+    recovered: Numbers
+    log_habitat: Numbers
+    hatchery: Numbers
+    squared_distance: Numbers
 
-    log_typical_spawners: Floats
+    log_typical_spawners: Numbers
     log_return: Average
     logit_survival: Average
     logit_hatchery_survival: Average
 
-    survival_time_basis: Floats
-    survival_information: Floats
-    space_basis: Floats
-    harvest_time_basis: Floats
-    harvest_roughness: Floats
-    contrasts: Floats
-    harvest_evidence: Floats
+    survival_time_basis: Numbers
+    survival_information: Numbers
+    space_basis: Numbers
+    harvest_time_basis: Numbers
+    harvest_roughness: Numbers
+    contrasts: Numbers
+    harvest_evidence: Numbers
 
 
 def make_guide(data: Observations) -> Guide:

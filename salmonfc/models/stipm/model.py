@@ -9,7 +9,7 @@ from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import DISTANCE_UNIT_KM, Priors
 from salmonfc.models.stipm.runtime import jax
 
-__all__ = ["freshwater", "harvest", "life_cycle", "marine_survival", "stipm", "tag_recoveries"]
+__all__ = ["stipm"]
 
 Array = jax.Array
 
@@ -19,15 +19,7 @@ def stipm(data: Observations, priors: Priors) -> None:
     survival = marine_survival(data)
     harvest_rate = harvest(data)
     smolts, returns = life_cycle(*freshwater(data, priors), survival, harvest_rate)
-    counted = {
-        "smolts": (smolts, sample("smolt_error", dist.HalfNormal(5.0))),
-        "catch": (returns + log_sigmoid(harvest_rate), sample("catch_error", dist.HalfNormal(5.0))),
-        "spawners": (returns + log_sigmoid(-harvest_rate), priors.spawner_error),
-    }
-    for kind, (state, error) in counted.items():
-        counts = getattr(data, kind)
-        seen = counts > 0
-        sample(f"{kind}_counted", dist.LogNormal(state[seen], error), obs=counts[seen])
+    counts(data, priors, smolts, returns, harvest_rate)
     seen = data.tags_released > 0
     alpha, beta = tag_recoveries(data, survival)
     recoveries = dist.BetaBinomial(alpha[seen], beta[seen], data.tags_released[seen])
@@ -111,6 +103,19 @@ def life_cycle(
     smolts = beverton_holt(spawners) + shocks[:2]
     later = jax.lax.scan(next_year, (*spawners, smolts[1]), jnp.arange(2, len(shocks)))[1]
     return jnp.vstack([smolts, later[:, 0]]), jnp.vstack([returns, later[:, 1]])
+
+
+def counts(data: Observations, priors: Priors, smolts: Array, returns: Array, rate: Array) -> None:
+    """Smolts, catch and spawners are each counted with lognormal error."""
+    counted = {
+        "smolts": (smolts, sample("smolt_error", dist.HalfNormal(5.0))),
+        "catch": (returns + log_sigmoid(rate), sample("catch_error", dist.HalfNormal(5.0))),
+        "spawners": (returns + log_sigmoid(-rate), priors.spawner_error),
+    }
+    for kind, (state, error) in counted.items():
+        fish = getattr(data, kind)
+        seen = fish > 0
+        sample(f"{kind}_counted", dist.LogNormal(state[seen], error), obs=fish[seen])
 
 
 def tag_recoveries(data: Observations, survival: Array) -> tuple[Array, Array]:

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-
 # Our arrays are too small to share out: XLA's thread pool doubles the cost of a gradient.
 # Chains run side by side instead. XLA reads this when it first computes something.
 os.environ.setdefault("PJRT_NPROC", "1")
 
-import jax  # noqa: E402
+import jax
 
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)

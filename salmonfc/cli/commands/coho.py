@@ -1,0 +1,86 @@
+"""``salmonfc coho``."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from salmonfc.cli.output import CsvFlag, note, print_table, progress_bar
+from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
+from salmonfc.errors import CannotForecastError, InputError
+
+if TYPE_CHECKING:
+    from salmonfc.forecasting.coho import CohoForecast
+
+_LAG_HELP = "Use spawners and catch through L years before Y. Smolts run to Y-1, and tags to Y-2."
+
+
+def command(
+    file: FileArgument,
+    year: Annotated[int, typer.Option(metavar="Y", help="The return year to forecast.")],
+    lag: Annotated[int, typer.Option(metavar="L", min=1, help=_LAG_HELP)] = 1,
+    first_year: Annotated[
+        int | None, typer.Option(metavar="Y0", help="Leave out earlier years. WDFW uses 1998.")
+    ] = None,
+    predictive: Annotated[
+        bool, typer.Option("--predictive", help="Forecast the count, with its error.")
+    ] = False,
+    max_draws: Annotated[
+        int, typer.Option(metavar="N", min=10, help="Give up after this many draws a chain.")
+    ] = 6000,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The random seed.")] = 0,
+    check: Annotated[
+        bool, typer.Option("--check", help="Only read the file, and list the data to be fitted.")
+    ] = False,
+    csv: CsvFlag = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+) -> None:
+    """Forecast coho returns with the spatiotemporal integrated population model.
+
+    FILE is laid out as WDFW's joined table, with a row for each stock and year. It has the columns
+    pop, StockID, year, spwn, hvst, smolt, est_n_rel, est_n_rec, hat, lat, lon and hab_km.
+    """
+    from salmonfc.forecasting.coho import CohoProblem
+    from salmonfc.inputs.wdfw import read_joined_table
+    from salmonfc.models.stipm.forecaster import STIPM
+    from salmonfc.models.stipm.settings import Sampling
+
+    table = read_joined_table(file, read_options(encoding, decimal, sheet, columns))
+    try:
+        problem = CohoProblem(table, year, lag, first_year)
+    except CannotForecastError as reason:
+        raise InputError(
+            f"{file} cannot give a forecast of {year}: {reason}. "
+            "Add data, or change --year, --lag or --first-year."
+        ) from reason
+    for remark in (*table.attrs["notes"], *problem.remarks()):
+        note(remark)
+    if check:
+        print_table(problem.inventory(), csv=csv)
+        return
+
+    sampling = Sampling(draws=min(Sampling.draws, max_draws), most_draws=max_draws, seed=seed)
+    note("Compiling the model, then sampling until every forecast has converged.")
+    with progress_bar("Sampling", unit="iteration") as progress:
+        threads = min(os.cpu_count() or 1, sampling.chains)
+        result = problem.solve(STIPM(sampling=sampling), threads=threads, progress=progress)
+    fish = dict.fromkeys(("median", "q025", "q25", "q75", "q975", "ess"), ",.0f")
+    print_table(result.table(predictive=predictive), csv=csv, formats=fish | {"rhat": ".3f"})
+    _report(result, predictive)
+
+
+def _report(result: CohoForecast, predictive: bool) -> None:
+    if predictive:
+        note("\nThe quantiles are of the return as it will be counted.")
+    else:
+        note(
+            "\nThe quantiles are of the true return. Add --predictive to allow for counting error."
+        )
+    note(result.diagnostics())
+    if warnings := result.warnings():
+        note("\n".join(["!" * 80, *(f"WARNING: {warning}" for warning in warnings), "!" * 80]))
