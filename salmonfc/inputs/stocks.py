@@ -55,8 +55,14 @@ class StockFile:
     abundance: str
 
 
-def read_stocks(source: Source, options: ReadOptions | None = None) -> StockFile:
+def read_stocks(
+    source: Source, options: ReadOptions | None = None, *, as_of: int | None = None
+) -> StockFile:
     """Read one stock or many from a CSV, TSV or xlsx file, or from a frame.
+
+    Args:
+        as_of: A year to be forecast. Earlier years are read as if the table ended there, so that
+            later ones cannot decide which ages a total needs.
 
     Raises:
         InputError: If the table is faulty or ambiguous. The message gives the row and a remedy.
@@ -76,6 +82,10 @@ def read_stocks(source: Source, options: ReadOptions | None = None) -> StockFile
         checks.extend(for_years("ignored", message, cells[late & cells["fish"].notna()]))
         cells = cells[~late]
     returns, totals, found = returns_and_totals(cells, may_be_unreturned=stated_year is None)
+    if as_of is not None and cells["year"].min() < as_of <= cells["year"].max():
+        earlier = returns_and_totals(cells[cells["year"] < as_of], may_be_unreturned=False)
+        returns = pd.concat([earlier[0], returns[returns["year"] >= as_of]])
+        totals = pd.concat([earlier[1], totals[totals["year"] >= as_of]])
     if totals.empty:
         raise table.error(
             "no year has a total, or a count for every main age"
