@@ -80,11 +80,22 @@ class Panel:
         """The outcomes as ratios need them: a zero counts as a tenth of the smallest run."""
         return np.where(self.observed == 0, ZERO_SHARE * self._smallest, self.observed)
 
-    def with_zeros(self, record: pd.DataFrame) -> pd.DataFrame:
+    @cached_property
+    def _zero_below(self) -> Floats:
         """Once a stock has had a zero, a forecast nearer to that than to any real run is zero."""
-        limits = np.where(self._has_had_zero, np.sqrt(ZERO_SHARE) * self._smallest, 0)
+        return np.where(self._has_had_zero, np.sqrt(ZERO_SHARE) * self._smallest, 0)
+
+    def errors(self, medians: Floats) -> Floats:
+        """Log errors to build intervals from. A zero that was foreseen, as in the empty years of
+        pink salmon, is left out: it would make the other years look easier than they are.
+        """
+        foreseen = (self.observed == 0)[:, None] & (medians < self._zero_below[:, None])
+        return np.where(foreseen, np.nan, np.log(medians / self.scored[:, None]))
+
+    def with_zeros(self, record: pd.DataFrame) -> pd.DataFrame:
+        """The record, with zero for the forecasts and quantiles that stand for no fish."""
         counts = record.filter(regex=r"^(mean|median|buffered|q\d+)$")
-        none = counts.lt(limits[record["year"] - self.years[0]], axis=0)
+        none = counts.lt(self._zero_below[record["year"] - self.years[0]], axis=0)
         return record.assign(**counts.mask(none, 0.0))
 
     def _held(self, column: str) -> Floats:
@@ -111,7 +122,7 @@ class Panel:
     def record(self, weights: Floats, levels: Sequence[float]) -> pd.DataFrame:
         """A row for each year and model, the ensemble first, with quantiles from past errors."""
         medians = np.column_stack([self.combined(weights), self.medians])
-        spread = past_spread(np.log(medians / self.scored[:, None]))
+        spread = past_spread(self.errors(medians))
         means = np.column_stack([medians[:, 0] * spread.mean_factor[:, 0], self._held("mean")])
         quantiles = (medians[..., None] * spread.factors(levels)).reshape(-1, len(levels))
         width = medians.shape[1]

@@ -63,7 +63,7 @@ def forecast(
     extra_models = list(extra_models)
     _check_arguments(year, weighting, p_star, extra_models)
     lag = CovariateLag.parse(covariate_lag) if covariate_lag else None
-    file = _read(source, options)
+    file = _read(source, options, year)
     year = file.forecast_year if year is None else int(year)
     names = _chosen(file.dataset, stocks)
     checks = [
@@ -117,9 +117,9 @@ def _check_arguments(
         raise InputError(f"The name {ENSEMBLE!r} is taken. Give your model another.")
 
 
-def _read(source: Source | Dataset, options: ReadOptions | None) -> StockFile:
+def _read(source: Source | Dataset, options: ReadOptions | None, year: int | None) -> StockFile:
     if not isinstance(source, Dataset):
-        return read_stocks(source, options)
+        return read_stocks(source, options, as_of=year)
     last = source.tables["totals"].dropna(subset="fish")["year"].max()
     if pd.isna(last):
         raise InputError("The Dataset has no totals to learn from.")

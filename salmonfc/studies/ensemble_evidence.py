@@ -119,7 +119,7 @@ def _yearly_scores(panel: Panel) -> Iterator[pd.DataFrame]:
     weights = {name: panel.weights(name) for name in WEIGHTINGS}
     weights[BEST_BY_MAPE] = panel.weights(_lowest_mape, discount=1)
     medians = np.column_stack([*map(panel.combined, weights.values()), panel.medians])
-    errors = np.log(medians / panel.scored[:, None])
+    errors = panel.errors(medians)
     log_factors = np.log(past_spread(errors).factors(PERCENTILES))
     low, high = (log_factors[..., PERCENTILES.index(level)] for level in (0.1, 0.9))
     scores = {

@@ -79,6 +79,17 @@ def test_an_earlier_year_uses_only_earlier_data(result):
     pd.testing.assert_frame_equal(altered.ages, cut.ages)
 
 
+def test_later_rows_do_not_decide_which_early_years_have_a_total():
+    table = return_table()[["ReturnYear", "Age3", "Age4", "Age5"]]
+    table.loc[table["ReturnYear"] < 2012, "Age3"] /= (
+        10  # a minor age, which later becomes a main one
+    )
+    table.loc[table["ReturnYear"] >= 2012, "Age3"] *= 10
+    table.loc[table["ReturnYear"] == 2010, "Age3"] = np.nan
+    whole, cut = forecast(table, 2012), forecast(table[table["ReturnYear"] < 2012])
+    pd.testing.assert_frame_equal(whole.forecasts[NUMBERS], cut.forecasts[NUMBERS])
+
+
 def test_units_do_not_matter(result):
     table = return_table()
     counts = list(table.loc[:, "Age3":"Smolts"])
@@ -128,9 +139,11 @@ def test_a_very_short_series_has_a_forecast_but_no_interval():
 def test_an_empty_cycle_line_is_forecast_as_zero():
     runs = np.random.default_rng(1).lognormal(12, 0.4, 30) * (np.arange(30) % 2)
     pink = forecast(totals(runs))
-    assert pink.ensemble[["median", "q90"]].to_numpy().tolist() == [[0, 0]]
-    odd_year = pink.track_record.query("model == 'ensemble'").iloc[-1]
-    assert odd_year["median"] == pytest.approx(np.exp(12), rel=0.5)
+    assert pink.ensemble["median"].item() == 0
+    odd_years = pink.track_record.query("model == 'ensemble' and observed > 0").tail(7)
+    assert odd_years["median"].median() == pytest.approx(np.exp(12), rel=0.25)
+    # No interval should be narrower than the noise that was simulated.
+    assert (odd_years["q90"] / odd_years["median"] > np.exp(1.28 * 0.4)).all()
     assert np.isfinite(pink.ranking["mape"]).all()
 
 
