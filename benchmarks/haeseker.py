@@ -16,6 +16,7 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.history import Dataset
 from salmonfc.models.base import StockForecaster
+from salmonfc.models.regression import ar1_regression, kalman_regression, least_squares
 from salmonfc.models.sibling import sibling_pairs
 from salmonfc.models.stock_recruit import StockRecruit
 from salmonfc.studies.haeseker2008 import forecasts as study
@@ -43,7 +44,7 @@ def copies(data, count):
 
 
 def regressions(models, data):
-    """Every regression of the backtest, laid out beforehand so that statsmodels only fits."""
+    """Every regression of the backtest, laid out beforehand so that both sides do the same work."""
     for year in YEARS:
         for history in data.known_before(year).values():
             for model in models:
@@ -60,6 +61,17 @@ def regressions(models, data):
                 if common and some.sum() >= 5 and latest > 0:
                     x, y = np.log(before[some]), np.log(after[some])
                     yield "independent", x[:, None], y, np.log([[latest]])
+
+
+def our_refits(problems):
+    for errors, predictors, response, due in problems:
+        times = np.arange(len(response) + len(due))
+        past, future = times[: len(response)], times[len(response) :]
+        if errors == "independent":
+            least_squares(predictors, response).predict(due)
+        else:
+            regress = ar1_regression if errors == "ar1" else kalman_regression
+            regress(predictors, response, past).predict(due, future)
 
 
 def statsmodels_refits(problems):
@@ -88,12 +100,18 @@ def main():
     sample = data.select(SAMPLE)
     alone = [m for m in study.models("sockeye")[:-1] if isinstance(m, StockForecaster)]
     problems = list(regressions(alone, sample))
-    _, ours = timed(
-        f"Nine single-stock models, {len(SAMPLE) * len(YEARS)} stock-years",
+    statsmodels_refits(problems[:10])  # its first fits pay for imports
+    print(
+        f"The single-stock models' {len(problems)} fits in {len(SAMPLE) * len(YEARS)} stock-years"
+    )
+    _, theirs = timed("  statsmodels", lambda: statsmodels_refits(problems))
+    _, ours = timed("  salmonfc", lambda: our_refits(problems))
+    print(f"  {theirs / ours:.1f} times faster (target: at least 20)")
+    _, whole = timed(
+        "  salmonfc, with brood tables, naive models and distributions too",
         lambda: backtest(alone, sample, YEARS, levels=()),
     )
-    _, theirs = timed("Their fits alone, in statsmodels", lambda: statsmodels_refits(problems))
-    print(f"  {theirs / ours:.1f} times faster (target: at least 20)")
+    print(f"  that whole backtest is {theirs / whole:.1f} times faster than statsmodels' bare fits")
 
     chum = data.select([stock for stock in data.stocks if stock.endswith("chum")][:9])
     few, many = copies(chum, 1), copies(chum, 10)

@@ -108,8 +108,8 @@ package_age_four = Sibling().forecast(history).parts["age 0.3"].mean
 # %% tags=["hide-input"]
 show(
     plots.plot_power_law(pairs["age 0.2"], pairs["age 0.3"], intercept, slope),
-    f"{stock}: each point is a brood. Those that sent back more three-year-olds (age 0.2) went on "
-    "to send more four-year-olds (age 0.3).",
+    f"{stock}: each point is a brood. Those that sent back more three-year-olds (age 0.2) tended "
+    "to send more four-year-olds (age 0.3), but the link is loose.",
     alt="Four-year-old against three-year-old chum on log axes, with a rising fitted line.",
 )
 say(f"""
@@ -352,7 +352,9 @@ show(
 # ## Do the conclusions hold?
 #
 # We put each of the paper's conclusions as a test that could fail, and run it twice. The paper's
-# years show whether it survives the revision of the data. The later years are a true trial.
+# years show whether it survives the revision of the data. The later years are a true trial. Not all
+# of the tests are hard: with five extensions of the Ricker curve, one would beat the plain curve in
+# five stocks out of six by chance alone.
 
 # %%
 claims = pd.concat([study.claims("paper"), study.claims("later")])
@@ -415,8 +417,8 @@ say(f"""
 # - **The covariates are patchy.** Many regions have pinks only every other year, and their series
 #   start late and stop early. Where the index is unknown we use its mean, so in many later years
 #   Ricker pink has nothing to add. A model that misses over a quarter of a stock's years is left
-#   out for that stock: Ricker pink's sockeye MPE for the paper's years rests on about half of the
-#   stock-years. The SST series end in 2016, so the last three Fraser years are not compared.
+#   out for that stock: for sockeye in the paper's years, Ricker pink's MPE and correlations rest on
+#   about half of the stock-years. The SST series end in 2016, so the last three Fraser years are not compared.
 # - **The hybrid model's thresholds** were tuned by its authors on the paper's years. Only the later
 #   years test them fairly.
 # - **Stocks are not independent trials.** Sixteen of the sockeye stocks share the Fraser River and

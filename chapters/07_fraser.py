@@ -426,8 +426,9 @@ msa = pd.DataFrame({k: score(f).set_index("model")["msa"] for k, f in forms.item
 table(msa, "Median symmetric accuracy (%), without Cultus.", ".0f")
 say(f"""
     The printed form is better for {(msa["as printed"] < msa["as run"]).sum()} of the models, and
-    worse for {(msa["as printed"] > msa["as run"]).sum()}. An arithmetic mean of skewed numbers is
-    pulled up by a few great years, and older broods missed the fall in survival.
+    worse for {(msa["as printed"] > msa["as run"]).sum()}. The large gains are in the long
+    averages, where an arithmetic mean is pulled up by a few great years. The short ones are noisy
+    either way.
 """)
 
 # %% [markdown]

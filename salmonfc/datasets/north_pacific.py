@@ -62,8 +62,7 @@ def _stock_list() -> pd.DataFrame:
 def _read(sites: pd.DataFrame) -> Tables:
     members = sites.assign(series=sites["series"].str.split("+")).explode("series")
     members = members[["stock", "species", "series"]]
-    sockeye = pd.read_csv(fetch(_CONNORS + "data-downloaded/raw_brood_table_2019_03_31.csv"))
-    sources = {"sockeye": _sockeye(sockeye), "chum": _chum()}
+    sources = {"sockeye": _sockeye(), "chum": _chum()}
     broods, spawners, places = (
         members.merge(pd.concat(t[kind].assign(species=name) for name, t in sources.items()))
         for kind in ("broods", "spawners", "places")
@@ -74,13 +73,14 @@ def _read(sites: pd.DataFrame) -> Tables:
         "broods": broods.groupby(classes, as_index=False)["fish"].sum(),
         "spawners": spawners.groupby(["stock", "year"], as_index=False)["fish"].sum(),
         "places": places,
-        "covariates": _sea_temperatures(places, sockeye),
+        "covariates": _sea_temperatures(places),
         **_pinks(sites),
     }
 
 
-def _sockeye(raw: pd.DataFrame) -> Tables:
+def _sockeye() -> Tables:
     """The Fraser stocks come from their own workbook, which counts spawners of both sexes."""
+    raw = pd.read_csv(fetch(_CONNORS + "data-downloaded/raw_brood_table_2019_03_31.csv"))
     raw = raw.rename(columns={"Stock": "series", "Lat": "latitude", "Lon": "longitude"})
     fraser = {kind: t.rename(columns={"stock": "series"}) for kind, t in production().items()}
     others = raw[~raw["series"].isin(fraser["returns"]["series"])]
@@ -118,11 +118,12 @@ def _chum() -> Tables:
     }
 
 
-def _sea_temperatures(places: pd.DataFrame, sockeye: pd.DataFrame) -> pd.DataFrame:
+def _sea_temperatures(places: pd.DataFrame) -> pd.DataFrame:
     """Each stock takes the nearest series. Anomalies would carry the mean of later years."""
     southern = pd.read_csv(fetch(_CONNORS + "data/sst_yr_1_stock_anomalies.csv"))
     arctic = pd.read_csv(fetch(_ARCTIC_SST))
     arctic = arctic[(arctic["Species"] == "Pink") & arctic["Stock.ID"].isin(_ARCTIC_SERIES)]
+    sockeye = pd.read_csv(fetch(_CONNORS + "data-downloaded/raw_stock_info_2019_03_31.csv"))
     located = sockeye[sockeye["Stock.ID"].isin(southern["Stock.ID"])].groupby("Stock.ID").first()
     stations = dict(zip(located.index, located[["Lat", "Lon"]].to_numpy(), strict=True))
     # The two files number their series independently.

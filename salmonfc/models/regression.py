@@ -10,6 +10,7 @@ hold them to statsmodels, and ``benchmarks/haeseker.py`` measures the gain.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -133,10 +134,14 @@ def kalman_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLi
     times = np.asarray(times)
     _require_rows(len(rows), rows.shape[1] + 1)
     gaps = np.diff(times)
-    log_ratio = _minimise(
-        lambda log_ratio: _deviance(*kalman_filter(rows, gaps, np.exp(log_ratio))[:2]),
-        *_LOG_RATIO_RANGE,
-    )
+    rotation, noise = _independent_changes(tuple(gaps.tolist()))
+    changes = rotation @ np.diff(rows, axis=0)
+
+    def deviance(log_ratios: Floats) -> Floats:
+        variances = noise + np.exp(log_ratios)[:, None]
+        return _deviance(changes / np.sqrt(variances)[..., None], np.log(variances))
+
+    log_ratio = _minimise(deviance, *_LOG_RATIO_RANGE)
     white, _, levels, level_variance = kalman_filter(rows, gaps, np.exp([log_ratio]))
     return KalmanFit(
         *_solve(white[0, :, :-1], white[0, :, -1]),
@@ -178,6 +183,18 @@ def kalman_filter(
         levels[index + 1] = level = level + gain * (columns[index + 1] - level)
     white = (columns[1:] - levels[:-1]) / np.sqrt(totals)[:, None, :]
     return white.transpose(2, 0, 1), np.log(totals).T, levels, gain
+
+
+@lru_cache(maxsize=256)
+def _independent_changes(gaps: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """A rotation that makes a local level's changes independent, and their noise variances.
+
+    A random-walk step adds the same variance to each. So this gives the filter's likelihood for
+    any ratio without running the filter, and most fits share the one pattern of gaps.
+    """
+    differences = np.diff(np.eye(len(gaps) + 1), axis=0) / np.sqrt(gaps)[:, None]
+    noise, vectors = np.linalg.eigh(differences @ differences.T)
+    return vectors.T / np.sqrt(gaps), noise
 
 
 def _deviance(white: Floats, log_variances: Floats) -> Floats:

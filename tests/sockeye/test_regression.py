@@ -103,10 +103,12 @@ def test_ar1_and_kalman_recover_the_truth():
     fit = ar1_regression(x, 1.5 - 0.8 * x + ar1_noise(rng, 3000, 0.6, 0.5), years)
     assert [*fit.coefficients, fit.phi] == pytest.approx([1.5, -0.8, 0.6], abs=0.06)
     assert fit.variance == pytest.approx(0.25, rel=0.1)
-    level = rng.normal(0, 0.2, 3000).cumsum()
-    fit = kalman_regression(x, level - 0.8 * x + rng.normal(0, 0.5, 3000), years)
-    assert fit.coefficients == pytest.approx([-0.8], abs=0.06)
-    assert [fit.variance, fit.variance * fit.ratio] == pytest.approx([0.25, 0.04], rel=0.2)
+    estimates = []
+    for part in rng.uniform(0, 2, (100, 300)):
+        y = rng.normal(0, 0.2, 300).cumsum() - 0.8 * part + rng.normal(0, 0.5, 300)
+        fit = kalman_regression(part, y, years[:300])
+        estimates.append([*fit.coefficients, fit.variance, fit.variance * fit.ratio])
+    assert np.mean(estimates, axis=0) == pytest.approx([-0.8, 0.25, 0.04], rel=0.1)
 
 
 @pytest.mark.parametrize("regress", [ar1_regression, kalman_regression])
