@@ -1,30 +1,20 @@
 """Time ``salmonfc forecast`` from start-up to exit, and its ARIMA search against statsmodels."""
 
-import os
 import subprocess
 import sys
-import time
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.holtwinters import SimpleExpSmoothing
+from timing import timed
 
 from salmonfc.datasets.examples import FORECASTR_SAMPLES, PRIZE_RETURNS
 from salmonfc.datasets.registry import fetch
 from salmonfc.history import History, YearTable
 from salmonfc.models.arima import Arima, ExponentialSmoothing
-
-
-def timed(label: str, work: Callable[[], object]) -> None:
-    """CPU time includes child processes, except on Windows."""
-    wall, cpu = time.perf_counter(), sum(os.times()[:4])
-    work()
-    wall, cpu = time.perf_counter() - wall, sum(os.times()[:4]) - cpu
-    print(f"{label:<58} {wall:6.2f} s wall {cpu:6.2f} s CPU")
 
 
 def command(label: str, *arguments: object) -> None:

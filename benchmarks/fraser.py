@@ -3,8 +3,8 @@
 It needs the real data, or SALMONFC_PRACTICE=1.
 """
 
-from haeseker import copies, timed
 from threadpoolctl import threadpool_limits
+from timing import copies, timed
 
 from salmonfc.studies.xu2024 import refit
 

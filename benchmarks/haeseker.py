@@ -3,18 +3,16 @@
 It needs the real data, or SALMONFC_PRACTICE=1.
 """
 
-import time
 import warnings
 
 import numpy as np
-import pandas as pd
 import statsmodels.api as sm
 from threadpoolctl import threadpool_limits
+from timing import copies, timed
 
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError
 from salmonfc.evaluation.backtest import backtest
-from salmonfc.history import Dataset
 from salmonfc.models.base import StockForecaster
 from salmonfc.models.regression import ar1_regression, kalman_regression, least_squares
 from salmonfc.models.sibling import sibling_pairs
@@ -23,24 +21,6 @@ from salmonfc.studies.haeseker2008 import forecasts as study
 
 SAMPLE = ["Chilko sockeye", "Egegik sockeye", "Skagit chum", "Perryville chum"]
 YEARS = range(1986, 2010)
-
-
-def timed(label, work):
-    wall, cpu = time.perf_counter(), time.process_time()
-    result = work()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{label}: {wall:.2f} s wall, {cpu:.2f} s CPU")
-    return result, cpu
-
-
-def copies(data, count):
-    """The same stocks, ``count`` times over under new names."""
-
-    def repeat(frame):
-        return pd.concat(frame.assign(stock=frame["stock"] + f" {n}") for n in range(count))
-
-    sites = None if data.sites is None else repeat(data.sites)
-    return Dataset({kind: repeat(frame) for kind, frame in data.tables.items()}, sites=sites)
 
 
 def regressions(models, data):

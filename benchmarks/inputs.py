@@ -1,24 +1,16 @@
 """Time the reader on simulated files just inside and just beyond its limits."""
 
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+from timing import timed
 
 from salmonfc.errors import InputError
 from salmonfc.inputs.records import read_records
 from salmonfc.inputs.stocks import read_stocks
-
-
-def timed(label: str, work: Callable[[], object]) -> None:
-    wall, cpu = time.perf_counter(), time.process_time()
-    work()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{label:<48} {wall:6.2f} s wall {cpu:6.2f} s CPU")
 
 
 def refusal(path: Path) -> None:

@@ -1,6 +1,5 @@
 """Time the batched subset search on simulated data. Run: python benchmarks/subset_search.py"""
 
-import time
 from itertools import combinations
 
 import numpy as np
@@ -8,20 +7,13 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tools.eval_measures import aicc
 from threadpoolctl import threadpool_limits
+from timing import timed
 
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.history import Dataset
 from salmonfc.models.jack_index.selection import OLDER_JACKS, SelectedCovariates
 
 YEARS, COVARIATES, SIZES = range(1983, 2013), 22, range(1, 7)
-
-
-def timed(label, work):
-    wall, cpu = time.perf_counter(), time.process_time()
-    result = work()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{label}: {wall:.3f} s wall, {cpu:.3f} s CPU")
-    return result, cpu
 
 
 def simulate():
