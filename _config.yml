@@ -37,5 +37,7 @@ sphinx:
       use_download_button: false  # `salmonfc workshop` gives notebooks that read well in Jupyter
     myst_heading_anchors: 3
     napoleon_use_ivar: true
+    nb_code_prompt_show: Show {type}
+    nb_code_prompt_hide: Hide {type}
     nb_render_markdown_format: myst
     toc_object_entries_show_parents: hide

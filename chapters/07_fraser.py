@@ -176,11 +176,11 @@ places = order.rank().astype(int)
 say(f"""
     The leaders are {", ".join(order.index[:3])} and {order.index[3]}. Of {len(order)} forecasts,
     R1C comes in place {places["R1C"]}, the official one in place {places["Official"]}, and the
-    plain Ricker curve in place {places["Ricker"]}. Here are the four measures behind that ranking
-    (the paper's Figure S3), with the rows in the same order.
+    plain Ricker curve in place {places["Ricker"]}. The folded cell below has the four measures
+    behind that ranking (the paper's Figure S3), with the rows in the same order.
 """)
 
-# %% tags=["hide-input"]
+# %% tags=["hide-cell"]
 for measure, name, lesson in (
     ("me", "MRE", "Opposite errors cancel, which flatters LLY even where it misses every year."),
     ("mae", "MAE", "The picture is much like the overall one."),

@@ -40,7 +40,7 @@ def base_map(extent: Extent = NORTHEAST_PACIFIC, ax: Axes | None = None) -> Axes
     ax.set(xlim=(extent.west, extent.east), ylim=(extent.south, extent.north))
     ax.set_aspect(1 / np.cos(np.radians((extent.south + extent.north) / 2)))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], prune="lower"))
     ax.xaxis.set_major_formatter(lambda degrees, _: f"{-degrees:g}°W")
     ax.yaxis.set_major_formatter(lambda degrees, _: f"{degrees:g}°N")
     ax.grid(False)

@@ -96,6 +96,7 @@ def plot_returns(forecasts: pd.DataFrame, point: str = "median", columns: int = 
     for ax in axes.flat[len(stocks) :]:
         ax.remove()
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.supxlabel("Year")
     figure.supylabel("Return (fish, log scale)")
     return figure
 

@@ -20,6 +20,8 @@ from salmonfc.plots import style
 
 __all__ = ["plot_taylor", "plot_taylor_panels"]
 
+# Naive models come first, and are orange throughout the book.
+_COLOURS = (style.ORANGE, style.BLUE, style.GREEN, style.VERMILION, style.PURPLE, style.SKY)
 _MARKERS = "o^sDvPXp"
 _CORRELATIONS = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
 
@@ -100,7 +102,7 @@ def plot_taylor_panels(
 
 
 def _look(position: int) -> tuple[str, str]:
-    return style.PALETTE[position % len(style.PALETTE)], _MARKERS[position % len(_MARKERS)]
+    return _COLOURS[position % len(_COLOURS)], _MARKERS[position % len(_MARKERS)]
 
 
 def _legend(groups: Sequence[str], present: pd.Series) -> list[Line2D]:
