@@ -26,7 +26,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
-    bibtex_reference_style: author_year
+    bibtex_reference_style: round
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_favicon: docs/static/favicon.svg
     html_show_search_summary: false  # summaries need a web server, and the book must work from disk
@@ -37,7 +38,7 @@ sphinx:
       use_download_button: false  # `salmonfc workshop` gives notebooks that read well in Jupyter
     myst_heading_anchors: 3
     napoleon_use_ivar: true
-    nb_code_prompt_show: Show {type}
-    nb_code_prompt_hide: Hide {type}
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
     nb_render_markdown_format: myst
     toc_object_entries_show_parents: hide

@@ -180,7 +180,7 @@ say(f"""
     behind that ranking (the paper's Figure S3), with the rows in the same order.
 """)
 
-# %% tags=["hide-cell"]
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the four heat maps", "code_prompt_hide": "Hide them"}
 for measure, name, lesson in (
     ("me", "MRE", "Opposite errors cancel, which flatters LLY even where it misses every year."),
     ("mae", "MAE", "The picture is much like the overall one."),

@@ -22,6 +22,8 @@ from salmonfc.plots.style import VERMILION, use_book_style
 
 __all__ = ["say", "setup", "show", "show_ledger", "table"]
 
+_LONGEST_LABEL = 26  # characters; longer text may wrap
+
 
 def setup() -> None:
     """Start a chapter: apply the book's style, and say so if the data are simulated."""
@@ -73,10 +75,13 @@ def table(
     head, columns = [], []
     for name, values in frame.items():
         numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
-        align = f' style="text-align:{"right" if numeric else "left"}"'
+        align = f"text-align:{'right' if numeric else 'left'}"
         spec = _format_for(str(name), values, formats) if numeric else ""
-        head.append(f"<th{align}>{escape(str(name))}</th>")
-        columns.append([f"<td{align}>{escape(_cell(value, spec))}</td>" for value in values])
+        cells = [_cell(value, spec) for value in values]
+        is_prose = max(map(len, cells), default=0) > _LONGEST_LABEL
+        fit = "min-width:14em" if is_prose else "white-space:nowrap"
+        head.append(f'<th style="{align}">{escape(str(name))}</th>')
+        columns.append([f'<td style="{align};{fit}">{escape(cell)}</td>' for cell in cells])
     body = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
     if caption or practice_mode():
         say(f"**Table{' (simulated data)' if practice_mode() else ''}.** {cleandoc(caption)}")

@@ -10,7 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import nbformat
+
 from salmonfc.book.chapters import is_stale, notebook_sources, rerun
+from salmonfc.book.folding import fold_presentation
 from salmonfc.errors import InputError, SalmonfcError
 from salmonfc.files import IN_CHECKOUT, PROJECT_ROOT, write_atomically
 
@@ -78,6 +81,10 @@ def _run_all(stage: Path, practice: bool, report: Callable[[str], None]) -> None
 
 
 def _render(stage: Path, practice: bool) -> Path:
+    for stored in stage.glob("*/*.ipynb"):
+        notebook = nbformat.read(stored, as_version=4)
+        notebook.cells = list(fold_presentation(notebook.cells))
+        nbformat.write(notebook, stored)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     result = subprocess.run(
         [*jupyter_book, "build", str(stage), "--warningiserror", "--keep-going", "--quiet"],

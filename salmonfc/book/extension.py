@@ -1,11 +1,27 @@
-"""A Sphinx extension that gives code-made figures their alt text and marks their captions."""
+"""The book's Sphinx extension: alt text and captions, the practice banner, offline pages."""
 
+from dataclasses import dataclass, field
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
+
+
+def _round_brackets() -> BracketStyle:
+    return BracketStyle(left="(", right=")")
+
+
+@dataclass
+class _RoundAuthorYear(AuthorYearReferenceStyle):
+    """Citations as fisheries journals print them."""
+
+    bracket_textual: BracketStyle = field(default_factory=_round_brackets)
+    bracket_parenthetical: BracketStyle = field(default_factory=_round_brackets)
 
 
 def _describe_outputs(_app: Sphinx, doctree: nodes.document) -> None:
@@ -26,7 +42,20 @@ def _announce_practice(_app: Sphinx, config: Any) -> None:
         config.html_theme_options["announcement"] = PRACTICE_NOTICE
 
 
+def _drop_live_code(
+    _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _doctree: object
+) -> None:
+    # Thebe runs cells on a remote server. We never use it, and its script is declared twice.
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}"
+    ]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundAuthorYear)
     app.connect("config-inited", _announce_practice)
     app.connect("doctree-read", _describe_outputs)
+    app.connect("html-page-context", _drop_live_code)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

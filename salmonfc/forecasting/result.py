@@ -47,7 +47,7 @@ class ForecastResult:
 
     @property
     def ensemble(self) -> pd.DataFrame:
-        """The recommended forecast: a row for each stock."""
+        """The recommended forecast, with a row for each stock."""
         rows = self.forecasts[self.forecasts["model"] == ENSEMBLE]
         return rows.drop(columns="weight").reset_index(drop=True)
 

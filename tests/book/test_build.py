@@ -1,6 +1,8 @@
 import pytest
+from nbformat.v4 import new_code_cell, new_output
 
 from salmonfc.book.build import build_book
+from salmonfc.book.folding import fold_presentation
 from salmonfc.datasets.practice import PRACTICE_NOTICE
 from salmonfc.errors import InputError, SalmonfcError
 from salmonfc.files import PROJECT_ROOT
@@ -62,3 +64,12 @@ def test_a_warning_fails_the_build(small_book, tmp_path):
     with pytest.raises(SalmonfcError, match="gone"):
         build_book(tmp_path / "html", practice=True, root=small_book)
     assert not (tmp_path / "html").exists()
+
+
+def test_only_the_presentation_at_the_end_of_a_cell_is_folded():
+    output = new_output("display_data", {"text/markdown": "2"})
+    cell = new_code_cell("x = 1 + 1\n\nsay(\n    f'{x}'\n)", outputs=[output])
+    work, folded = fold_presentation([cell])
+    assert (work.source, work.outputs) == ("x = 1 + 1", [])
+    assert (folded.source, folded.outputs) == ("say(\n    f'{x}'\n)", [output])
+    assert folded.metadata.tags == ["hide-input"]
