@@ -52,14 +52,20 @@ def fit():
         print(f"  peak memory {peak:.2f} GB (target: under 4)")
 
 
-def baseline():
+def baseline(standard_shocks=True):
     from stipm_baseline import sample_in_authors_coordinates
 
-    log_forecasts, steps = sample_in_authors_coordinates(auerbach(3).data.known_before(2019))
-    cpu = time.process_time()
-    print(f"Authors' coordinates: {time.perf_counter() - STARTED:.0f} s wall, {cpu:.0f} s CPU")
+    known, wall, cpu = auerbach(3).data.known_before(2019), time.perf_counter(), time.process_time()
+    log_forecasts, steps = sample_in_authors_coordinates(known, standard_shocks=standard_shocks)
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    shocks = "non-centred" if standard_shocks else "centred"
+    print(f"Authors' coordinates, {shocks} shocks: {wall:.0f} s wall, {cpu:.0f} s CPU")
     print(f"  {steps.size} draws of {steps.mean():.0f} steps")
     efficiency(log_forecasts, cpu)
+
+
+def centred():
+    baseline(standard_shocks=False)
 
 
 def simulated(years, stocks):
@@ -101,6 +107,6 @@ def refits():
     print(f"  each: median {seconds.median():.0f} s, longest {seconds.max():.0f} s")
 
 
-PARTS = {part.__name__: part for part in (fit, baseline, growth, refits)}
+PARTS = {part.__name__: part for part in (fit, baseline, centred, growth, refits)}
 for name in sys.argv[1:] or ["fit", "refits"]:
     PARTS[name]()

@@ -1,7 +1,8 @@
 """The ST-IPM in the authors' coordinates, under NumPyro's stock NUTS. See stipm.py.
 
-Hierarchies and shocks are non-centred, the life cycle runs forward from its shocks, and each tag
-group's chance of recovery is a parameter. It gets the tuned fit's compiler options and start.
+Hierarchies are non-centred, the life cycle runs forward from its shocks, and each tag group's
+chance of recovery is a parameter. The paper does not say whether the shocks are non-centred too, so
+both readings are offered. Each gets the tuned fit's compiler options, and a sensible start.
 """
 
 import numpy as np
@@ -42,11 +43,14 @@ def authors_model(data, priors):
     numpyro.deterministic("log_forecast", smolts[-1] + jax.nn.log_sigmoid(survival[-1]))
 
 
-def sample_in_authors_coordinates(histories):
+def sample_in_authors_coordinates(histories, *, standard_shocks):
     """Log forecasts by chain, draw and stock, and the steps that each draw took."""
     data, priors = Observations.from_histories(histories), Priors()
-    config = {name: LocScaleReparam(0) for name in (*_NORMAL, "hatchery_offset", "smolt_shocks")}
-    config |= {name: Whitened() for name in ("curves", "survival_shocks", "harvest_steps")}
+    config = {name: LocScaleReparam(0) for name in (*_NORMAL, "hatchery_offset")}
+    config["curves"] = Whitened()
+    if standard_shocks:
+        config |= dict.fromkeys(("survival_shocks", "harvest_steps"), Whitened())
+        config["smolt_shocks"] = LocScaleReparam(0)
     non_centred = handlers.reparam(lambda: authors_model(data, priors), config)
 
     start = coordinates.starting_point(make_guide(data), np.random.default_rng(0))

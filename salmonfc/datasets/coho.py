@@ -47,7 +47,7 @@ def wdfw_table() -> pd.DataFrame:
 
 
 def _read(name: str) -> pd.DataFrame:
-    table = pd.read_csv(fetch(_FOLDER + name), encoding="utf-8-sig", float_precision="round_trip")
+    table = pd.read_csv(fetch(_FOLDER + name), encoding="utf-8-sig")
     return table.rename(columns={_UNIT: "stock", "Calendar Year": "year"})
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from salmonfc.plots import style
-from salmonfc.plots.coho_model import panel_grid, ribbon
+from salmonfc.plots.coho_model import log_axis, panel_grid, ribbon
 
 __all__ = ["plot_errors", "plot_known_years", "plot_lags", "plot_ribbons", "plot_stock_scores"]
 
@@ -33,8 +33,10 @@ def plot_ribbons(rows: pd.DataFrame, panel: str = "stock", columns: int = 3) -> 
     for ax, (name, own) in zip(axes, rows.groupby(panel, sort=False), strict=True):
         ribbon(ax, own["year"], own, _LOOKS.get(str(name), (style.FORECAST,))[0])
         ax.scatter(own["year"], own["observed"], 11, style.OBSERVED, zorder=3)
-        ax.set(title=name, yscale="log")
-        _years_and_fish(ax, 4)
+        ax.set_title(str(name))
+        style.year_axis(ax.xaxis, 4)
+    for ax in axes:
+        log_axis(ax.yaxis)
     figure.supxlabel("Return year")
     figure.supylabel("Return (fish)")
     return figure

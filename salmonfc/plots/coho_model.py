@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, PercentFormatter
@@ -65,6 +66,15 @@ def ribbon(ax: Axes, x: ArrayLike, rows: pd.DataFrame, colour: str = style.FOREC
     ax.plot(x, rows["median"], color=colour)
 
 
+def log_axis(axis: Axis) -> None:
+    """Make an axis logarithmic once its data are drawn, with enough labels for a short range."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+    low, high = axis.get_view_interval()
+    subs = [1, 2, 5] if high < 15 * low else [1, 3] if high < 90 * low else [1]
+    axis.set_major_locator(LogLocator(subs=subs, numticks=6))
+    style.fish_axis(axis)
+
+
 def _bars(ax: Axes, rows: pd.DataFrame, colours: str | Sequence[str], log: bool) -> None:
     """One horizontal interval for each row, from the top down."""
     heights = -np.arange(len(rows))
@@ -73,8 +83,7 @@ def _bars(ax: Axes, rows: pd.DataFrame, colours: str | Sequence[str], log: bool)
     ax.scatter(rows["median"], heights, s=14, c="white", edgecolors=colours, zorder=3)
     ax.set_ylim(0.3 - len(rows), 0.7)
     if log:
-        ax.set_xscale("log")
-        style.fish_axis(ax.xaxis)
+        log_axis(ax.xaxis)
 
 
 def plot_stock_map(
@@ -102,7 +111,7 @@ def plot_stock_map(
         )
     for stock, site in sites[sites.index.isin(list(labelled))].iterrows():
         place = site["longitude"], site["latitude"]
-        ax.annotate(stock, place, (6, -3), textcoords="offset points", fontsize=8.5)
+        ax.annotate(stock, place, (5, -11), textcoords="offset points", fontsize=8.5)
     ax.legend(loc="lower right", frameon=True)
     return ax
 
@@ -223,9 +232,8 @@ def plot_recovery(
         ax.plot(ends, ends, color=style.INK, lw=1, ls=":", zorder=4)
         ax.set_title(label)
         if log:
-            ax.set(xscale="log", yscale="log")
-            style.fish_axis(ax.xaxis)
-            style.fish_axis(ax.yaxis)
+            log_axis(ax.xaxis)
+            log_axis(ax.yaxis)
     figure.supxlabel(against)
     figure.supylabel("Estimate")
     return figure

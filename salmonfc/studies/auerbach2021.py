@@ -24,7 +24,7 @@ ERRATA = (
     "The lag applies to spawners and catch alone. At every lag the ST-IPM has smolt counts through "
     "the year before the forecast, and tags through the year before that.",
     "Table 1 describes one stock, Willapa Bay, over 11 years. Its median errors each rest on a "
-    "single forecast, so the sampler's own noise can move them by ten points or more.",
+    "single forecast, so the sampler's own noise can move them by several points.",
     "The AR(1) fits that the authors stored had not all converged, and its priors are not stated.",
     "Area 12A has an escapement of 0.01 fish in 2005, which stayed in every fit.",
     "The text gives the AR(1)'s accuracy at lag 3 as 94%, and Table 1 as 94.7%.",
@@ -36,7 +36,8 @@ _REASONS = {
     "ST-IPM": "A median of 11 errors rests on one forecast, so sampling error is the likely cause.",
     "AR(1)": "Ours is computed without sampling; the authors' chains had not converged, which is "
     "the likely cause.",
-    "Council": "The forecast of record for 2009 is not public, so ours covers 2010-2019 alone.",
+    "Council": "The forecasts that were entered in FRAM are not public. The Council's printed ones, "
+    "which start in 2010, stand in for them.",
 }
 
 

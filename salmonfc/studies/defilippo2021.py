@@ -116,7 +116,7 @@ def _survival() -> Iterator[Entry]:
         ("km at which the kernel is 0.1", 168, length * np.sqrt(-2 * np.log(0.1)), 8),
     ):
         yield compare(
-            "Results", row, "value", printed, found, tolerance=tolerance, reason=_SAMPLING
+            "Marine survival", row, "value", printed, found, tolerance=tolerance, reason=_SAMPLING
         )
 
 
@@ -149,5 +149,5 @@ def _misses() -> Iterator[Entry]:
         ("forecasts 50% or more too low", 86, 139, (ratio <= 0.5).sum()),
         ("MASE in 2013-2017", 0.61, 0.83, recent["mase"].item()),
     ):
-        yield compare("Results", row, "ST-IPM", ours, found, relative=0.05, reason=_SAMPLING)
-        yield compare("Results", row, "Published", theirs, np.nan, reason=_NOT_PUBLIC)
+        yield compare("Forecast skill", row, "ST-IPM", ours, found, relative=0.05, reason=_SAMPLING)
+        yield compare("Forecast skill", row, "Published", theirs, np.nan, reason=_NOT_PUBLIC)

@@ -61,7 +61,7 @@ def command(
     for remark in (*table.attrs["notes"], *problem.remarks()):
         note(remark)
     if check:
-        print_table(problem.inventory(), csv=csv)
+        print_table(problem.inventory(), csv=csv, formats={"mean_return": ",.0f"})
         return
 
     sampling = Sampling(draws=min(Sampling.draws, max_draws), most_draws=max_draws, seed=seed)

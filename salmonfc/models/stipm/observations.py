@@ -82,8 +82,9 @@ def _by_year_and_stock(known: list[History], kind: str, years: NDArray[np.int64]
 
 def distances_km(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
     """Straight-line distances between all pairs of places, on the UTM zone at their centre."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    east = east - np.radians(np.floor(np.mean(np.asarray(longitude)) / 6) * 6 + 3)
+    degrees_east = np.asarray(longitude, dtype=float)
+    meridian = np.floor(degrees_east.mean() / 6) * 6 + 3
+    north, east = np.radians(np.asarray(latitude, dtype=float)), np.radians(degrees_east - meridian)
     # Krüger's series for the WGS 84 ellipsoid; two terms are good to a few centimetres.
     n = 1 / (2 * 298.257223563 - 1)
     radius = 0.9996 * 6378.137 / (1 + n) * (1 + n**2 / 4)

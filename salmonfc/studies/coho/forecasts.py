@@ -31,7 +31,7 @@ def with_baselines(study: Study, baselines: Iterable[Forecaster]) -> pd.DataFram
     rows = pd.concat([*stored, simple], ignore_index=True)[
         ["stock", "year", "model", "part", *_NUMBERS]
     ]
-    return rows.join(observed, on=["stock", "year"])
+    return rows.join(observed, on=["stock", "year"]).copy()  # a copy packs the columns together
 
 
 def one_part(rows: pd.DataFrame, predictive: bool) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from salmonfc.evaluation.probabilistic import crps, quantile_matrix
 from salmonfc.studies.coho import stored
 from salmonfc.studies.coho.data import defilippo_table
 
-__all__ = ["accuracy", "with_errors", "with_log_crps"]
+__all__ = ["accuracy", "with_errors", "with_crps"]
 
 
 def with_errors(forecasts: pd.DataFrame, *, against_states: bool = False) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def accuracy(
     return scores
 
 
-def with_log_crps(forecasts: pd.DataFrame) -> pd.DataFrame:
+def with_crps(forecasts: pd.DataFrame) -> pd.DataFrame:
     """Add ``crps`` in fish, and ``log_crps``, in which small stocks count as much as large ones."""
     levels, quantiles = quantile_matrix(forecasts)
     observed = forecasts["observed"].to_numpy()

@@ -71,7 +71,7 @@ def states(quantity: str, fit: str = "all years") -> pd.DataFrame:
 
     The "recovery" fit has "survival" alone, with its ``truth``.
     """
-    return _rows("states", fit=fit, quantity=quantity)
+    return _rows("states", fit=fit, quantity=quantity).assign(quantity=quantity)
 
 
 def curves() -> pd.DataFrame:
