@@ -238,7 +238,7 @@ show(
     plots.plot_reliability(
         rates[rates["model"].isin(["lognormal", "drift"])], panel="record", line="model"
     ),
-    "Letting the bias drift moves the curve towards the diagonal, but not onto it.",
+    "At the low levels that buffers use, letting the bias drift moves the curve towards the diagonal.",
     alt="Reliability curves for the lognormal and drift methods; drift is nearer the diagonal in both records.",
 )
 
@@ -333,6 +333,59 @@ say(f"""
     to {high["high"]:.0%}), and its 80% interval held {held["rate"]:.0%} of returns ({held["low"]:.0%} to
     {held["high"]:.0%}). The likely cause is that these models take productivity to be constant, and
     their intervals make no allowance for its having fallen.
+""")
+
+# %% [markdown]
+# Next, Washington's coho, with the spatiotemporal integrated population model (ST-IPM) of
+# {cite:t}`defilippo2021` and the three time-series models of the
+# [coho evaluation](09_coho_evaluation.ipynb). These models tell the true return from the count of it.
+# We can only score against counts, so we use quantiles that include the error of counting.
+
+# %%
+coho = study.coho_model_forecasts()
+coho_rates = calibration.reliability(coho, study.DECILES)
+coho_bins = calibration.pit_histogram(coho, study.DECILES)
+
+# %% tags=["hide-input"]
+show(
+    plots.plot_reliability(coho_rates, panel="model"),
+    "The coho models' own quantiles lie much nearer the diagonal than the Fraser's. The ST-IPM and MA(1) lean high.",
+    alt="Four reliability curves on or a little above the diagonal, with MA(1) furthest from it.",
+)
+show(
+    plots.plot_pit(coho_bins, panel="model"),
+    "The histograms are fairly flat, but very poor returns surprise the ST-IPM and MA(1) too often.",
+    alt="Four nearly flat PIT histograms; the lowest bar stands out for the ST-IPM and MA(1).",
+)
+
+# %% [markdown]
+# The table adds two things: the coverage of the narrower intervals for the true return, which are the
+# ones that the papers report; and the ST-IPM as {cite:t}`auerbach2021` ran it, with data that lag by
+# one, two or three years.
+
+# %% tags=["hide-input"]
+lagged = study.coho_forecasts_by_lag()
+every = pd.concat([coho, lagged.assign(model="ST-IPM, lag " + lagged["lag"].astype(str))])
+checks = calibration.reliability(every, [0.33]).set_index("model")
+held = calibration.coverage(every, [0.8]).set_index("model")
+narrower = calibration.coverage(study.coho_model_forecasts(predictive=False), [0.8]).set_index(
+    "model"
+)
+coverages = {"80% coverage": held["rate"], "without counting error": narrower["rate"]}
+table(
+    checks[["n", "rate", "low", "high"]]
+    .rename(columns={"rate": "too high at 0.33"})
+    .assign(**coverages),
+    "How often each coho model's 33rd percentile was too high, with limits, and its intervals' coverage.",
+    ".0%",
+)
+stipm, covers = checks.loc["ST-IPM"], held.loc["ST-IPM"]
+say(f"""
+    The ST-IPM's 33rd percentile was too high in **{stipm["rate"]:.0%}** of cases ({stipm["low"]:.0%} to
+    {stipm["high"]:.0%}), and its 80% interval held {covers["rate"]:.0%} of the counts ({covers["low"]:.0%}
+    to {covers["high"]:.0%}). The limits include the promised 33% in
+    {((checks["low"] <= 0.33) & (checks["high"] >= 0.33)).sum()} of the table's {len(checks)} rows. So at
+    this level the record shows no clear fault, though with limits so wide it could hide a sizeable one.
 """)
 
 # %% [markdown]

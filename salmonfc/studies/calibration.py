@@ -11,12 +11,15 @@ from salmonfc.evaluation.buffer_methods import METHODS
 from salmonfc.evaluation.buffers import records_dataset
 from salmonfc.evaluation.calibration import common_rows
 from salmonfc.models.base import Forecaster
+from salmonfc.studies import auerbach2021, defilippo2021
 from salmonfc.studies.satterthwaite2023 import forecast_records
 from salmonfc.studies.xu2024 import refits
 
 __all__ = [
     "DECILES",
     "P_STARS",
+    "coho_forecasts_by_lag",
+    "coho_model_forecasts",
     "council_forecasts",
     "fraser_forecasts",
     "fraser_model_forecasts",
@@ -61,6 +64,17 @@ def fraser_forecasts() -> pd.DataFrame:
 def fraser_model_forecasts() -> pd.DataFrame:
     """The three plain stock-recruit models of the Fraser chapter, with their own quantiles."""
     return common_rows(refits(FRASER_MODELS, levels=INTERVAL_LEVELS))
+
+
+def coho_model_forecasts(*, predictive: bool = True) -> pd.DataFrame:
+    """DeFilippo et al.'s four models: their quantiles of the count, or else of the true return."""
+    return common_rows(defilippo2021.forecasts(predictive=predictive))
+
+
+def coho_forecasts_by_lag() -> pd.DataFrame:
+    """The ST-IPM's quantiles of the count, in Auerbach et al.'s design, at each data ``lag``."""
+    forecasts = auerbach2021.forecasts(predictive=True)
+    return common_rows(forecasts[forecasts["model"] == "ST-IPM"])
 
 
 def simulated_records(
