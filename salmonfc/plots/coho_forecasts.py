@@ -61,7 +61,7 @@ def plot_stock_scores(scores: pd.DataFrame, label: str, ax: Axes | None = None) 
         )
     ax.set_yticks(heights, scores.index, fontsize=8)
     ax.set(xlabel=label, xlim=(0, None), ylim=(-len(scores), 1))
-    ax.legend(loc="upper right")
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=scores.shape[1])
     return ax
 
 

@@ -70,7 +70,7 @@ def log_axis(axis: Axis) -> None:
     """Make an axis logarithmic once its data are drawn, with enough labels for a short range."""
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
     low, high = axis.get_view_interval()
-    subs = [1, 2, 5] if high < 15 * low else [1, 3] if high < 90 * low else [1]
+    subs = [1, 2, 5] if high < 15 * low else [1, 3] if high < 150 * low else [1]
     axis.set_major_locator(LogLocator(subs=subs, numticks=6))
     style.fish_axis(axis)
 

@@ -1,0 +1,121 @@
+"""The stored fits are current and converged, and agree with the authors' own."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from salmonfc.errors import InputError, MissingDataError
+from salmonfc.inputs.wdfw import coho_dataset
+from salmonfc.models.stipm.forecaster import STIPM
+from salmonfc.models.stipm.priors import VAGUE_PRIORS
+from salmonfc.models.stipm.settings import Sampling, has_converged
+from salmonfc.studies import auerbach2021, defilippo2021
+from salmonfc.studies.coho import plan, stored
+from salmonfc.studies.coho.council import beside_council
+from salmonfc.studies.coho.data import LAGS, WILLAPA, wdfw_table
+from salmonfc.studies.coho.fingerprint import data_print, settings_print
+from salmonfc.studies.coho.forecasts import ensemble
+from salmonfc.studies.coho.remake import fingerprints
+
+
+@pytest.fixture(params=["practice", pytest.param("real", marks=pytest.mark.real_data)])
+def either_data(request, monkeypatch):
+    if request.param == "practice":
+        monkeypatch.setenv("SALMONFC_PRACTICE", "1")
+
+
+@pytest.mark.slow
+def test_the_stored_fits_are_not_stale(either_data):
+    kept = stored.manifest(stored.results_folder())["fingerprints"]
+    current = fingerprints(plan.studies(), plan.whole_fits())
+    assert kept == current, f"The model, data or settings have changed. Run: {stored.REMAKE}"
+
+
+def test_every_stored_forecast_has_converged(either_data):
+    refits = stored.refit_diagnostics()
+    planned = {(study.name, year) for study in plan.studies() for year in study.years}
+    assert set(zip(refits["study"], refits["year"], strict=True)) == planned
+    assert has_converged(refits).all()
+    for fit in stored.sampler()["fit"]:
+        assert has_converged(stored.parameters(fit).query("quantity == 'forecast'")).all()
+
+
+def test_a_fingerprint_follows_what_the_model_sees_and_nothing_else(simulation):
+    def printed(table):
+        return data_print([coho_dataset(table).known_before(2018)])
+
+    table = simulation.table
+    in_2010, in_2018 = (
+        table.assign(catch=table["catch"] * (1 + (table["year"] == y) / 100)) for y in (2010, 2018)
+    )
+    assert printed(in_2018) == printed(table) != printed(in_2010)
+    for other in (STIPM(VAGUE_PRIORS), replace(STIPM(), sampling=Sampling(seed=1))):
+        assert settings_print(other) != settings_print(STIPM())
+
+
+def test_a_folder_from_another_version_or_none_is_refused(tmp_path):
+    with pytest.raises(MissingDataError, match="Make them with"):
+        stored.manifest(tmp_path)
+    (tmp_path / stored.MANIFEST).write_text(json.dumps({"format_version": 99}))
+    with pytest.raises(InputError, match="version 99"):
+        stored.manifest(tmp_path)
+
+
+def test_the_truth_is_recovered_at_the_papers_scale():
+    for rows in (stored.parameters("recovery"), stored.states("survival", "recovery")):
+        assert rows["truth"].between(rows["q025"], rows["q975"]).mean() > 0.9
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("lag", LAGS)
+def test_our_forecasts_agree_with_the_authors(check_table, lag):
+    theirs = check_table("auerbach_one_ahead_quantiles.csv").query("model != 'ar1' and lag == @lag")
+    names = wdfw_table().groupby("stock_id")["stock"].first()
+    theirs["stock"] = theirs["stock_id"].astype(str).map(names)
+    ours = stored.refit_forecasts(f"auerbach-lag{lag}", "true return", [0.025, 0.25, 0.75, 0.975])
+    both = ours.merge(theirs, on=["stock", "year"], suffixes=("", "_theirs"))
+    assert len(both) == 34 * 11
+    for rows in (both, both[both["stock"] == WILLAPA]):
+        assert (rows["median"] / rows["q50"] - 1).abs().median() < 0.05
+        for low, high in (("q025", "q975"), ("q25", "q75")):
+            ratio = (rows[high] - rows[low]) / (rows[f"{high}_theirs"] - rows[f"{low}_theirs"])
+            assert (ratio - 1).abs().median() < 0.1
+
+
+@pytest.mark.real_data
+def test_auerbach_table_1():
+    ledger = auerbach2021.ledger()
+    trailing = ledger[ledger["row"].str.startswith("TRAIL_MEAN")]
+    rmse = ledger[ledger["row"].str.startswith("STIPM") & (ledger["column"] == "rmse")]
+    assert trailing["status"].tolist() == ["match"] * 12
+    assert trailing["tolerance"].max() <= 0.5
+    assert rmse["computed"].tolist() == pytest.approx([42317, 47728, 49570], rel=0.05)
+
+
+@pytest.mark.real_data
+def test_defilippo_tables():
+    ledger = defilippo2021.ledger()
+    wanted = ledger["table"].isin(["Table S1", "Table S2"]) | (ledger["column"] == "median")
+    assert ledger.loc[wanted, "status"].tolist() == ["match"] * (204 + 9)
+    mase = ledger.query("row == 'ST-IPM' and column == 'mase_obs'")["computed"].item()
+    assert mase == pytest.approx(0.70, abs=0.03)
+
+
+@pytest.mark.real_data
+def test_the_councils_stocks_are_the_ones_that_we_add_up():
+    rows = beside_council(defilippo2021.forecasts()).query("model == 'Council'")
+    gaps = np.log(rows["observed"] / rows["council_observed"]).abs().groupby(rows["stock"]).median()
+    assert len(gaps) == 10
+    assert gaps.max() < 0.05
+
+
+@pytest.mark.parametrize("weighting", ["inverse-error", "stacking", "best"])
+def test_an_ensemble_uses_no_outcome_that_was_unknown(practice, weighting):
+    rows = defilippo2021.forecasts()
+    altered = rows.assign(observed=rows["observed"].mask(rows["year"] >= 2017, 1.0))
+    honest, changed = (ensemble(frame, weighting, lag=2) for frame in (rows, altered))
+    same = np.isclose(honest["median"], changed["median"])
+    assert same[honest["year"] <= 2018].all()
+    assert not same[honest["year"] == 2019].all()
