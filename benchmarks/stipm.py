@@ -1,8 +1,9 @@
 """Time the ST-IPM on Willapa's forecast of 2019 at lag 3. Run: python benchmarks/stipm.py [PART]
 
-fit       one fit to the convergence standard, on two threads (the default; about a minute)
-baseline  the same model in the authors' coordinates (about ten minutes)
-growth    the cost of a gradient and of a draw, by years and stocks (about three minutes)
+fit       one fit to the convergence standard (the default; about a minute)
+baseline  the same model in the authors' coordinates (about seven minutes)
+centred   that baseline with its shocks centred, as the paper prints them (about five minutes)
+growth    the cost of a gradient and of a draw, by years and stocks (about two minutes)
 refits    the stored measurements of the 49 refits
 """
 
@@ -35,7 +36,7 @@ def efficiency(log_forecasts, cpu):
 
 
 def fit():
-    result = STIPM().fit(auerbach(3).data.known_before(2019), states=False, threads=2)
+    result = STIPM().fit(auerbach(3).data.known_before(2019), states=False)
     wall, cpu, statistics = time.perf_counter() - STARTED, time.process_time(), result.sample_stats
     print(f"Whole run: {wall:.0f} s wall, {cpu:.0f} s CPU (target: under 180 s wall; aim: 60)")
     fitting, compiling = statistics.attrs["cpu_seconds"], statistics.attrs["compile_cpu_seconds"]

@@ -3,8 +3,8 @@
 #
 # **Does the life-cycle model forecast better than a simple one, and would fresher data help more?**
 # On the paper's data it does a little better than simple time-series models, by no more than chance
-# could explain; on the agency's newer, shorter table it does worse. Fresher data help every model.
-# All of them often miss by half or more, and the life-cycle model's wide intervals are still a
+# could explain; on the agency's newer, shorter table it does a little worse. Fresher data help.
+# All the models often miss by half or more, and the life-cycle model's wide intervals are still a
 # little too narrow.
 #
 # ```{admonition} Learning goals
@@ -354,7 +354,8 @@ say(f"""
 
     The order of the models has changed, too. Averaged over the lags, the ST-IPM's log CRPS minus
     the AR(1)'s is **{excess["excess"]:+.3f}** (90% limits {excess["low"]:+.3f} to
-    {excess["high"]:+.3f}), so here the simple model is ahead. We have not established why. This
+    {excess["high"]:+.3f}), so here the simple model is ahead, though again within the reach of
+    chance. Two other causes are possible, and we have tested neither. This
     table gives the model twelve fewer years to learn from, and it holds one wild value: an
     escapement of 0.01 fish for Area 12A in 2005.
 """)

@@ -136,10 +136,9 @@ class CohoProblem:
         self,
         model: STIPM | None = None,
         *,
-        threads: int = 1,
         progress: Callable[[int, int], None] | None = None,
     ) -> CohoForecast:
-        """Fit the model. ``threads`` and ``progress`` are those of :meth:`STIPM.fit`."""
+        """Fit the model. ``progress`` is that of :meth:`STIPM.fit`."""
         model = model or STIPM()
-        fit = model.fit(self.histories, states=False, threads=threads, progress=progress)
+        fit = model.fit(self.histories, states=False, progress=progress)
         return CohoForecast(self.year, self.stock_ids, read_forecasts(fit), fit)

@@ -36,7 +36,7 @@ _REASONS = {
     "ST-IPM": "A median of 11 errors rests on one forecast, so sampling error is the likely cause.",
     "AR(1)": "Ours is computed without sampling; the authors' chains had not converged, which is "
     "the likely cause.",
-    "Council": "The forecasts that were entered in FRAM are not public. The Council's printed ones, "
+    "Council": "The forecasts entered in FRAM are not public. The Council's printed ones, "
     "which start in 2010, stand in for them.",
 }
 

@@ -1,6 +1,7 @@
 """Real fits, kept small: recovery of a known truth, the command, and a Dask cluster."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -69,9 +70,11 @@ def test_the_count_is_less_certain_than_the_true_return(fit):
     assert 0.02 < np.mean(extra) < World().catch_error ** 2
 
 
-def test_threads_do_not_change_the_draws(known):
-    one, two = (BRIEF.fit(known, states=False, threads=threads).posterior for threads in (1, 2))
-    np.testing.assert_array_equal(one["log_forecast"], two["log_forecast"])
+def test_the_seed_decides_the_draws(known):
+    other = STIPM(sampling=replace(BRIEF.sampling, seed=1))
+    one, two, three = (m.fit(known).posterior["log_forecast"] for m in (BRIEF, BRIEF, other))
+    assert one.equals(two)
+    assert not one.equals(three)
 
 
 def test_the_command_warns_loudly_of_a_fit_that_has_not_converged(cli, joined, fit, tmp_path):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -67,8 +66,7 @@ def command(
     sampling = Sampling(draws=min(Sampling.draws, max_draws), most_draws=max_draws, seed=seed)
     note("Compiling the model, then sampling until every forecast has converged.")
     with progress_bar("Sampling", unit="iteration") as progress:
-        threads = min(os.cpu_count() or 1, sampling.chains)
-        result = problem.solve(STIPM(sampling=sampling), threads=threads, progress=progress)
+        result = problem.solve(STIPM(sampling=sampling), progress=progress)
     fish = dict.fromkeys(("median", "q025", "q25", "q75", "q975", "ess"), ",.0f")
     print_table(result.table(predictive=predictive), csv=csv, formats=fish | {"rhat": ".3f"})
     _report(result, predictive)

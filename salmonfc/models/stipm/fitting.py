@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -28,7 +27,6 @@ def fit(
     sampling: Sampling,
     *,
     states: bool,
-    threads: int,
     progress: Callable[[int, int], None] | None,
 ) -> Any:
     started, done, goal = time.process_time(), 0, sampling.draws
@@ -40,8 +38,8 @@ def fit(
             progress(done, max(done, sampling.warmup + goal))
 
     blocks: list[Draw] = []
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        sampler = Sampler(make_guide(data), priors, sampling.chains, sampling.seed, pool)
+    with threadpool_limits(1):
+        sampler = Sampler(make_guide(data), priors, sampling.chains, sampling.seed)
         ready = time.process_time()
         sampler.warm_up(sampling.warmup, sampling.acceptance, tick)
         drawn = 0

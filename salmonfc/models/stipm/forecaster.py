@@ -38,7 +38,6 @@ class STIPM(Forecaster):
         histories: Mapping[str, History],
         *,
         states: bool = True,
-        threads: int = 1,
         progress: Callable[[int, int], None] | None = None,
     ) -> Any:
         """Sample the posterior, and return it as ArviZ's ``InferenceData``.
@@ -46,16 +45,13 @@ class STIPM(Forecaster):
         Args:
             histories: What was known, from :meth:`Dataset.known_before`.
             states: Keep the draws of every year's smolts, survival, return and harvest rate.
-            threads: How many chains run at once. It does not change the result.
             progress: Called with the iterations done and the number now planned.
         """
         data = Observations.from_histories(histories)
         require_extra("coho", "The ST-IPM", "jax", "numpyro", "arviz")
         from salmonfc.models.stipm.fitting import fit
 
-        return fit(
-            data, self.priors, self.sampling, states=states, threads=threads, progress=progress
-        )
+        return fit(data, self.priors, self.sampling, states=states, progress=progress)
 
     def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
         return read_forecasts(self.fit(histories, states=False))

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-# Our arrays are too small to share out: XLA's thread pool doubles the cost of a gradient.
-# Chains run side by side instead. XLA reads this when it first computes something.
+# Our arrays are too small to share out: XLA's thread pool raises the cost of a gradient by half,
+# and running chains on threads saves no time. XLA reads this when it first computes something.
 os.environ.setdefault("PJRT_NPROC", "1")
 
 import jax

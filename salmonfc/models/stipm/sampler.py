@@ -5,7 +5,6 @@ matrix in about a hundred iterations.
 """
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -75,11 +74,10 @@ def _transition(
 
 
 class Sampler:
-    """Chains that move in step, on the threads of ``pool``. Results do not depend on the pool."""
+    """Chains that move in step, taking turns on one core."""
 
-    def __init__(self, guide: Guide, priors: Priors, chains: int, seed: int, pool: Executor):
+    def __init__(self, guide: Guide, priors: Priors, chains: int, seed: int):
         self._data = jax.device_put((guide, jax.tree.map(float, priors)))
-        self._pool = pool
         rng = np.random.default_rng(seed)
         starts = [coordinates.starting_point(guide, rng) for _ in range(chains)]
         self.step = 0.05
@@ -116,7 +114,7 @@ class Sampler:
 
     def _tune_step(self, iterations: int, acceptance: float) -> Iterator[None]:
         for iteration in range(1, iterations + 1):
-            moves = list(self._pool.map(partial(self._move, step=self.step), self._chains))
+            moves = [self._move(chain, self.step) for chain in self._chains]
             self._chains = [chain for chain, _ in moves]
             achieved = np.mean([draw.statistics[0] for _, draw in moves])
             self.step *= float(np.exp(2 * (achieved - acceptance) / np.sqrt(iteration)))
@@ -133,7 +131,7 @@ class Sampler:
                 draws.append(draw)
             return chain, draws
 
-        runs = list(self._pool.map(run, self._chains))
+        runs = [run(chain) for chain in self._chains]
         self._chains = [chain for chain, _ in runs]
         by_chain = [[np.array(field) for field in zip(*draws, strict=True)] for _, draws in runs]
         return Draw(*map(np.array, zip(*by_chain, strict=True)))

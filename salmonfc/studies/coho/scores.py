@@ -10,7 +10,7 @@ from salmonfc.evaluation.probabilistic import crps, quantile_matrix
 from salmonfc.studies.coho import stored
 from salmonfc.studies.coho.data import defilippo_table
 
-__all__ = ["accuracy", "with_errors", "with_crps"]
+__all__ = ["accuracy", "with_crps", "with_errors"]
 
 
 def with_errors(forecasts: pd.DataFrame, *, against_states: bool = False) -> pd.DataFrame:
