@@ -354,7 +354,7 @@ beside.columns = ["Published", "from", "to", "Computed", "from ", "to "]
 beside = beside.rename(index=lambda name: name.replace("_", " "))
 table(beside, "Posterior medians and 95% intervals, in the paper and here.", ".3g")
 ledger = study.ledger()
-show_ledger(ledger[ledger["table"].isin(["Table S1", "Table S2", "Parameters", "Marine survival"])])
+show_ledger(ledger[ledger["table"].isin(["S1", "S2", "Parameters", "Marine survival"])])
 
 # %% [markdown]
 # A median counts as a match if it lies within the published interval, and a limit if it is within

@@ -388,7 +388,7 @@ show(
 
 # %%
 ledger = defilippo2021.ledger()
-show_ledger(ledger[ledger["table"].isin(["Table S4", "Forecast skill"])])
+show_ledger(ledger[ledger["table"].isin(["S4", "Forecast skill"])])
 
 # %% [markdown]
 # Then the Willapa report. The trailing mean must match to the last printed digit. The two Bayesian

@@ -88,7 +88,7 @@ def _table_entries() -> Iterator[Entry]:
         for column, metric in _COLUMNS.items():
             sampled = model in ("ST-IPM", "AR(1)")
             yield compare(
-                "Table 1",
+                "1",
                 f"{printed['model']}, lag {lag}" if lag else printed["model"],
                 column,
                 float(printed[column]),

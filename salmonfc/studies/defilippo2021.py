@@ -87,9 +87,7 @@ def _stocks() -> Iterator[Entry]:
     ours = stock_summary().reindex(printed.index)
     for stock, row in printed.iterrows():
         for column, value in row.dropna().items():
-            table, tolerance = (
-                ("Table S2", 1.0) if column.endswith("return") else ("Table S1", 0.05)
-            )
+            table, tolerance = ("S2", 1.0) if column.endswith("return") else ("S1", 0.05)
             yield compare(table, stock, column, value, ours.loc[stock, column], tolerance=tolerance)
 
 
@@ -130,7 +128,7 @@ def _skill() -> Iterator[Entry]:
             for metric, (tolerance, relative) in allowed.items():
                 column = f"{metric}_{outcome}"
                 yield compare(
-                    "Table S4",
+                    "S4",
                     method,
                     column,
                     printed.loc[method, column],

@@ -97,7 +97,7 @@ def test_auerbach_table_1():
 @pytest.mark.real_data
 def test_defilippo_tables():
     ledger = defilippo2021.ledger()
-    wanted = ledger["table"].isin(["Table S1", "Table S2"]) | (ledger["column"] == "median")
+    wanted = ledger["table"].isin(["S1", "S2"]) | (ledger["column"] == "median")
     assert ledger.loc[wanted, "status"].tolist() == ["match"] * (204 + 9)
     mase = ledger.query("row == 'ST-IPM' and column == 'mase_obs'")["computed"].item()
     assert mase == pytest.approx(0.70, abs=0.03)
