@@ -122,7 +122,7 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
 
 def _find_delimiter(start: str, is_header: HeaderTest) -> str:
     """The delimiter that reveals the header or, failing that, splits most rows."""
-    splits = {}
+    splits: dict[str, int] = {}
     for delimiter in _DELIMITERS:
         rows: list[Row] = []
         with suppress(InputError):

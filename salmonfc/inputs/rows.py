@@ -34,7 +34,8 @@ def data_rows(cells: Grid, top: int) -> list[int]:
                 return True
         return False
 
-    keep, left_out = [], []
+    keep: list[int] = []
+    left_out = []
     for at in range(len(cells.rows) - 1, top, -1):
         row = cells.rows[at]
         at_edge = not keep or at == top + 1
