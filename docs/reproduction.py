@@ -10,7 +10,9 @@
 # | differs | Ours is outside it. The cause is given, or said to be unknown |
 # | no data | The inputs are not public, so the number cannot be checked |
 #
-# To list every row, run `salmonfc reproduce --csv`.
+# To list every row, run `salmonfc reproduce --csv`. Do not rank the papers by these counts. Most of
+# Xu et al.'s rows only rescore their stored forecasts, and most of Haeseker et al.'s matches are
+# conclusions that we test, and not numbers.
 
 # %% tags=["hide-input"]
 from salmonfc.book.reproduction import show_paper, show_totals

@@ -26,11 +26,13 @@ def show_paper(source: str) -> None:
         ledger = _ledger(source)
         show_ledger(ledger)
         differences = ledger[ledger["status"] == DIFFERS]
+        if len(differences):
+            say("**Each difference, by cause**")
         for cause, rows in differences.groupby("reason", sort=False):
             shown = rows[["table", "row", "column"]].assign(
                 published=rows["published"].map(_rounded), ours=rows["computed"].map(_rounded)
             )
-            table(shown, folded=f"{len(rows)} that differ: {cause}")
+            table(shown, folded=f"{cause} ({len(rows)})")
     say("**Errata, and steps that the paper leaves out**")
     say("\n".join(f"- {erratum}" for erratum in errata(source)))
 

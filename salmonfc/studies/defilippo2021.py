@@ -20,7 +20,7 @@ __all__ = ["BASELINES", "ERRATA", "forecasts", "ledger", "stock_summary"]
 BASELINES = (StateSpace("random walk"), StateSpace("ar"), StateSpace("ma"))
 
 ERRATA = (
-    "Equation 1 is misprinted. The curve that was fitted is $S / (1/a + S/(R_{max} d))$.",
+    "Equation 1 is garbled in our copy. The fitted curve is $S / (1/a + S/(R_{max} d))$.",
     "Equation 13 adds $\\sigma_d$ to the diagonal of the covariance; the model adds its square. "
     "The paper does not say that distances are in units of 10 km, which gives the length scale's "
     "prior a mean of 100 km.",

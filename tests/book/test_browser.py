@@ -50,7 +50,10 @@ def inspect_pages(browser, html, screen):
 
     page.on("console", lambda message: message.type == "error" and fault(message.text))
     page.on("pageerror", fault)
-    page.on("requestfailed", lambda request: fault(f"failed: {request.url}"))
+    # Moving to the next page can cancel a request for the icon, which is no fault of the page.
+    page.on(
+        "requestfailed", lambda r: r.failure != "net::ERR_ABORTED" and fault(f"failed: {r.url}")
+    )
     page.on("request", lambda request: request.url.startswith("http") and fault(request.url))
     for path in [*html.glob("chapters/*.html"), *html.glob("docs/*.html"), html / "genindex.html"]:
         page.goto(path.as_uri())
@@ -83,7 +86,15 @@ def test_the_inspection_sees_each_kind_of_fault(browser, tmp_path):
         "<script>console.error('oops')</script>"
     )
     faults = "\n".join(inspect_pages(browser, tmp_path, SCREENS["phone"])[0])
-    for kind in ("unrendered", "broken image", "no alt", "overflow", "broken link", "oops"):
+    for kind in (
+        "unrendered",
+        "failed",
+        "broken image",
+        "no alt",
+        "overflow",
+        "broken link",
+        "oops",
+    ):
         assert kind in faults
 
 

@@ -8,7 +8,7 @@ import typer
 
 from salmonfc.cli.output import CsvFlag, note, print_table, progress_bar
 from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
-from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.errors import CannotForecastError, InputError, require_extra
 
 if TYPE_CHECKING:
     from salmonfc.forecasting.coho import CohoForecast
@@ -44,6 +44,8 @@ def command(
     FILE is laid out as WDFW's joined table, with a row for each stock and year. It has the columns
     pop, StockID, year, spwn, hvst, smolt, est_n_rel, est_n_rec, hat, lat, lon and hab_km.
     """
+    if not check:
+        require_extra("coho", "The ST-IPM", "jax", "numpyro", "arviz")
     from salmonfc.forecasting.coho import CohoProblem
     from salmonfc.inputs.wdfw import read_joined_table
     from salmonfc.models.stipm.forecaster import STIPM

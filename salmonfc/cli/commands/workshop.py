@@ -25,4 +25,5 @@ def command(
     for path, is_new in written.items():
         if not is_new:
             note(f"Kept the existing {path.name}. Rename or delete it to get a fresh copy.")
-    print(f'Wrote {sum(written.values())} notebooks. To open them: jupyter lab "{folder}"')
+    print(f"Wrote {sum(written.values())} notebooks.")
+    print(f"To open them (this needs the extra 'lab'): jupyter lab \"{folder}\"")
