@@ -30,7 +30,7 @@ def test_a_public_name_loads_and_is_documented(name):
 
 def test_every_data_file_is_credited_with_its_licence():
     for file in data_files().values():
-        source = f"From the GitHub repository `{file.repo}`. Licence: {file.licence}."
+        source = f"From the GitHub repository {file.repo}. Licence: {file.licence}."
         assert f": {file.credit.rstrip('.')}.\n  {source}" in page("data.md")
 
 
