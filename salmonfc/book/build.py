@@ -102,8 +102,13 @@ def _render(stage: Path, practice: bool) -> Path:
 def _earlier_files(output: Path) -> set[Path]:
     """What the last build put in ``output``. Any other folder that has files in it is refused."""
     if (output / _CONTENTS).is_file():
-        _header, *names = (output / _CONTENTS).read_text(encoding="utf-8").splitlines()
-        listed = {output / name for name in names}
+        lines = (output / _CONTENTS).read_text(encoding="utf-8", errors="replace").splitlines()
+        if lines[:1] != [_CONTENTS_HEADER]:
+            raise InputError(
+                f"{output / _CONTENTS} is damaged, or from a later salmonfc, so the old book's "
+                "files cannot be told from yours. Name a new or empty folder for the book."
+            )
+        listed = {output / name for name in lines[1:]}
         return listed & set(output.rglob("*"))
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise InputError(f"{output} is already in use. Name a new or empty folder for the book.")

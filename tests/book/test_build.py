@@ -44,6 +44,16 @@ def test_someone_elses_folder_is_refused(small_book, tmp_path):
     assert (tmp_path / "html" / "index.html").read_text() == "mine"
 
 
+@pytest.mark.parametrize("contents", [b"", b"format_version 2\nindex.html", b"\xff\nindex.html"])
+def test_an_unreadable_list_of_built_files_is_refused(small_book, tmp_path, contents):
+    (tmp_path / "html").mkdir()
+    (tmp_path / "html" / "index.html").write_text("mine")
+    (tmp_path / "html" / ".salmonfc-book").write_bytes(contents)
+    with pytest.raises(InputError, match="damaged, or from a later salmonfc"):
+        build_book(tmp_path / "html", practice=True, root=small_book)
+    assert (tmp_path / "html" / "index.html").read_text() == "mine"
+
+
 @pytest.mark.slow
 def test_practice_is_announced_and_only_a_real_rerun_is_stored(small_book, tmp_path):
     html, stored = tmp_path / "html", small_book / "chapters" / "small.ipynb"
