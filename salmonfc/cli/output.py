@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -37,18 +36,3 @@ def print_table(frame: pd.DataFrame, *, csv: bool, formats: Mapping[str, str] = 
     else:
         formatters = {name: f"{{:{spec}}}".format for name, spec in formats.items()}
         print(frame.to_string(index=False, formatters=formatters, na_rep=""))
-
-
-@contextmanager
-def progress_bar(description: str, unit: str = "fit") -> Iterator[Callable[[int, int], None]]:
-    """Yield a ``(done, total)`` callback. The bar appears only if the work takes a while."""
-    from tqdm import tqdm
-
-    interval = 0.2 if sys.stderr.isatty() else 5
-    with tqdm(desc=description, unit=unit, delay=2, mininterval=interval, leave=False) as bar:
-
-        def update(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield update

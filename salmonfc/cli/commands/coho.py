@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from salmonfc.cli.output import CsvFlag, note, print_table, progress_bar
+from salmonfc.cli.output import CsvFlag, note, print_table
 from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
 from salmonfc.errors import CannotForecastError, InputError, require_extra
+from salmonfc.progress import progress_bar
 
 if TYPE_CHECKING:
     from salmonfc.forecasting.coho import CohoForecast

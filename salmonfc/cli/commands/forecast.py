@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from salmonfc.cli.output import CsvFlag, note, print_table, progress_bar
+from salmonfc.cli.output import CsvFlag, note, print_table
 from salmonfc.cli.reading import (
     Ages,
     Columns,
@@ -17,6 +17,7 @@ from salmonfc.cli.reading import (
     Sheet,
     read_options,
 )
+from salmonfc.progress import progress_bar
 
 if TYPE_CHECKING:
     from salmonfc.forecasting.result import ForecastResult

@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
-from tqdm import tqdm
 
 from salmonfc.datasets.registry import cache_dir
 from salmonfc.errors import SalmonfcError, require_extra
 from salmonfc.models.stipm.settings import has_converged
+from salmonfc.progress import progress_bar
 from salmonfc.studies.coho.remake import remake
 from salmonfc.studies.coho.stored import results_folder
 
@@ -60,12 +60,10 @@ def main(arguments: list[str] | None = None) -> int:
     folder = options.to or results_folder()
     try:
         require_extra("coho", "The ST-IPM", "jax", "numpyro", "arviz")
-        with open_executor(options.workers, options.dask) as executor, tqdm(unit="fit") as bar:
-
-            def advance(done: int, total: int) -> None:
-                bar.total = total
-                bar.update(done - bar.n)
-
+        with (
+            open_executor(options.workers, options.dask) as executor,
+            progress_bar("Fitting") as advance,
+        ):
             remake(folder, options.checkpoints or cache_dir() / "coho", executor, advance)
     except SalmonfcError as error:
         print(f"Error: {error}", file=sys.stderr)
