@@ -1,18 +1,15 @@
 """Time the ST-IPM on Willapa's forecast of 2019 at lag 3. Run: python benchmarks/stipm.py [PART]
 
-fit       one fit to the convergence standard (the default; about a minute)
-baseline  the same model in the authors' coordinates (about seven minutes)
-centred   that baseline with its shocks centred, as the paper prints them (about five minutes)
-growth    the cost of a gradient and of a draw, by years and stocks (about two minutes)
+fit       whole fits with five seeds (the default; about two minutes)
+baseline  the same model in the authors' coordinates, with three seeds (about an hour)
+growth    the cost of a gradient and of a draw, by years and stocks (about a minute)
 refits    the stored measurements of the 49 refits
 """
 
-# The clock starts before the slow imports.
-# ruff: noqa: E402
+import multiprocessing
 import sys
 import time
-
-STARTED = time.perf_counter()
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -26,47 +23,62 @@ from salmonfc.studies.coho import stored
 from salmonfc.studies.coho.data import auerbach
 
 
-def efficiency(log_forecasts, cpu):
+def tuned(histories, seed):
+    """Log forecasts by chain, draw and stock; each draw's steps; CPU seconds by phase."""
+    sampling, marks = Sampling(seed=seed), {}
+    result = STIPM(sampling=sampling).fit(
+        histories, states=False, progress=lambda done, _: marks.update({done: time.process_time()})
+    )
+    spent, drawing = result.sample_stats.attrs, time.process_time() - marks[sampling.warmup]
+    seconds = {"compile": spent["compile_cpu_seconds"]}
+    seconds |= {"warm-up": spent["cpu_seconds"] - seconds["compile"] - drawing, "sampling": drawing}
+    return result.posterior["log_forecast"].values, result.sample_stats["n_steps"].values, seconds
+
+
+def in_authors_coordinates(histories, seed):
+    from stipm_baseline import sample_in_authors_coordinates
+
+    return sample_in_authors_coordinates(histories, seed)
+
+
+def measure(sample, seed):
     from salmonfc.models.stipm.diagnostics import convergence
 
-    found = convergence(np.asarray(log_forecasts), range(log_forecasts.shape[-1]))
-    print(f"  worst forecast: R-hat {found['rhat'].max():.3f}, ESS {found['ess'].min():.0f}")
-    print(f"  median forecast: ESS {found['ess'].median():.0f}")
-    print(f"  {found['ess'].min() / cpu:.3g} effective draws of the worst forecast per CPU second")
-
-
-def fit():
-    result = STIPM().fit(auerbach(3).data.known_before(2019), states=False)
-    wall, cpu, statistics = time.perf_counter() - STARTED, time.process_time(), result.sample_stats
-    print(f"Whole run: {wall:.0f} s wall, {cpu:.0f} s CPU (target: under 180 s wall; aim: 60)")
-    fitting, compiling = statistics.attrs["cpu_seconds"], statistics.attrs["compile_cpu_seconds"]
-    print(f"  the fit took {fitting:.0f} s CPU, of which compiling took {compiling:.0f}")
-    print(
-        f"  {statistics['n_steps'].size} draws of {float(statistics['n_steps'].mean()):.0f} steps"
-    )
-    efficiency(result.posterior["log_forecast"], fitting)
-    print("  (with compiling and warm-up; target: 50 times the baseline; aim: 150)")
+    histories = auerbach(3).data.known_before(2019)
+    log_forecasts, steps, seconds = sample(histories, seed)
+    found = convergence(log_forecasts, histories)
+    row = seconds | {"draws": steps.size, "steps": steps.mean(), "R-hat": found["rhat"].max()}
+    row |= {"worst ESS": found["ess"].min(), "median ESS": found["ess"].median()}
     if sys.platform == "linux":
         import resource
 
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(f"  peak memory {peak:.2f} GB (target: under 4)")
+        row["peak GB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return row
 
 
-def baseline(standard_shocks=True):
-    from stipm_baseline import sample_in_authors_coordinates
+def efficiency(sample, seeds):
+    """Each seed has a new process, so that it pays for its own imports and compiling."""
+    rows = []
+    for seed in range(seeds):
+        started = time.perf_counter()
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            row = process.submit(measure, sample, seed).result()
+        rows.append(row | {"wall": time.perf_counter() - started})
+        print(f"seed {seed}:", *(f"{name} {value:.5g}," for name, value in rows[-1].items()))
+    mean = pd.DataFrame(rows).mean()
+    print("mean:", *(f"{name} {value:.4g}," for name, value in mean.items()))
+    print("Effective draws of the worst forecast per CPU second (target: 50 times the baseline's)")
+    for phases in (["sampling"], ["sampling", "warm-up"], ["sampling", "warm-up", "compile"]):
+        print(f"  {mean['worst ESS'] / mean[phases].sum():7.2f}  counting {', '.join(phases)}")
 
-    known, wall, cpu = auerbach(3).data.known_before(2019), time.perf_counter(), time.process_time()
-    log_forecasts, steps = sample_in_authors_coordinates(known, standard_shocks=standard_shocks)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    shocks = "non-centred" if standard_shocks else "centred"
-    print(f"Authors' coordinates, {shocks} shocks: {wall:.0f} s wall, {cpu:.0f} s CPU")
-    print(f"  {steps.size} draws of {steps.mean():.0f} steps")
-    efficiency(log_forecasts, cpu)
+
+def fit():
+    efficiency(tuned, 5)
+    print("Targets: under 180 s wall (aim: 60), and under 4 GB")
 
 
-def centred():
-    baseline(standard_shocks=False)
+def baseline():
+    efficiency(in_authors_coordinates, 3)
 
 
 def simulated(years, stocks):
@@ -86,7 +98,7 @@ def simulated(years, stocks):
 
 
 def growth():
-    model = STIPM(sampling=Sampling(chains=2, warmup=100, draws=50, most_draws=50))
+    model = STIPM(sampling=Sampling(draws=50, most_draws=50))
     print("Simulated data, in CPU time\nyears stocks  compile s  ms a step  steps  ms a draw")
     for years, stocks in ((10, 30), (20, 30), (40, 30), (20, 15), (20, 60)):
         marks = []
@@ -95,7 +107,7 @@ def growth():
             states=False,
             progress=lambda *_, marks=marks: marks.append(time.process_time()),
         )
-        steps, draw = result.sample_stats["n_steps"], 1e3 * (marks[-1] - marks[-2]) / 100
+        steps, draw = result.sample_stats["n_steps"], 1e3 * (marks[-1] - marks[-2]) / 200
         compiling, steps = result.sample_stats.attrs["compile_cpu_seconds"], float(steps.mean())
         print(
             f"{years:5} {stocks:6} {compiling:10.0f} {draw / steps:10.2f} {steps:6.0f} {draw:10.1f}"
@@ -108,6 +120,7 @@ def refits():
     print(f"  each: median {seconds.median():.0f} s, longest {seconds.max():.0f} s")
 
 
-PARTS = {part.__name__: part for part in (fit, baseline, centred, growth, refits)}
-for name in sys.argv[1:] or ["fit", "refits"]:
-    PARTS[name]()
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (fit, baseline, growth, refits)}
+    for name in sys.argv[1:] or ["fit", "refits"]:
+        parts[name]()

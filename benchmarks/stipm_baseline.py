@@ -1,15 +1,18 @@
 """The ST-IPM in the authors' coordinates, under NumPyro's stock NUTS. See stipm.py.
 
 Hierarchies are non-centred, the life cycle runs forward from its shocks, and each tag group's
-chance of recovery is a parameter. The paper does not say whether the shocks are non-centred too, so
-both readings are offered. Each gets the tuned fit's compiler options, and a sensible start.
+chance of recovery is a parameter. The paper prints the shocks centred, but that samples worse, so
+they are non-centred here. It gets the tuned fit's compiler options, chains and draws, a sensible
+start, and a warm-up far shorter than the authors' 1,000 iterations.
 """
+
+import time
 
 import numpy as np
 import numpyro
 from numpyro import distributions as dist
 from numpyro import handlers
-from numpyro.infer import MCMC, NUTS, init_to_value
+from numpyro.infer import NUTS, init_to_value
 from numpyro.infer.reparam import LocScaleReparam, Reparam
 
 from salmonfc.models.stipm import coordinates, model
@@ -17,8 +20,9 @@ from salmonfc.models.stipm.guide import make_guide
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.runtime import compiled, jax
+from salmonfc.models.stipm.settings import Sampling
 
-CHAINS, WARMUP, DRAWS = 2, 300, 400
+CHAINS, WARMUP, DRAWS = Sampling().chains, 300, Sampling().draws
 
 _NORMAL = ("first_logit_survival", "usual_logit_survival", "first_logit_harvest", "log_smolt_sd")
 
@@ -43,27 +47,36 @@ def authors_model(data, priors):
     numpyro.deterministic("log_forecast", smolts[-1] + jax.nn.log_sigmoid(survival[-1]))
 
 
-def sample_in_authors_coordinates(histories, *, standard_shocks):
-    """Log forecasts by chain, draw and stock, and the steps that each draw took."""
+def sample_in_authors_coordinates(histories, seed):
+    """Log forecasts by chain, draw and stock; each draw's steps; CPU seconds by phase."""
+    started = time.process_time()
     data, priors = Observations.from_histories(histories), Priors()
-    config = {name: LocScaleReparam(0) for name in (*_NORMAL, "hatchery_offset")}
-    config["curves"] = Whitened()
-    if standard_shocks:
-        config |= dict.fromkeys(("survival_shocks", "harvest_steps"), Whitened())
-        config["smolt_shocks"] = LocScaleReparam(0)
+    config = {name: LocScaleReparam(0) for name in (*_NORMAL, "hatchery_offset", "smolt_shocks")}
+    config |= dict.fromkeys(("curves", "survival_shocks", "harvest_steps"), Whitened())
     non_centred = handlers.reparam(lambda: authors_model(data, priors), config)
 
     start = coordinates.starting_point(make_guide(data), np.random.default_rng(0))
     free = start[: len(coordinates.HYPERPARAMETERS)]
-    values = coordinates.hyperparameters(free, len(data.stocks), priors)[0]
+    repeated = coordinates.hyperparameters(free, len(data.stocks), priors)[0]
+    values = {name: value[0] for name, value in repeated.items()}
     values["first_log_returns"] = np.log(np.nan_to_num(data.spawners + data.catch, nan=1e3))[:2]
     values["chance"] = (data.tags_recovered / data.tags_released)[data.tags_released > 0]
 
     def chain(key):
         kernel = NUTS(non_centred, init_strategy=init_to_value(values=values))
-        mcmc = MCMC(kernel, num_warmup=WARMUP, num_samples=DRAWS, progress_bar=False)
-        mcmc.run(key, extra_fields=["num_steps"])
-        return mcmc.get_samples()["log_forecast"], mcmc.get_extra_fields()["num_steps"]
 
-    runs = [compiled(chain)(jax.random.key(seed)) for seed in range(CHAINS)]
-    return tuple(np.array(field) for field in zip(*runs, strict=True))
+        def iterate(state, _):
+            state = kernel.sample(state, (), {})
+            return state, (kernel.postprocess_fn((), {})(state.z)["log_forecast"], state.num_steps)
+
+        return jax.lax.scan(iterate, kernel.init(key, WARMUP), length=WARMUP + DRAWS)[1]
+
+    keys = jax.random.split(jax.random.key(seed), CHAINS)
+    run = compiled(chain).lower(keys[0]).compile()
+    ready = time.process_time()
+    log_forecasts, steps = (np.array(field) for field in zip(*map(run, keys), strict=True))
+    running = time.process_time() - ready
+    # One compiled loop runs both phases, so they share its time by their steps.
+    sampling = running * steps[:, WARMUP:].sum() / steps.sum()
+    seconds = {"compile": ready - started, "warm-up": running - sampling, "sampling": sampling}
+    return log_forecasts[:, WARMUP:], steps[:, WARMUP:], seconds

@@ -161,7 +161,8 @@ say(f"```python\n{source}```")
 # - The **effective sample size** (ESS) is the number of independent draws that ours are worth. We
 #   ask for 400.
 # - A **divergence** is a draw on which the sampler lost its way. Many of them mean that a part of
-#   the posterior is being missed.
+#   the posterior is being missed. When over 0.2% diverge, the package drops the draws and
+#   **restarts** with shorter steps.
 #
 # ```{note}
 # Sampled as written, the model is very slow, because thousands of its unknowns are tightly tied
@@ -171,7 +172,7 @@ say(f"```python\n{source}```")
 
 # %% tags=["hide-input"]
 hyper = estimates[estimates["stock"] == ""].set_index("quantity")
-checks = stored.sampler().set_index("fit")[["draws", "divergences"]]
+checks = stored.sampler().set_index("fit")[["draws", "divergences", "restarts"]]
 for name in checks.index:
     top = stored.parameters(name).query("stock == ''").sort_values("rhat")
     checks.loc[name, "worst hyperparameter"] = top["quantity"].iloc[-1].replace("_", " ")
@@ -335,7 +336,7 @@ show(
 # %%
 made_up = simulate(monitoring_design(), World(sd_log_smolt_sd=0.3), seed=3)
 known = coho_dataset(made_up.table).known_before(2020)
-quick = STIPM(sampling=Sampling(chains=2, warmup=100, draws=200, most_draws=200))
+quick = STIPM(sampling=Sampling(draws=200, most_draws=200))
 fit = quick.fit(known)
 show(
     plots.plot_recovery(summaries.summarise_states(fit, made_up.truth), ["return", "survival"]),

@@ -76,7 +76,8 @@ show(
 
 # %% [markdown]
 # Each year and lag needs a fit of its own. They are stored with the book, and each ran until every
-# stock's forecast had converged.
+# stock's forecast had converged. A restart is a run that was dropped for its divergences, and
+# repeated with shorter steps; its draws are not counted.
 
 # %% tags=["hide-input"]
 refits = stored.refit_diagnostics()
@@ -84,6 +85,7 @@ summary = refits.groupby("study", sort=False).agg(
     Fits=("year", "size"),
     Draws=("draws", "sum"),
     Divergences=("divergences", "sum"),
+    Restarts=("restarts", "sum"),
     **{"Highest R-hat": ("rhat", "max"), "Lowest ESS": ("ess", "min")},
 )
 table(
@@ -369,7 +371,7 @@ say(f"""
 
 # %%
 known = data.auerbach(lag=3).data.known_before(2019)
-quick = STIPM(sampling=Sampling(chains=2, warmup=80, draws=120, most_draws=120))
+quick = STIPM(sampling=Sampling(draws=200, most_draws=200))
 live = summaries.summarise_parameters(quick.fit(known, states=False))
 kept = auerbach2021.forecasts().query("model == 'ST-IPM' and lag == 3 and year == 2019")
 live["truth"] = live["stock"].map(kept.set_index("stock")["median"])

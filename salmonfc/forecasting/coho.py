@@ -56,8 +56,10 @@ class CohoForecast:
 
     def diagnostics(self) -> str:
         table, whole = self.table(), self._whole
+        dropped = f" Runs dropped for their divergences: {whole['restarts']}."
         return (
-            f"Draws: {whole['draws']:,}, of which {whole['divergences']} diverged.\n"
+            f"Draws: {whole['draws']:,}, of which {whole['divergences']} diverged."
+            f"{dropped if whole['restarts'] else ''}\n"
             f"Forecasts: highest R-hat {table['rhat'].max():.3f}, "
             f"lowest effective sample size (ESS) {table['ess'].min():,.0f}.\n"
             f"Hyperparameters: highest R-hat {whole['hyperparameter_rhat']:.3f} "

@@ -2,10 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from numpyro.infer.util import log_density
-from scipy.special import digamma, gammaln
 
 from salmonfc.datasets.practice.coho import monitoring_design
 from salmonfc.inputs.wdfw import coho_dataset, wdfw_lags
@@ -15,12 +12,11 @@ from salmonfc.models.stipm.guide import make_guide
 from salmonfc.models.stipm.model import stipm
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import VAGUE_PRIORS, Priors
-from salmonfc.models.stipm.runtime import jax
+from salmonfc.models.stipm.runtime import compiled, jax
 from salmonfc.models.stipm.simulator import simulate
 
 jnp = jax.numpy
 SAME_NAME = (
-    *HYPERPARAMETERS,
     *("first_logit_survival", "usual_logit_survival", "autocorrelation", "survival_shocks"),
     *("log_smolt_sd", "smolt_shocks", "hatchery_offset"),
 )
@@ -38,7 +34,9 @@ def gappy_observations():
 
 def plain_sites(position, guide, priors):
     values = density.evaluate(position, guide, priors)[1]
-    return {name: values[name] for name in SAME_NAME} | {
+    sites = {name: values[name][0] for name in HYPERPARAMETERS}
+    return sites | {
+        **{name: values[name] for name in SAME_NAME},
         "curves": jnp.stack([values["log_productivity"], values["log_capacity"]], axis=1),
         "first_logit_harvest": values["logit_harvest"][0],
         "harvest_steps": jnp.diff(values["logit_harvest"], axis=0),
@@ -64,7 +62,7 @@ def test_the_tuned_density_is_the_plain_one_times_the_jacobian():
         catch = trace["catch_counted"]["fn"].loc
         own_catch = values["log_return"] + jax.nn.log_sigmoid(values["logit_harvest"])
         mismatch = catch - own_catch[data.catch > 0]
-        return plain, tuned, jax.jacfwd(flat)(position, priors), mismatch
+        return plain, tuned, jax.jacrev(flat)(position, priors), mismatch
 
     rng = np.random.default_rng(0)
     for priors in (Priors(), VAGUE_PRIORS._replace(spawner_error=0.35)):
@@ -80,8 +78,13 @@ def test_the_tuned_density_is_the_plain_one_times_the_jacobian():
         assert np.ptp(gaps) < 1e-6
 
 
-@given(st.floats(1, 1e7))
-def test_log_gamma_agrees_with_scipy(x):
-    value, slope = jax.value_and_grad(density.log_gamma)(x)
-    assert value + np.log(2 * np.pi) / 2 == pytest.approx(gammaln(x), rel=1e-13, abs=1e-10)
-    assert slope == pytest.approx(digamma(x), abs=1e-10)
+@pytest.mark.slow
+def test_the_gradient_agrees_with_differences_of_the_density():
+    guide, rng = make_guide(gappy_observations()), np.random.default_rng(1)
+    both = compiled(jax.value_and_grad(density.potential))
+    position = starting_point(guide, rng)
+    differences = [
+        (both(position + h, guide, Priors())[0] - both(position - h, guide, Priors())[0]) / 2e-4
+        for h in 1e-4 * np.eye(len(position))
+    ]
+    assert both(position, guide, Priors())[1] == pytest.approx(np.array(differences), abs=1e-3)

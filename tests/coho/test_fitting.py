@@ -15,6 +15,7 @@ from salmonfc.models.state_space import TRUE_RETURN
 from salmonfc.models.stipm.checks import predictive_ranks
 from salmonfc.models.stipm.forecaster import STIPM, read_forecasts
 from salmonfc.models.stipm.observations import Observations
+from salmonfc.models.stipm.sampler import STATISTICS, Sampler
 from salmonfc.models.stipm.settings import Sampling, has_converged
 from salmonfc.models.stipm.simulator import World, simulate
 from salmonfc.studies.coho import plan, stored
@@ -22,7 +23,7 @@ from salmonfc.studies.coho.__main__ import main
 from salmonfc.studies.coho.data import Study
 from salmonfc.studies.coho.summaries import summarise_parameters, summarise_states
 
-BRIEF = STIPM(sampling=Sampling(chains=2, warmup=20, draws=10, most_draws=10))
+BRIEF = STIPM(sampling=Sampling(warmup=20, draws=10, most_draws=10))
 
 pytestmark = pytest.mark.slow
 
@@ -75,6 +76,30 @@ def test_the_seed_decides_the_draws(known):
     one, two, three = (m.fit(known).posterior["log_forecast"] for m in (BRIEF, BRIEF, other))
     assert one.equals(two)
     assert not one.equals(three)
+
+
+@pytest.mark.parametrize(
+    ("spoiled_blocks", "restarts", "reported"), [(0, 0, 0), (2, 2, 0), (9, 3, 4)]
+)
+def test_divergences_restart_the_sampling_with_a_shorter_step(
+    known, monkeypatch, spoiled_blocks, restarts, reported
+):
+    sample, steps, ticks = Sampler.sample, [], []
+
+    def with_divergences(sampler, iterations):
+        block = sample(sampler, iterations)
+        block.statistics[..., STATISTICS.index("diverging")] = 0
+        block.statistics[:, 0, STATISTICS.index("diverging")] = len(steps) < spoiled_blocks
+        steps.append(sampler.step)
+        return block
+
+    monkeypatch.setattr(Sampler, "sample", with_divergences)
+    result = BRIEF.fit(known, progress=lambda *tick: ticks.append(tick))
+    assert result.sample_stats.attrs["restarts"] == restarts
+    assert result.sample_stats["diverging"].sum() == reported
+    assert result.posterior.sizes["draw"] == 10
+    assert steps == pytest.approx(steps[0] * 0.7 ** np.arange(restarts + 1))
+    assert ticks[-1] == (ticks[-2 - restarts][0] + 10 * (1 + restarts),) * 2
 
 
 def test_the_command_warns_loudly_of_a_fit_that_has_not_converged(cli, joined, fit, tmp_path):

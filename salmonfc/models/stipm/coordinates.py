@@ -1,11 +1,13 @@
 """The vector that the sampler moves in: its layout, its start, and the hyperparameters in it."""
 
+import math
 from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 
 from salmonfc.history import Floats
+from salmonfc.models.stipm.arithmetic import log
 from salmonfc.models.stipm.guide import Guide
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.runtime import jax
@@ -48,6 +50,10 @@ _SCALES = {
 _BOUNDED = ("curve_correlation", "harvest_correlation", "tag_concentration")
 HYPERPARAMETERS = (*_MEANS, *_SCALES, *_BOUNDED)
 
+# Given the rest, these are almost exactly standard normal. They end the vector.
+_LOOSE = ("first_returns", "harvest", "smolts")
+_SCALE_SHARPNESS, _MEMORY_SHARPNESS = 2.0, 4.0
+
 
 def _layout(guide: Guide) -> dict[str, tuple[int, ...]]:
     years, stocks = guide.spawners.log.shape
@@ -55,46 +61,74 @@ def _layout(guide: Guide) -> dict[str, tuple[int, ...]]:
     return {
         "hyper": (len(HYPERPARAMETERS),),
         **dict.fromkeys(by_stock, (stocks,)),
-        "first_returns": (2, stocks),
         "survival": (years - 1, stocks),
+        "first_returns": (2, stocks),
         "harvest": (years, stocks),
         "smolts": (years, stocks),
     }
 
 
+def entangled(guide: Guide) -> int:
+    """How many of the vector's leading coordinates are noticeably correlated."""
+    return sum(math.prod(shape) for name, shape in _layout(guide).items() if name not in _LOOSE)
+
+
 def unpack(position: Array, guide: Guide) -> Values:
     layout = _layout(guide)
-    ends = np.cumsum([np.prod(shape) for shape in layout.values()])
+    ends = np.cumsum([math.prod(shape) for shape in layout.values()])
     pieces = jnp.split(position, ends[:-1])
     return {name: piece.reshape(layout[name]) for name, piece in zip(layout, pieces, strict=True)}
 
 
+def starting_sd(guide: Guide) -> Floats:
+    """A first guess at the posterior's SD along each coordinate."""
+    narrow = {"hyper": 0.055, "memory": 0.15}
+    parts = [np.full(shape, narrow.get(name, 1.0)) for name, shape in _layout(guide).items()]
+    return np.concatenate(parts, axis=None)
+
+
 def starting_point(guide: Guide, rng: np.random.Generator) -> Floats:
-    """A random start. Apart from the hyperparameters, each coordinate is near standard normal."""
+    """A random start, near values that are typical of coho."""
     start = {name: rng.normal(0, 0.7, shape) for name, shape in _layout(guide).items()}
-    means, scales = ([hyper.start for hyper in group.values()] for group in (_MEANS, _SCALES))
-    start["hyper"] = start["hyper"] / 3 + np.concatenate([means, np.log(scales), [0, 0, 0]])
-    start["memory"] += 1
-    return np.concatenate([values.ravel() for values in start.values()])
+    means = [hyper.start for hyper in _MEANS.values()]
+    start["hyper"] = start["hyper"] / 3 + np.r_[means, [1] * len(_SCALES), [0] * len(_BOUNDED)]
+    start["memory"] = start["memory"] / 3 + 0.4
+    return np.concatenate(list(start.values()), axis=None)
 
 
-def starting_variance(size: int) -> Floats:
-    """A first guess at the posterior's variance along each coordinate."""
-    return np.where(np.arange(size) < len(HYPERPARAMETERS), 0.003, 1.0)
+def autocorrelation(free: Array) -> tuple[Array, Array]:
+    """Nearly ``free`` itself, but bent to stay within ±1; and the log of the map's slope."""
+    k = _MEMORY_SHARPNESS
+    odds = jnp.exp(k * free)
+    above_floor, above_ceiling = log(1 + odds * np.exp(k)), log(1 + odds * np.exp(-k))
+    return (above_floor - above_ceiling) / k - 1, k * free - above_floor - above_ceiling
 
 
 def hyperparameters(free: Array, stocks: int, priors: Priors) -> tuple[Values, Array]:
-    """The hyperparameters by name, and their log prior with its Jacobian."""
-    means, log_scales, logits = jnp.split(free, [len(_MEANS), len(_MEANS) + len(_SCALES)])
-    scales, shares = jnp.exp(log_scales), 1 / (1 + jnp.exp(-logits))
-    low, high = np.array([-1, -1 / (stocks - 1), 2]), np.array([1, 1, 500])
-    groups = (means, scales, low + (high - low) * shares)
-    values = dict(zip(HYPERPARAMETERS, [v for g in groups for v in jnp.unstack(g)], strict=True))
+    """The hyperparameters by name, repeated for each stock; and their log prior with its Jacobian.
 
-    log_prior = log_scales.sum() - 0.1 * values["length_scale"]
-    for group, found in ((_MEANS, means), (_SCALES, scales)):
-        normals = [getattr(priors, name, hyper[1:]) for name, hyper in group.items()]
-        centre, spread = jnp.array(normals).T
-        log_prior -= 0.5 * (((found - centre) / spread) ** 2).sum()
-    # Each Jacobian gives one factor of share (1 - share), and the LKJ prior gives another.
-    return values, log_prior + (np.array([2, 1, 1]) * jnp.log(shares * (1 - shares))).sum()
+    A scale is a softplus, since the log of one that may be near zero has a long tail. All three
+    kinds are worked out on the whole vector, which takes fewer kernels than taking it apart.
+    """
+    is_scale, is_bounded = (np.isin(HYPERPARAMETERS, list(kind)) for kind in (_SCALES, _BOUNDED))
+    odds = jnp.exp((_SCALE_SHARPNESS * is_scale + is_bounded) * free)
+    share = odds / (1 + odds)
+    low = _vector({"curve_correlation": -1, "harvest_correlation": -1 / (stocks - 1)})
+    low += _vector({"tag_concentration": 2})
+    high = _vector({"tag_concentration": 500}, 1)
+    unit = _vector({name: hyper.start / _SCALE_SHARPNESS for name, hyper in _SCALES.items()})
+    found = jnp.where(is_scale, unit * jnp.log(1 + odds), free)
+    found = jnp.where(is_bounded, low + (high - low) * share, found)
+
+    normals = [getattr(priors, name, hyper[1:]) for name, hyper in (_MEANS | _SCALES).items()]
+    centre, spread = jnp.array(normals + [(0, np.inf)] * len(_BOUNDED)).T
+    log_prior = -0.5 * ((found - centre) / spread) ** 2 - _vector({"length_scale": 0.1}) * found
+    # The LKJ prior is the curve correlation's Jacobian over again.
+    jacobians = (is_scale | is_bounded) + _vector({"curve_correlation": 1})
+    log_prior += jacobians * jnp.log(jnp.where(is_bounded, share * (1 - share), share))
+    rows = jnp.unstack(jnp.broadcast_to(found[:, None], (len(found), stocks)))
+    return dict(zip(HYPERPARAMETERS, rows, strict=True)), log_prior.sum()
+
+
+def _vector(by_name: dict[str, float], otherwise: float = 0) -> Floats:
+    return np.array([by_name.get(name, otherwise) for name in HYPERPARAMETERS], dtype=float)

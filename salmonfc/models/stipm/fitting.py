@@ -18,7 +18,10 @@ from salmonfc.models.stipm.sampler import BY_STOCK, BY_YEAR, STATISTICS, Draw, S
 from salmonfc.models.stipm.settings import Sampling, has_converged
 
 _DRAWS_PER_TICK = 50
-_DRAWS_PER_CHECK = 100
+_DRAWS_PER_CHECK = 250
+# With more divergences than this, sampling starts again from where it is, with a shorter step.
+_TOLERABLE_DIVERGENCES, _FEW_DIVERGENCES = 0.002, 3
+_MOST_RESTARTS, _STEP_CUT = 3, 0.7
 
 
 def fit(
@@ -29,45 +32,68 @@ def fit(
     states: bool,
     progress: Callable[[int, int], None] | None,
 ) -> Any:
-    started, done, goal = time.process_time(), 0, sampling.draws
+    started, done = time.process_time(), 0
 
-    def tick(iterations: int) -> None:
+    def tick(iterations: int, left: int) -> None:
         nonlocal done
         done += iterations
         if progress:
-            progress(done, max(done, sampling.warmup + goal))
+            progress(done, done + max(left, 0))
 
-    blocks: list[Draw] = []
     with threadpool_limits(1):
         sampler = Sampler(make_guide(data), priors, sampling.chains, sampling.seed)
-        ready = time.process_time()
-        sampler.warm_up(sampling.warmup, sampling.acceptance, tick)
-        drawn = 0
-        while drawn < goal:
-            size = min(_DRAWS_PER_TICK, goal - drawn)
-            block = sampler.sample(size)
-            # The forecast of what will be counted needs the last harvest rate, and no other state.
-            blocks.append(
-                block if states else block._replace(by_year=block.by_year[..., -1:, :].copy())
-            )
-            drawn += size
-            tick(size)
-            if drawn == goal < sampling.most_draws and not _forecasts_converged(blocks, data):
-                goal = min(goal + _DRAWS_PER_CHECK, sampling.most_draws)
+        ready, planned = time.process_time(), sampling.warmup + sampling.draws
+        sampler.warm_up(sampling.warmup, sampling.acceptance, lambda: tick(1, planned - done - 1))
+        for restarts in range(_MOST_RESTARTS + 1):
+            may_stop = restarts < _MOST_RESTARTS
+            if blocks := _draw(sampler, sampling, tick, states=states, may_stop=may_stop):
+                break
+            sampler.step *= _STEP_CUT
     draws = Draw(*(np.concatenate(field, axis=1) for field in zip(*blocks, strict=True)))
     result = _to_arviz(draws, data, priors, np.random.default_rng([sampling.seed, 1]), states)
     result.sample_stats.attrs.update(
         step_size=sampler.step,
+        restarts=restarts,
         compile_cpu_seconds=ready - started,
         cpu_seconds=time.process_time() - started,
     )
     return result
 
 
-def _forecasts_converged(blocks: list[Draw], data: Observations) -> bool:
+def _draw(
+    sampler: Sampler,
+    sampling: Sampling,
+    tick: Callable[[int, int], None],
+    *,
+    states: bool,
+    may_stop: bool,
+) -> list[Draw]:
+    """Draws until the forecasts converge; or, if it may stop, none once too many diverge."""
+    blocks: list[Draw] = []
+    drawn, divergences, goal = 0, 0, sampling.draws
+    while drawn < goal:
+        size = min(_DRAWS_PER_TICK, goal - drawn)
+        block = sampler.sample(size)
+        # The forecast of what will be counted needs the last harvest rate, and no other state.
+        blocks.append(
+            block if states else block._replace(by_year=block.by_year[..., -1:, :].copy())
+        )
+        drawn += size
+        divergences += block.statistics[..., STATISTICS.index("diverging")].sum()
+        tolerable = max(_TOLERABLE_DIVERGENCES * goal * sampling.chains, _FEW_DIVERGENCES)
+        if may_stop and divergences > tolerable:
+            tick(size, sampling.draws)
+            return []
+        if drawn == goal < sampling.most_draws and not _forecasts_converged(blocks):
+            goal = min(goal + _DRAWS_PER_CHECK, sampling.most_draws)
+        tick(size, goal - drawn)
+    return blocks
+
+
+def _forecasts_converged(blocks: list[Draw]) -> bool:
     position = BY_STOCK.index("log_forecast")
     forecasts = np.concatenate([block.by_stock[:, :, position] for block in blocks], axis=1)
-    return bool(has_converged(convergence(forecasts, data.stocks)).all())
+    return bool(has_converged(convergence(forecasts, range(forecasts.shape[-1]))).all())
 
 
 def _named(names: tuple[str, ...], stacked: Floats) -> dict[str, Floats]:

@@ -73,6 +73,7 @@ def read_forecasts(fit: Any) -> dict[str, Forecast]:
     shared: dict[str, float | str] = {
         "draws": statistics["diverging"].size,
         "divergences": int(statistics["diverging"].sum()),
+        "restarts": statistics.attrs["restarts"],
         "worst_hyperparameter": str(hyper["rhat"].fillna(np.inf).idxmax()),
         "hyperparameter_rhat": float(hyper["rhat"].max()),
         "hyperparameter_ess": float(hyper["ess"].min()),

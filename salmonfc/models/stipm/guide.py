@@ -18,6 +18,7 @@ Numbers = Any  # NumPy's arrays when made, and JAX's inside the sampler
 
 _TYPICAL_AUTOCORRELATION = 0.6
 _TYPICAL_LENGTH_SCALE = 8.0
+_ON_SURVIVAL = 6.0  # roughly what one stock-year of data tells us, as a precision
 
 
 class Counts(NamedTuple):
@@ -35,6 +36,19 @@ class Average(NamedTuple):
     weights: Numbers
 
 
+class Field(NamedTuple):
+    """Patterns of survival shocks, and the data's precision on each pattern in time.
+
+    XLA multiplies by a stored transpose several times faster than by an implied one.
+    """
+
+    time: Numbers
+    time_transposed: Numbers
+    space: Numbers
+    space_transposed: Numbers
+    information: Numbers
+
+
 class Guide(NamedTuple):
     """The data without NaNs, then the summaries and bases."""
 
@@ -49,13 +63,13 @@ class Guide(NamedTuple):
     squared_distance: Numbers
 
     log_typical_spawners: Numbers
+    shortfall: Numbers  # the typical spawners over each counted cohort's parents, else 0
+    tagged_at_first: Numbers
     log_return: Average
     logit_survival: Average
     logit_hatchery_survival: Average
 
-    survival_time_basis: Numbers
-    survival_information: Numbers
-    space_basis: Numbers
+    field: Field
     harvest_time_basis: Numbers
     harvest_roughness: Numbers
     contrasts: Numbers
@@ -67,6 +81,7 @@ def make_guide(data: Observations) -> Guide:
 
     log_return = np.full_like(log_spawners, np.nan)  # by the year of ocean entry
     log_return[1:-1] = np.log(data.spawners + data.catch)[2:]
+    log_parents = _filled(log_spawners)[np.r_[0, 1, : len(log_spawners) - 2]]
     tag_survival = logit((data.tags_recovered + 0.5) / (data.tags_released + 1))
     trap_survival = logit(np.minimum(np.exp(log_return) / data.smolts, 0.5))
     wild_survival = np.where(
@@ -77,7 +92,8 @@ def make_guide(data: Observations) -> Guide:
     squared_distance = (data.distance_km / DISTANCE_UNIT_KM) ** 2
     kernel = np.exp(-squared_distance / (2 * _TYPICAL_LENGTH_SCALE**2))
     informed = np.isfinite(log_return).mean(axis=1) + np.isfinite(tag_survival).mean(axis=1)
-    time_basis, information = _survival_modes(informed[1:])
+    time, information = _survival_modes(informed[1:])
+    space = _signed(eigh(kernel)[1][:, ::-1])
 
     harvest = log_catch - log_spawners
     observed = np.isfinite(harvest).mean(axis=1)
@@ -93,13 +109,13 @@ def make_guide(data: Observations) -> Guide:
         log_habitat=np.log(data.habitat_km),
         hatchery=data.hatchery_tags.astype(float),
         squared_distance=squared_distance,
-        log_typical_spawners=_filled(log_spawners).mean(axis=0),
+        log_typical_spawners=log_parents.mean(axis=0),
+        shortfall=np.exp(log_parents.mean(axis=0) - log_parents) * np.isfinite(log_return),
+        tagged_at_first=np.isfinite(tag_survival[0]).astype(float),
         log_return=_average(log_return),
         logit_survival=_average(wild_survival),
         logit_hatchery_survival=_average(np.where(data.hatchery_tags, tag_survival, np.nan)),
-        survival_time_basis=time_basis,
-        survival_information=information,
-        space_basis=_signed(eigh(kernel)[1][:, ::-1]),
+        field=Field(time, time.T, space, space.T, _ON_SURVIVAL * information),
         harvest_time_basis=harvest_basis,
         harvest_roughness=roughness,
         contrasts=contrasts,

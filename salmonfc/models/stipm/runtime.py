@@ -18,7 +18,8 @@ __all__ = ["compiled", "jax"]
 
 _FOR_SMALL_ARRAYS: dict[str, Any] = {
     "xla_cpu_use_fusion_emitters": False,
-    "xla_cpu_experimental_ynn_fusion_type": "",
+    "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
+    "xla_disable_hlo_passes": "tree_reduction_rewriter",
     "xla_cpu_multi_thread_eigen": False,
     "xla_backend_optimization_level": 2,
 }

@@ -1,9 +1,11 @@
-"""NumPyro's No-U-Turn sampler, with a warm-up that all chains share.
+"""NumPyro's Hamiltonian Monte Carlo, with a warm-up that all chains share.
 
-Pooling the chains, and using gradients as well as draws to set the scales, finds a good mass
-matrix in about a hundred iterations.
+Once the metric has made the posterior nearly standard normal, a good length for a trajectory is
+known. Drawing lengths around it spares the No-U-Turn sampler's search and bookkeeping, and lets the
+chains move as one array.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,9 +15,9 @@ import numpy as np
 from numpyro.infer.hmc import hmc
 from numpyro.infer.util import ParamInfo
 
-from salmonfc.history import Floats
 from salmonfc.models.stipm import coordinates, density
 from salmonfc.models.stipm.guide import Guide
+from salmonfc.models.stipm.metric import Metric
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.runtime import compiled, jax
 
@@ -31,13 +33,10 @@ BY_STOCK = (
 BY_YEAR = ("logit_harvest", "logit_survival", "log_smolts", "log_return")
 STATISTICS = ("acceptance_rate", "n_steps", "diverging", "energy")
 
-_MAX_TREE_DEPTH = 8
-_SCALING_WINDOWS = (0.06, 0.1, 0.2, 0.39)  # shares of the warm-up; the rest sets the step alone
-
-
-class _Chain(NamedTuple):
-    state: ParamInfo
-    key: jax.Array
+_LENGTH = 3.2  # of the average trajectory, in posterior SDs
+_MOST_STEPS = 256
+# Shares of the warm-up, each with its share of the length. The rest sets the step alone.
+_WINDOWS = ((0.05, 0.3), (0.07, 0.6), (0.12, 1.0), (0.56, 1.0))
 
 
 class Draw(NamedTuple):
@@ -49,89 +48,97 @@ class Draw(NamedTuple):
     statistics: Any
 
 
+class _Plan(NamedTuple):
+    """What one chain's next iteration will do."""
+
+    momentum: Any
+    step: Any
+    key: Any
+
+
 def _transition(
-    chain: _Chain, step: float, variance: Floats, guide: Guide, priors: Priors
-) -> tuple[_Chain, Draw]:
-    start, move = hmc(partial(density.potential, guide=guide, priors=priors), algo="NUTS")
-    fixed = {"adapt_step_size": False, "adapt_mass_matrix": False}
-    moved = move(
-        start(
-            chain.state,
-            0,
-            step,
-            variance,
-            max_tree_depth=_MAX_TREE_DEPTH,
-            rng_key=chain.key,
-            **fixed,
-        )
-    )
-    values = density.evaluate(moved.z, guide, priors)[1]
-    groups = (coordinates.HYPERPARAMETERS, BY_STOCK, BY_YEAR)
-    hyper, by_stock, by_year = (jnp.stack([values[name] for name in names]) for names in groups)
-    statistics = jnp.array([moved.accept_prob, moved.num_steps, moved.diverging, moved.energy])
-    state = ParamInfo(moved.z, moved.potential_energy, moved.z_grad)
-    return _Chain(state, moved.rng_key), Draw(hyper, by_stock, by_year, statistics)
+    states: ParamInfo, plans: _Plan, steps: int, metric: Metric, guide: Guide, priors: Priors
+) -> tuple[ParamInfo, Draw]:
+    potential = partial(density.potential, guide=guide, priors=priors)
+    start, move = hmc(potential, kinetic_fn=lambda _, r: metric.kinetic_energy(r), algo="HMC")
+    fixed = {"adapt_step_size": False, "adapt_mass_matrix": False, "trajectory_length": None}
+
+    def one_chain(state: ParamInfo, plan: _Plan) -> tuple[ParamInfo, Draw]:
+        ready = start(state, 0, step_size=plan.step, num_steps=steps, rng_key=plan.key, **fixed)
+        moved = move(ready._replace(r=plan.momentum))
+        values = density.evaluate(moved.z, guide, priors)[1]
+        values |= {name: values[name][0] for name in coordinates.HYPERPARAMETERS}
+        groups = (coordinates.HYPERPARAMETERS, BY_STOCK, BY_YEAR)
+        hyper, by_stock, by_year = (jnp.stack([values[name] for name in names]) for names in groups)
+        statistics = jnp.array([moved.accept_prob, moved.num_steps, moved.diverging, moved.energy])
+        state = ParamInfo(moved.z, moved.potential_energy, moved.z_grad)
+        return state, Draw(hyper, by_stock, by_year, statistics)
+
+    return jax.vmap(one_chain)(states, plans)
 
 
 class Sampler:
-    """Chains that move in step, taking turns on one core."""
+    """Chains that move in step, on one core."""
 
     def __init__(self, guide: Guide, priors: Priors, chains: int, seed: int):
         self._data = jax.device_put((guide, jax.tree.map(float, priors)))
-        rng = np.random.default_rng(seed)
-        starts = [coordinates.starting_point(guide, rng) for _ in range(chains)]
+        self._rng = np.random.default_rng(seed)
+        self._use(Metric.diagonal(coordinates.starting_sd(guide), coordinates.entangled(guide)))
         self.step = 0.05
-        self._variance = coordinates.starting_variance(len(starts[0]))
-        self._chains = [self._placed_at(start, int(rng.integers(2**31))) for start in starts]
 
-    def _move(self, chain: _Chain, step: float) -> tuple[_Chain, Draw]:
-        chain, draw = compiled(_transition)(chain, step, self._variance, *self._data)
-        return chain, Draw(*map(np.asarray, draw))
-
-    def _placed_at(self, position: Floats, seed: int) -> _Chain:
         # A move of zero length from a hopeless energy fills in the true energy and gradient,
         # which spares compiling the gradient a second time.
-        unknown = jax.device_put(ParamInfo(position, np.float64(1e30), np.zeros_like(position)))
-        return self._move(_Chain(unknown, jax.random.key(seed)), 0.0)[0]
+        starts = np.array([coordinates.starting_point(guide, self._rng) for _ in range(chains)])
+        self._states = jax.device_put(ParamInfo(starts, np.full(chains, 1e30), 0 * starts))
+        self._move(np.zeros(chains), 1)
 
-    def warm_up(self, iterations: int, acceptance: float, tick: Callable[[int], None]) -> None:
-        """Tune the scales and the step size."""
-        windows = [max(round(share * iterations), 4) for share in _SCALING_WINDOWS]
-        for window in windows:
+    def _use(self, metric: Metric) -> None:
+        self._metric, self._placed_metric = metric, jax.device_put(metric)
+
+    def _move(self, step: Any, steps: int) -> Draw:
+        shape = self._states.z.shape
+        plans = _Plan(
+            self._metric.momentum(self._rng.standard_normal(shape)),
+            np.broadcast_to(step, shape[0]),
+            self._rng.integers(2**32, size=(shape[0], 2), dtype=np.uint32),
+        )
+        self._states, draw = compiled(_transition)(
+            self._states, plans, steps, self._placed_metric, *self._data
+        )
+        return Draw(*map(np.asarray, draw))
+
+    def _steps(self, length: float) -> int:
+        # A length that varies cannot keep time with any coordinate's oscillation.
+        return math.ceil(self._rng.uniform(0.5, 1.5) * min(length / self.step, _MOST_STEPS / 1.5))
+
+    def warm_up(self, iterations: int, acceptance: float, tick: Callable[[], None]) -> None:
+        """Tune the metric and the step size."""
+        for share, length in _WINDOWS:
             states = []
-            for _ in self._tune_step(window, acceptance):
-                states += [chain.state for chain in self._chains]
-                tick(1)
-            settled = states[len(states) // 4 :]
-            spread = np.std([state.z for state in settled], axis=0)
-            steepness = np.std([state.z_grad for state in settled], axis=0)
-            self._variance = spread / steepness
-        steps = []
-        for _ in self._tune_step(max(iterations - sum(windows), 4), acceptance):
+            for _ in self._tune_step(round(share * iterations), length * _LENGTH, acceptance):
+                states.append(self._states)
+                tick()
+            settled = states[len(states) // 6 :]
+            draws = np.vstack([state.z for state in settled])
+            gradients = np.vstack([state.z_grad for state in settled])
+            self._use(self._metric.rescaled(draws, gradients))
+        self._use(self._metric.with_directions(draws, gradients))
+
+        steps, left = [], iterations - sum(round(share * iterations) for share, _ in _WINDOWS)
+        for _ in self._tune_step(left, _LENGTH, acceptance):
             steps.append(self.step)
-            tick(1)
+            tick()
         self.step = float(np.exp(np.log(steps[len(steps) // 4 :]).mean()))
 
-    def _tune_step(self, iterations: int, acceptance: float) -> Iterator[None]:
-        for iteration in range(1, iterations + 1):
-            moves = [self._move(chain, self.step) for chain in self._chains]
-            self._chains = [chain for chain, _ in moves]
-            achieved = np.mean([draw.statistics[0] for _, draw in moves])
-            self.step *= float(np.exp(2 * (achieved - acceptance) / np.sqrt(iteration)))
+    def _tune_step(self, iterations: int, length: float, acceptance: float) -> Iterator[None]:
+        for iteration in range(1, max(iterations, 4) + 1):
+            achieved = self._move(self.step, self._steps(length)).statistics[:, 0].mean()
+            self.step *= float(np.exp((achieved - acceptance) * min(0.7, 3 / iteration)))
             yield
 
     def sample(self, iterations: int) -> Draw:
         """More draws, as arrays whose leading axes are chain and draw."""
-
-        def run(chain: _Chain) -> tuple[_Chain, list[Draw]]:
-            draws = []
-            for iteration in range(iterations):
-                # An occasional short step frees a chain from the posterior's narrow corners.
-                chain, draw = self._move(chain, self.step / (2 if iteration % 10 == 9 else 1))
-                draws.append(draw)
-            return chain, draws
-
-        runs = [run(chain) for chain in self._chains]
-        self._chains = [chain for chain, _ in runs]
-        by_chain = [[np.array(field) for field in zip(*draws, strict=True)] for _, draws in runs]
-        return Draw(*map(np.array, zip(*by_chain, strict=True)))
+        # An occasional short step frees a chain from the posterior's narrow corners.
+        shares = self._rng.choice([1, 0.4], (iterations, len(self._states.z)), p=[0.9, 0.1])
+        draws = [self._move(self.step * share, self._steps(_LENGTH)) for share in shares]
+        return Draw(*(np.stack(field, axis=1) for field in zip(*draws, strict=True)))

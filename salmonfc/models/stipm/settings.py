@@ -23,15 +23,15 @@ class Sampling:
 
     Attributes:
         draws: The least number of draws. More follow until every forecast has converged.
-        most_draws: The point at which to give up.
+        most_draws: The point at which to give up. Draws dropped at a restart do not count.
         acceptance: The acceptance rate to aim for. A higher one is slower, and diverges less.
     """
 
     chains: int = 4
-    warmup: int = 150
-    draws: int = 500
+    warmup: int = 200
+    draws: int = 1000
     most_draws: int = 6000
-    acceptance: float = 0.92
+    acceptance: float = 0.82
     seed: int = 0
 
     def __post_init__(self) -> None:

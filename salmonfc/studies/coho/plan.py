@@ -34,7 +34,7 @@ def whole_fits() -> list[WholeFit]:
     after = int(table["year"].max()) + 1
     real, made_up = (coho_dataset(t).known_before(after) for t in (table, simulated.table))
     return [
-        WholeFit("all years", STIPM(sampling=Sampling(warmup=200, draws=1250)), real),
-        WholeFit("vague priors", STIPM(VAGUE_PRIORS, Sampling(draws=750)), real),
-        WholeFit("recovery", STIPM(sampling=Sampling(draws=750)), made_up, simulated.truth),
+        WholeFit("all years", STIPM(sampling=Sampling(warmup=300, draws=2000)), real),
+        WholeFit("vague priors", STIPM(VAGUE_PRIORS), real),
+        WholeFit("recovery", STIPM(), made_up, simulated.truth),
     ]

@@ -26,7 +26,7 @@ __all__ = ["remake"]
 Tables = dict[str, pd.DataFrame]
 
 _OF_THE_FIT = (
-    *("draws", "divergences", "worst_hyperparameter", "hyperparameter_rhat"),
+    *("draws", "divergences", "restarts", "worst_hyperparameter", "hyperparameter_rhat"),
     *("hyperparameter_ess", "autocorrelation_rhat", "cpu_seconds"),
 )
 

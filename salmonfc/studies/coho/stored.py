@@ -85,7 +85,7 @@ def ranks() -> pd.DataFrame:
 
 
 def sampler() -> pd.DataFrame:
-    """Each whole ``fit``'s ``draws``, ``divergences``, ``steps`` a draw and ``cpu_seconds``."""
+    """By whole ``fit``: ``draws, divergences, restarts``, ``steps`` a draw, and ``cpu_seconds``."""
     return _rows("sampler")
 
 

@@ -110,6 +110,7 @@ def summarise(
     sampler = {
         "draws": statistics["diverging"].size,
         "divergences": int(statistics["diverging"].sum()),
+        "restarts": statistics.attrs["restarts"],
         "steps": float(statistics["n_steps"].mean()),
         "cpu_seconds": statistics.attrs["cpu_seconds"],
     }

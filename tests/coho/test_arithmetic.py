@@ -1,0 +1,88 @@
+"""Each fast form has the value and the derivative of the library's."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import digamma, gammaln
+
+from salmonfc.models.stipm import arithmetic, field
+from salmonfc.models.stipm.coordinates import autocorrelation
+from salmonfc.models.stipm.guide import Field
+from salmonfc.models.stipm.runtime import jax
+
+jnp = jax.numpy
+
+
+def assert_same_with_derivatives(ours, theirs, *arguments):
+    @jax.jit
+    def both(*arguments):
+        every = tuple(range(len(arguments)))
+        return [(f(*arguments), jax.jacrev(f, every)(*arguments)) for f in (ours, theirs)]
+
+    found, expected = map(jax.tree.leaves, both(*arguments))
+    for one, other in zip(found, expected, strict=True):
+        np.testing.assert_allclose(one, other, rtol=1e-10, atol=1e-12)
+
+
+def test_the_wide_log_has_full_precision():
+    rng = np.random.default_rng(0)
+    edges = np.outer([0.5**0.5, 1, 2**0.5, 2], 1 + 1e-16 * np.arange(-250, 250)).ravel()
+    x = np.array([10 ** rng.uniform(-300, 300, 2000), rng.uniform(0.1, 4, 2000), edges])
+    np.testing.assert_allclose(arithmetic.log(x), np.log(x), rtol=2e-15)
+    assert np.isnan(arithmetic.log(np.array([[np.inf, np.nan]]))).all()
+
+
+@pytest.mark.parametrize("shape", [(3,), (70, 2)])
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (arithmetic.inverse, jnp.reciprocal),
+        (arithmetic.log, jnp.log),
+        (arithmetic.sd_from, lambda p: (p**-0.5, jnp.atleast_2d(jnp.log(p**-0.5)).sum(axis=0))),
+    ],
+    ids=["inverse", "log", "sd_from"],
+)
+def test_functions_of_positive_numbers(ours, theirs, shape):
+    # So many large numbers would overflow a single product.
+    assert_same_with_derivatives(
+        ours, theirs, 10 ** np.random.default_rng(0).uniform(-3, 37, shape)
+    )
+
+
+@given(st.floats(1, 1e7), st.floats(1, 1e7))
+def test_the_ratio_of_gammas_agrees_with_scipy(x, y):
+    both, signs = np.array([x, y]), np.array([1.0, -1.0])
+    value, slopes = jax.value_and_grad(arithmetic.log_gamma_ratio)(both, signs)
+    rounding = 1e-14 * gammaln(both).sum()
+    assert value == pytest.approx(gammaln(x) - gammaln(y), abs=1e-10 + abs(rounding))
+    assert slopes == pytest.approx(signs * digamma(both), abs=1e-10)
+
+
+@pytest.mark.parametrize("count", [2, 8, 21])
+def test_powers(count):
+    x = np.array([-0.9, 0.01, 0.99])
+    assert_same_with_derivatives(
+        lambda x: arithmetic.powers(x, count), lambda x: x ** np.c_[:count], x
+    )
+
+
+def test_the_autocorrelation_fills_its_range_and_reports_its_slope():
+    free = np.linspace(-4, 4, 33)
+    (value, log_slope), (slope, _) = jax.jvp(autocorrelation, (free,), (np.ones(33),))
+    assert np.abs(value).max() < 1
+    assert value[np.array([0, 16, 32])].tolist() == pytest.approx([-1, 0, 1], abs=1e-4)
+    assert np.ptp(np.log(slope) - log_slope) < 1e-8
+
+
+def test_the_fields_own_derivative_is_the_automatic_one():
+    rng = np.random.default_rng(0)
+    time, space = (np.linalg.qr(rng.normal(size=(n, n)))[0] for n in (6, 4))
+    patterns = Field(time, time.T, space, space.T, rng.uniform(0, 30, 6))
+
+    def through(shocks):
+        return lambda z, root: shocks(z, root @ root.T + np.eye(4), patterns)
+
+    automatic = through(field.survival_shocks.fun)
+    arguments = rng.normal(size=(6, 4)), rng.normal(size=(4, 4))
+    assert_same_with_derivatives(through(field.survival_shocks), automatic, *arguments)
