@@ -81,7 +81,7 @@ def plot_errors(rows: pd.DataFrame, ax: Axes | None = None) -> Axes:
         )
     ax.set(xlabel="Return year", ylabel="Forecast − observed (fish)")
     _years_and_fish(ax, 12)
-    ax.legend(ncols=2)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=rows["model"].nunique())
     return ax
 
 
