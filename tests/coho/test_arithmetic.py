@@ -14,7 +14,7 @@ from salmonfc.models.stipm.runtime import jax
 jnp = jax.numpy
 
 
-def assert_same_with_derivatives(ours, theirs, *arguments):
+def assert_same_with_derivatives(ours, theirs, *arguments, atol=1e-12):
     @jax.jit
     def both(*arguments):
         every = tuple(range(len(arguments)))
@@ -22,7 +22,7 @@ def assert_same_with_derivatives(ours, theirs, *arguments):
 
     found, expected = map(jax.tree.leaves, both(*arguments))
     for one, other in zip(found, expected, strict=True):
-        np.testing.assert_allclose(one, other, rtol=1e-10, atol=1e-12)
+        np.testing.assert_allclose(one, other, rtol=1e-10, atol=atol)
 
 
 def test_the_wide_log_has_full_precision():
@@ -44,10 +44,18 @@ def test_the_wide_log_has_full_precision():
     ids=["inverse", "log", "sd_from"],
 )
 def test_functions_of_positive_numbers(ours, theirs, shape):
-    # So many large numbers would overflow a single product.
+    # So many large numbers would overflow a single product. Their inverses and slopes are tiny,
+    # so only a relative tolerance can see an error.
     assert_same_with_derivatives(
-        ours, theirs, 10 ** np.random.default_rng(0).uniform(-3, 37, shape)
+        ours, theirs, 10 ** np.random.default_rng(0).uniform(-3, 37, shape), atol=0
     )
+
+
+@given(st.floats(1, 1e7))
+def test_log_gamma_agrees_with_scipy(x):
+    value, slope = jax.value_and_grad(arithmetic.log_gamma_ratio)(np.array([x]), np.ones(1))
+    assert value + np.log(2 * np.pi) / 2 == pytest.approx(gammaln(x), rel=1e-13, abs=1e-10)
+    assert slope[0] == pytest.approx(digamma(x), abs=1e-10)
 
 
 @given(st.floats(1, 1e7), st.floats(1, 1e7))
