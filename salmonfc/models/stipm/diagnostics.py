@@ -12,7 +12,7 @@ with warnings.catch_warnings():
 
 from salmonfc.history import Floats
 
-__all__ = ["arviz", "convergence"]
+__all__ = ["arviz", "convergence", "draw_counts"]
 
 
 def convergence(draws: Floats, names: Any) -> pd.DataFrame:
@@ -20,3 +20,13 @@ def convergence(draws: Floats, names: Any) -> pd.DataFrame:
     series = np.moveaxis(draws, -1, 0)
     found = {"rhat": [arviz.rhat(s) for s in series], "ess": [arviz.ess(s) for s in series]}
     return pd.DataFrame(found, index=list(names), dtype=float)
+
+
+def draw_counts(fit: Any) -> dict[str, int]:
+    """The draws kept, how many of them diverged, and the runs dropped before them."""
+    statistics = fit.sample_stats
+    return {
+        "draws": statistics["diverging"].size,
+        "divergences": int(statistics["diverging"].sum()),
+        "restarts": statistics.attrs["restarts"],
+    }

@@ -6,12 +6,11 @@ normal under the prior. The sampler moves W over its approximate posterior SD, w
 
 import numpy as np
 
-from salmonfc.models.stipm.arithmetic import sd_from
+from salmonfc.models.stipm.arithmetic import Pair, sd_from
 from salmonfc.models.stipm.guide import Field
 from salmonfc.models.stipm.runtime import jax
 
 Array = jax.Array
-Pair = tuple[Array, Array]
 Saved = tuple[Field, Array, Array, Array]
 
 

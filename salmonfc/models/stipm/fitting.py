@@ -20,7 +20,7 @@ from salmonfc.models.stipm.settings import Sampling, has_converged
 _DRAWS_PER_TICK = 50
 _DRAWS_PER_CHECK = 250
 # With more divergences than this, sampling starts again from where it is, with a shorter step.
-_TOLERABLE_DIVERGENCES, _FEW_DIVERGENCES = 0.002, 3
+_RESTART_SHARE, _FEW_DIVERGENCES = 0.002, 3
 _MOST_RESTARTS, _STEP_CUT = 3, 0.7
 
 
@@ -80,7 +80,7 @@ def _draw(
         )
         drawn += size
         divergences += block.statistics[..., STATISTICS.index("diverging")].sum()
-        tolerable = max(_TOLERABLE_DIVERGENCES * goal * sampling.chains, _FEW_DIVERGENCES)
+        tolerable = max(_RESTART_SHARE * goal * sampling.chains, _FEW_DIVERGENCES)
         if may_stop and divergences > tolerable:
             tick(size, sampling.draws)
             return []

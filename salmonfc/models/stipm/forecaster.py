@@ -59,7 +59,7 @@ class STIPM(Forecaster):
 
 def read_forecasts(fit: Any) -> dict[str, Forecast]:
     """Each stock's forecast from a fit. Its details are its own diagnostics, then the fit's."""
-    from salmonfc.models.stipm.diagnostics import convergence
+    from salmonfc.models.stipm.diagnostics import convergence, draw_counts
 
     posterior, statistics = fit.posterior, fit.sample_stats
     stocks = posterior["stock"].to_numpy().tolist()
@@ -71,9 +71,7 @@ def read_forecasts(fit: Any) -> dict[str, Forecast]:
     hyper = convergence(np.stack([posterior[name] for name in names], axis=-1), names)
     memory = convergence(posterior["autocorrelation"].to_numpy(), stocks)
     shared: dict[str, float | str] = {
-        "draws": statistics["diverging"].size,
-        "divergences": int(statistics["diverging"].sum()),
-        "restarts": statistics.attrs["restarts"],
+        **draw_counts(fit),
         "worst_hyperparameter": str(hyper["rhat"].fillna(np.inf).idxmax()),
         "hyperparameter_rhat": float(hyper["rhat"].max()),
         "hyperparameter_ess": float(hyper["ess"].min()),

@@ -82,6 +82,7 @@ def make_guide(data: Observations) -> Guide:
     log_return = np.full_like(log_spawners, np.nan)  # by the year of ocean entry
     log_return[1:-1] = np.log(data.spawners + data.catch)[2:]
     log_parents = _filled(log_spawners)[np.r_[0, 1, : len(log_spawners) - 2]]
+    log_typical = log_parents.mean(axis=0)
     tag_survival = logit((data.tags_recovered + 0.5) / (data.tags_released + 1))
     trap_survival = logit(np.minimum(np.exp(log_return) / data.smolts, 0.5))
     wild_survival = np.where(
@@ -109,8 +110,8 @@ def make_guide(data: Observations) -> Guide:
         log_habitat=np.log(data.habitat_km),
         hatchery=data.hatchery_tags.astype(float),
         squared_distance=squared_distance,
-        log_typical_spawners=log_parents.mean(axis=0),
-        shortfall=np.exp(log_parents.mean(axis=0) - log_parents) * np.isfinite(log_return),
+        log_typical_spawners=log_typical,
+        shortfall=np.exp(log_typical - log_parents) * np.isfinite(log_return),
         tagged_at_first=np.isfinite(tag_survival[0]).astype(float),
         log_return=_average(log_return),
         logit_survival=_average(wild_survival),

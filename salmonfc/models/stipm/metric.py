@@ -51,10 +51,9 @@ class Metric(NamedTuple):
         back = np.linalg.inv(root)
         variances, directions = np.linalg.eigh(back @ _square_root(root @ spread @ root) @ back)
         worst = np.argsort(-np.abs(np.log(variances)))[:_DIRECTIONS]
-        found = self.diagonal(self.sd, leading)
-        found.directions[:, : len(worst)] = span @ directions[:, worst]
-        found.variances[: len(worst)] = variances[worst]
-        return found._replace(transposed=found.directions.T.copy())
+        empty = (0, _DIRECTIONS - len(worst))
+        kept = np.pad(span @ directions[:, worst], ((0, 0), empty))
+        return type(self)(self.sd, kept, kept.T, np.pad(variances[worst], empty, constant_values=1))
 
     def momentum(self, normals: Floats) -> Floats:
         """Turn rows of standard normals into draws of the momentum."""

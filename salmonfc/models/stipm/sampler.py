@@ -113,9 +113,11 @@ class Sampler:
 
     def warm_up(self, iterations: int, acceptance: float, tick: Callable[[], None]) -> None:
         """Tune the metric and the step size."""
+        left = iterations
         for share, length in _WINDOWS:
-            states = []
-            for _ in self._tune_step(round(share * iterations), length * _LENGTH, acceptance):
+            window, states = round(share * iterations), []
+            left -= window
+            for _ in self._tune_step(window, length * _LENGTH, acceptance):
                 states.append(self._states)
                 tick()
             settled = states[len(states) // 6 :]
@@ -124,7 +126,7 @@ class Sampler:
             self._use(self._metric.rescaled(draws, gradients))
         self._use(self._metric.with_directions(draws, gradients))
 
-        steps, left = [], iterations - sum(round(share * iterations) for share, _ in _WINDOWS)
+        steps = []
         for _ in self._tune_step(left, _LENGTH, acceptance):
             steps.append(self.step)
             tick()

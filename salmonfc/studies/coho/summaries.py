@@ -105,12 +105,12 @@ def summarise(
     model: STIPM, histories: Mapping[str, History], truth: Mapping[str, Floats]
 ) -> dict[str, pd.DataFrame]:
     """Fit the model, and return the tables to store, by name."""
+    from salmonfc.models.stipm.diagnostics import draw_counts
+
     fit = model.fit(histories)
     data, statistics = Observations.from_histories(histories), fit.sample_stats
     sampler = {
-        "draws": statistics["diverging"].size,
-        "divergences": int(statistics["diverging"].sum()),
-        "restarts": statistics.attrs["restarts"],
+        **draw_counts(fit),
         "steps": float(statistics["n_steps"].mean()),
         "cpu_seconds": statistics.attrs["cpu_seconds"],
     }
