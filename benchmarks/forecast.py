@@ -14,7 +14,7 @@ from timing import timed
 from salmonfc.datasets.examples import FORECASTR_SAMPLES, PRIZE_RETURNS
 from salmonfc.datasets.registry import fetch
 from salmonfc.history import History, YearTable
-from salmonfc.models.arima import Arima, ExponentialSmoothing
+from salmonfc.models.time_series.arima import Arima, ExponentialSmoothing
 
 
 def command(label: str, *arguments: object) -> None:

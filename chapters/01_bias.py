@@ -20,7 +20,7 @@
 # %%
 import numpy as np
 
-from salmonfc.evaluation import bias
+from salmonfc.buffers import bias
 from salmonfc.notebook import say, setup, show, show_ledger, table
 from salmonfc.plots import bias as plots
 from salmonfc.studies import satterthwaite2023 as study

@@ -21,9 +21,9 @@
 import numpy as np
 from scipy.stats import norm
 
-from salmonfc.evaluation.buffers import RAW, Scenario, adjust_scenarios
+from salmonfc.buffers.scenarios import RAW, Scenario, adjust_scenarios
+from salmonfc.buffers.track_record import fit_ratios
 from salmonfc.evaluation.metrics import score
-from salmonfc.models.track_record import fit_ratios
 from salmonfc.notebook import say, setup, show, show_ledger, table
 from salmonfc.plots.buffers import plot_buffer, plot_score_grid
 from salmonfc.studies import satterthwaite2023 as study

@@ -20,7 +20,7 @@
 import numpy as np
 import pandas as pd
 
-from salmonfc.evaluation.buffers import RAW, Scenario
+from salmonfc.buffers.scenarios import RAW, Scenario
 from salmonfc.management.control_rule import SACRAMENTO_RULE as RULE
 from salmonfc.management.retrospective import reference_replays, replay, summarise_replay
 from salmonfc.notebook import say, setup, show, show_ledger, table

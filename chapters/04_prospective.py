@@ -24,7 +24,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import HTML
 
-from salmonfc.evaluation.buffers import RAW, Scenario
+from salmonfc.buffers.scenarios import RAW, Scenario
 from salmonfc.management.simulation import simulate, simulate_paths
 from salmonfc.notebook import say, setup, show, show_ledger, table
 from salmonfc.plots import management as plots

@@ -26,8 +26,8 @@ import pandas as pd
 from salmonfc.broods import age_table, to_broods
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.evaluation.metrics import score
-from salmonfc.models.sibling import Sibling
-from salmonfc.models.stock_recruit import StockRecruit
+from salmonfc.models.siblings.haeseker import Sibling
+from salmonfc.models.stock_recruit.single_stock import StockRecruit
 from salmonfc.notebook import say, setup, show, show_ledger, table
 from salmonfc.plots import heat_maps
 from salmonfc.plots import sockeye as plots

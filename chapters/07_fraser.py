@@ -29,7 +29,7 @@ from salmonfc.datasets.fraser import official_forecasts
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.evaluation.metrics import score
 from salmonfc.models.covariates import Covariate
-from salmonfc.models.stock_recruit import StockRecruit
+from salmonfc.models.stock_recruit.single_stock import StockRecruit
 from salmonfc.notebook import say, setup, show, show_ledger, table
 from salmonfc.plots import heat_maps, taylor
 from salmonfc.plots import sockeye as plots

@@ -26,9 +26,9 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.evaluation.backtest import backtest
-from salmonfc.evaluation.calibration import coverage, mean_over_years
 from salmonfc.evaluation.metrics import score
 from salmonfc.evaluation.probabilistic import pit, quantile_matrix
+from salmonfc.evaluation.reliability import coverage, mean_over_years
 from salmonfc.inputs.wdfw import wdfw_lags
 from salmonfc.models.stipm.forecaster import STIPM
 from salmonfc.models.stipm.settings import Sampling

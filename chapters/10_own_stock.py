@@ -25,9 +25,9 @@ from scipy import stats
 
 import salmonfc
 from salmonfc.datasets.examples import forecastr_sample, prize_returns
+from salmonfc.estimation.ensembles import stacking_weights
 from salmonfc.forecasting.result import rounded_count
 from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words
-from salmonfc.models.ensembles import stacking_weights
 from salmonfc.notebook import say, setup, show, table
 from salmonfc.plots.forecasts import (
     plot_model_forecasts,

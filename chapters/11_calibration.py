@@ -22,8 +22,8 @@
 import numpy as np
 import pandas as pd
 
-from salmonfc.evaluation import calibration
-from salmonfc.evaluation.buffer_methods import DEFAULT_METHOD, METHODS, buffer_forecasts
+from salmonfc.buffers.methods import DEFAULT_METHOD, METHODS, buffer_forecasts
+from salmonfc.evaluation import reliability as calibration
 from salmonfc.notebook import say, setup, show, table
 from salmonfc.plots import calibration as plots
 from salmonfc.studies import calibration as study

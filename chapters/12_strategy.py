@@ -24,15 +24,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from salmonfc.buffers.bias import log_ratios
+from salmonfc.buffers.scenarios import Scenario
+from salmonfc.buffers.track_record import predict_ratio
 from salmonfc.datasets.pfmc import sacramento_fishery
-from salmonfc.evaluation.bias import log_ratios
-from salmonfc.evaluation.buffers import Scenario
 from salmonfc.management.escapement_risk import miss_probability
 from salmonfc.management.operating_model import Implementation, ObservationError
 from salmonfc.management.production import Production, ProductivityShift
 from salmonfc.management.simulation import simulate, simulate_paths
 from salmonfc.management.updating import UpdatedBuffer
-from salmonfc.models.track_record import predict_ratio
 from salmonfc.notebook import say, setup, show, table
 from salmonfc.plots import strategy as plots
 from salmonfc.studies import satterthwaite2023 as paper

@@ -7,12 +7,14 @@ starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from salmonfc import _moved  # noqa: F401 (importing it keeps the released paths working)
+
 if TYPE_CHECKING:
-    from salmonfc.cli.report import write_report
+    from salmonfc.buffers.bias import bias_summary
+    from salmonfc.buffers.methods import buffer_forecasts
     from salmonfc.errors import CannotForecastError, InputError, SalmonfcError
+    from salmonfc.estimation.distributions import LogNormal, Point
     from salmonfc.evaluation.backtest import backtest
-    from salmonfc.evaluation.bias import bias_summary
-    from salmonfc.evaluation.buffer_methods import buffer_forecasts
     from salmonfc.evaluation.metrics import score
     from salmonfc.forecasting.result import ForecastResult
     from salmonfc.forecasting.workflow import forecast
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from salmonfc.inputs.records import read_records
     from salmonfc.inputs.stocks import read_stocks
     from salmonfc.models.base import Forecast, StockForecaster
-    from salmonfc.models.distributions import LogNormal, Point
+    from salmonfc.reports.forecast import write_report
     from salmonfc.studies.sources import reproduce
 
 __all__ = [
@@ -48,11 +50,11 @@ __all__ = [
 ]
 
 _MODULES = {
-    "cli.report": ("write_report",),
+    "reports.forecast": ("write_report",),
     "errors": ("CannotForecastError", "InputError", "SalmonfcError"),
     "evaluation.backtest": ("backtest",),
-    "evaluation.bias": ("bias_summary",),
-    "evaluation.buffer_methods": ("buffer_forecasts",),
+    "buffers.bias": ("bias_summary",),
+    "buffers.methods": ("buffer_forecasts",),
     "evaluation.metrics": ("score",),
     "forecasting.result": ("ForecastResult",),
     "forecasting.workflow": ("forecast",),
@@ -61,7 +63,7 @@ _MODULES = {
     "inputs.records": ("read_records",),
     "inputs.stocks": ("read_stocks",),
     "models.base": ("Forecast", "StockForecaster"),
-    "models.distributions": ("LogNormal", "Point"),
+    "estimation.distributions": ("LogNormal", "Point"),
     "studies.sources": ("reproduce",),
 }
 

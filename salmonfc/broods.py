@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import AgeClass, Floats, History, YearTable
+from salmonfc.history import AgeClass, History, YearTable
 
 __all__ = ["BroodTable", "age_table", "brood_table", "to_broods", "to_returns", "total_returns"]
 

@@ -22,11 +22,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError, InputError
 
 __all__ = ["AgeClass", "Dataset", "History", "YearTable"]
-
-Floats = NDArray[np.float64]
 
 
 class AgeClass(NamedTuple):

@@ -14,6 +14,8 @@ from hypothesis import settings
 from salmonfc.datasets.registry import data_files, fetch
 from salmonfc.errors import MissingDataError
 
+pytest_plugins = ["fixtures.coho", "fixtures.jack_stocks", "fixtures.saved_files"]
+
 CHECKS = Path(os.environ.get("SALMONFC_CHECKS", Path(__file__).parents[2] / "shared" / "checks"))
 
 os.environ["SALMONFC_OFFLINE"] = "1"

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.history import Floats
 
 __all__ = [
     "METRICS",

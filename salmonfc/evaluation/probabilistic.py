@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 
 __all__ = ["PERCENTILES", "covered", "crps", "pinball", "pit", "quantile_matrix"]
 

@@ -7,11 +7,9 @@ import numpy as np
 
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import Dataset, History, YearTable
-from salmonfc.models.arima import Arima, ExponentialSmoothing
 from salmonfc.models.base import Forecast, Forecaster, StockForecaster
 from salmonfc.models.by_age import AgeMean, commonest_age
 from salmonfc.models.covariates import Covariate, Parents
-from salmonfc.models.dynamic import DynamicParents, DynamicSibling
 from salmonfc.models.indicators import (
     CovariateLag,
     CovariateRegression,
@@ -21,9 +19,11 @@ from salmonfc.models.indicators import (
 from salmonfc.models.jack_index.autocorrelated import AutocorrelatedJacks
 from salmonfc.models.jack_index.simple import JackRatio
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
-from salmonfc.models.sibling import Sibling
-from salmonfc.models.sibling_variants import SiblingRegression
-from salmonfc.models.stock_recruit import StockRecruit
+from salmonfc.models.siblings.dynamic import DynamicParents, DynamicSibling
+from salmonfc.models.siblings.haeseker import Sibling
+from salmonfc.models.siblings.regression import SiblingRegression
+from salmonfc.models.stock_recruit.single_stock import StockRecruit
+from salmonfc.models.time_series.arima import Arima, ExponentialSmoothing
 
 __all__ = ["candidate_models"]
 

@@ -10,12 +10,12 @@ import pandas as pd
 from salmonfc.errors import CannotForecastError
 from salmonfc.evaluation.backtest import quantile_column
 from salmonfc.inputs.wdfw import coho_dataset, wdfw_lags
-from salmonfc.inputs.wording import listed
 from salmonfc.models.base import Forecast
-from salmonfc.models.state_space import TRUE_RETURN
 from salmonfc.models.stipm.forecaster import STIPM, read_forecasts
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.settings import FEWEST_EFFECTIVE_DRAWS, HIGHEST_RHAT, has_converged
+from salmonfc.models.time_series.state_space import TRUE_RETURN
+from salmonfc.wording import listed
 
 __all__ = ["CohoForecast", "CohoProblem"]
 

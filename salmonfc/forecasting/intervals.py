@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import beta, stdtrit
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 
 __all__ = ["DISCOUNT", "Spread", "past_spread"]
 

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.broods import RARE_SHARE
+from salmonfc.estimation.ensembles import Weighting, combine, lagged_weights
+from salmonfc.estimation.zeros import ZERO_SHARE
 from salmonfc.evaluation.backtest import backtest, quantile_column
 from salmonfc.forecasting.intervals import DISCOUNT, past_spread
-from salmonfc.history import Dataset, Floats
+from salmonfc.history import Dataset
 from salmonfc.models.base import Forecaster
-from salmonfc.models.ensembles import Weighting, combine, lagged_weights
-from salmonfc.models.zeros import ZERO_SHARE
 
 __all__ = ["ENSEMBLE", "Panel"]
 

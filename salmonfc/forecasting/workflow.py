@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from salmonfc.buffers.scenarios import check_p_star
 from salmonfc.errors import InputError
+from salmonfc.estimation.ensembles import WEIGHTINGS
 from salmonfc.evaluation.backtest import LEVELS, quantile_column
-from salmonfc.evaluation.buffers import check_p_star
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.intervals import FEWEST_ERRORS
 from salmonfc.forecasting.panel import ENSEMBLE, Panel
@@ -18,11 +19,10 @@ from salmonfc.forecasting.standings import standings
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.sources import Source
 from salmonfc.inputs.stocks import StockFile, read_stocks
 from salmonfc.models.base import Forecaster
-from salmonfc.models.ensembles import WEIGHTINGS
 from salmonfc.models.indicators import CovariateLag
+from salmonfc.tables.sources import Source
 
 __all__ = ["forecast"]
 

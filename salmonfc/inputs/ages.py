@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from salmonfc.history import AgeClass
-from salmonfc.inputs.cells import plain
 from salmonfc.inputs.options import AgeNotation
+from salmonfc.tables.cells import plain
 
 __all__: list[str] = []
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from salmonfc.inputs.wording import spans
+from salmonfc.wording import spans
 
 __all__ = ["DataCheck"]
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from salmonfc.history import AgeClass
 from salmonfc.inputs.ages import OLDEST, age_class, age_label, likely_notation
-from salmonfc.inputs.cells import key
 from salmonfc.inputs.layouts import Layout, says_return_year
 from salmonfc.inputs.names import rows_to_copy
 from salmonfc.inputs.options import AgeNotation
-from salmonfc.inputs.table import Floats, Integers, Table
-from salmonfc.inputs.wording import listed, quoted
+from salmonfc.tables.cells import key
+from salmonfc.tables.table import Floats, Integers, Table
+from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from salmonfc.inputs.counts import ALL_AGES
 from salmonfc.inputs.layouts import SMOLTS, SPAWNERS, Layout
-from salmonfc.inputs.table import Floats, Table
-from salmonfc.inputs.wording import quoted
+from salmonfc.tables.table import Floats, Table
+from salmonfc.wording import quoted
 
 __all__: list[str] = []
 

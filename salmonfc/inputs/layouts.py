@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from salmonfc.inputs.ages import age_label
-from salmonfc.inputs.cells import key, year_of
-from salmonfc.inputs.grid import Row
-from salmonfc.inputs.headers import header_keys, keys_and_roles
 from salmonfc.inputs.names import BROOD_YEAR, RETURN_YEAR, STOCK, YEAR
 from salmonfc.inputs.options import LayoutName, ReadOptions
-from salmonfc.inputs.table import Table
-from salmonfc.inputs.wording import listed, quoted
+from salmonfc.tables.cells import key, year_of
+from salmonfc.tables.grid import Row
+from salmonfc.tables.headers import header_keys, keys_and_roles
+from salmonfc.tables.table import Table
+from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from salmonfc.inputs.table import Integers, Objects, Table
-from salmonfc.inputs.wording import listed, quoted
+from salmonfc.tables.table import Integers, Objects, Table
+from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
 

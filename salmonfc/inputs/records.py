@@ -5,12 +5,12 @@ from collections.abc import Set as AbstractSet
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs.headers import scale_of
 from salmonfc.inputs.names import RETURN_YEAR, STOCK, YEAR, stock_names
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.sources import Source
-from salmonfc.inputs.table import MAX_FISH, Floats, Table, read_table
-from salmonfc.inputs.wording import listed
+from salmonfc.tables.headers import scale_of
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import MAX_FISH, Floats, Table, read_table
+from salmonfc.wording import listed
 
 __all__ = ["read_records"]
 

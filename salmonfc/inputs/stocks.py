@@ -9,17 +9,17 @@ import pandas as pd
 
 from salmonfc.history import Dataset
 from salmonfc.inputs.ages import NOTATION_IN_WORDS
-from salmonfc.inputs.cells import key
 from salmonfc.inputs.checks import DataCheck, check_totals, for_years
 from salmonfc.inputs.counts import UNKNOWN, Counts, read_counts
 from salmonfc.inputs.extras import LAGS, read_extras
 from salmonfc.inputs.layouts import Layout, is_header, recognise
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.sources import Source
-from salmonfc.inputs.table import Table, read_table
 from salmonfc.inputs.totals import returns_and_totals
-from salmonfc.inputs.wording import listed
+from salmonfc.tables.cells import key
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import Table, read_table
+from salmonfc.wording import listed
 
 __all__ = ["StockFile", "read_stocks"]
 

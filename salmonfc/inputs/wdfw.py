@@ -9,8 +9,8 @@ from salmonfc.errors import InputError
 from salmonfc.history import Dataset
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.sources import Source
-from salmonfc.inputs.table import Table, read_table
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import Table, read_table
 
 __all__ = ["coho_dataset", "read_joined_table", "wdfw_lags"]
 

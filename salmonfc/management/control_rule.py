@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.history import Floats
 
 __all__ = ["SACRAMENTO_RULE", "ControlRule"]
 

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.history import Floats
+from salmonfc.estimation.distributions import Distribution
 from salmonfc.management.operating_model import Implementation
-from salmonfc.models.distributions import Distribution
 
 __all__ = ["miss_probability"]
 

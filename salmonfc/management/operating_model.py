@@ -12,9 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import ndimage, optimize, special, stats
 
+from salmonfc.arrays import Floats
+from salmonfc.buffers.bias import log_ratios
 from salmonfc.errors import InputError
-from salmonfc.evaluation.bias import log_ratios
-from salmonfc.history import Floats
 from salmonfc.management.control_rule import ControlRule
 from salmonfc.management.production import Production, ProductivityShift
 

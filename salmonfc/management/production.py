@@ -16,8 +16,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.history import Floats
 
 __all__ = ["Production", "ProductivityShift"]
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.history import Floats
 from salmonfc.management.operating_model import Fishery
 from salmonfc.management.production import Production
 from salmonfc.management.status import three_year_mean

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 from salmonfc.management.control_rule import ControlRule
 
 __all__ = ["STATUSES", "stock_status", "three_year_mean"]

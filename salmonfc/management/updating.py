@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from salmonfc.arrays import Floats
+from salmonfc.buffers.bias import log_ratios
+from salmonfc.buffers.scenarios import Scenario
 from salmonfc.errors import InputError
-from salmonfc.evaluation.bias import log_ratios
-from salmonfc.evaluation.buffers import Scenario
-from salmonfc.history import Floats
 
 __all__ = ["UpdatedBuffer"]
 

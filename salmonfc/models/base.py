@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.distributions import Distribution
 from salmonfc.history import History
-from salmonfc.models.distributions import Distribution
 
 __all__ = ["Forecast", "Forecaster", "StockForecaster"]
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from salmonfc.arrays import Floats
 from salmonfc.broods import brood_table, mean_shares
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import AgeClass, Floats, History
+from salmonfc.estimation.distributions import Distribution, Point
+from salmonfc.estimation.predictive import independent_sum
+from salmonfc.history import AgeClass, History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.distributions import Distribution, Point
 from salmonfc.models.naive import Window
-from salmonfc.models.predictive import independent_sum
 
 __all__ = ["AgeClassForecaster", "AgeMean", "commonest_age"]
 

@@ -6,9 +6,10 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError, InputError
-from salmonfc.history import Floats, History, YearTable
+from salmonfc.history import History, YearTable
 
 __all__ = ["BroodCovariate", "Covariate", "Parents", "PinkIndex", "pink_index"]
 

@@ -11,16 +11,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError, InputError
-from salmonfc.history import AgeClass, Floats, History
+from salmonfc.estimation.distributions import Distribution, Point
+from salmonfc.estimation.predictive import LogT, log_t_parts
+from salmonfc.estimation.regression import least_squares
+from salmonfc.estimation.subsets import fit_subsets
+from salmonfc.estimation.zeros import log_class_counts, log_counts
+from salmonfc.history import AgeClass, History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.by_age import AgeClassForecaster, commonest_age, usable_rows, years_through
-from salmonfc.models.distributions import Distribution, Point
-from salmonfc.models.predictive import LogT, log_t_parts
-from salmonfc.models.regression import least_squares
-from salmonfc.models.sibling_variants import younger_siblings
-from salmonfc.models.subsets import fit_subsets
-from salmonfc.models.zeros import log_class_counts, log_counts
+from salmonfc.models.siblings.regression import younger_siblings
 
 __all__ = ["CovariateLag", "CovariateRegression", "CovariateSibling", "ReturnRate"]
 

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from salmonfc.arrays import Floats
 from salmonfc.broods import brood_table, return_shares
 from salmonfc.errors import CannotForecastError, InputError
-from salmonfc.history import Floats, History
+from salmonfc.estimation.distributions import Distribution, Point
+from salmonfc.estimation.predictive import LogT, independent_sum
+from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, Parents
-from salmonfc.models.distributions import Distribution, Point
-from salmonfc.models.predictive import LogT, independent_sum
 
 __all__ = ["RecruitsPerSpawner", "ReturnAverage", "Window"]
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
-from salmonfc.evaluation.bias import bias_trends, detectable_ratio
+from salmonfc.buffers.bias import bias_trends, detectable_ratio
 from salmonfc.plots import style
 
 __all__ = [

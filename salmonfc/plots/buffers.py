@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from scipy import stats
 
-from salmonfc.models.distributions import LogNormal
+from salmonfc.estimation.distributions import LogNormal
 from salmonfc.plots import style
 
 __all__ = ["plot_buffer", "plot_score_grid"]

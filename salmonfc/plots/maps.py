@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
+from salmonfc.arrays import Floats
 from salmonfc.files import DATA_DIR
-from salmonfc.history import Floats
 from salmonfc.plots.style import get_axes
 
 __all__ = ["NORTHEAST_PACIFIC", "WESTERN_WASHINGTON", "Extent", "base_map"]

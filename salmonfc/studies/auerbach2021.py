@@ -11,7 +11,7 @@ from salmonfc.datasets.published import published_table
 from salmonfc.evaluation.ledger import Entry, compare, printed_tolerance, to_ledger
 from salmonfc.evaluation.metrics import percent_error, score
 from salmonfc.models.naive import ReturnAverage, Window
-from salmonfc.models.state_space import StateSpace
+from salmonfc.models.time_series.state_space import StateSpace
 from salmonfc.studies.coho.council import beside_council
 from salmonfc.studies.coho.data import LAGS, WILLAPA, auerbach
 from salmonfc.studies.coho.forecasts import one_part, with_baselines

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from salmonfc.buffers.methods import METHODS
+from salmonfc.buffers.scenarios import records_dataset
 from salmonfc.datasets.fraser import official_forecasts
 from salmonfc.evaluation.backtest import LEVELS, backtest
-from salmonfc.evaluation.buffer_methods import METHODS
-from salmonfc.evaluation.buffers import records_dataset
-from salmonfc.evaluation.calibration import common_rows
+from salmonfc.evaluation.reliability import common_rows
 from salmonfc.models.base import Forecaster
 from salmonfc.studies import auerbach2021, defilippo2021
 from salmonfc.studies.satterthwaite2023 import forecast_records

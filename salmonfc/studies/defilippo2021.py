@@ -9,7 +9,7 @@ import pandas as pd
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.datasets.published import published_table
 from salmonfc.evaluation.ledger import Entry, compare, to_ledger
-from salmonfc.models.state_space import StateSpace
+from salmonfc.models.time_series.state_space import StateSpace
 from salmonfc.studies.coho import stored
 from salmonfc.studies.coho.data import defilippo, defilippo_table
 from salmonfc.studies.coho.forecasts import one_part, with_baselines

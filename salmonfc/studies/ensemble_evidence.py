@@ -10,19 +10,20 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from salmonfc.arrays import Floats
 from salmonfc.datasets.examples import FORECASTR_SAMPLES, forecastr_sample, prize_returns
 from salmonfc.datasets.north_pacific import north_pacific_dataset
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError, MissingDataError
+from salmonfc.estimation.ensembles import WEIGHTINGS
 from salmonfc.evaluation.metrics import percent_error
 from salmonfc.evaluation.probabilistic import PERCENTILES, covered, crps
 from salmonfc.files import DATA_DIR, write_atomically
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.intervals import past_spread
 from salmonfc.forecasting.panel import Panel
-from salmonfc.history import Dataset, Floats
+from salmonfc.history import Dataset
 from salmonfc.inputs.stocks import read_stocks
-from salmonfc.models.ensembles import WEIGHTINGS
 
 __all__ = ["best_single_model", "evidence", "pooled"]
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from salmonfc.buffers.bias import log_ratios
+from salmonfc.buffers.track_record import predict_ratio
 from salmonfc.datasets.pfmc import sacramento_fishery
 from salmonfc.errors import InputError
-from salmonfc.evaluation.bias import log_ratios
 from salmonfc.management.control_rule import SACRAMENTO_RULE
 from salmonfc.management.escapement_risk import miss_probability
 from salmonfc.management.operating_model import (
@@ -20,7 +21,6 @@ from salmonfc.management.operating_model import (
 from salmonfc.management.production import Production, ProductivityShift
 from salmonfc.management.simulation import simulate
 from salmonfc.management.updating import UpdatedBuffer
-from salmonfc.models.track_record import predict_ratio
 from salmonfc.studies.satterthwaite2023 import (
     sacramento_fishery_model,
     sacramento_records,

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from salmonfc.datasets.practice.examples import forecastr_sample
 from salmonfc.errors import InputError
+from salmonfc.estimation.distributions import Point
 from salmonfc.forecasting.workflow import forecast
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.distributions import Point
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from salmonfc.datasets.examples import forecastr_sample
+from salmonfc.estimation.drift import smoothed_drift
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.inputs.stocks import read_stocks
 from salmonfc.models.by_age import AgeMean
-from salmonfc.models.drift import smoothed_drift
-from salmonfc.models.sibling_variants import SiblingRegression
+from salmonfc.models.siblings.regression import SiblingRegression
 
 pytestmark = pytest.mark.real_data
 

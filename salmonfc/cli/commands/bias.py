@@ -22,7 +22,7 @@ def command(
 
     FILE has the columns stock, year, forecast and observed.
     """
-    from salmonfc.evaluation.bias import bias_summary
+    from salmonfc.buffers.bias import bias_summary
     from salmonfc.inputs.records import read_records
 
     records = read_records(file, read_options(encoding, decimal, sheet, columns))

@@ -38,7 +38,7 @@ def command(
     FILE has the columns stock, year, forecast and observed. Each forecast whose observed value is
     empty is adjusted from the errors of earlier years.
     """
-    from salmonfc.evaluation.buffer_methods import buffer_forecasts
+    from salmonfc.buffers.methods import buffer_forecasts
     from salmonfc.inputs.records import read_records
 
     records = read_records(file, read_options(encoding, decimal, sheet, columns))

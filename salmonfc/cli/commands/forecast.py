@@ -67,9 +67,9 @@ def command(
     FILE is a ForecastR file, a brood or return table, a long table by age, or a series of totals.
     The recommended forecast is the model "ensemble"; q10 and q90 bound its 80% interval.
     """
-    from salmonfc.cli.report import check_destination, write_report
     from salmonfc.forecasting.summary import skipped_in_words
     from salmonfc.forecasting.workflow import forecast
+    from salmonfc.reports.forecast import check_destination, write_report
 
     if report:
         check_destination(report, file)

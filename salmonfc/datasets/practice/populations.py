@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from salmonfc.history import AgeClass, Floats
+from salmonfc.arrays import Floats
+from salmonfc.history import AgeClass
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.distributions import LogNormal
+from salmonfc.estimation.regression import ar1_regression
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.distributions import LogNormal
 from salmonfc.models.jack_index.sample import jack_sample
-from salmonfc.models.regression import ar1_regression
 
 __all__ = ["AutocorrelatedJacks"]
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import Floats, History
+from salmonfc.history import History
 from salmonfc.models.jack_index.sample import Sample
 
 OLDER_JACKS = "older jacks"

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from salmonfc.errors import InputError
+from salmonfc.estimation.distributions import LogNormal
+from salmonfc.estimation.partial_least_squares import partial_least_squares
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.distributions import LogNormal
 from salmonfc.models.jack_index.covariates import covariate_matrix
 from salmonfc.models.jack_index.sample import jack_sample
-from salmonfc.models.partial_least_squares import partial_least_squares
 
 __all__ = ["LatentCovariates"]
 

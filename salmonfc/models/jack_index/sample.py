@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import Floats, History
+from salmonfc.history import History
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from salmonfc.history import Floats
-from salmonfc.models.distributions import LogNormal, Normal
+from salmonfc.arrays import Floats
+from salmonfc.estimation.distributions import LogNormal, Normal
+from salmonfc.estimation.regression import least_squares
+from salmonfc.estimation.subsets import SubsetFits
 from salmonfc.models.jack_index.sample import Sample
-from salmonfc.models.regression import least_squares
-from salmonfc.models.subsets import SubsetFits
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.splines import spline_bend
+from salmonfc.estimation.subsets import SubsetFits, fit_subsets
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.jack_index.covariates import OLDER_JACKS, covariate_matrix
 from salmonfc.models.jack_index.sample import jack_sample
 from salmonfc.models.jack_index.scales import LogScale, RatioScale, Scale, one_fit
-from salmonfc.models.splines import spline_bend
-from salmonfc.models.subsets import SubsetFits, fit_subsets
 
 __all__ = ["OLDER_JACKS", "SelectedCovariates"]
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.distributions import Normal
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.distributions import Normal
 from salmonfc.models.jack_index.sample import jack_sample
 from salmonfc.models.jack_index.scales import LogScale, RatioScale, plain_fit
 

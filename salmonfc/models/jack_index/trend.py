@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from salmonfc.estimation.splines import spline_bend
+from salmonfc.estimation.subsets import SubsetFits, fit_subsets
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.jack_index.sample import Sample, jack_sample
 from salmonfc.models.jack_index.scales import LogScale, RatioScale, Scale, one_fit
-from salmonfc.models.splines import spline_bend
-from salmonfc.models.subsets import SubsetFits, fit_subsets
 
 __all__ = ["JackTrend", "trend_surface"]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, log_expit, ndtr
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import Priors
 

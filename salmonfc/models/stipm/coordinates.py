@@ -6,7 +6,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 from salmonfc.models.stipm.arithmetic import log
 from salmonfc.models.stipm.guide import Guide
 from salmonfc.models.stipm.priors import Priors

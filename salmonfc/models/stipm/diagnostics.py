@@ -10,7 +10,7 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ announces its next version on import
     import arviz
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 
 __all__ = ["arviz", "convergence", "draw_counts"]
 

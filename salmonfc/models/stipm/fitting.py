@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 from salmonfc.models.stipm.coordinates import HYPERPARAMETERS
 from salmonfc.models.stipm.diagnostics import arviz, convergence
 from salmonfc.models.stipm.guide import make_guide

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from salmonfc.errors import require_extra
+from salmonfc.estimation.distributions import Draws
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, Forecaster, Outcomes
-from salmonfc.models.distributions import Draws
-from salmonfc.models.state_space import TRUE_RETURN
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.settings import Sampling
+from salmonfc.models.time_series.state_space import TRUE_RETURN
 
 __all__ = ["STIPM", "read_forecasts"]
 

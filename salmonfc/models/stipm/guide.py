@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import logit
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import DISTANCE_UNIT_KM
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import Floats, History
+from salmonfc.history import History
 
 __all__ = ["Observations", "distances_km"]
 

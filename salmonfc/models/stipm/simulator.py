@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from salmonfc.history import Floats
+from salmonfc.arrays import Floats
 from salmonfc.models.stipm.observations import distances_km
 from salmonfc.models.stipm.priors import DISTANCE_UNIT_KM
 

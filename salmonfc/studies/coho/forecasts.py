@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from salmonfc.estimation.ensembles import combine, lagged_weights
 from salmonfc.evaluation.backtest import backtest, quantile_column
 from salmonfc.evaluation.probabilistic import PERCENTILES
 from salmonfc.models.base import Forecaster
-from salmonfc.models.ensembles import combine, lagged_weights
-from salmonfc.models.state_space import TRUE_RETURN
+from salmonfc.models.time_series.state_space import TRUE_RETURN
 from salmonfc.studies.coho.data import Study
 from salmonfc.studies.coho.plan import REFIT_MODEL
 from salmonfc.studies.coho.stored import refit_forecasts

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from salmonfc.history import Floats, History
+from salmonfc.arrays import Floats
+from salmonfc.history import History
 from salmonfc.inputs.wdfw import coho_dataset
 from salmonfc.models.stipm.forecaster import STIPM
 from salmonfc.models.stipm.priors import VAGUE_PRIORS

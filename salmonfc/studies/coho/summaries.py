@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from salmonfc.history import Floats, History
+from salmonfc.arrays import Floats
+from salmonfc.history import History
 from salmonfc.models.stipm.checks import predictive_ranks
 from salmonfc.models.stipm.forecaster import STIPM
 from salmonfc.models.stipm.observations import Observations

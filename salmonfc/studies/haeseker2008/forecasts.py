@@ -13,10 +13,10 @@ from salmonfc.evaluation.pairs import least_correlated_average, pair_average
 from salmonfc.history import Dataset
 from salmonfc.models.base import Forecaster, StockForecaster
 from salmonfc.models.covariates import Covariate, PinkIndex
-from salmonfc.models.mixed import MixedRicker
 from salmonfc.models.naive import ReturnAverage, Window
-from salmonfc.models.sibling import Sibling
-from salmonfc.models.stock_recruit import StockRecruit
+from salmonfc.models.siblings.haeseker import Sibling
+from salmonfc.models.stock_recruit.multi_stock import MixedRicker
+from salmonfc.models.stock_recruit.single_stock import StockRecruit
 
 NAIVE = ("R(yr-1)", "R(yr-4)", "4-year mean")
 STOCK_RECRUIT = ("Ricker", "Ricker SST", "Ricker AR(1)", "Kalman", "Mixed effects", "Ricker pink")

@@ -5,10 +5,10 @@ from typing import Literal
 
 import pandas as pd
 
+from salmonfc.buffers.scenarios import RAW, Scenario, adjust_scenarios
 from salmonfc.datasets.pfmc import report_records, sacramento_fishery, sacramento_plans
 from salmonfc.datasets.sacramento import STOCK, sacramento_dataset, sacramento_index
 from salmonfc.evaluation.backtest import backtest
-from salmonfc.evaluation.buffers import RAW, Scenario, adjust_scenarios
 from salmonfc.evaluation.metrics import score
 from salmonfc.management.control_rule import SACRAMENTO_RULE
 from salmonfc.management.operating_model import Abundance, Fishery, ForecastError

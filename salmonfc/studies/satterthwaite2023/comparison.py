@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from salmonfc.buffers.bias import bias_summary, bias_trends
+from salmonfc.buffers.scenarios import RAW, Scenario
 from salmonfc.datasets.published import published_table
-from salmonfc.evaluation.bias import bias_summary, bias_trends
-from salmonfc.evaluation.buffers import RAW, Scenario
 from salmonfc.evaluation.ledger import Entry, compare, printed_tolerance, to_ledger
 from salmonfc.management.control_rule import SACRAMENTO_RULE
 from salmonfc.management.retrospective import reference_replays, summarise_replay

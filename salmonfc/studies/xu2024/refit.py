@@ -7,17 +7,18 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from salmonfc.arrays import Floats
 from salmonfc.datasets.fraser import fraser_dataset
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError
+from salmonfc.estimation.distributions import Point
 from salmonfc.evaluation.backtest import LEVELS, backtest
-from salmonfc.history import AgeClass, Dataset, Floats, History
+from salmonfc.history import AgeClass, Dataset, History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, Covariate, Parents, Years
-from salmonfc.models.distributions import Point
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
-from salmonfc.models.sibling import sibling_forecast
-from salmonfc.models.stock_recruit import StockRecruit
+from salmonfc.models.siblings.haeseker import sibling_forecast
+from salmonfc.models.stock_recruit.single_stock import StockRecruit
 
 YEARS = range(2009, 2021)
 SIBLING = "Sibling5"

@@ -1,0 +1,81 @@
+"""Partial pooling: each stock's bias and spread borrow from the track records of the others."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from salmonfc.arrays import Floats
+from salmonfc.buffers.track_record import past_log_ratios, track_record
+from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.predictive import LogT
+from salmonfc.history import History
+from salmonfc.models.base import Forecast, Forecaster, Outcomes
+
+__all__ = ["PooledBias"]
+
+_SMALLEST_VARIANCE = 1e-12  # a record without any scatter would have infinite weight
+
+
+@dataclass(frozen=True)
+class PooledBias(Forecaster):
+    """A Student-t predictive whose centre and spread are drawn towards those of all stocks.
+
+    True biases are taken to be normal about a common mean, with a variance that is estimated by
+    moments. The less the stocks differ, and the noisier a record, the further it is drawn in. A
+    stock on its own has nothing to borrow, and gets exactly the Student-t predictive.
+
+    Attributes:
+        borrowed_years: The weight of the other stocks' median variance against a stock's own.
+    """
+
+    min_years: int = 10
+    borrowed_years: int = 4
+
+    @property
+    def name(self) -> str:
+        return "pooled"
+
+    def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
+        records = {stock: past_log_ratios(history)[1] for stock, history in histories.items()}
+        records = {stock: logs for stock, logs in records.items() if len(logs) > 1}
+        years = np.array([len(logs) for logs in records.values()])
+        means = np.array([logs.mean() for logs in records.values()])
+        variances, freedom = self._moderated(
+            np.array([logs.var(ddof=1) for logs in records.values()]), years - 1
+        )
+        biases, bias_variances = _shrunk(means, variances / years)
+        rows = {stock: row for row, stock in enumerate(records)}
+        outcomes: dict[str, Forecast | CannotForecastError] = {}
+        for stock, history in histories.items():
+            try:
+                issued, _, _ = track_record(history, self.min_years)
+                row = rows[stock]
+                location = np.log(issued) + biases[row]
+                scale = np.sqrt(variances[row] + bias_variances[row])
+                outcomes[stock] = Forecast(LogT(location, scale, int(freedom[row]), variances[row]))
+            except CannotForecastError as reason:
+                outcomes[stock] = reason
+        return outcomes
+
+    def _moderated(self, variances: Floats, freedom: np.ndarray) -> tuple[Floats, np.ndarray]:
+        """Each variance averaged with the others' median, and its degrees of freedom."""
+        borrowed = np.minimum(self.borrowed_years, freedom.sum() - freedom)
+        if len(variances) > 1:
+            others = np.array([np.median(np.delete(variances, i)) for i in range(len(variances))])
+            variances = (freedom * variances + borrowed * others) / (freedom + borrowed)
+        return np.maximum(variances, _SMALLEST_VARIANCE), freedom + borrowed
+
+
+def _shrunk(means: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """Random-effects estimates and their variances, from means with these sampling variances."""
+    if len(means) < 2:
+        return means, errors
+    weights = 1 / errors
+    scatter = weights @ (means - np.average(means, weights=weights)) ** 2
+    per_unit = weights.sum() - weights @ weights / weights.sum()
+    between = max((scatter - (len(means) - 1)) / per_unit, 0)  # DerSimonian and Laird's estimator
+    weights = 1 / (errors + between)
+    pull = errors * weights
+    shrunk = means + pull * (np.average(means, weights=weights) - means)
+    return shrunk, pull * between + pull**2 / weights.sum()

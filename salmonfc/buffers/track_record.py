@@ -1,0 +1,132 @@
+"""Turn someone else's point forecast into a distribution, from how its earlier ones fared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from salmonfc.arrays import Floats
+from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.distributions import LogNormal
+from salmonfc.estimation.predictive import LogT
+from salmonfc.history import History
+from salmonfc.models.base import Forecast, StockForecaster
+
+__all__ = ["Conformal", "PlugInLogNormal", "StudentT", "fit_ratios", "predict_ratio"]
+
+
+def fit_ratios(log_ratios: ArrayLike, *, correct_bias: bool = True) -> LogNormal:
+    """The lognormal distribution of observed / forecast (Satterthwaite and Shelton, 2023).
+
+    Without ``correct_bias`` its median is held at 1, and any bias swells the spread instead.
+    Both versions divide by n − 1, as the paper's equation 6 does.
+    """
+    logs = np.asarray(log_ratios, dtype=float)
+    centre = float(logs.mean()) if correct_bias else 0.0
+    return LogNormal(centre, float(np.sqrt(((logs - centre) ** 2).sum() / (len(logs) - 1))))
+
+
+def predict_ratio(log_ratios: ArrayLike, forecast: float = 1.0) -> LogT:
+    """The next observed / forecast (times ``forecast``), allowing for a short record.
+
+    The bias and spread are only estimates, which widens the lognormal into a Student-t.
+    """
+    ratio, years = fit_ratios(log_ratios), np.size(log_ratios)
+    scale = ratio.sigma * np.sqrt(1 + 1 / years)
+    return LogT(np.log(forecast) + ratio.mu, scale, years - 1, ratio.sigma**2)
+
+
+def past_log_ratios(history: History) -> tuple[np.ndarray, Floats]:
+    """The years that have both a forecast and an outcome, and their log(observed / forecast)."""
+    if "totals" not in history or "forecasts" not in history:
+        return np.empty(0, dtype=int), np.empty(0)
+    years = history["totals"].years
+    logs = np.log(history["totals"].column() / history["forecasts"].at(years))
+    return years[np.isfinite(logs)], logs[np.isfinite(logs)]
+
+
+def track_record(history: History, min_years: int) -> tuple[float, np.ndarray, Floats]:
+    """The forecast issued for ``history.year``, then the earlier years and their log ratios."""
+    forecast = float(history["forecasts"].at([history.year])[0])
+    if np.isnan(forecast):
+        raise CannotForecastError("no forecast was issued")
+    years, logs = past_log_ratios(history)
+    if len(logs) < (needed := max(min_years, 2)):
+        raise CannotForecastError(f"needs {needed} earlier years with outcomes")
+    return forecast, years, logs
+
+
+@dataclass(frozen=True)
+class PlugInLogNormal(StockForecaster):
+    """The issued forecast times a lognormal ratio, whose fitted parameters are taken as true."""
+
+    correct_bias: bool = True
+    min_years: int = 10
+
+    @property
+    def name(self) -> str:
+        return "lognormal" if self.correct_bias else "lognormal, assumed unbiased"
+
+    def forecast(self, history: History) -> Forecast:
+        issued, _, logs = track_record(history, self.min_years)
+        ratio = fit_ratios(logs, correct_bias=self.correct_bias)
+        return Forecast(LogNormal(np.log(issued) + ratio.mu, ratio.sigma))
+
+
+@dataclass(frozen=True)
+class StudentT(StockForecaster):
+    """Exact for independent lognormal errors, however short the record."""
+
+    min_years: int = 10
+
+    @property
+    def name(self) -> str:
+        return "student-t"
+
+    def forecast(self, history: History) -> Forecast:
+        issued, _, logs = track_record(history, self.min_years)
+        return Forecast(predict_ratio(logs, issued))
+
+
+@dataclass(frozen=True)
+class Conformal(StockForecaster):
+    """The past ratios themselves, with no assumed shape.
+
+    If the order of the years tells nothing, the next ratio is equally likely to take any rank
+    among n earlier ones, so it falls below the kth smallest with probability k / (n + 1). Levels
+    in between are interpolated. Those beyond 1 / (n + 1) and n / (n + 1) cannot be attained, and
+    get the smallest or largest ratio on record.
+    """
+
+    min_years: int = 10
+
+    @property
+    def name(self) -> str:
+        return "conformal"
+
+    @staticmethod
+    def years_needed(level: float) -> int:
+        """The shortest record from which ``level`` can be attained."""
+        return int(np.ceil(round(1 / min(level, 1 - level), 9))) - 1
+
+    def forecast(self, history: History) -> Forecast:
+        issued, _, logs = track_record(history, self.min_years)
+        return Forecast(_Ranked(np.log(issued) + np.sort(logs)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Ranked:
+    ordered_logs: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(np.exp(self.ordered_logs).mean())
+
+    @property
+    def median(self) -> float:
+        return float(self.quantile(0.5))
+
+    def quantile(self, levels: ArrayLike) -> Floats:
+        ranks = np.arange(1, len(self.ordered_logs) + 1)
+        wanted = np.asarray(levels, dtype=float) * (len(ranks) + 1)
+        return np.exp(np.interp(wanted, ranks, self.ordered_logs))

@@ -1,0 +1,151 @@
+"""From predictions of log abundance to distributions in fish, and their sums over ages.
+
+A sum has no closed form, so it is evaluated on a fixed, even lattice of points: no seed, and
+the same answer every time.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import chdtri, ndtri, stdtrit
+
+from salmonfc.arrays import Floats
+from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.distributions import Distribution, Point
+from salmonfc.estimation.regression import Prediction
+
+__all__ = ["LogT", "independent_sum", "joint_sum", "log_t_parts"]
+
+_POINTS, _GENERATOR = 2039, 1487
+_LEVELS = (np.arange(_POINTS) + 0.5) / _POINTS
+_DIMENSIONS = 128  # more than the age classes that can each hold 1% of a return
+_LOG_MOST_FISH = math.log(1e12)  # a thousand times all the salmon in the Pacific
+_LOG_LARGEST = 300.0  # keeps the far tail of a short series finite
+
+
+@dataclass(frozen=True)
+class LogT:
+    """Log abundance is Student-t, as it is when a regression's parameters are estimated.
+
+    Such a distribution has no finite mean, so ``mean`` is the customary back-transformation,
+    exp(location + variance / 2), in which ``variance`` is that of the residuals.
+    """
+
+    location: float
+    scale: float
+    df: int
+    variance: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not self.location + self.variance / 2 < _LOG_MOST_FISH:
+            raise CannotForecastError("the fit extrapolates to an impossible number of fish")
+
+    @property
+    def mean(self) -> float:
+        return math.exp(self.location + self.variance / 2)
+
+    @property
+    def median(self) -> float:
+        return math.exp(self.location)
+
+    def quantile(self, levels: ArrayLike) -> Floats:
+        standard = _t_quantiles(self.df, tuple(np.ravel(levels).tolist()))
+        return _exp(self.location + self.scale * standard).reshape(np.shape(levels))
+
+
+@dataclass(frozen=True, eq=False)
+class _Sum:
+    mean: float
+    ordered: Floats
+
+    @property
+    def median(self) -> float:
+        return float(self.quantile(0.5))
+
+    def quantile(self, levels: ArrayLike) -> Floats:
+        return np.asarray(np.interp(np.asarray(levels, dtype=float), _LEVELS, self.ordered))
+
+
+def log_t_parts(prediction: Prediction) -> list[LogT]:
+    """Each of the predicted log abundances, in fish."""
+    pairs = zip(prediction.location.tolist(), prediction.scale.tolist(), strict=True)
+    return [LogT(location, scale, prediction.df, prediction.variance) for location, scale in pairs]
+
+
+def joint_sum(prediction: Prediction) -> Distribution:
+    """The total of abundances that were predicted together, and so share their errors."""
+    parts = log_t_parts(prediction)
+    if len(parts) == 1:
+        return parts[0]
+    root = math.sqrt(prediction.variance) * np.linalg.cholesky(prediction.shape)
+    errors = root @ _normal_points()[: len(parts)] * _t_stretch(prediction.df)
+    totals = _exp(prediction.location[:, None] + errors).sum(axis=0)
+    return _Sum(sum(part.mean for part in parts), np.sort(totals))
+
+
+def independent_sum(parts: Sequence[Distribution]) -> Distribution:
+    """The total of parts whose errors are independent. A :class:`Point` adds no spread.
+
+    A naive part, whose mean is its median, adds just that value to the total's median too.
+    """
+    if len(parts) == 1:
+        return parts[0]
+    mean = sum(part.mean for part in parts)
+    if all(isinstance(part, Point) for part in parts):
+        return Point(mean)
+    totals, anchored = np.zeros((2, _POINTS))
+    for dimension, part in enumerate(parts):
+        if isinstance(part, Point):
+            totals += part.value
+            anchored += part.value
+        else:
+            draws = _at_levels(part)[_orders()[dimension % _DIMENSIONS]]
+            totals += draws
+            anchored += part.median if isinstance(part, LogT) and not part.variance else draws
+    ordered, middle = np.sort(totals), _POINTS // 2
+    if (median := np.partition(anchored, middle)[middle]) != ordered[middle]:
+        ordered *= median / ordered[middle]
+    return _Sum(mean, ordered)
+
+
+def _at_levels(part: Distribution) -> Floats:
+    if isinstance(part, LogT):
+        return _exp(part.location + part.scale * _t_points(part.df))
+    return part.quantile(_LEVELS)
+
+
+def _exp(logs: Floats) -> Floats:
+    return np.exp(np.minimum(logs, _LOG_LARGEST))
+
+
+@cache
+def _orders() -> NDArray[np.int64]:
+    """A Korobov lattice, as positions in ``_LEVELS``: each row visits every level once."""
+    strides = np.array([pow(_GENERATOR, power, _POINTS) for power in range(_DIMENSIONS)])
+    # Centred, so that no point is extreme in every dimension at once.
+    return (np.outer(strides, np.arange(_POINTS)) + _POINTS // 2) % _POINTS
+
+
+@cache
+def _normal_points() -> Floats:
+    return ndtri(_LEVELS)[_orders()[1:]]
+
+
+@cache
+def _t_stretch(df: int) -> Floats:
+    """What turns normal points into Student-t ones."""
+    return np.sqrt(df / chdtri(df, _LEVELS))[_orders()[0]]
+
+
+@cache
+def _t_points(df: int) -> Floats:
+    return stdtrit(df, _LEVELS)
+
+
+@lru_cache(maxsize=1024)
+def _t_quantiles(df: int, levels: tuple[float, ...]) -> Floats:
+    return stdtrit(df, np.array(levels))

@@ -1,0 +1,249 @@
+"""Linear regression with independent errors, AR(1) errors, or an intercept that drifts.
+
+A backtest refits each model thousands of times, so these routines are lean: the coefficients
+have a closed form, and the one remaining parameter is tried on a whole grid at once. The tests
+hold them to statsmodels, and ``benchmarks/haeseker.py`` measures the gain.
+
+``predictors`` has a row for each observation and no column of ones. Nothing may be NaN, and
+``times`` are rising whole numbers, with gaps allowed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from salmonfc.arrays import Floats
+from salmonfc.errors import CannotForecastError
+
+__all__ = ["Fit", "Prediction", "ar1_regression", "kalman_regression", "least_squares"]
+
+MAX_PHI = 0.99
+_LOG_RATIO_RANGE = (-10.0, 6.0)
+_GRID = np.linspace(0, 1, 25)
+
+
+class Prediction(NamedTuple):
+    """New observations' joint Student-t distribution: its scale matrix is variance × shape."""
+
+    location: Floats
+    shape: Floats
+    variance: float
+    df: int
+
+    @property
+    def scale(self) -> Floats:
+        """Each one's standard error of prediction."""
+        return np.sqrt(self.variance * self.shape.diagonal())
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A least-squares fit, which is also the exact posterior under the prior 1/σ².
+
+    Attributes:
+        coefficients: The intercept, if there is one, and then the slopes.
+        unscaled: The coefficients' covariance divided by ``variance``.
+        variance: The residual sum of squares over ``df``.
+    """
+
+    coefficients: Floats
+    unscaled: Floats
+    variance: float
+    df: int
+
+    def predict(self, predictors: ArrayLike, times: ArrayLike = ()) -> Prediction:
+        """Predict new rows. Fits with memory need ``times``, which must follow their own."""
+        design = self._design(predictors)
+        return self._prediction(design, 0.0, np.eye(len(design)))
+
+    def _design(self, predictors: ArrayLike) -> Floats:
+        columns = _as_columns(predictors)
+        return _with_ones(columns) if columns.shape[1] < len(self.coefficients) else columns
+
+    def _prediction(self, design: Floats, carried: Floats | float, noise: Floats) -> Prediction:
+        shape = noise + design @ self.unscaled @ design.T
+        return Prediction(design @ self.coefficients + carried, shape, self.variance, self.df)
+
+
+@dataclass(frozen=True, eq=False)
+class Ar1Fit(Fit):
+    """Errors follow ε(t) = φ ε(t − 1) + v(t), and ``variance`` is that of v."""
+
+    phi: float
+    last_time: int
+    last_row: Floats  # the design, then the response
+
+    def predict(self, predictors: ArrayLike, times: ArrayLike = ()) -> Prediction:
+        ahead = np.asarray(times) - self.last_time
+        carried = np.outer(self.phi**ahead, self.last_row)
+        noise = self.phi ** np.abs(np.subtract.outer(ahead, ahead))
+        noise *= (1 - self.phi ** (2 * np.minimum.outer(ahead, ahead))) / (1 - self.phi**2)
+        return self._prediction(self._design(predictors) - carried[:, :-1], carried[:, -1], noise)
+
+
+@dataclass(frozen=True, eq=False)
+class KalmanFit(Fit):
+    """The intercept is a random walk, and ``coefficients`` holds the slopes alone.
+
+    ``variance`` is the observations', and ``ratio`` times that is a yearly step's.
+    """
+
+    ratio: float
+    last_time: int
+    filtered: Floats  # the filter's running level of each predictor, then of the response
+    level_variance: float
+
+    @property
+    def intercepts(self) -> Floats:
+        """The filtered intercept at each observation."""
+        return self.filtered[:, -1] - self.filtered[:, :-1] @ self.coefficients
+
+    def predict(self, predictors: ArrayLike, times: ArrayLike = ()) -> Prediction:
+        ahead = np.asarray(times) - self.last_time
+        drift = self.level_variance + self.ratio * np.minimum.outer(ahead, ahead)
+        level = self.filtered[-1]
+        design = _as_columns(predictors) - level[:-1]
+        return self._prediction(design, level[-1], drift + np.eye(len(ahead)))
+
+
+def least_squares(predictors: ArrayLike, response: ArrayLike, *, intercept: bool = True) -> Fit:
+    """Ordinary least squares. Too few rows, or collinear ones, raise CannotForecastError."""
+    columns = _as_columns(predictors)
+    design = _with_ones(columns) if intercept else columns
+    return Fit(*_solve(design, np.asarray(response, dtype=float)))
+
+
+def ar1_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike) -> Ar1Fit:
+    """Regression with stationary AR(1) errors, by exact maximum likelihood."""
+    rows = np.column_stack([_with_ones(_as_columns(predictors)), np.asarray(response)])
+    times = np.asarray(times)
+    _require_rows(len(rows), rows.shape[1])
+    gaps = np.diff(times)
+    phi = _minimise(lambda phi: _deviance(*whiten_ar1(rows, gaps, phi)), -MAX_PHI, MAX_PHI)
+    white = whiten_ar1(rows, gaps, np.array([phi]))[0][0]
+    return Ar1Fit(*_solve(white[:, :-1], white[:, -1]), phi, int(times[-1]), rows[-1])
+
+
+def kalman_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike) -> KalmanFit:
+    """Regression on a random-walk intercept with a diffuse start, by maximum likelihood."""
+    rows = np.column_stack([_as_columns(predictors), np.asarray(response)])
+    times = np.asarray(times)
+    _require_rows(len(rows), rows.shape[1] + 1)
+    gaps = np.diff(times)
+    rotation, noise = _independent_changes(tuple(gaps.tolist()))
+    changes = rotation @ np.diff(rows, axis=0)
+
+    def deviance(log_ratios: Floats) -> Floats:
+        variances = noise + np.exp(log_ratios)[:, None]
+        return _deviance(changes / np.sqrt(variances)[..., None], np.log(variances))
+
+    log_ratio = _minimise(deviance, *_LOG_RATIO_RANGE)
+    white, _, levels, level_variance = kalman_filter(rows, gaps, np.exp([log_ratio]))
+    return KalmanFit(
+        *_solve(white[0, :, :-1], white[0, :, -1]),
+        ratio=float(np.exp(log_ratio)),
+        last_time=int(times[-1]),
+        filtered=levels[:, :, 0],
+        level_variance=float(level_variance[0]),
+    )
+
+
+def whiten_ar1(rows: Floats, gaps: ArrayLike, phi: Floats) -> tuple[Floats, Floats]:
+    """For each φ, the rows as independent innovations, and the log of each one's variance."""
+    memory = np.zeros((len(phi), len(rows)))
+    memory[:, 1:] = phi[:, None] ** np.asarray(gaps)
+    variances = (1 - memory**2) / (1 - phi[:, None] ** 2)
+    previous = np.concatenate([rows[:1], rows[:-1]])
+    return (rows - memory[..., None] * previous) / np.sqrt(variances)[..., None], np.log(variances)
+
+
+def kalman_filter(
+    rows: Floats, gaps: ArrayLike, ratios: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Filter every column with a local level, for each ratio of step variance to noise variance.
+
+    The filter is linear, so filtering the predictors too leaves the slopes to least squares.
+    Gives the whitened innovations, their log variances, the levels and the last level's variance.
+    """
+    steps = np.outer(np.asarray(gaps), ratios)
+    totals = np.empty_like(steps)
+    levels = np.empty((*rows.shape, len(ratios)))
+    columns = rows[:, :, None]
+    level, gain = columns[0], np.ones(len(ratios))
+    levels[0] = level
+    for index, step in enumerate(steps):
+        # With the noise variance as the unit, the updated level's variance equals the gain.
+        prior = gain + step
+        totals[index] = total = prior + 1
+        gain = prior / total
+        levels[index + 1] = level = level + gain * (columns[index + 1] - level)
+    white = (columns[1:] - levels[:-1]) / np.sqrt(totals)[:, None, :]
+    return white.transpose(2, 0, 1), np.log(totals).T, levels, gain
+
+
+@lru_cache(maxsize=256)
+def _independent_changes(gaps: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """A rotation that makes a local level's changes independent, and their noise variances.
+
+    A random-walk step adds the same variance to each. So this gives the filter's likelihood for
+    any ratio without running the filter, and most fits share the one pattern of gaps.
+    """
+    differences = np.diff(np.eye(len(gaps) + 1), axis=0) / np.sqrt(gaps)[:, None]
+    noise, vectors = np.linalg.eigh(differences @ differences.T)
+    return vectors.T / np.sqrt(gaps), noise
+
+
+def _deviance(white: Floats, log_variances: Floats) -> Floats:
+    """−2 log likelihood up to a constant, at the best coefficients and variance."""
+    gram = white.transpose(0, 2, 1) @ white
+    with np.errstate(invalid="ignore"):
+        log_rss = np.linalg.slogdet(gram)[1] - np.linalg.slogdet(gram[:, :-1, :-1])[1]
+    return white.shape[1] * log_rss + log_variances.sum(axis=1)
+
+
+def _minimise(function: Callable[[Floats], Floats], low: float, high: float) -> float:
+    """Search a grid, then a finer one around its best point, and end on a parabola's vertex."""
+    for _ in range(2):
+        grid = low + (high - low) * _GRID
+        values = function(grid)
+        best = int(np.argmin(values))
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    if 0 < best < len(grid) - 1 and np.isfinite(values).all():
+        left, middle, right = values[best - 1 : best + 2]
+        if (curvature := left - 2 * middle + right) > 0:
+            return float(grid[best] + (high - low) * (left - right) / (4 * curvature))
+    return float(grid[best])
+
+
+def _solve(design: Floats, response: Floats) -> tuple[Floats, Floats, float, int]:
+    count, width = design.shape
+    _require_rows(count, width)
+    # Spawners come in millions and anomalies in tenths, so judge rank on unit columns.
+    norms = np.sqrt((design * design).sum(axis=0))
+    norms[norms == 0] = 1
+    left, singular, right = np.linalg.svd(design / norms, full_matrices=False)
+    if width and singular[-1] <= 1e-8 * singular[0]:
+        raise CannotForecastError("a predictor does not vary, or repeats another")
+    root = right.T / singular / norms[:, None]
+    coefficients = root @ (response @ left)
+    residuals = response - design @ coefficients
+    df = count - width
+    return coefficients, root @ root.T, float(residuals @ residuals) / df, df
+
+
+def _require_rows(count: int, parameters: int) -> None:
+    if count <= parameters:
+        raise CannotForecastError(f"needs more than {parameters} years of data")
+
+
+def _as_columns(predictors: ArrayLike) -> Floats:
+    values = np.asarray(predictors, dtype=float)
+    return values[:, None] if values.ndim == 1 else values
+
+
+def _with_ones(columns: Floats) -> Floats:
+    return np.concatenate([np.ones((len(columns), 1)), columns], axis=1)

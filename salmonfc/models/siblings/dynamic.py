@@ -1,0 +1,124 @@
+r"""Dynamic regressions: on the log scale, with a level that drifts as survival changes.
+
+.. math:: \log z_y = a_y + b_1 \log(\text{siblings}) + b_2 \log(\text{parents}) + \varepsilon_y
+
+Where spawners are not counted, the whole return in the brood year stands in for them. That is
+enough to follow the four-year cycles of Fraser sockeye from a return table alone.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from salmonfc.arrays import Floats
+from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.distributions import Distribution
+from salmonfc.estimation.drift import averaged_drift
+from salmonfc.estimation.predictive import LogT
+from salmonfc.estimation.zeros import log_class_counts, log_counts
+from salmonfc.history import AgeClass, History
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.by_age import AgeClassForecaster, commonest_age, usable_rows, years_through
+from salmonfc.models.siblings.regression import younger_siblings
+
+__all__ = ["DynamicParents", "DynamicSibling"]
+
+_SHRINKAGE = 2.0
+_FEWEST_YEARS = 5
+_GENERATIONS = (2, 3, 4, 5)
+
+
+@dataclass(frozen=True)
+class DynamicSibling(AgeClassForecaster):
+    """Each class from its younger siblings, where it has any, and a drifting level.
+
+    Attributes:
+        adding: A second predictor: the brood's "parents", or for "cycle" the same class one
+            generation earlier.
+    """
+
+    adding: Literal["parents", "cycle"] | None = None
+
+    def __post_init__(self) -> None:
+        if self.adding not in (None, "parents", "cycle"):
+            raise InputError(f"adding must be 'parents', 'cycle' or None, not {self.adding!r}.")
+
+    @property
+    def name(self) -> str:
+        return f"Dynamic sibling + {self.adding}" if self.adding else "Dynamic sibling"
+
+    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+        return self._predict(history, age_class, [younger_siblings(history, age_class)])
+
+    def fall_back(self, history: History, age_class: AgeClass) -> Distribution:
+        with suppress(CannotForecastError):
+            return self._predict(history, age_class, [])
+        return super().fall_back(history, age_class)
+
+    def _predict(self, history: History, age_class: AgeClass, siblings: list[Floats]) -> LogT:
+        returns, years = history["returns"], years_through(history)
+        predictors = [log_class_counts(counts) for counts in siblings]
+        if self.adding == "parents":
+            predictors.append(_log_parents(history, age_class.age))
+        elif self.adding == "cycle":
+            earlier = returns.at(years - commonest_age(history), age_class)
+            predictors.append(log_class_counts(earlier))
+        response = log_class_counts(returns.at(years, age_class))
+        return _drifting(years, response, predictors, _SHRINKAGE if self.adding else 0.0)
+
+
+@dataclass(frozen=True)
+class DynamicParents(StockForecaster):
+    """The total from its parents, one generation earlier, and a drifting level.
+
+    A generation is the commonest age or, without ages, the gap of two to five years over which
+    the totals have been most alike.
+    """
+
+    @property
+    def name(self) -> str:
+        return "Dynamic parents"
+
+    def forecast(self, history: History) -> Forecast:
+        years = years_through(history)
+        logs = log_counts(history["totals"].at(years))
+        generation = commonest_age(history) if "returns" in history else _likest_gap(logs)
+        total = _drifting(years, logs, [_log_parents(history, generation)], _SHRINKAGE)
+        return Forecast(total, details={"generation": generation})
+
+
+def _log_parents(history: History, age: int) -> Floats:
+    """The spawners of each year's brood if they cover most years, and else that year's return."""
+    broods = years_through(history) - age
+    returned = history["totals"].at(broods)
+    if "spawners" in history:
+        spawners = history["spawners"].at(broods)
+        if np.isfinite(spawners[-1]) and 2 * (spawners > 0).sum() > np.isfinite(returned).sum():
+            return log_counts(spawners)
+    if np.isnan(returned[-1]):
+        raise CannotForecastError("the parents of a brood that is due were not counted")
+    return log_counts(returned)
+
+
+def _likest_gap(logs: Floats) -> int:
+    def unlikeness(gap: int) -> float:
+        changes = logs[gap:] - logs[:-gap]
+        changes = changes[np.isfinite(changes)]
+        return float(np.mean(changes**2)) if len(changes) >= _FEWEST_YEARS else np.inf
+
+    return min(_GENERATIONS, key=unlikeness)
+
+
+def _drifting(
+    years: np.ndarray, response: Floats, predictors: list[Floats], shrinkage: float
+) -> LogT:
+    columns = np.column_stack([*predictors, response])
+    rows = usable_rows(columns, _FEWEST_YEARS)
+    if np.isnan(columns[-1, :-1]).any():
+        raise CannotForecastError("a predictor is missing for a brood that is due")
+    with_due = np.append(rows, -1)
+    return averaged_drift(
+        columns[with_due, :-1], response[rows], years[with_due], shrinkage=shrinkage
+    )

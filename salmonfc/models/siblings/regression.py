@@ -1,0 +1,89 @@
+"""The sibling regressions that ForecastR offers: simple, log-power, Kalman and pooled.
+
+*x* is the count of a brood's younger siblings, and *z* the count of the class to forecast.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from salmonfc.arrays import Floats
+from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.distributions import Distribution, LogNormal, Point
+from salmonfc.estimation.drift import smoothed_drift
+from salmonfc.estimation.predictive import log_t_parts
+from salmonfc.estimation.regression import least_squares
+from salmonfc.estimation.zeros import log_class_counts
+from salmonfc.history import AgeClass, History
+from salmonfc.models.by_age import AgeClassForecaster, usable_rows, years_through
+
+__all__ = ["SiblingRegression", "younger_siblings"]
+
+_FORMS = {"simple": "Simple", "log-power": "Log-power", "kalman": "Kalman"}
+_FEWEST_PAIRS = 5
+_INTERCEPT_YEARS = 5
+
+
+def younger_siblings(history: History, older: AgeClass, pool: int = 1) -> Floats:
+    """For each year up to the forecast's, the same brood's count at up to ``pool`` younger ages.
+
+    A class that was absent in most recent years says nothing, and is left out.
+    """
+    returns, years = history["returns"], years_through(history)
+    counts = []
+    for gap in range(1, pool + 1):
+        younger = older._replace(age=older.age - gap)
+        if younger in returns.columns and (returns.column(younger)[-15:] > 0).sum() >= 5:
+            counts.append(returns.at(years - gap, younger))
+        elif gap == 1:
+            raise CannotForecastError(f"needs {_FEWEST_PAIRS} recent counts of a younger age")
+    pooled = np.sum(counts, axis=0)
+    if np.isnan(pooled[-1]):
+        raise CannotForecastError("the younger siblings were not counted")
+    return pooled
+
+
+@dataclass(frozen=True)
+class SiblingRegression(AgeClassForecaster):
+    """Regress each class on its younger siblings. A negative forecast becomes zero.
+
+    Attributes:
+        form: "simple" is z = b x. "log-power" is log z = a + b log x, whose mean adds RSS / 2n.
+            "kalman" is z = a(y) + b x, forecast with the mean of the last five intercepts.
+        pool: Add up this many younger ages to make *x*.
+        complete_broods: Learn only from broods that have returned at every age, as ForecastR's
+            retrospective test does. That wastes the newest pairs.
+    """
+
+    form: Literal["simple", "log-power", "kalman"] = "log-power"
+    pool: int = 1
+    complete_broods: bool = False
+
+    def __post_init__(self) -> None:
+        if self.form not in _FORMS or self.pool < 1:
+            raise InputError(f"The form must be one of {list(_FORMS)}, and the pool at least 1.")
+
+    @property
+    def name(self) -> str:
+        if self.pool > 1:
+            return f"Pooled {_FORMS[self.form].lower()} sibling"
+        return f"{_FORMS[self.form]} sibling"
+
+    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+        returns, years = history["returns"], years_through(history)
+        x, z = younger_siblings(history, age_class, self.pool), returns.at(years, age_class)
+        if self.complete_broods:
+            oldest = max(other.age for other in returns.columns)
+            z = np.where(years - age_class.age + oldest < history.year, z, np.nan)
+        rows = usable_rows(np.column_stack([x, z]), _FEWEST_PAIRS)
+        if self.form == "log-power":
+            x, z = log_class_counts(x), log_class_counts(z)
+            fit = least_squares(x[rows], z[rows])
+            centre = log_t_parts(fit.predict(x[-1:]))[0].location
+            return LogNormal(centre, float(np.sqrt(fit.variance * fit.df / len(rows))))
+        if self.form == "simple":
+            slope = least_squares(x[rows], z[rows], intercept=False).coefficients[0]
+            return Point(float(slope * x[-1]))
+        intercepts, slope = smoothed_drift(x[rows], z[rows], years[rows])
+        return Point(max(float(intercepts[-_INTERCEPT_YEARS:].mean() + slope * x[-1]), 0.0))

@@ -1,0 +1,169 @@
+r"""Stock-recruit models: forecast each brood from its parents, then share it out by age.
+
+.. math::
+
+    \text{Ricker:} \quad \log(R_t/S_t) &= a - b S_t + \gamma X_t + \varepsilon_t \\
+    \text{power:} \quad \log R_t &= a + b \log S_t + \gamma X_t + \varepsilon_t \\
+    \text{Larkin:} \quad \log(R_t/S_t) &= a - \sum_{k=0}^{3} b_k S_{t-k} + \gamma X_t
+    + \varepsilon_t
+
+Only complete broods with some spawners and some recruits are fitted. The quantiles allow for
+error in the coefficients, but take the age shares as known. Nothing forces *b* to be positive,
+so a brood with far more spawners than any before it can get a wild forecast.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from salmonfc.arrays import Floats
+from salmonfc.broods import brood_table
+from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.distributions import Distribution, Point
+from salmonfc.estimation.predictive import independent_sum, joint_sum, log_t_parts
+from salmonfc.estimation.regression import (
+    Fit,
+    Prediction,
+    ar1_regression,
+    kalman_regression,
+    least_squares,
+)
+from salmonfc.history import History
+from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.covariates import SPAWNERS, BroodCovariate, Parents, Years
+
+__all__ = ["StockRecruit"]
+
+_CURVES = {"ricker": "Ricker", "power": "Power", "larkin": "Larkin"}
+_ERRORS = {"independent": "", "ar1": "AR(1)", "kalman": "Kalman"}
+_LARKIN_LAGS = np.arange(4)
+
+
+class BroodRegression(NamedTuple):
+    """The rows to fit, and a row for each age that is due to return."""
+
+    years: Years
+    predictors: Floats
+    response: Floats
+    ages: Years
+    due_years: Years
+    due_predictors: Floats
+    due_offsets: Floats  # added to the prediction, to give the log of the return at that age
+
+    def forecast(self, fit: Fit) -> Forecast:
+        """Ages with no parents, or no share of their brood, are forecast as zero."""
+        parts: dict[str, Distribution] = {f"age {age}": Point(0.0) for age in self.ages}
+        some = np.isfinite(self.due_offsets)
+        if not some.any():
+            return Forecast(Point(0.0), parts)
+        prediction = self.predict(fit, some)
+        names = [f"age {age}" for age in self.ages[some]]
+        parts.update(zip(names, log_t_parts(prediction), strict=True))
+        return Forecast(joint_sum(prediction), parts, {"broods": len(self.years)})
+
+    def predict(self, fit: Fit, rows: NDArray[np.bool_]) -> Prediction:
+        prediction = fit.predict(self.due_predictors[rows], self.due_years[rows])
+        return prediction._replace(location=prediction.location + self.due_offsets[rows])
+
+
+@dataclass(frozen=True)
+class StockRecruit(StockForecaster):
+    """A Ricker, power or Larkin curve, refitted for each forecast.
+
+    Attributes:
+        covariates: Further terms, such as ``Covariate("SST")`` or ``PinkIndex()``.
+        errors: "ar1" lets residuals persist; "kalman" lets productivity drift as a random walk.
+        parents: Spawners, or smolts.
+        fit_cycle: Fit each brood's curve to the broods this many years apart (1 for all).
+        share_cycle: Likewise for its age shares.
+        min_broods: The fewest complete broods to fit.
+    """
+
+    curve: Literal["ricker", "power", "larkin"] = "ricker"
+    covariates: tuple[BroodCovariate, ...] = ()
+    errors: Literal["independent", "ar1", "kalman"] = "independent"
+    parents: Parents = SPAWNERS
+    fit_cycle: int = 1
+    share_cycle: int = 1
+    min_broods: int = 6
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        for setting, choices in ((self.curve, _CURVES), (self.errors, _ERRORS)):
+            if setting not in choices:
+                raise InputError(f"Choose from {list(choices)}, not {setting!r}.")
+        if min(self.fit_cycle, self.share_cycle) < 1:
+            raise InputError("A cycle must be at least 1 year long.")
+
+    @property
+    def name(self) -> str:
+        words = [
+            _CURVES[self.curve],
+            _ERRORS[self.errors],
+            "smolts" if self.parents.kind == "smolts" else "",
+            "cycle" if max(self.fit_cycle, self.share_cycle) > 1 else "",
+            *(covariate.name for covariate in self.covariates),
+        ]
+        return self.label or " ".join(filter(None, words))
+
+    def forecast(self, history: History) -> Forecast:
+        rows = self.regression(history)
+        if self.fit_cycle == 1:
+            return rows.forecast(self.fit(rows))
+        parts: dict[str, Distribution] = {}
+        for age, brood_year in zip(rows.ages, rows.due_years, strict=True):
+            due = (rows.ages == age) & np.isfinite(rows.due_offsets)
+            fit = self.fit(rows, (rows.years - brood_year) % self.fit_cycle == 0)
+            parts[f"age {age}"] = joint_sum(rows.predict(fit, due)) if due.any() else Point(0.0)
+        return Forecast(independent_sum(list(parts.values())), parts)
+
+    def fit(self, rows: BroodRegression, only: NDArray[np.bool_] | slice = slice(None)) -> Fit:
+        """Estimate the curve. A Ricker slope is −b."""
+        years, predictors, response = rows.years[only], rows.predictors[only], rows.response[only]
+        if len(years) < self.min_broods:
+            raise CannotForecastError(f"fewer than {self.min_broods} complete broods")
+        if self.errors == "independent":
+            return least_squares(predictors, response)
+        regress = ar1_regression if self.errors == "ar1" else kalman_regression
+        return regress(predictors, response, years)
+
+    def regression(self, history: History) -> BroodRegression:
+        """Lay out the known broods, and those that are due, as a linear regression."""
+        broods = brood_table(history)
+        due_years, known = history.year - broods.ages, len(broods.years)
+        years = np.concatenate([broods.years, due_years])
+        due_parents = self.parents.required(history, due_years)
+        parents = np.concatenate([self.parents.values(history, broods.years), due_parents])
+        shares = [
+            broods.age_shares(year, self.share_cycle)[position]
+            for position, year in enumerate(due_years.tolist())
+        ]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_parents = np.log(parents)
+            offsets = np.where(parents > 0, 0.0, -np.inf) if self.curve == "power" else log_parents
+            response = np.log(broods.recruits) - offsets[:known]
+            due_offsets = offsets[known:] + np.log(shares)
+        if self.curve == "larkin":
+            density = self.parents.values(history, years[:, None] - _LARKIN_LAGS)
+        else:
+            density = log_parents if self.curve == "power" else parents
+        predictors = np.column_stack(
+            [density, *(c.values(history, years) for c in self.covariates)]
+        )
+        finite = np.isfinite(predictors.sum(axis=1))
+        if (~finite[known:] & np.isfinite(due_offsets)).any():
+            raise CannotForecastError("a predictor is missing for a brood that is due")
+        usable = finite[:known] & np.isfinite(response)
+        if self.errors != "independent":
+            usable &= broods.years < due_years.min()  # their memory runs forward only
+        return BroodRegression(
+            broods.years[usable],
+            predictors[:known][usable],
+            response[usable],
+            broods.ages,
+            due_years,
+            predictors[known:],
+            due_offsets,
+        )

@@ -1,0 +1,1 @@
+"""Time-series models, which see only the totals of earlier years."""

@@ -1,0 +1,59 @@
+"""Numbers as people write them, and the evidence for a table's decimal mark."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from salmonfc.inputs.options import DecimalMark
+from salmonfc.tables.cells import Merged, is_missing, plain
+
+__all__: list[str] = []
+
+
+def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}([{grouping} '])\d{{3}}(?:\1\d{{3}})*"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+_POINT_TO_PYTHON = str.maketrans("", "", ", '")
+_COMMA_TO_PYTHON = str.maketrans(",", ".", ". '")
+
+
+def readings(cell: object) -> tuple[float, float]:
+    """A cell's value if the decimal mark is a point, and if it is a comma.
+
+    A missing value is NaN, and what cannot be read as a number is infinity.
+    """
+    if isinstance(cell, str) and cell.isascii():
+        # Nearly all cells are like 12 or 12.5, which need no cleaning.
+        whole, mark, fraction = cell.partition(".")
+        if whole.isdigit() and (not mark or (fraction.isdigit() and len(fraction) != 3)):
+            number = float(cell)
+            return number, math.inf if mark else number
+    elif isinstance(cell, int | float) and not isinstance(cell, bool):
+        number = float(cell) if abs(cell) < 1e300 else math.inf
+        return number, number
+    elif isinstance(cell, Merged):
+        return readings(cell.value)
+    text = plain(cell).removeprefix("'")
+    point = float(text.translate(_POINT_TO_PYTHON)) if _WITH_POINT.fullmatch(text) else math.inf
+    comma = float(text.translate(_COMMA_TO_PYTHON)) if _WITH_COMMA.fullmatch(text) else math.inf
+    if point == comma == math.inf and is_missing(cell):
+        return math.nan, math.nan
+    return point, comma
+
+
+def is_number(cell: object) -> bool:
+    return any(map(math.isfinite, readings(cell)))
+
+
+def marks_shown(cells: Iterable[object]) -> Counter[DecimalMark]:
+    """The decimal marks proved by cells that can be read in one way only, such as ``1,5``."""
+    return Counter(
+        "point" if math.isfinite(point) else "comma"
+        for point, comma in map(readings, cells)
+        if math.isfinite(point) != math.isfinite(comma)
+    )
