@@ -7,7 +7,7 @@ names such as ``("SST", 4)`` for total age 4 or ``("SST", 0)`` for all ages. ``s
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from salmonfc.estimation.predictive import LogT, log_t_parts
 from salmonfc.estimation.regression import least_squares
 from salmonfc.estimation.subsets import fit_subsets
 from salmonfc.estimation.zeros import log_class_counts, log_counts
-from salmonfc.history import AgeClass, History
+from salmonfc.history import AgeClass, Dataset, History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.by_age import AgeClassForecaster, commonest_age, usable_rows, years_through
 from salmonfc.models.siblings.regression import younger_siblings
@@ -38,14 +38,25 @@ class CovariateLag:
 
     @classmethod
     def parse(cls, text: str) -> "CovariateLag":
-        """Read "brood+2" or "run-1"."""
-        found = re.fullmatch(r"brood(?:\+(\d))?|run-([1-9])", text.replace(" ", "").lower())
+        """Read "brood+2", "run-1", or "run-0" for values that are lagged already."""
+        found = re.fullmatch(r"brood(?:\+(\d))?|run-(\d)", text.replace(" ", "").lower())
         if not found:
             raise InputError(
-                f"A covariate lag is written as brood+2 or run-1, not {text!r}. "
-                "The run year itself is not known in time."
+                f"A covariate lag is written as brood+2 or run-1, not {text!r}. Use run-0 for a "
+                "column that is lagged already, and so is known before its row's run."
             )
         return cls(int(found[1] or found[2] or 0), from_brood=not found[2])
+
+    @property
+    def already_lagged(self) -> bool:
+        """Whether each value is set against the run that it foretells, and known before it."""
+        return self.years == 0 and not self.from_brood
+
+    def applied_to(self, data: Dataset) -> Dataset:
+        """The data as this lag needs them: at run-0, a forecast sees its own year's covariates."""
+        if self.already_lagged and "covariates" in data.tables:
+            return replace(data, lags={**data.lags, "covariates": 0})
+        return data
 
 
 @dataclass(frozen=True)

@@ -140,7 +140,18 @@ def test_a_covariate_sibling_lags_from_the_brood_year():
     assert forecast.parts["age 4"].median == pytest.approx(old[-1], rel=0.08)
 
 
-@pytest.mark.parametrize("text", ["run", "run-0", "run+1", "brood-1", "2"])
+@pytest.mark.parametrize("text", ["run", "run+1", "brood-1", "2"])
 def test_a_lag_that_is_unclear_or_looks_ahead_is_refused(text):
     with pytest.raises(InputError, match="brood"):
         CovariateLag.parse(text)
+
+
+def test_a_covariate_that_is_lagged_already_is_taken_from_the_forecast_year():
+    sst = noise(1)
+    totals = np.exp(9 - 0.8 * sst + noise(2, 0.03))
+    lag = CovariateLag.parse("run-0")
+    data = lag.applied_to(Dataset({"totals": series(totals), "covariates": named({"SST": sst})}))
+    forecast = CovariateRegression(lag).forecast(data.known_before(2020)["A"])
+    marked = before_2020(totals=totals, lagged_covariates=named({("SST", 0): sst}))
+    assert forecast.total == CovariateRegression().forecast(marked).total
+    assert forecast.total.median == pytest.approx(totals[-1], rel=0.1)
