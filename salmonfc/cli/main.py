@@ -8,7 +8,7 @@ from importlib import import_module
 import typer
 
 from salmonfc.cli import commands
-from salmonfc.errors import SalmonfcError
+from salmonfc.exits import clean_exit
 
 app = typer.Typer(
     help="Measure, explain and make Pacific salmon forecasts.",
@@ -26,8 +26,5 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would write redirected output in a code page that lacks some stock names.
         sys.stdout.reconfigure(encoding="utf-8")
-    try:
+    with clean_exit():
         app(prog_name="salmonfc")
-    except SalmonfcError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)

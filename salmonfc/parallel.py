@@ -1,0 +1,50 @@
+"""Worker processes that start alike on every system, and never outlive their parent."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+_MOST_ON_WINDOWS = 61
+
+
+def available_cores() -> int:
+    """The cores that this process may use, which in a container can be fewer than there are."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def process_pool(jobs: int | None = None) -> Iterator[Executor]:
+    """``jobs`` workers, or one for each core. An error or Ctrl-C ends them at once."""
+    jobs = jobs or available_cores()
+    if os.name == "nt":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
+    others = set(multiprocessing.active_children())
+    # Windows cannot fork, and JAX's threads make forking unsafe elsewhere.
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which decides
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
