@@ -1,0 +1,29 @@
+"""``salmonfc examples``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from salmonfc.cli.output import note
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the files.")],
+) -> None:
+    """Write a simulated example of each layout, to try the commands on.
+
+    A file that is already in DIR is never changed.
+    """
+    from salmonfc.datasets.example_files import EXAMPLE_FILES, write_examples
+
+    written = write_examples(folder)
+    for path, is_new in written.items():
+        if not is_new:
+            note(f"Kept the existing {path.name}. Rename or delete it to get a fresh copy.")
+    print(f"Wrote {sum(written.values())} files of simulated data. To try them:")
+    for path in written:
+        example = EXAMPLE_FILES[path.name]
+        typed = f'"{path}"' if " " in str(path) else str(path)
+        print(f"\n{example.description}")
+        print("  salmonfc", example.command, typed, *example.options)

@@ -1,0 +1,56 @@
+"""A simulated file in each layout that the commands read, to try them on and to copy from."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from salmonfc.datasets.practice import layouts
+from salmonfc.files import write_atomically
+
+__all__ = ["EXAMPLE_FILES", "write_examples"]
+
+SIMULATED_NOTICE = "Simulated example: these numbers describe no real stock."
+
+
+class ExampleFile(NamedTuple):
+    """What a file holds, and the ``command`` and ``options`` to try it with."""
+
+    description: str
+    table: Callable[[], pd.DataFrame]
+    command: str = "forecast"
+    options: tuple[str, ...] = ()
+
+    def text(self) -> str:
+        return f"# {SIMULATED_NOTICE}\n" + self.table().to_csv(index=False, lineterminator="\n")
+
+
+EXAMPLE_FILES = {
+    "brood_table.csv": ExampleFile("Chinook by brood year, with spawners", layouts.brood_table),
+    "return_table.csv": ExampleFile("Three sockeye stocks by return year", layouts.return_table),
+    "long_table.csv": ExampleFile("Chum, a row for each year and age", layouts.long_table),
+    "totals.csv": ExampleFile("Coho totals, with jacks and smolts", layouts.totals),
+    "stock_columns.csv": ExampleFile(
+        "Totals, a column for each stock",
+        layouts.stock_columns,
+        options=("--layout", "stock-columns"),
+    ),
+    "forecastr.csv": ExampleFile("Chinook in ForecastR's format", layouts.forecastr),
+    "odd_year_pinks.csv": ExampleFile("Pinks that return in odd years", layouts.odd_year_pinks),
+    "spawner_recruit.csv": ExampleFile("Spawners and recruits, no ages", layouts.spawner_recruit),
+    "past_forecasts.csv": ExampleFile(
+        "Forecasts and their outcomes", layouts.past_forecasts, "buffer", ("--p-star", "0.4")
+    ),
+}
+
+
+def write_examples(folder: Path) -> dict[Path, bool]:
+    """Write the examples that ``folder`` lacks, and say of each whether it was written."""
+    written = {}
+    for name, example in EXAMPLE_FILES.items():
+        path = Path(folder) / name
+        written[path] = not (path.exists() or path.is_symlink())
+        if written[path]:
+            write_atomically(path, example.text())
+    return written
