@@ -4,12 +4,11 @@ import re
 from collections.abc import Collection
 
 from salmonfc.history import AgeClass
-from salmonfc.inputs.options import AgeNotation
+from salmonfc.inputs.options import OLDEST, AgeNotation
 from salmonfc.tables.cells import plain
 
 __all__: list[str] = []
 
-OLDEST = 12
 NOTATION_IN_WORDS = {
     "total": "total ages",
     "european": "European ages",

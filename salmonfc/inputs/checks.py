@@ -1,6 +1,6 @@
 """What a reader of the forecast should know about the data behind it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,6 +10,7 @@ from salmonfc.wording import spans
 __all__ = ["DataCheck"]
 
 SHORT_SERIES = 15
+_FEWEST_ALTERNATE_RUNS = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ def for_years(topic: str, message: str, rows: pd.DataFrame) -> Iterator[DataChec
     years = rows["year"].to_numpy()
     for stock, at in rows.groupby("stock", sort=False, observed=True).indices.items():
         yield DataCheck(topic, message.format(years=spans(years[at].tolist())), stock)
+
+
+def in_alternate_years(years: Sequence[int]) -> bool:
+    """Whether these years with a run are all odd or all even, as those of many pink stocks are."""
+    return len(years) >= _FEWEST_ALTERNATE_RUNS and len({year % 2 for year in years}) == 1
 
 
 def check_totals(totals: pd.DataFrame, forecast_year: int) -> Iterator[DataCheck]:

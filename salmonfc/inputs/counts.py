@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from salmonfc.history import AgeClass
-from salmonfc.inputs.ages import OLDEST, age_class, age_label, likely_notation
+from salmonfc.inputs.ages import age_class, age_label, likely_notation
 from salmonfc.inputs.layouts import Layout, says_return_year
 from salmonfc.inputs.names import rows_to_copy
-from salmonfc.inputs.options import AgeNotation
+from salmonfc.inputs.options import OLDEST, AgeNotation
 from salmonfc.tables.cells import key
 from salmonfc.tables.table import Floats, Integers, Table
 from salmonfc.wording import listed, quoted

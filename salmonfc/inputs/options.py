@@ -1,16 +1,23 @@
 """What a user can say about a file that does not speak for itself."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, get_args
 
 from salmonfc.errors import InputError
+from salmonfc.tables.options import DecimalMark, Fix
 
 __all__ = ["ReadOptions"]
 
-DecimalMark = Literal["point", "comma"]
-LayoutName = Literal["forecastr", "long", "brood", "return", "totals", "stock-columns"]
+LayoutName = Literal[
+    "forecastr", "long", "brood", "return", "totals", "stock-columns", "spawner-recruit"
+]
 AgeNotation = Literal["total", "european", "gilbert-rich"]
+
+OLDEST = 12
+ALREADY_LAGGED = "run-0"
 
 
 @dataclass(frozen=True)
@@ -20,11 +27,16 @@ class ReadOptions:
     Args:
         encoding: The character encoding of a text file, such as ``"cp1251"``.
         decimal: The decimal mark, which decides what ``1,234`` and ``1.234`` mean.
-        sheet: The name of a workbook's sheet, or its number from 1.
-        columns: Headers by role, such as ``{"fish": "Terminal run"}``.
+        sheet: The name of a workbook's sheet, its number from 1, or ``"all"``.
+        columns: Headers by role, such as ``{"fish": "Terminal run"}``. Counts may be added, as
+            in ``{"fish": "Harvest+Escapement"}``.
         layout: How a table of abundance is arranged.
         ages: How ages are written: ``4``, ``1.2`` or ``42``.
         covariates: Headers of the columns to use as covariates.
+        where: The rows to keep, such as ``{"Origin": "Wild"}``. A list keeps any of its values.
+        covariate_lag: When the covariates act, such as ``"brood+2"`` or ``"run-1"``. With
+            ``"run-0"`` they are lagged already: each is known before its row's fish return.
+        return_age: The age at which all fish return, for a table by brood year without ages.
     """
 
     encoding: str | None = None
@@ -34,10 +46,43 @@ class ReadOptions:
     layout: LayoutName | None = None
     ages: AgeNotation | None = None
     covariates: Sequence[str] = ()
+    where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    covariate_lag: str | None = None
+    return_age: int | None = None
 
     def __post_init__(self) -> None:
         for name, kind in (("decimal", DecimalMark), ("layout", LayoutName), ("ages", AgeNotation)):
             if (given := getattr(self, name)) not in (None, *get_args(kind)):
                 raise InputError(f"{name} cannot be {given!r}. Choose from {get_args(kind)}.")
+        if self.return_age not in (None, *range(1, OLDEST + 1)):
+            raise InputError(f"The age at return is from 1 to {OLDEST}, not {self.return_age!r}.")
         if isinstance(self.covariates, str):
             object.__setattr__(self, "covariates", (self.covariates,))
+        if self.covariate_lag:
+            object.__setattr__(self, "covariate_lag", self.covariate_lag.replace(" ", "").lower())
+
+    def with_fix(self, fix: Fix) -> ReadOptions:
+        """These options and one more, as it would be typed or as a ``TableError`` offers it."""
+        option, value = fix
+        change: Any = value
+        if option == "column":
+            role, header = _pair(fix, "ROLE=HEADER, as in stock=Creek")
+            option, change = "columns", {**self.columns, role: header}
+        elif option == "where":
+            header, wanted = _pair(fix, "COLUMN=VALUE, as in Origin=Wild")
+            earlier = self.where.get(header, ())
+            values = (earlier, wanted) if isinstance(earlier, str) else (*earlier, wanted)
+            change = {**self.where, header: values}
+        elif option == "covariate":
+            option, change = "covariates", (*self.covariates, value)
+        elif option == "return-age":
+            change = int(value)
+        return replace(self, **{option.replace("-", "_"): change})
+
+
+def _pair(fix: Fix, form: str) -> tuple[str, str]:
+    left, equals, right = (part.strip() for part in fix.value.partition("="))
+    # An empty value picks out the rows whose cell is empty, but an empty header is no column.
+    if not (left and equals and (right or fix.option == "where")):
+        raise InputError(f"--{fix.option} takes {form}, not {fix.value!r}.")
+    return left, right

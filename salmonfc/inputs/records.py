@@ -33,7 +33,7 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
     Raises:
         InputError: For a missing column, a duplicate row, or a value that is not a positive number.
     """
-    table = read_table(source, options, is_header=_is_header)
+    table = read_table(source, options or ReadOptions(), is_header=_is_header)
     table.allow_roles(*_HEADERS)
     found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
     columns = {role: column for role, column in found.items() if column is not None}

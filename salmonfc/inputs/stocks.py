@@ -1,8 +1,10 @@
 """A user's table of abundance, in any of the usual layouts, as a :class:`Dataset`."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -46,6 +48,10 @@ class StockFile:
         forecast_year: The year that the file states, or else the year after its last total.
         checks: Zeros, gaps, unreturned ages, short series, ignored columns and assumptions.
         abundance: What is counted, such as "Terminal Run".
+        counted: What the totals are. With "recruits", from a spawner-recruit table without ages,
+            every year is a brood year.
+        forecast_years: The year that each stock would be forecast for if it were alone.
+        simulated: Whether a line above the header says that the numbers are simulated.
     """
 
     dataset: Dataset
@@ -53,6 +59,9 @@ class StockFile:
     forecast_year: int
     checks: tuple[DataCheck, ...]
     abundance: str
+    counted: Literal["run", "escapement", "catch", "recruits"] = "run"
+    forecast_years: Mapping[str, int] = field(default_factory=dict)
+    simulated: bool = False
 
 
 def read_stocks(
@@ -108,6 +117,10 @@ def read_stocks(
         forecast_year,
         (*_file_checks(table, layout), *checks),
         _abundance(table, layout),
+        forecast_years={
+            str(stock): stated_year or int(last) + 1
+            for stock, last in totals.groupby("stock", observed=True)["year"].max().items()
+        },
     )
 
 

@@ -53,7 +53,7 @@ def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.
         latitude, longitude, habitat_km, hatchery_tags``. Smolts and tags carry the year of ocean
         entry. ``attrs["notes"]`` lists the assumptions made in reading.
     """
-    table = read_table(source, options, is_header=lambda keys: "year" in keys)
+    table = read_table(source, options or ReadOptions(), is_header=lambda keys: "year" in keys)
     table.allow_roles(*_HEADERS)
     found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
     columns = {role: column for role, column in found.items() if column is not None}

@@ -2,9 +2,9 @@
 
 import re
 
-from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.grid import Row
+from salmonfc.tables.options import TableOptions
 
 __all__: list[str] = []
 
@@ -23,7 +23,7 @@ def scale_of(header: str) -> int:
     return 1000 if re.search(r"thousand|000|\(k\)", header, re.IGNORECASE) else 1
 
 
-def keys_and_roles(row: Row, options: ReadOptions) -> set[str]:
+def keys_and_roles(row: Row, options: TableOptions) -> set[str]:
     """A row's keys, and the roles that the user gave to any of its cells."""
     keys = header_keys(row)
     return keys | {key(role) for role, name in options.columns.items() if key(name) in keys}

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from salmonfc.inputs.options import DecimalMark
 from salmonfc.tables.cells import Merged, is_missing, plain
+from salmonfc.tables.options import DecimalMark
 
 __all__: list[str] = []
 

@@ -4,7 +4,6 @@ import re
 from itertools import pairwise, zip_longest
 
 from salmonfc.errors import InputError
-from salmonfc.inputs.ages import age_label
 from salmonfc.tables.cells import Uncalculated, is_missing, key, text_of, year_of
 from salmonfc.tables.grid import HEADER_SEARCH_ROWS, Grid, HeaderTest, Row, is_blank
 from salmonfc.tables.numerals import is_number
@@ -54,14 +53,14 @@ def data_rows(cells: Grid, top: int) -> list[int]:
 
 
 def join_header_rows(cells: Grid, is_header: HeaderTest) -> None:
-    """Make one header of two rows, where the ages stand under a heading that spans them."""
+    """Make one header of two rows, where numbered labels stand under a heading that spans them."""
     for at, (upper, lower) in enumerate(pairwise(cells.rows[:HEADER_SEARCH_ROWS])):
         if any(map(year_of, lower)):
             continue
         pairs = list(zip_longest(upper, lower, fillvalue=""))
-        above_ages = [above for above, below in pairs if age_label(below)]
+        above_labels = [above for above, below in pairs if re.search(r"\d", text_of(below))]
         joined = [below if text_of(below) else above for above, below in pairs]
-        if len(above_ages) > 1 and is_blank(above_ages[1:]) and is_header(joined):
+        if len(above_labels) > 1 and is_blank(above_labels[1:]) and is_header(joined):
             cells.rows[at : at + 2] = [joined]
             del cells.numbers[at]
             return

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import pandas as pd
 
 from salmonfc.errors import InputError
-from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables import grid
 from salmonfc.tables.delimited import read_delimited
 from salmonfc.tables.grid import Grid, HeaderTest, Row, is_blank, too_large
+from salmonfc.tables.options import TableOptions
 
 __all__: list[str] = []
 
@@ -28,7 +28,7 @@ _OTHER_FORMATS = {
 }
 
 
-def open_grid(source: Source, options: ReadOptions, is_header: HeaderTest) -> Grid:
+def open_grid(source: Source, options: TableOptions, is_header: HeaderTest) -> Grid:
     if isinstance(source, pd.DataFrame):
         return _frame_grid(source)
     if not isinstance(source, str | PathLike):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.inputs.options import DecimalMark, ReadOptions
 from salmonfc.tables import grid
 from salmonfc.tables.cells import (
     FIRST_YEAR,
@@ -29,6 +28,7 @@ from salmonfc.tables.cells import (
 from salmonfc.tables.grid import HeaderTest, KeysTest, Row
 from salmonfc.tables.headers import header_keys, keys_and_roles, scale_of
 from salmonfc.tables.numerals import marks_shown, readings
+from salmonfc.tables.options import DecimalMark, Fix, TableError, TableOptions
 from salmonfc.tables.rows import data_rows, join_header_rows
 from salmonfc.tables.sources import Source, open_grid
 from salmonfc.wording import listed, quoted
@@ -53,7 +53,7 @@ class Table:
     header: list[str]
     rows: list[Row]
     row_numbers: Integers
-    options: ReadOptions
+    options: TableOptions
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
@@ -73,15 +73,23 @@ class Table:
             self.notes.append(message)
 
     def error(
-        self, cause: str, remedy: str, *, at: int | None = None, column: int | None = None
-    ) -> InputError:
+        self,
+        cause: str,
+        remedy: str,
+        *,
+        at: int | None = None,
+        column: int | None = None,
+        fixes: Sequence[Fix] = (),
+    ) -> TableError:
         """An error about the table, or about its row at position ``at``."""
         place = self.source
         if at is not None:
             place += f", row {self.row_numbers[at]}"
         if column is not None:
             place += f", column {quoted(self.header[column])}"
-        return InputError(f"{place}: {cause}. {remedy}")
+        row = None if at is None else int(self.row_numbers[at])
+        header = None if column is None else self.header[column]
+        return TableError(f"{place}: {cause}. {remedy}", row, header, fixes)
 
     def refuse(self, bad: ArrayLike, column: int, fault: str, remedy: str) -> None:
         """Raise an error for the first bad cell, if any: "'x' <fault>. <remedy>"."""
@@ -281,7 +289,7 @@ class Table:
 
 def read_table(
     source: Source,
-    options: ReadOptions | None = None,
+    options: TableOptions,
     *,
     is_header: KeysTest | None = None,
     is_header_row: HeaderTest | None = None,
@@ -293,7 +301,6 @@ def read_table(
             roles that the user gave to columns count as keys.
         is_header_row: Recognises it from the cells instead.
     """
-    options = options or ReadOptions()
 
     def passes(row: Row) -> bool:
         by_keys = is_header is not None and is_header(keys_and_roles(row, options))
