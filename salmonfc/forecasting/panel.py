@@ -47,11 +47,17 @@ class Panel:
     @classmethod
     def from_backtest(cls, models: Sequence[Forecaster], data: Dataset, year: int) -> Panel:
         """Backtest the one stock in ``data``, which needs a total before ``year``."""
+        first = data.tables["totals"].dropna(subset="fish")["year"].min()
+        rows = backtest(models, data, range(first + 1, year + 1), levels=(), parts=True)
+        return cls.from_rows(rows, data)
+
+    @classmethod
+    def from_rows(cls, rows: pd.DataFrame, data: Dataset) -> Panel:
+        """The panel of a backtest that has been run already, on the one stock in ``data``."""
         (stock,) = data.stocks
         tables = data.year_tables[stock]
         totals = tables["totals"]
-        years = np.arange(totals.years[np.isfinite(totals.column())][0] + 1, year + 1)
-        rows = backtest(models, data, years, levels=(), parts=True)
+        years = np.arange(rows["year"].min(), rows["year"].max() + 1)
         classes = tables["returns"].columns if "returns" in tables else ()
         counts = pd.DataFrame([tables["returns"].at(years, c) for c in classes], columns=years)
         by_age = counts.groupby(np.array([c.age for c in classes])).sum(min_count=1).T
