@@ -1,8 +1,10 @@
 """Run chapters. The ``.py`` file is the source; the ``.ipynb`` beside it stores the outputs.
 
-``python -m salmonfc.book.chapters chapters/NN_name.py`` refreshes one chapter's outputs.
+``python -m salmonfc.book.chapters chapters/NN_name.py`` numbers a chapter's figures and tables,
+refreshes its outputs and lists its faults. ``--help`` gives the cheaper forms.
 """
 
+import argparse
 import hashlib
 import os
 import sys
@@ -14,8 +16,11 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
+from salmonfc.book.audit import faults
+from salmonfc.book.numbering import renumber
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError, SalmonfcError
+from salmonfc.exits import clean_exit
 from salmonfc.files import PROJECT_ROOT, write_atomically
 
 _METADATA = {
@@ -70,8 +75,24 @@ def _code_digest(notebook: nbformat.NotebookNode) -> str:
 
 def rerun(source: Path, *, practice: bool = False) -> None:
     """Run a chapter and store its outputs beside it."""
-    notebook = execute(source, practice=practice)
+    _store(source, execute(source, practice=practice))
+
+
+def _store(source: Path, notebook: nbformat.NotebookNode) -> None:
     write_atomically(source.with_suffix(".ipynb"), nbformat.writes(notebook) + "\n")
+
+
+def _with_stored_outputs(source: Path) -> nbformat.NotebookNode:
+    """A chapter whose text alone has changed, with the outputs of its last run."""
+    notebook = read_source(source)
+    stored = nbformat.read(source.with_suffix(".ipynb"), as_version=4)
+    if stored.metadata.get("executed_code") != _code_digest(notebook):
+        raise InputError(f"The code of {source.name} has changed. Run it without --text.")
+    code, ran = ([c for c in each.cells if c.cell_type == "code"] for each in (notebook, stored))
+    for cell, earlier in zip(code, ran, strict=True):
+        cell.outputs, cell.execution_count = earlier.outputs, earlier.execution_count
+    notebook.metadata = stored.metadata
+    return notebook
 
 
 def is_stale(source: Path) -> bool:
@@ -89,10 +110,37 @@ def is_stale(source: Path) -> bool:
     return written != kept or stored.metadata.get("executed_code") != _code_digest(stored)
 
 
-if __name__ == "__main__":
-    if practice_mode():
+def _refresh(source: Path, *, practice: bool, text_only: bool) -> list[str]:
+    if practice:
+        notebook = execute(source, practice=True)
+    else:
+        written = source.read_text(encoding="utf-8")
+        if (numbered := renumber(written, source.stem)) != written:
+            write_atomically(source, numbered)
+        notebook = _with_stored_outputs(source) if text_only else execute(source)
+        _store(source, notebook)
+    return faults(notebook, source)
+
+
+def _main() -> int:
+    parser = argparse.ArgumentParser(description="Run chapters, store their outputs, list faults.")
+    parser.add_argument("chapters", nargs="+", type=Path)
+    how = parser.add_mutually_exclusive_group()
+    how.add_argument("--practice", action="store_true", help="use simulated data; store nothing")
+    how.add_argument("--text", action="store_true", help="only Markdown changed: keep the outputs")
+    options = parser.parse_args()
+    if practice_mode() and not options.practice:
         raise InputError("Stored outputs come from the real data. Unset SALMONFC_PRACTICE.")
-    for argument in sys.argv[1:]:
+    failed = False
+    for chapter in options.chapters:
         started = time.perf_counter()
-        rerun(Path(argument).with_suffix(".py"))
-        print(f"{argument}: {time.perf_counter() - started:.1f} s")
+        source = chapter.with_suffix(".py")
+        found = _refresh(source, practice=options.practice, text_only=options.text)
+        print(f"{chapter}: {time.perf_counter() - started:.1f} s", *found, sep="\n  ")
+        failed |= bool(found)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    with clean_exit():
+        sys.exit(_main())

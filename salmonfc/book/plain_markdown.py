@@ -32,6 +32,12 @@ def to_plain_markdown(text: str, exercise_numbers: "count[int]") -> str:
     return _CITATION.sub(_citation, text)
 
 
+def unknown_citations(text: str) -> list[str]:
+    """The keys that the text cites and the bibliography lacks."""
+    keys = {key.strip() for match in _CITATION.finditer(text) for key in match["keys"].split(",")}
+    return sorted(key for key in keys if key not in _bibliography().entries)
+
+
 @cache
 def _bibliography() -> BibliographyData:
     return parse_file(str(PROJECT_ROOT / "references.bib"), encoding="utf-8")

@@ -1,4 +1,4 @@
-"""What chapters use to show prose, tables and figures, alike in the book and in JupyterLab."""
+"""Show prose, tables and figures."""
 
 import base64
 import io
@@ -20,8 +20,6 @@ from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
 from salmonfc.evaluation.ledger import MATCH, count_statuses
 from salmonfc.plots.style import VERMILION, use_book_style
 
-__all__ = ["say", "setup", "show", "show_ledger", "table"]
-
 _LONGEST_LABEL = 26  # characters; longer text may wrap
 
 
@@ -38,8 +36,11 @@ def say(text: str) -> None:
     display(Markdown(cleandoc(text)))
 
 
-def show(plot: Figure | Axes, caption: str, *, alt: str) -> None:
-    """Show a figure, with a caption that says what to see and ``alt`` text that describes it."""
+def show(plot: Figure | Axes, caption: str, *, alt: str, number: str = "") -> None:
+    """Show a figure, with a caption that says what to see and ``alt`` text that describes it.
+
+    A ``number`` such as ``"5.2"`` heads the caption.
+    """
     figure = plot if isinstance(plot, Figure) else plot.get_figure(root=True)
     assert figure is not None
     if practice_mode():
@@ -53,7 +54,7 @@ def show(plot: Figure | Axes, caption: str, *, alt: str) -> None:
     description = " ".join(alt.split())
     bundle = {"image/png": base64.b64encode(compact.getvalue()).decode(), "text/plain": description}
     display(bundle, metadata={"image/png": {"alt": description}}, raw=True)
-    say(f"**Figure.** {cleandoc(caption)}")
+    say(_caption("Figure", number, caption))
 
 
 def table(
@@ -62,6 +63,7 @@ def table(
     formats: str | Mapping[str, str] | None = None,
     *,
     folded: str = "",
+    number: str = "",
 ) -> None:
     """Show every row of a frame, rounded. A named index is shown too.
 
@@ -69,6 +71,7 @@ def table(
         formats: A format such as ``",.0f"`` for all decimal columns, or formats by column.
             The default is whole numbers in a column that reaches 1,000, else two decimals.
         folded: Hide the table behind this line of text, until the reader opens it.
+        number: Heads the caption, as in "Table 5.2".
     """
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index()
@@ -83,8 +86,8 @@ def table(
         head.append(f'<th style="{align}">{escape(str(name))}</th>')
         columns.append([f'<td style="{align};{fit}">{escape(cell)}</td>' for cell in cells])
     body = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
-    if caption or practice_mode():
-        say(f"**Table{' (simulated data)' if practice_mode() else ''}.** {cleandoc(caption)}")
+    if caption or number or practice_mode():
+        say(_caption("Table", number, caption, "(simulated data)" if practice_mode() else ""))
     html = (
         '<div class="salmonfc-table" style="overflow-x:auto" tabindex="0">'
         f'<table class="dataframe">\n<thead><tr>{"".join(head)}</tr></thead>\n'
@@ -95,19 +98,24 @@ def table(
     )
 
 
-def show_ledger(ledger: pd.DataFrame) -> None:
+def show_ledger(ledger: pd.DataFrame, *, number: str = "") -> None:
     """Count a ledger's rows by table and status, and give the causes of those that do not match."""
     if practice_mode():
         say("The comparison with the paper is left out: simulated data cannot reproduce it.")
         return
-    table(count_statuses(ledger, "table"), "Printed numbers, by whether we reproduce them.")
+    counts = count_statuses(ledger, "table")
+    table(counts, "Printed numbers, by whether we reproduce them.", number=number)
     unmatched = ledger[ledger["status"] != MATCH]
     if len(unmatched):
         causes = unmatched.groupby(["status", "reason"])["table"].agg(
             numbers="size", tables=lambda names: ", ".join(names.unique())
         )
         causes = causes.reset_index()[["status", "tables", "numbers", "reason"]]
-        table(causes, "Why the others do not match.")
+        table(causes, "Why the others do not match.", number=number and f"{number}, continued")
+
+
+def _caption(kind: str, number: str, text: str, remark: str = "") -> str:
+    return f"**{' '.join(filter(None, [kind, number, remark]))}.** {cleandoc(text)}"
 
 
 def _format_for(name: str, values: pd.Series, formats: str | Mapping[str, str] | None) -> str:
