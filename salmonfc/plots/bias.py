@@ -1,6 +1,10 @@
-"""Figures of past forecast error. ``pairs`` are forecast records with their ``log_ratio``."""
+"""Figures of past forecast error. ``pairs`` are forecast records with their ``log_ratio``.
+
+A ``species`` column is optional, and sets the colours.
+"""
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -31,6 +35,7 @@ _DIRECTIONS = f"← forecast too high      {_RATIO}      forecast too low →"
 def plot_record(records: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """One stock's forecasts and outcomes by year. Any ``hindcast`` rows are drawn hollow."""
     ax = style.get_axes(ax, 3.4)
+    records = records.sort_values("year")
     ax.vlines(records["year"], records["forecast"], records["observed"], color=style.PALE, lw=2)
     ax.plot("year", "observed", "o-", data=records, color=style.OBSERVED, lw=1, label="Observed")
     hindcast = records.get("hindcast", pd.Series(False, records.index))
@@ -52,47 +57,60 @@ def plot_record(records: pd.DataFrame, ax: Axes | None = None) -> Axes:
 def plot_ratio_boxes(pairs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """A box plot of each stock's yearly ratios."""
     ax = style.get_axes(ax, 1 + 0.2 * pairs["stock"].nunique())
-    ratios = pairs.assign(ratio=np.exp(pairs["log_ratio"]))
+    ratios = _with_species(pairs).assign(ratio=np.exp(pairs["log_ratio"]))
+    palette = {species: _colour(species) for species in ratios["species"].unique()}
     sns.boxplot(
-        ratios, x="ratio", y="stock", hue="species", palette=style.SPECIES, log_scale=2,
-        fill=False, linewidth=1.1, fliersize=3, width=0.6, ax=ax,
+        ratios, x="ratio", y="stock", hue="species", palette=palette, log_scale=2,
+        fill=False, linewidth=1.1, fliersize=3, width=0.6, legend=len(palette) > 1, ax=ax,
     )  # fmt: skip
     return _ratio_rows(ax)
 
 
 def plot_bias_intervals(summary: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Each stock's C, in order, with its 80% and 95% intervals. Needs a ``species`` column."""
+    """Each stock's C, in order, with its 80% and 95% intervals."""
     ax = style.get_axes(ax, 1 + 0.2 * len(summary))
-    ordered = summary.sort_values("c", ascending=False, ignore_index=True)
-    for (species, rows), marker in zip(ordered.groupby("species"), "osD^v", strict=False):
-        colour = style.SPECIES[species]
+    ordered = _with_species(summary).sort_values("c", ascending=False, ignore_index=True)
+    for (species, rows), marker in zip(ordered.groupby("species"), cycle("osD^v")):
+        colour = _colour(species)
         ax.hlines(rows.index, rows["ci95_low"], rows["ci95_high"], color=colour, lw=1)
         ax.hlines(rows.index, rows["ci80_low"], rows["ci80_high"], color=colour, lw=3)
         ax.plot(rows["c"], rows.index, marker, color=colour, mec="white", ms=7, label=species)
     ax.set_yticks(ordered.index, ordered["stock"])
     ax.set_xscale("log")
-    ax.margins(y=0.02)
+    ax.set_ylim(-0.7, len(ordered) - 0.3)
     return _ratio_rows(ax)
+
+
+def _with_species(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.assign(species=frame.get("species", ""))
+
+
+def _colour(species: str) -> str:
+    return style.SPECIES.get(species, style.FORECAST)
 
 
 def _ratio_rows(ax: Axes) -> Axes:
     ax.axvline(1, color=style.INK, lw=1, ls=":")
     style.ratio_axis(ax.xaxis)
-    ax.set(xlabel=_DIRECTIONS, ylabel="")
-    ax.legend(loc="lower left")
+    low, high = ax.get_xlim()
+    ax.set(xlabel=_DIRECTIONS, ylabel="", xlim=(min(low, 0.48), max(high, 2.1)))  # three ticks
+    for name in ax.get_yticklabels():
+        name.set_parse_math(False)
+    if len(ax.get_legend_handles_labels()[1]) > 1:
+        ax.legend(loc="lower left")
     return ax
 
 
 def plot_error_by_abundance(pairs: pd.DataFrame) -> Figure:
     """Percent error against abundance relative to the stock's median, a panel for each species."""
-    by_species = pairs.groupby("species")
+    by_species = _with_species(pairs).groupby("species")
     figure, axes = plt.subplots(1, len(by_species), sharex=True, sharey=True, squeeze=False)
     for ax, (species, rows) in zip(axes[0], by_species, strict=True):
         size = np.log(rows["observed"] / rows.groupby("stock")["observed"].transform("median"))
         ax.scatter(np.exp(size), np.exp(-rows["log_ratio"]), s=7, color=style.PALE)
         for _, stock in rows.groupby("stock"):
             smooth = np.exp(lowess(-stock["log_ratio"], size[stock.index], frac=1, it=0))
-            ax.plot(*smooth.T, color=style.SPECIES[species], lw=1)
+            ax.plot(*smooth.T, color=_colour(species), lw=1)
         ax.axhline(1, color=style.INK, lw=1, ls=":")
         ax.set(title=species, xscale="log", yscale="log")
         style.ratio_axis(ax.xaxis, base=4)
@@ -123,7 +141,7 @@ def plot_lognormal_fits(pairs: pd.DataFrame) -> Figure:
     grid = np.linspace(-3, 3, 120)
     figure, panels = _stock_panels(pairs)
     for ax, rows in panels:
-        logs, colour = rows["log_ratio"], style.SPECIES[rows["species"].iloc[0]]
+        logs, colour = rows["log_ratio"], _colour(rows["species"].iloc[0])
         heights, edges = np.histogram(logs, bins=np.arange(-3.15, 3.2, 0.3), density=True)
         ax.stairs(heights, edges, fill=True, color=colour, alpha=0.6)
         ax.plot(grid, stats.norm.pdf(grid, logs.mean(), logs.std()), color=style.INK, lw=1)
@@ -136,10 +154,10 @@ def plot_lognormal_fits(pairs: pd.DataFrame) -> Figure:
 
 def plot_trends(pairs: pd.DataFrame) -> Figure:
     """Each stock's ratios by year. The fitted line is solid where its p is below 0.05."""
-    trends = bias_trends(pairs).set_index("stock")
+    trends = bias_trends(pairs).set_index("stock").reindex(pairs["stock"].unique())
     figure, panels = _stock_panels(pairs)
     for ax, rows in panels:
-        trend, colour = trends.loc[rows["stock"].iloc[0]], style.SPECIES[rows["species"].iloc[0]]
+        trend, colour = trends.loc[rows["stock"].iloc[0]], _colour(rows["species"].iloc[0])
         ax.axhline(0, color=style.PALE, lw=1)
         ax.plot(rows["year"], rows["log_ratio"], ".", color=colour, ms=4)
         fitted = trend["intercept"] + trend["slope"] * rows["year"]
@@ -152,7 +170,7 @@ def plot_trends(pairs: pd.DataFrame) -> Figure:
 
 
 def _stock_panels(pairs: pd.DataFrame) -> tuple[Figure, Iterator[tuple[Axes, pd.DataFrame]]]:
-    stocks = [rows for _, rows in pairs.groupby("stock", sort=False)]
+    stocks = [rows for _, rows in _with_species(pairs).groupby("stock", sort=False)]
     columns = min(len(stocks), 6)
     rows = -(-len(stocks) // columns)
     height = 0.6 + 1.1 * rows
@@ -163,7 +181,7 @@ def _stock_panels(pairs: pd.DataFrame) -> tuple[Figure, Iterator[tuple[Axes, pd.
         figsize=(style.WIDTH, height), gridspec_kw=margins | {"hspace": 0.4, "wspace": 0.15},
     )  # fmt: skip
     for ax, stock in zip(axes.flat, stocks, strict=False):
-        ax.set_title(stock["stock"].iloc[0], fontsize=6.5, pad=3, y=1)
+        ax.set_title(stock["stock"].iloc[0], fontsize=6.5, pad=3, y=1, parse_math=False)
         ax.grid(False)
     for unused in axes.flat[len(stocks) :]:
         unused.set_visible(False)

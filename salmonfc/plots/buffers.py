@@ -4,25 +4,35 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
-from scipy import stats
 
-from salmonfc.estimation.distributions import LogNormal
+from salmonfc.estimation.distributions import Distribution
 from salmonfc.plots import style
 
 __all__ = ["plot_buffer", "plot_score_grid"]
 
+_LEVELS = np.linspace(0.0002, 0.9998, 5000)
 
-def plot_buffer(forecast: float, ratio: LogNormal, p_star: float, ax: Axes | None = None) -> Axes:
-    """The abundances that a track record makes likely, with the share below the buffer shaded."""
+
+def plot_buffer(
+    forecast: float, ratio: Distribution, p_star: float, ax: Axes | None = None
+) -> Axes:
+    """The abundances that a track record makes likely, with the share below the buffer shaded.
+
+    ``ratio`` is the distribution of observed / forecast, by any method.
+    """
     ax = style.get_axes(ax, 3.2)
-    abundance = stats.lognorm(ratio.sigma, scale=forecast * ratio.median)
-    fish = np.linspace(0, abundance.ppf(0.985), 400)
-    buffered = abundance.ppf(p_star)
-    ax.plot(fish, abundance.pdf(fish), color=style.INK)
-    ax.fill_between(fish, abundance.pdf(fish), where=fish <= buffered, color=style.PALE)
+    median, buffered, high = forecast * ratio.quantile([0.5, p_star, 0.985])
+    # A short record's tail can run to thousands of times the forecast.
+    widest = max(min(high, 5 * median), 1.1 * forecast, 1.1 * buffered)
+    edges = np.linspace(0, widest, 400)
+    with np.errstate(over="ignore"):
+        below = np.interp(edges, forecast * ratio.quantile(_LEVELS), _LEVELS)
+    fish, density = (edges[1:] + edges[:-1]) / 2, np.diff(below)
+    ax.plot(fish, density, color=style.INK)
+    ax.fill_between(fish, density, where=fish <= buffered, color=style.PALE)
     for value, colour, line, label in (
         (forecast, style.FORECAST, "-", "Raw forecast"),
-        (abundance.median(), style.GREEN, "--", "Bias corrected (P* 0.50)"),
+        (median, style.GREEN, "--", "Bias corrected (P* 0.50)"),
         (buffered, style.VERMILION, "-.", f"Corrected and buffered (P* {p_star:.2f})"),
     ):
         ax.axvline(value, color=colour, ls=line, label=label)
