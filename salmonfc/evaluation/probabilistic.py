@@ -40,10 +40,16 @@ def crps(quantiles: ArrayLike, observed: ArrayLike, levels: ArrayLike) -> Floats
     return 2 * pinball(quantiles, np.asarray(observed, dtype=float)[..., None], levels) @ widths
 
 
+def exceeds(value: ArrayLike, other: ArrayLike) -> Floats:
+    """1 where ``value`` is the larger by more than rounding, 0 if not, NaN if either is missing."""
+    value, other = np.asarray(value, dtype=float), np.asarray(other, dtype=float)
+    larger = (value > other) & ~np.isclose(value, other, rtol=1e-9, atol=0)
+    return np.where(np.isnan(value) | np.isnan(other), np.nan, larger)
+
+
 def covered(low: ArrayLike, high: ArrayLike, observed: ArrayLike) -> Floats:
     """1 where the interval holds the outcome, 0 where it does not, and NaN if either is missing."""
-    low, high, observed = (np.asarray(values, dtype=float) for values in (low, high, observed))
-    return np.where(np.isnan(low + high + observed), np.nan, (low <= observed) & (observed <= high))
+    return (1 - exceeds(low, observed)) * (1 - exceeds(observed, high))
 
 
 def pit(quantiles: ArrayLike, observed: ArrayLike, levels: ArrayLike) -> Floats:
