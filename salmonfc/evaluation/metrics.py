@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
+from salmonfc.evaluation.columns import require_columns
 
 __all__ = [
     "METRICS",
@@ -104,9 +105,11 @@ def score(
     Rows that lack either value are left out, and ``n`` counts the rest. Groups can therefore
     cover different years: filter first for a like-for-like comparison.
     """
+    metrics = [metrics] if isinstance(metrics, str) else metrics
     if unknown := [name for name in metrics if name not in METRICS]:
         raise InputError(f"No metric named {unknown[0]!r}. Choose from {list(METRICS)}.")
     keys = [by] if isinstance(by, str) else list(by)
+    require_columns(forecasts, [*keys, point, "observed"], "forecasts")
     scored = forecasts.dropna(subset=[point, "observed"])
     forecast, observed = scored[point].to_numpy(float), scored["observed"].to_numpy(float)
     groups = sorted(scored.groupby(keys).indices.values(), key=lambda rows: rows[0])

@@ -14,7 +14,8 @@ from scipy.special import stdtrit
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
 from salmonfc.evaluation.backtest import quantile_column
-from salmonfc.evaluation.probabilistic import covered, pinball
+from salmonfc.evaluation.columns import require_columns
+from salmonfc.evaluation.probabilistic import covered, exceeds, pinball
 
 __all__ = [
     "common_rows",
@@ -43,6 +44,7 @@ def mean_over_years(
     """
     if block < 1:
         raise InputError("A block holds one year or more.")
+    require_columns(rows, ["year", value, *by], "rows")
     known = rows.dropna(subset=value)
     if known.empty:
         raise InputError("No row has both a forecast and an outcome to score.")
@@ -69,6 +71,7 @@ def _margin(sums: np.ndarray, counts: np.ndarray, block: int) -> float:
 
 def common_rows(forecasts: pd.DataFrame) -> pd.DataFrame:
     """The stock-years that have an outcome and a forecast from every model."""
+    require_columns(forecasts, ["stock", "year", "model", "median", "observed"], "forecasts")
     made = forecasts.dropna(subset=["median", "observed"])
     models = made.groupby(["stock", "year"])["model"].transform("nunique")
     return made[models == forecasts["model"].nunique()].reset_index(drop=True)
@@ -78,6 +81,7 @@ def reliability(
     forecasts: pd.DataFrame, levels: Sequence[float], by: Sequence[str] = ("model",), block: int = 2
 ) -> pd.DataFrame:
     """For each ``level``, the ``rate`` at which that quantile was above the outcome."""
+    _check(forecasts, levels, by)
     rows = [_rows(forecasts, by, level=p, rate=_above(forecasts, p)) for p in levels]
     return _rates(rows, [*by, "level"], block)
 
@@ -89,6 +93,7 @@ def pit_histogram(
 
     ``edges`` are the levels that divide the bins, without 0 and 1.
     """
+    _check(forecasts, edges, by)
     levels = [0, *sorted(edges), 1]
     above = np.column_stack([_above(forecasts, level) for level in levels[1:-1]])
     inside = np.diff(above, prepend=0, append=1)
@@ -103,6 +108,7 @@ def coverage(
     forecasts: pd.DataFrame, widths: Sequence[float], by: Sequence[str] = ("model",), block: int = 2
 ) -> pd.DataFrame:
     """For each central interval, of probability ``level``, the ``rate`` of outcomes inside it."""
+    _check(forecasts, widths, by)
     rows = []
     for width in widths:
         low, high = (_quantile(forecasts, (1 + side * width) / 2) for side in (-1, 1))
@@ -124,9 +130,10 @@ def pinball_scores(
     the paired difference from the ``baseline`` model, as a fraction of that model's loss, and
     ``low`` and ``high`` are its limits.
     """
-    if baseline not in set(forecasts["model"]):
-        raise InputError(f"The baseline {baseline!r} is not among the models.")
+    _check(forecasts, levels, by)
     shared = common_rows(forecasts)
+    if baseline not in (models := list(forecasts["model"].unique())):
+        raise InputError(f"The baseline {baseline!r} is not among the models: {models}.")
     quantiles = np.column_stack([_quantile(shared, level) for level in levels])
     observed = shared[["observed"]].to_numpy(float)
     if (quantiles <= 0).any() or (observed <= 0).any():
@@ -140,6 +147,14 @@ def pinball_scores(
     return losses.merge(mean_over_years(paired, "change", [*by, "model"], block))
 
 
+def _check(forecasts: pd.DataFrame, levels: Sequence[float], by: Sequence[str]) -> None:
+    if np.ndim(levels) != 1 or not all(0 < level < 1 for level in levels):
+        raise InputError(f"Give the levels as a list of fractions, such as [0.33], not {levels}.")
+    if isinstance(by, str):
+        raise InputError(f"Give `by` as a list of columns: by=[{by!r}].")
+    require_columns(forecasts, ["year", "observed", *by], "forecasts")
+
+
 def _quantile(forecasts: pd.DataFrame, level: float) -> Floats:
     column = "median" if level == 0.5 else quantile_column(level)
     if column not in forecasts:
@@ -149,7 +164,7 @@ def _quantile(forecasts: pd.DataFrame, level: float) -> Floats:
 
 def _above(forecasts: pd.DataFrame, level: float) -> Floats:
     """1 for an over-forecast, 0 otherwise, and NaN if either number is missing."""
-    return np.heaviside(_quantile(forecasts, level) - forecasts["observed"].to_numpy(float), 0)
+    return exceeds(_quantile(forecasts, level), forecasts["observed"])
 
 
 def _rows(forecasts: pd.DataFrame, by: Sequence[str], **columns: object) -> pd.DataFrame:

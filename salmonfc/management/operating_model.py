@@ -44,7 +44,9 @@ class Abundance:
         """Match consecutive years of abundance; ``mean`` picks which of their means to aim for."""
         logs = np.log(np.asarray(index, dtype=float))
         centred = logs - logs.mean()
-        level = {"arithmetic": np.exp(logs).mean(), "geometric": np.exp(logs.mean())}[mean]
+        if mean not in ("arithmetic", "geometric"):
+            raise InputError(f'The mean is "arithmetic" or "geometric", not {mean!r}.')
+        level = np.exp(logs).mean() if mean == "arithmetic" else np.exp(logs.mean())
         autocorrelation = centred[1:] @ centred[:-1] / (centred @ centred)
         return cls(float(level), float(logs.std(ddof=1)), float(autocorrelation))
 

@@ -18,6 +18,7 @@ from scipy.special import softmax
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
+from salmonfc.evaluation.columns import require_columns
 
 __all__ = ["Production", "ProductivityShift"]
 
@@ -59,6 +60,7 @@ class Production:
             age: The years from spawning to return.
             half_saturation: Assume this h, in fish, instead of estimating it.
         """
+        require_columns(seasons, ["year", "index", "escapement"], "seasons")
         escapement, index = (seasons[name].to_numpy(float) for name in ("escapement", "index"))
         if age < 1 or len(seasons) < age + _FEWEST_BROODS or (np.diff(seasons["year"]) != 1).any():
             raise InputError(f"Production needs {_FEWEST_BROODS} broods or more, in order.")

@@ -2,14 +2,15 @@
 
 ``seasons`` has a row for each consecutive year: ``year``; ``index``, the abundance before fishing;
 ``escapement``; ``planned_rate``, the exploitation rate that the adopted regulations were expected
-to give; and ``guidance``, a raised escapement target or NaN. The two years before the replay need
-only their escapement.
+to give; and optionally ``guidance``, a raised escapement target or NaN. The two years before the
+replay need only their escapement.
 """
 
 import numpy as np
 import pandas as pd
 
 from salmonfc.errors import InputError
+from salmonfc.evaluation.columns import require_columns
 from salmonfc.management.control_rule import ControlRule
 from salmonfc.management.status import OVERFISHED, REBUILDING, stock_status, three_year_mean
 
@@ -19,10 +20,15 @@ __all__ = ["reference_replays", "replay", "summarise_replay"]
 def replay(seasons: pd.DataFrame, adjusted: pd.DataFrame, rule: ControlRule) -> pd.DataFrame:
     """Each year's rates, harvest, escapement and status, had managers used other forecasts.
 
-    ``adjusted`` has ``scenario, year, adjusted``. The plan is the lowest of the control rule's
-    rate, the rate that meets any guidance, and the rate that other stocks' limits allowed. The
-    fishery then overshoots or undershoots it by the same proportion as it really did.
+    ``adjusted`` has ``year`` and ``adjusted``, and ``scenario`` if it holds more than one. The plan
+    is the lowest of the control rule's rate, the rate that meets any guidance, and the rate that
+    other stocks' limits allowed. The fishery then overshoots or undershoots it by the same
+    proportion as it really did.
     """
+    require_columns(adjusted, ["year", "adjusted"], "adjusted")
+    adjusted = adjusted.assign(scenario=adjusted.get("scenario", "Replay"))
+    if adjusted.empty or adjusted.duplicated(["scenario", "year"]).any():
+        raise InputError("`adjusted` needs one stock's forecasts: one for each scenario and year.")
     played = _played(seasons)
     overshoot = (1 - played["escapement"] / played["index"]) / played["planned_rate"]
     frames = []
@@ -51,6 +57,7 @@ def reference_replays(seasons: pd.DataFrame, rule: ControlRule) -> pd.DataFrame:
 
 def summarise_replay(replayed: pd.DataFrame, rule: ControlRule) -> pd.DataFrame:
     """Each scenario's mean harvest, and its counts of bad years."""
+    require_columns(replayed, ["scenario", "harvest", "escapement", "status"], "replayed")
     # Rounding keeps an escapement that is exactly on the goal from counting as below it.
     escapement = replayed["escapement"].round()
     counts = pd.DataFrame(
@@ -67,12 +74,13 @@ def summarise_replay(replayed: pd.DataFrame, rule: ControlRule) -> pd.DataFrame:
 
 
 def _played(seasons: pd.DataFrame) -> pd.DataFrame:
+    require_columns(seasons, ["year", "index", "escapement", "planned_rate"], "seasons")
     if len(seasons) < 3 or (np.diff(seasons["year"]) != 1).any():
         raise InputError("A replay needs three or more consecutive years, in order.")
     played = seasons.set_index("year").iloc[2:]
     if not (played["planned_rate"] > 0).all():
         raise InputError("Every replayed year needs a planned rate above zero.")
-    return played
+    return played.assign(guidance=played.get("guidance", np.nan))
 
 
 def _outcomes(

@@ -7,6 +7,7 @@ What the paper leaves out is optional: see :class:`Fishery` and :class:`UpdatedB
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,7 @@ def simulate_paths(
     seed: int | np.random.SeedSequence = 0,
 ) -> Paths:
     """Run the loop and keep every year. ``multipliers`` adjusts each scenario's forecasts."""
+    _check_multipliers(multipliers)
     # A stream for each source of chance, so that switching one on leaves the others as they were.
     nature, forecasting, fishing, counting, curves = np.random.default_rng(seed).spawn(5)
     abundance_shock, forecast_shock, fishing_shock = (
@@ -75,6 +77,15 @@ def simulate_paths(
         buffers.record(year, issued, postseason)
         kept[:, year] = np.broadcast_arrays(abundance, forecast, allowed, harvest, escapement)
     return Paths(*(np.moveaxis(values, 0, -1) for values in (*kept, estimated)))
+
+
+def _check_multipliers(multipliers: Multipliers) -> None:
+    if not isinstance(multipliers, Mapping) or not all(
+        isinstance(m, UpdatedBuffer | SupportsFloat) for m in multipliers.values()
+    ):
+        raise InputError(
+            'Give each scenario a name and a multiplier, such as {"raw": 1.0, "cut by 20%": 0.8}.'
+        )
 
 
 def _start_population(
@@ -141,6 +152,8 @@ class Simulation:
 
     def change_from(self, baseline: str) -> pd.DataFrame:
         """Each scenario minus ``baseline``, with the standard error of the paired difference."""
+        if baseline not in self.scenarios:
+            raise InputError(f"No scenario named {baseline!r}. Choose from {list(self.scenarios)}.")
         row = self.scenarios.index(baseline)
         return self._means({name: values - values[row] for name, values in self.measures.items()})
 
@@ -169,6 +182,7 @@ def simulate(
         years: The length of each.
         seed: The same seed gives the same futures, whatever the scenarios.
     """
+    _check_multipliers(multipliers)
     if replicates < 2 or years < 1 or not multipliers:
         raise InputError("A simulation needs a scenario, a year and two replicates at least.")
     starts = range(0, replicates, _BATCH)

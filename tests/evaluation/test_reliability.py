@@ -84,6 +84,18 @@ def test_impossible_requests_are_explained():
         calibration.pinball_scores(frame, [0.25], "other")
     with pytest.raises(InputError, match="No row"):
         calibration.coverage(frame.assign(observed=np.nan), [0.8])
+    with pytest.raises(InputError, match="list of fractions"):
+        calibration.reliability(frame, 0.25)
+    with pytest.raises(InputError, match="list of columns"):
+        calibration.reliability(frame, [0.25], by="model")
+    with pytest.raises(InputError, match="no column 'Species'"):
+        calibration.reliability(frame, [0.25], by=["Species"])
+
+
+def test_a_tie_but_for_rounding_is_inside_the_interval_and_not_too_high():
+    frame = forecasts(stocks=2).assign(observed=1000.0, q10=1000 + 1e-10, q90=1000 - 1e-10)
+    assert calibration.coverage(frame, [0.8])["rate"].item() == 1
+    assert calibration.reliability(frame, [0.1])["rate"].item() == 0
 
 
 @pytest.mark.real_data

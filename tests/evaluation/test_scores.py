@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 from sklearn import metrics as sklearn
 
+from salmonfc.errors import InputError
 from salmonfc.evaluation import metrics
 from salmonfc.evaluation import probabilistic as prob
 from salmonfc.evaluation.ledger import compare, printed_tolerance
@@ -60,3 +61,10 @@ def test_quantiles_are_gathered_in_order_and_coverage_skips_gaps():
 def test_a_ledger_status_follows_from_the_numbers(computed, status):
     entry = compare("1", "r", "c", 0.5, computed, tolerance=printed_tolerance("0.50"), reason="why")
     assert (entry.status, entry.reason) == (status, "" if status == "match" else "why")
+
+
+def test_scoring_the_wrong_column_lists_the_right_ones():
+    frame = pd.DataFrame({"model": "a", "adjusted": [3.0], "observed": [2.0]})
+    assert metrics.score(frame, metrics="mape", point="adjusted")["mape"].item() == 50
+    with pytest.raises(InputError, match=r"no column 'median'.*'adjusted'"):
+        metrics.score(frame)

@@ -84,3 +84,24 @@ def test_replay_refuses_gaps():
         replay(SEASONS, forecasts(1000, np.nan, 200), RULE)
     with pytest.raises(InputError, match="consecutive"):
         replay(SEASONS.drop(index=1), forecasts(1, 1, 1), RULE)
+
+
+def test_one_scenario_needs_no_name_and_seasons_need_no_guidance():
+    seasons = SEASONS.drop(columns="guidance")
+    replayed = replay(seasons, seasons.assign(adjusted=125), RULE)
+    np.testing.assert_allclose(replayed["harvest"], 400 * 0.25 * 1.2)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: replay(SEASONS, SEASONS, RULE), "`adjusted` has no column 'adjusted'"),
+        (lambda: replay(SEASONS, SEASONS["index"], RULE), "must be a table"),
+        (lambda: replay(SEASONS.set_index("year"), forecasts(1, 1, 1), RULE), "reset_index"),
+        (lambda: replay(SEASONS, pd.concat([forecasts(1, 1, 1)] * 2), RULE), "one stock's"),
+        (lambda: summarise_replay(SEASONS, RULE), "`replayed` has no column 'scenario' or"),
+    ],
+)
+def test_a_wrong_call_says_what_is_missing(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

@@ -107,3 +107,10 @@ def test_impossible_settings_are_refused():
         simulate(FISHERY, SCENARIOS, replicates=1)
     with pytest.raises(InputError, match="cannot exceed"):
         Implementation(0.3).realised_rate(np.array([0.9]), np.zeros(1))
+    with pytest.raises(InputError, match="geometric"):
+        Abundance.fit([1, 2, 4], "median")
+    with pytest.raises(InputError, match=r"Choose from.*'buffered'"):
+        simulate(FISHERY, SCENARIOS, replicates=2).change_from("Raw")
+    for multipliers in (0.8, [1.0, 0.8], {"raw": FISHERY}):
+        with pytest.raises(InputError, match="a name and a multiplier"):
+            simulate(FISHERY, multipliers)
