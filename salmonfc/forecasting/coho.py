@@ -1,7 +1,7 @@
 """One year's ST-IPM forecast from a joined table, with its checks before and after the fit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ __all__ = ["CohoForecast", "CohoProblem"]
 
 _LEVELS = (0.025, 0.25, 0.75, 0.975)
 _LONGEST_GAP = 10
+_TRAILING_YEARS = 3
 _TOLERABLE_DIVERGENCES = 0.01
 _TOLERABLE_HYPERPARAMETER_RHAT = 1.1
 
@@ -33,11 +34,13 @@ class CohoForecast:
     stock_ids: dict[str, str]
     forecasts: dict[str, Forecast]
     fit: Any
+    trailing_means: dict[str, float] = field(default_factory=dict)
 
     def table(self, *, predictive: bool = False) -> pd.DataFrame:
-        """``stock_id, stock, year, median, q025, q25, q75, q975, ess, rhat``.
+        """``stock_id, stock, year, median, q025, q25, q75, q975, ess, rhat, trailing_mean, blend``.
 
         The quantiles are of the true return or, if ``predictive``, of the count of it.
+        ``blend`` is the geometric mean of ``median`` and ``trailing_mean``.
         """
         rows = []
         for stock, forecast in self.forecasts.items():
@@ -48,7 +51,9 @@ class CohoForecast:
                 | dict(zip(map(quantile_column, _LEVELS), fish.quantile(_LEVELS), strict=True))
                 | {name: forecast.details[name] for name in ("ess", "rhat")}
             )
-        return pd.DataFrame(rows)
+        table = pd.DataFrame(rows)
+        trailing = table["stock"].map(self.trailing_means).astype(float)
+        return table.assign(trailing_mean=trailing, blend=np.sqrt(table["median"] * trailing))
 
     @property
     def _whole(self) -> Any:
@@ -106,6 +111,16 @@ class CohoProblem:
         self.data = Observations.from_histories(self.histories)
         ids = table.get("stock_id", pd.Series("", index=table.index))
         self.stock_ids: dict[str, str] = dict(zip(table["stock"], ids, strict=True))
+        last = table["year"].where(table["smolts"].notna()).max()
+        self._has_future_smolts = last >= year > table["year"][table["spawners"].notna()].max()
+
+    def trailing_means(self) -> dict[str, float]:
+        """Each stock's mean return in the three years that end with its newest known one."""
+        returns = pd.DataFrame(
+            {s: h["totals"].at(self.data.years) for s, h in self.histories.items() if "totals" in h}
+        )
+        means = returns.rolling(_TRAILING_YEARS, min_periods=1).mean().where(returns.notna())
+        return dict(means.ffill().iloc[-1])
 
     def inventory(self) -> pd.DataFrame:
         """Each stock's years of each kind of data, and its mean return."""
@@ -126,6 +141,12 @@ class CohoProblem:
         found = [f"{len(data.stocks)} stocks, with spawners from {data.years[0]} to {last}."]
         if last < self.year - self.lag:
             found.append(f"Spawners end in {last}, so the lag is in effect {self.year - last}.")
+        if self._has_future_smolts:
+            found.append(
+                f"The table has smolts for {self.year}. Smolts and tags belong under the year in "
+                "which the fish went to sea. If yours are under the year of return, move them back "
+                "one year, or each cohort will be forecast from the one before."
+            )
         if absent := [stock for stock in self.stock_ids if stock not in self.histories]:
             found.append(f"Left out, for want of spawners or catch: {listed(absent)}.")
         if tiny := [
@@ -143,4 +164,5 @@ class CohoProblem:
         """Fit the model. ``progress`` is that of :meth:`STIPM.fit`."""
         model = model or STIPM()
         fit = model.fit(self.histories, states=False, progress=progress)
-        return CohoForecast(self.year, self.stock_ids, read_forecasts(fit), fit)
+        forecasts = read_forecasts(fit)
+        return CohoForecast(self.year, self.stock_ids, forecasts, fit, self.trailing_means())

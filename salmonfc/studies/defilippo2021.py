@@ -61,7 +61,7 @@ def forecasts(*, predictive: bool = False) -> pd.DataFrame:
 
 def stock_summary() -> pd.DataFrame:
     """Each stock's site, its years of each kind of data, and its return's mean and SD."""
-    table = defilippo_table().assign(fish=pd.col("spawners") + pd.col("catch"))
+    table = defilippo_table().eval("fish = spawners + catch")
     return table.groupby("stock").agg(
         **{fact: (fact, "first") for fact in ("latitude", "longitude", "hatchery_tags")},
         smolt_years=("smolts", "count"),

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from salmonfc.cli.output import CsvFlag, note, print_table
-from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
+from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.errors import CannotForecastError, InputError, require_extra
+from salmonfc.inputs.options import ReadOptions
 from salmonfc.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -17,8 +18,10 @@ if TYPE_CHECKING:
 _LAG_HELP = "Use spawners and catch through L years before Y. Smolts run to Y-1, and tags to Y-2."
 
 
+@reading_options()
 def command(
     file: FileArgument,
+    options: ReadOptions,
     year: Annotated[int, typer.Option(metavar="Y", help="The return year to forecast.")],
     lag: Annotated[int, typer.Option(metavar="L", min=1, help=_LAG_HELP)] = 1,
     first_year: Annotated[
@@ -35,10 +38,6 @@ def command(
         bool, typer.Option("--check", help="Only read the file, and list the data to be fitted.")
     ] = False,
     csv: CsvFlag = False,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    columns: Columns = None,
 ) -> None:
     """Forecast coho returns with the spatiotemporal integrated population model.
 
@@ -52,7 +51,7 @@ def command(
     from salmonfc.models.stipm.forecaster import STIPM
     from salmonfc.models.stipm.settings import Sampling
 
-    table = read_joined_table(file, read_options(encoding, decimal, sheet, columns))
+    table = read_joined_table(file, options)
     try:
         problem = CohoProblem(table, year, lag, first_year)
     except CannotForecastError as reason:
@@ -70,8 +69,9 @@ def command(
     note("Compiling the model, then sampling until every forecast has converged.")
     with progress_bar("Sampling", unit="iteration") as progress:
         result = problem.solve(STIPM(sampling=sampling), progress=progress)
-    fish = dict.fromkeys(("median", "q025", "q25", "q75", "q975", "ess"), ",.0f")
-    print_table(result.table(predictive=predictive), csv=csv, formats=fish | {"rhat": ".3f"})
+    forecasts = result.table(predictive=predictive)
+    fish = dict.fromkeys(forecasts.select_dtypes(float), ",.0f")
+    print_table(forecasts, csv=csv, formats=fish | {"rhat": ".3f"})
     _report(result, predictive)
 
 

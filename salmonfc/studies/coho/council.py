@@ -37,7 +37,5 @@ def beside_council(forecasts: pd.DataFrame) -> pd.DataFrame:
     records = report_records().rename(columns={"observed": "council_observed"})
     records = records[records["forecast"] > 0][["stock", "year", "forecast", "council_observed"]]
     both = ours.merge(records, on=["stock", "year"])
-    council = both.drop_duplicates(["stock", "year"]).assign(
-        model="Council", median=pd.col("forecast")
-    )
+    council = both.drop_duplicates(["stock", "year"]).assign(model="Council", median=both["forecast"])
     return pd.concat([both, council], ignore_index=True).drop(columns="forecast")

@@ -24,7 +24,7 @@ def with_errors(forecasts: pd.DataFrame, *, against_states: bool = False) -> pd.
     if against_states:
         returns = stored.states("return").pivot(index="year", columns="stock", values="median")
     else:
-        table = defilippo_table().assign(fish=pd.col("spawners") + pd.col("catch"))
+        table = defilippo_table().eval("fish = spawners + catch")
         returns = table.pivot(index="year", columns="stock", values="fish")
     scales = returns.diff().abs().expanding().mean().shift()
     known = pd.DataFrame({"observed": returns.unstack(), "scale": scales.unstack()})

@@ -107,7 +107,10 @@ def test_the_command_warns_loudly_of_a_fit_that_has_not_converged(cli, joined, f
     result = cli("coho", tmp_path / "coho.csv", "--year", 2020, "--max-draws", 25, "--csv")
     table = pd.read_csv(io.StringIO(result.stdout))
     assert result.returncode == 0
-    assert ",".join(table) == "stock_id,stock,year,median,q025,q25,q75,q975,ess,rhat"
+    assert (
+        ",".join(table)
+        == "stock_id,stock,year,median,q025,q25,q75,q975,ess,rhat,trailing_mean,blend"
+    )
     assert "WARNING: THE FIT HAS NOT CONVERGED" in result.stderr
     longer = [forecast.parts[TRUE_RETURN].median for forecast in read_forecasts(fit).values()]
     assert table["median"].tolist() == pytest.approx(longer, rel=0.5)
