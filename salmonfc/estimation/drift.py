@@ -17,7 +17,7 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.predictive import LogT
 from salmonfc.estimation.regression import least_squares
 
-__all__ = ["averaged_drift", "smoothed_drift"]
+__all__ = ["averaged_drift", "kalman_regression", "smoothed_drift"]
 
 # From no drift at all to steps as large as the noise, each equally likely beforehand.
 _PLAUSIBLE_RATIOS = np.array([0, 0.01, 0.03, 0.1, 0.3, 1])
@@ -102,3 +102,6 @@ def _random_walk(elapsed: tuple[int, ...]) -> tuple[Floats, Floats]:
     """The eigenvalues of a random walk's covariance at these times, and the rotation to them."""
     spectrum, vectors = np.linalg.eigh(np.minimum.outer(elapsed, elapsed))
     return spectrum, vectors.T
+
+
+from salmonfc.estimation.regression import kalman_regression as kalman_regression  # noqa: E402

@@ -110,6 +110,8 @@ def lagged_weights(
         raise InputError("The lag must be at least 1: a year's outcome cannot weight its forecast.")
     forecasts = np.asarray(forecasts, dtype=float)
     errors = forecasts - np.asarray(observed, dtype=float)[:, None]
+    # Weighting by ratios would magnify rounding, as on a constant series.
+    errors[np.abs(errors) <= 1e-12 * np.abs(forecasts)] = 0.0
     weights = np.zeros(forecasts.shape)
     for row, available in enumerate(np.isfinite(forecasts)):
         end = max(row - lag + 1, 0)

@@ -14,12 +14,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
 
 __all__ = ["Fit", "Prediction", "ar1_regression", "kalman_regression", "least_squares"]
+
+Times = NDArray[np.int64]
 
 MAX_PHI = 0.99
 _LOG_RATIO_RANGE = (-10.0, 6.0)

@@ -8,8 +8,8 @@ import statsmodels.api as sm
 from scipy import linalg, optimize
 
 from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.mixed_effects import mixed_regression
 from salmonfc.estimation.regression import ar1_regression, kalman_regression, least_squares
-from salmonfc.models.stock_recruit.multi_stock import mixed_regression
 
 GAPS = [(), (5, 6, 20, 37)]
 

@@ -21,7 +21,7 @@ from salmonfc.evaluation.pairs import least_correlated_average
 from salmonfc.history import AgeClass, Dataset
 from salmonfc.models.covariates import Covariate, Parents, pink_index
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
-from salmonfc.models.siblings.haeseker import Sibling
+from salmonfc.models.siblings.hybrid import Sibling
 from salmonfc.models.stock_recruit.single_stock import StockRecruit
 from salmonfc.studies import haeseker2008
 from salmonfc.studies.xu2024 import refit
