@@ -1,4 +1,4 @@
-"""Salmon stocks of five species from Washington to the Arctic, in DFO's compilation of brood tables.
+"""Salmon stocks of five species, from Washington to the Arctic, in DFO's brood tables.
 
 Also the forecasts of record for Bristol Bay sockeye, which are among those stocks.
 """

@@ -4,14 +4,16 @@ A total's errors are those of the sum of its ages, so any correlation between ag
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import beta, stdtrit
+from numpy.typing import NDArray
+from scipy.special import beta, ndtr, stdtrit
 
 from salmonfc.arrays import Floats
 
-__all__ = ["DISCOUNT", "Spread", "past_spread"]
+__all__ = ["DISCOUNT", "Ensemble", "Spread", "past_spread"]
 
 # Each year further back counts this much as the one after it, in weights and in intervals.
 DISCOUNT = 0.9
@@ -42,6 +44,55 @@ class Spread(NamedTuple):
     def mean_factor(self) -> Floats:
         """Mean over median. A log-t has no mean, so this is a lognormal's of the same ``size``."""
         return np.exp(np.pi * np.nan_to_num(self.size) ** 2 / 4)
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """The combined forecast of one stock in each of ``years``, as a whole distribution.
+
+    Attributes:
+        centre: The median, before any forecast is set to zero.
+        below, above: The spread on each side of it. Only calibration makes them differ.
+        zero_below: A number under this stands for no fish.
+        vintage: The vintage of the calibration that each year used, or 0 for none.
+        fallback: Why the last year is not calibrated although that was asked for, or nothing.
+    """
+
+    years: NDArray[np.int64]
+    centre: Floats
+    below: Spread
+    above: Spread
+    zero_below: Floats
+    vintage: NDArray[np.int64]
+    fallback: str = ""
+
+    @property
+    def median(self) -> Floats:
+        return np.where(self.centre < self.zero_below, 0.0, self.centre)
+
+    @property
+    def mean(self) -> Floats:
+        mean = self.centre * self.mean_factor
+        return np.where(mean < self.zero_below, 0.0, mean)
+
+    def quantiles(self, levels: Sequence[float]) -> Floats:
+        """Years by levels, each level between 0 and 1. NaN where there is no interval."""
+        quantiles = self.centre[:, None] * self.factors(levels)
+        return np.where(quantiles < self.zero_below[:, None], 0.0, quantiles)
+
+    def factors(self, levels: Sequence[float]) -> Floats:
+        """Each quantile over the centre, as years by levels."""
+        at = np.asarray(levels, dtype=float)
+        factors = np.empty((len(self.years), len(at)))
+        for spread, side in ((self.below, at < 0.5), (self.above, at >= 0.5)):
+            factors[:, side] = spread.factors(at[side].tolist())
+        return factors
+
+    @property
+    def mean_factor(self) -> Floats:
+        """Mean over centre. A log-t has no mean, so each side is taken as half of a lognormal."""
+        down, up = (np.sqrt(np.pi / 2) * np.nan_to_num(s.size) for s in (self.below, self.above))
+        return np.exp(down**2 / 2) * ndtr(-down) + np.exp(up**2 / 2) * ndtr(up)
 
 
 def past_spread(errors: Floats, discount: float = DISCOUNT) -> Spread:

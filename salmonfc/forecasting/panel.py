@@ -15,7 +15,7 @@ from salmonfc.broods import RARE_SHARE
 from salmonfc.estimation.ensembles import Weighting, combine, lagged_weights
 from salmonfc.estimation.zeros import ZERO_SHARE
 from salmonfc.evaluation.backtest import backtest, quantile_column
-from salmonfc.forecasting.intervals import DISCOUNT, past_spread
+from salmonfc.forecasting.intervals import DISCOUNT, Ensemble, Spread, past_spread
 from salmonfc.history import Dataset
 from salmonfc.models.base import Forecaster
 
@@ -59,11 +59,13 @@ class Panel:
         totals = tables["totals"]
         years = np.arange(rows["year"].min(), rows["year"].max() + 1)
         classes = tables["returns"].columns if "returns" in tables else ()
-        counts = pd.DataFrame([tables["returns"].at(years, c) for c in classes], columns=years)
-        by_age = counts.groupby(np.array([c.age for c in classes])).sum(min_count=1).T
+        by_age: dict[int, Floats] = {}
+        for age_class in classes:
+            counts = [tables["returns"].at(years, c) for c in classes if c.age == age_class.age]
+            by_age[age_class.age] = _sum_known(np.column_stack(counts))
         ages = {name: c.age for c in classes for name in (str(c), f"age {c.age}")}
         observed = totals.at(np.append(years[0] - 1, years))
-        return cls(stock, years, rows, observed, by_age, ages)
+        return cls(stock, years, rows, observed, pd.DataFrame(by_age, index=years), ages)
 
     @cached_property
     def models(self) -> list[str]:
@@ -101,14 +103,22 @@ class Panel:
 
     def with_zeros(self, record: pd.DataFrame) -> pd.DataFrame:
         """The record, with zero for the forecasts and quantiles that stand for no fish."""
+        if not self._has_had_zero.any():
+            return record.copy()
         counts = record.filter(regex=r"^(mean|median|buffered|q\d+)$")
         none = counts.lt(self._zero_below[record["year"] - self.years[0]], axis=0)
         return record.assign(**counts.mask(none, 0.0))
 
+    @cached_property
+    def _places(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Where each of ``rows`` belongs in an array of years by models."""
+        return self.rows["year"].to_numpy() - self.years[0], pd.factorize(self.rows["model"])[0]
+
     def _held(self, column: str) -> Floats:
         """Years by models. On the log scale, one zero or wild forecast would swamp the rest."""
-        totals = self.rows[self.rows["part"] == "total"]
-        wide = totals.pivot(index="year", columns="model", values=column)[self.models].to_numpy()
+        (year, model), total = self._places, (self.rows["part"] == "total").to_numpy()
+        wide = np.full((len(self.years), len(self.models)), np.nan)
+        wide[year[total], model[total]] = self.rows[column].to_numpy(float)[total]
         lowest = self._smallest * np.where(self._has_had_zero, ZERO_SHARE, _MOST_DECLINE)
         highest = np.fmax.accumulate(self.totals[:-1]) * _MOST_GROWTH
         return np.clip(wide, lowest[:, None], highest[:, None])
@@ -126,51 +136,94 @@ class Panel:
         """The weighted geometric mean of each year's forecasts."""
         return np.exp(combine(np.log(self.medians), weights))
 
-    def record(self, weights: Floats, levels: Sequence[float]) -> pd.DataFrame:
+    def ensemble(self, weights: Floats, calibrate: bool = False) -> Ensemble:
+        """The combined forecast, with an interval from its own earlier errors.
+
+        With ``calibrate``, its centre, spread and shape also follow what the earlier errors of the
+        whole coast have taught. That was learnt with the "blend" weights, and suits no others.
+        """
+        centre = self.combined(weights)
+        spread = past_spread(self.errors(centre[:, None])[:, 0])
+        vintage = np.zeros(len(self.years), dtype=np.int64)
+        return Ensemble(self.years, centre, spread, spread, self._zero_below, vintage)
+
+    def record(
+        self, weights: Floats, levels: Sequence[float], ensemble: Ensemble | None = None
+    ) -> pd.DataFrame:
         """A row for each year and model, the ensemble first, with quantiles from past errors."""
-        medians = np.column_stack([self.combined(weights), self.medians])
-        spread = past_spread(self.errors(medians))
-        means = np.column_stack([medians[:, 0] * spread.mean_factor[:, 0], self._held("mean")])
-        quantiles = (medians[..., None] * spread.factors(levels)).reshape(-1, len(levels))
-        width = medians.shape[1]
-        frame = pd.DataFrame(
+        ensemble = ensemble or self.ensemble(weights)
+        medians = np.column_stack([ensemble.centre, self.medians])
+        means = np.column_stack([ensemble.centre * ensemble.mean_factor, self._held("mean")])
+        singles = past_spread(self.errors(self.medians)).factors(levels)
+        factors = np.concatenate([ensemble.factors(levels)[:, None], singles], axis=1)
+        made = np.isfinite(medians)
+        year, model = np.nonzero(made)
+        quantiles = (medians[..., None] * factors)[made]
+        return pd.DataFrame(
             {
                 "stock": self.stock,
-                "year": self.years.repeat(width),
-                "model": [ENSEMBLE, *self.models] * len(self.years),
-                "mean": means.ravel(),
-                "median": medians.ravel(),
+                "year": self.years[year],
+                "model": np.array([ENSEMBLE, *self.models])[model].tolist(),
+                "mean": means[made],
+                "median": medians[made],
                 **dict(zip(map(quantile_column, levels), quantiles.T, strict=True)),
-                "weight": np.column_stack([np.full(len(weights), np.nan), weights]).ravel(),
-                "observed": self.observed.repeat(width),
+                "weight": np.column_stack([np.full(len(weights), np.nan), weights])[made],
+                "observed": self.observed[year],
             }
         )
-        return frame.dropna(subset="median").reset_index(drop=True)
 
-    def ages(self, weights: Floats) -> pd.DataFrame:
+    def ages(self, weights: Floats, ensemble: Ensemble | None = None) -> pd.DataFrame:
         """The last year's ensemble, split by total age as the models that work by age split theirs.
 
         Each age's interval comes from the errors of the same split in earlier years. An age below
         1% of the run has none, because its counts are too noisy for their ratios to mean much.
         """
-        parts = self.rows.assign(age=self.rows["part"].map(self.part_ages)).dropna(subset="age")
-        grid = pd.MultiIndex.from_product([self.years, self.models])
-        fish = parts.groupby(["year", "model", "age"])["median"].sum().unstack().reindex(grid)
-        shares = fish.div(fish.sum(axis=1), axis=0).fillna(0.0)
+        ages, shares = self._age_shares(weights)
+        split = shares * (ensemble.centre if ensemble else self.combined(weights))[:, None]
+        observed = self.by_age.reindex(columns=ages).to_numpy(float)
+        smallest = np.fmin.accumulate(np.where(observed > 0, observed, np.nan))
+        floor = ZERO_SHARE * np.vstack([np.full(len(ages), np.nan), smallest[:-1]])
+        errors = np.log(
+            np.where(split > 0, split, np.nan) / np.where(observed == 0, floor, observed)
+        )
+        spread, median = past_spread(errors), split[-1]
+        low, high = median * Spread(spread.size[-1], spread.df[-1]).factors((0.1, 0.9)).T
+        rare = median < RARE_SHARE * median.sum()
+        frame = pd.DataFrame(
+            {
+                "stock": self.stock,
+                "year": self.years[-1],
+                "age": ages,
+                "median": median,
+                "q10": np.where(rare, np.nan, low),
+                "q90": np.where(rare, np.nan, high),
+            }
+        )
+        return frame[median > 0]
+
+    def _age_shares(self, weights: Floats) -> tuple[NDArray[np.int64], Floats]:
+        """The total ages that the models forecast, and each year's weighted shares of them."""
+        row_ages = self.rows["part"].map(self.part_ages).to_numpy(float)
+        (year, model), aged = self._places, np.isfinite(row_ages)
+        ages, column = np.unique(row_ages[aged].astype(np.int64), return_inverse=True)
+        fish = np.zeros((*weights.shape, len(ages)))
+        medians = np.nan_to_num(self.rows["median"].to_numpy(float)[aged])
+        np.add.at(fish, (year[aged], model[aged], column), medians)
         # The small constant lets these models split a total in which they have no weight.
-        pooled = shares.mul(weights.ravel() + 1e-9, axis=0).groupby(level=0).sum()
-        split = pooled.div(pooled.sum(axis=1), axis=0).mul(self.combined(weights), axis=0)
-        observed = self.by_age.reindex(columns=split.columns)
-        floor = observed.where(observed > 0).cummin().ffill().shift() * ZERO_SHARE
-        errors = np.log(split.where(split > 0) / observed.mask(observed == 0, floor))
-        factors = past_spread(errors.to_numpy(float)).factors((0.1, 0.9))[-1]
-        median = split.iloc[-1].to_numpy(float)
-        factors[median < RARE_SHARE * median.sum()] = np.nan
-        frame = pd.DataFrame({"stock": self.stock, "year": self.years[-1], "age": split.columns})
-        frame = frame.assign(median=median, q10=median * factors[:, 0], q90=median * factors[:, 1])
-        return frame[median > 0].astype({"age": int})
+        pooled = np.nansum(_shares(fish) * (weights[..., None] + 1e-9), axis=1)
+        return ages, _shares(pooled)
 
     def skipped(self) -> pd.DataFrame:
         """The models with no forecast of the last year, and why."""
         last = self.rows[(self.rows["year"] == self.years[-1]) & (self.rows["skipped"] != "")]
         return last[["stock", "model", "skipped"]].rename(columns={"skipped": "reason"})
+
+
+def _shares(fish: Floats) -> Floats:
+    """Each count over the sum along the last axis, or NaN where there are no fish."""
+    totals = fish.sum(axis=-1, keepdims=True)
+    return fish / np.where(totals > 0, totals, np.nan)
+
+
+def _sum_known(counts: Floats) -> Floats:
+    return np.where(np.isnan(counts).all(axis=1), np.nan, np.nansum(counts, axis=1))
