@@ -3,7 +3,6 @@
 import csv
 import hashlib
 import os
-import shutil
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,12 +11,11 @@ from urllib.parse import quote
 from platformdirs import user_cache_dir
 
 from salmonfc.errors import MissingDataError
-from salmonfc.files import DATA_DIR, replacing
+from salmonfc.files import DATA_DIR, write_atomically
 
 __all__ = ["DataFile", "cache_dir", "copy_to", "data_files", "fetch"]
 
 BASE_URL = "https://raw.githubusercontent.com"
-_TIMEOUT_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class DataFile:
 
     def is_at(self, path: Path) -> bool:
         """Whether ``path`` holds exactly this file."""
-        if not path.is_file() or path.stat().st_size != self.size:
+        if not os.access(path, os.R_OK) or path.stat().st_size != self.size:
             return False
         return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
 
@@ -83,12 +81,15 @@ def fetch(key: str) -> Path:
         return cached
     if os.environ.get("SALMONFC_OFFLINE") == "1":
         raise _missing(file, searched, "SALMONFC_OFFLINE=1 rules out a download")
+    from salmonfc.datasets.download import DownloadError, download  # slow, and seldom needed
+
     try:
-        _download(file, cached)
-    except ValueError as error:
-        raise _missing(file, searched, "the download was refused: its SHA-256 differs") from error
-    except OSError as error:
-        raise _missing(file, searched, f"the download failed ({type(error).__name__})") from error
+        content = download(file.url, file.size)
+    except DownloadError as error:
+        raise _missing(file, searched, f"the download failed: {error}") from error
+    if hashlib.sha256(content).hexdigest() != file.sha256:
+        raise _missing(file, searched, "the download was refused: its SHA-256 differs")
+    write_atomically(cached, content)
     return cached
 
 
@@ -99,24 +100,8 @@ def copy_to(key: str, folder: Path) -> Path:
         return target
     if target.exists():
         raise MissingDataError(f"{target} exists, but is not the pinned version. Move it away.")
-    source = fetch(key)
-    with replacing(target) as temporary:
-        shutil.copyfile(source, temporary)
+    write_atomically(target, fetch(key).read_bytes())
     return target
-
-
-def _download(file: DataFile, target: Path) -> None:
-    import pooch  # slow to import, and seldom needed
-
-    # pooch checks the hash on a temporary file, and removes it on any failure.
-    pooch.get_logger().setLevel("WARNING")
-    pooch.retrieve(
-        file.url,
-        f"sha256:{file.sha256}",
-        fname=target.name,
-        path=target.parent,
-        downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
-    )
 
 
 def _missing(file: DataFile, searched: list[Path], cause: str) -> MissingDataError:

@@ -1,11 +1,12 @@
 import hashlib
+import socket
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
 import pytest
 
-from salmonfc.datasets import registry
+from salmonfc.datasets import download, registry
 from salmonfc.errors import MissingDataError
 
 CONTENT = b"year,fish\n" + b"2001,5\n" * 500
@@ -18,14 +19,19 @@ FILE = registry.DataFile(
 def source(monkeypatch, tmp_path):
     """A one-file registry, served from this machine, with an empty cache."""
     state = SimpleNamespace(body=CONTENT, length=len(CONTENT), status=200, requests=[])
+    state.first, state.waits = [], []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.requests.append(self.path)
-            self.send_response(state.status)
-            self.send_header("Content-Length", str(state.length))
+            reply = vars(state) | (state.first.pop(0) if state.first else {})
+            if reply["status"] is None:
+                return
+            self.send_response(reply["status"])
+            self.send_header("Content-Length", str(reply["length"]))
+            self.send_header("Retry-After", reply.get("retry_after", ""))
             self.end_headers()
-            self.wfile.write(state.body)
+            self.wfile.write(reply["body"])
 
         def log_message(self, *_):
             pass
@@ -35,6 +41,7 @@ def source(monkeypatch, tmp_path):
         monkeypatch.setattr(registry, "BASE_URL", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setattr(registry, "data_files", lambda: {FILE.key: FILE})
         monkeypatch.setenv("SALMONFC_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setattr(download, "sleep", state.waits.append)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("SALMONFC_OFFLINE")
         monkeypatch.delenv("SALMONFC_DATA", raising=False)
@@ -65,6 +72,51 @@ def test_a_bad_download_is_refused_and_leaves_nothing(source, tmp_path, fault):
     ):
         registry.fetch(FILE.key)
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"status": 429},
+        {"status": 503},
+        {"status": None},
+        {"body": CONTENT[:100]},
+        {"body": CONTENT[:100], "length": 100},
+    ],
+    ids=["too many", "unavailable", "hung up", "cut off", "short"],
+)
+def test_a_passing_fault_is_retried(source, fault):
+    source.first = [fault, fault]
+    assert registry.fetch(FILE.key).read_bytes() == CONTENT
+    assert (len(source.requests), source.waits) == (3, [1, 2])
+
+
+def test_the_server_chooses_the_wait_within_reason(source):
+    source.first = [{"status": 429, "retry_after": wait} for wait in ("7", "9999")]
+    registry.fetch(FILE.key)
+    assert source.waits == [7, 30]
+
+
+@pytest.mark.parametrize(("status", "tries"), [(404, 1), (403, 1), (500, 4)])
+def test_the_message_gives_the_status(source, status, tries):
+    source.status = status
+    with pytest.raises(MissingDataError, match=f"HTTP {status}"):
+        registry.fetch(FILE.key)
+    assert len(source.requests) == tries
+
+
+def test_with_no_network_there_is_no_second_try(source, monkeypatch):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setattr(registry, "BASE_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(MissingDataError, match="could not be reached"):
+            registry.fetch(FILE.key)
+    assert source.waits == []
+
+
+def test_a_cached_file_is_as_readable_as_any_other(source, tmp_path):
+    (tmp_path / "plain").touch()
+    assert registry.fetch(FILE.key).stat().st_mode == (tmp_path / "plain").stat().st_mode
 
 
 def test_a_damaged_cache_is_replaced(source):
