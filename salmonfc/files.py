@@ -1,7 +1,7 @@
 """Where the project's own files are, and how output files are written."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
@@ -30,10 +30,31 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. "
-            "Choose another place, or close the program that has the file open."
-        ) from error
+        raise _unwritable(path, error) from error
+
+
+def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path | None] = ()) -> None:
+    """Refuse, before any work is done, a file that cannot be written or would replace data."""
+    try:
+        if path.exists() and any(file and file.exists() and path.samefile(file) for file in inputs):
+            raise InputError(f"{path} is the input file. Give the output another name.")
+        if path.suffix.lower() not in suffixes or path.is_dir():
+            raise InputError(f"{path}: give a file name that ends in {suffixes[0]}.")
+        if path.is_file():
+            path.open("rb+").close()
+        nearest = next((folder for folder in path.parents if folder.exists()), path.parent)
+        trial = nearest / f".{uuid4().hex}.part"
+        trial.touch()
+        trial.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write {path}: {error.strerror or error}. "
+        "Choose another place, or close the program that has the file open."
+    )
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

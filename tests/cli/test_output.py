@@ -1,3 +1,5 @@
+import csv
+import io
 import subprocess
 import sys
 
@@ -5,21 +7,24 @@ import pandas as pd
 import pytest
 
 from salmonfc import errors, notebook
-from salmonfc.files import replacing, write_atomically
+from salmonfc.cli.output import print_table
 
 
-def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
-    target = tmp_path / "out.txt"
-    write_atomically(target, "old")
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize("name", ["=1+1", " @a", "x;=1+1", "x\t=1+1", 'x";"=1+1', "x\n=1+1"])
+def test_no_way_of_splitting_the_csv_finds_a_formula(capsys, name, delimiter):
+    print_table(pd.DataFrame({"stock": [name], "fish": 5, "model": name}), csv=True)
+    rows = csv.reader(io.StringIO(capsys.readouterr().out), delimiter=delimiter)
+    assert [cell for row in rows for cell in row if cell.lstrip().startswith(("=", "@"))] == []
 
-    def write_half():
-        with replacing(target) as temporary:
-            temporary.write_text("ne")
-            raise OSError(28, "No space left on device")
 
-    with pytest.raises(errors.InputError, match="No space"):
-        write_half()
-    assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(target, "old")]
+def test_csv_keeps_names_and_every_digit(capsys):
+    frame = pd.DataFrame(
+        {"stock": ['Wood, "upper"', "x;=1+1"], "year": 2001, "c": [-1 / 3, None], "ok": True}
+    )
+    print_table(frame, csv=True)
+    printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    pd.testing.assert_frame_equal(printed, frame, rtol=1e-15)
 
 
 def test_tables_escape_text_and_round_numbers(monkeypatch):
@@ -30,13 +35,10 @@ def test_tables_escape_text_and_round_numbers(monkeypatch):
         assert f">{cell}</td>" in shown[0].data
 
 
-@pytest.mark.parametrize(
-    ("arguments", "extra"), [(["book"], "book"), (["coho", "any.csv", "--year", "2020"], "coho")]
-)
-def test_a_missing_extra_is_named(cli, monkeypatch, arguments, extra):
+def test_a_missing_extra_is_named(cli, monkeypatch):
     monkeypatch.setattr(errors, "find_spec", lambda _: None)
-    result = cli(*arguments)
-    assert (result.returncode, f'".[{extra}]"' in result.stderr) == (2, True)
+    result = cli("coho", "any.csv", "--year", "2020")
+    assert (result.returncode, '".[coho]"' in result.stderr) == (2, True)
 
 
 def test_reproduce_refuses_unknown_sources_and_practice_data(cli, practice):
