@@ -11,11 +11,11 @@ from salmonfc import _moved  # noqa: F401 (importing it keeps the released paths
 
 if TYPE_CHECKING:
     from salmonfc.buffers.bias import bias_summary
-    from salmonfc.buffers.methods import buffer_forecasts
     from salmonfc.errors import CannotForecastError, InputError, SalmonfcError
     from salmonfc.estimation.distributions import LogNormal, Point
     from salmonfc.evaluation.backtest import backtest
     from salmonfc.evaluation.metrics import score
+    from salmonfc.forecasting.buffered import buffer_forecasts
     from salmonfc.forecasting.result import ForecastResult
     from salmonfc.forecasting.workflow import forecast
     from salmonfc.history import Dataset, History
@@ -54,7 +54,7 @@ _MODULES = {
     "errors": ("CannotForecastError", "InputError", "SalmonfcError"),
     "evaluation.backtest": ("backtest",),
     "buffers.bias": ("bias_summary",),
-    "buffers.methods": ("buffer_forecasts",),
+    "forecasting.buffered": ("buffer_forecasts",),
     "evaluation.metrics": ("score",),
     "forecasting.result": ("ForecastResult",),
     "forecasting.workflow": ("forecast",),

@@ -1,7 +1,8 @@
 """``salmonfc bias``."""
 
 from salmonfc.cli.output import CsvFlag, note, print_table
-from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
+from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.inputs.options import ReadOptions
 
 _KEY = """
 c       median of observed / forecast; below 1 means that forecasts run high
@@ -10,13 +11,11 @@ sigma   its SD on the log scale; sigma0 is the same, assuming no bias
 ci..    80% and 95% confidence limits for c"""
 
 
+@reading_options()
 def command(
     file: FileArgument,
+    options: ReadOptions,
     csv: CsvFlag = False,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    columns: Columns = None,
 ) -> None:
     """Measure the bias and spread of past forecasts.
 
@@ -25,7 +24,7 @@ def command(
     from salmonfc.buffers.bias import bias_summary
     from salmonfc.inputs.records import read_records
 
-    records = read_records(file, read_options(encoding, decimal, sheet, columns))
+    records = read_records(file, options)
     for remark in records.attrs["notes"]:
         note(remark)
     summary = bias_summary(records)

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from salmonfc.cli.output import CsvFlag, note, print_table
-from salmonfc.cli.reading import Columns, Decimal, Encoding, FileArgument, Sheet, read_options
+from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.errors import InputError
+from salmonfc.inputs.options import ReadOptions
 
 _METHOD_HELP = (
     "drift (the default: recent errors can count for more), lognormal (Satterthwaite and "
@@ -15,8 +16,10 @@ _METHOD_HELP = (
 )
 
 
+@reading_options()
 def command(
     file: FileArgument,
+    options: ReadOptions,
     p_star: Annotated[
         float, typer.Option(metavar="P", help="The accepted chance of over-forecasting, as 0.4.")
     ],
@@ -28,20 +31,16 @@ def command(
         ),
     ] = False,
     csv: CsvFlag = False,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    columns: Columns = None,
 ) -> None:
     """Adjust the forecasts that have no outcome yet.
 
     FILE has the columns stock, year, forecast and observed. Each forecast whose observed value is
     empty is adjusted from the errors of earlier years.
     """
-    from salmonfc.buffers.methods import buffer_forecasts
+    from salmonfc.forecasting.buffered import buffer_forecasts
     from salmonfc.inputs.records import read_records
 
-    records = read_records(file, read_options(encoding, decimal, sheet, columns))
+    records = read_records(file, options)
     for remark in records.attrs["notes"]:
         note(remark)
     buffered = buffer_forecasts(records, p_star, method, assume_unbiased=assume_unbiased)
