@@ -7,8 +7,9 @@ import numpy as np
 
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import Dataset, History, YearTable
+from salmonfc.inputs.checks import in_alternate_years
 from salmonfc.models.base import Forecast, Forecaster, StockForecaster
-from salmonfc.models.by_age import AgeMean, commonest_age
+from salmonfc.models.by_age import AgeClassForecaster, AgeMean, commonest_age
 from salmonfc.models.covariates import Covariate, Parents
 from salmonfc.models.indicators import (
     CovariateLag,
@@ -29,10 +30,13 @@ __all__ = ["candidate_models"]
 
 # The stricter of Haeseker et al.'s two limits on a sibling regression's residual variance.
 _HYBRID_THRESHOLD = 1.09
+_TABLES = {"ages": ["returns"], "covariates": ["covariates", "lagged_covariates"]}
 
 
-def candidate_models(data: Dataset, covariate_lag: CovariateLag | None = None) -> list[Forecaster]:
-    """Every model to try on ``data``, with one for each of its named predictors."""
+def candidate_models(
+    data: Dataset, covariate_lag: CovariateLag | None = None, year: int | None = None
+) -> list[Forecaster]:
+    """Every model to try on ``data`` for ``year``, with one for each of its named predictors."""
     lag = covariate_lag
     predictors = sorted({name for name, _age in _names(data, "predictors")})
     rates = [ReturnRate(name) for name in predictors]
@@ -41,7 +45,9 @@ def candidate_models(data: Dataset, covariate_lag: CovariateLag | None = None) -
     by_brood = _names(data, "covariates") if lag is None or lag.from_brood else []
     delay = lag.years if lag else None
     return [
-        ReturnAverage(label="Last year"),
+        ReturnAverage(Window(first=2), label="Two years ago")
+        if years_between_runs(data, year) == 2
+        else ReturnAverage(label="Last year"),
         ReturnAverage(Window(first=4), label="Four years ago"),
         ReturnAverage(Window(count=4), label="4-year mean"),
         AgeMean(5),
@@ -73,6 +79,33 @@ def candidate_models(data: Dataset, covariate_lag: CovariateLag | None = None) -
         CovariateSibling(lag),
         CovariateRegression(lag),
     ]
+
+
+def years_between_runs(data: Dataset, before: int | None = None) -> int:
+    """2 if the totals are of alternate years only, as for odd- or even-year pinks; else 1."""
+    years = data.tables["totals"].dropna(subset="fish")["year"]
+    earlier = {year for year in years if before is None or year < before}
+    return 2 if in_alternate_years(sorted(earlier)) else 1
+
+
+def lacking_data(model: Forecaster, data: Dataset) -> str:
+    """The kinds of data that a candidate needs and the stock lacks, such as "ages and spawners"."""
+    has = {kind for kind, table in data.tables.items() if len(table)}
+    needs = []
+    match model:
+        case StockRecruit() | RecruitsPerSpawner():
+            needs = ["ages", model.parents.kind]
+        case ReturnRate(predictor=None):
+            needs = ["smolts"]
+        case CovariateSibling():
+            needs = ["ages", "covariates"]
+        case CovariateRegression():
+            needs = ["covariates"]
+        case AgeClassForecaster() | Sibling() if not isinstance(model, ReturnRate):
+            needs = ["ages"]
+        case _FromYoungFish() if "jacks" not in has:
+            needs = ["ages"]
+    return " and ".join(need for need in needs if has.isdisjoint(_TABLES.get(need, [need])))
 
 
 def _names(data: Dataset, kind: str) -> list[Any]:

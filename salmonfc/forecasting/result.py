@@ -1,35 +1,49 @@
 """What :func:`salmonfc.forecast` returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.standings import RANKED_YEARS, leaders
+from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.wording import spans
 
 __all__ = ["ForecastResult"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ForecastResult:
-    """The forecasts of one year, and the evidence behind them. Counts are in the file's unit.
+    """The forecasts, and the evidence behind them. Counts are in the file's unit.
 
     Attributes:
+        year: The year forecast, or the latest if the stocks differ in that.
         forecasts: A row for each ``stock`` and ``model``, "ensemble" first, with ``year``,
             ``mean``, ``median``, ``q025`` to ``q975``, ``weight``, ``observed`` (if the year has
             passed) and, given a ``p_star``, ``buffered``.
         track_record: The same for each earlier year, as it could have been forecast then.
         ranking: Each model's scores and ranks over the same ``n`` recent years, best first.
         ages: The ensemble's ``median``, ``q10`` and ``q90`` by total ``age``.
-        skipped: The ``reason`` why a ``model`` has no forecast for a ``stock``.
+        skipped: The ``reason`` why a ``model`` has no forecast for a ``stock``, and the kinds
+            of data that it ``needs`` and the stock lacks.
         checks: What was assumed or noticed about the data.
         layout: The layout that was recognised, in words.
         abundance: What is counted, such as "Terminal Run".
         source: The file that was read, if there was one.
+        quantiles: The ensemble's quantiles by ``stock`` and ``year``, earlier years included,
+            with a column for each of some hundred levels from 0.001 to 0.999.
+        dataset: The tables as they were read.
+        options: How they were read.
+        settings: The other arguments that decide the result, as they were given.
+        counted: "run", "escapement", "catch", or "recruits" if the years are brood years.
+        simulated: Whether the file says that its numbers are simulated.
     """
 
     year: int
@@ -44,6 +58,12 @@ class ForecastResult:
     weighting: str
     p_star: float | None
     source: Path | None
+    quantiles: pd.DataFrame = field(default_factory=pd.DataFrame)
+    dataset: Dataset | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    counted: str = "run"
+    simulated: bool = False
 
     @property
     def ensemble(self) -> pd.DataFrame:
@@ -64,10 +84,18 @@ class ForecastResult:
         held = past.assign(held=covered(past["q10"], past["q90"], past["observed"]))
         return held.groupby("stock", sort=False)["held"].agg(held="sum", n="size").astype(int)
 
+    def heading(self, year: int | None = None) -> str:
+        """What is forecast, such as "Escapement forecast for 2025". The default is every year."""
+        years = spans(self.forecasts["year"].tolist() if year is None else [year])
+        if self.counted == "recruits":
+            return f"Forecast of the recruits from the brood of {years}"
+        terminal = self.counted == "run" and "terminal" in self.abundance.lower()
+        return f"{'Terminal run' if terminal else self.counted.capitalize()} forecast for {years}"
+
     def __repr__(self) -> str:
-        shown = self.ensemble[["stock", "median", "q10", "q90"]]
+        shown = self.ensemble[["stock", "year", "median", "q10", "q90"]]
         text = shown.to_string(index=False, float_format=rounded_count, na_rep="")
-        return f"Ensemble forecast for {self.year}\n{text}"
+        return f"{self.heading()}\n{text}"
 
 
 def rounded_count(count: float) -> str:

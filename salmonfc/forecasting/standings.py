@@ -21,6 +21,9 @@ def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
     """
     outcomes = pd.Series(panel.scored, index=panel.years).iloc[:-1].dropna().tail(RANKED_YEARS)
     scored = common_years(record.assign(observed=record["year"].map(outcomes)))
+    # A forecast that is right but for rounding has no error to be ranked by.
+    exact = np.isclose(scored["median"], scored["observed"], rtol=1e-9, atol=0)
+    scored = scored.assign(median=scored["median"].mask(exact, scored["observed"]))
     scores = score(scored, ["stock", "model"], [*METRIC_NAMES, "mlar"])
     # Single precision lets models that tie but for rounding tie on every machine.
     ranks = overall_rank(scores.astype(dict.fromkeys(METRIC_NAMES, "float32")), list(METRIC_NAMES))

@@ -1,21 +1,20 @@
 """The one call: read a table, backtest the models, rank them, combine them and forecast."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from salmonfc.buffers.scenarios import check_p_star
 from salmonfc.errors import InputError
 from salmonfc.estimation.ensembles import WEIGHTINGS
-from salmonfc.evaluation.backtest import LEVELS, quantile_column
-from salmonfc.forecasting.candidates import candidate_models
-from salmonfc.forecasting.intervals import FEWEST_ERRORS
-from salmonfc.forecasting.panel import ENSEMBLE, Panel
+from salmonfc.forecasting.candidates import years_between_runs
+from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.result import ForecastResult
-from salmonfc.forecasting.standings import standings
+from salmonfc.forecasting.stock import Method, StockForecast
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
@@ -40,6 +39,7 @@ def forecast(
     extra_models: Iterable[Forecaster] = (),
     options: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
+    executor: Executor | None = None,
 ) -> ForecastResult:
     """Forecast each stock in a table with every model that its data allow, and their ensemble.
 
@@ -47,65 +47,86 @@ def forecast(
     before it.
 
     Args:
-        source: A CSV, TSV or xlsx file, a frame laid out like one, or a :class:`Dataset`.
-        year: The year to forecast. The default is the file's own, or the one after its last.
+        source: A text file or workbook, a frame laid out like one, or a :class:`Dataset`.
+        year: The year to forecast. The default is the one that the file states, or else that of
+            each stock's next run.
         stocks: Forecast only these.
         weighting: "blend", "equal", "inverse-error", "stacking" or "best".
         p_star: Also give the ``buffered`` forecast, which has this chance of being too high.
-        covariate_lag: When unlagged covariates act, such as "brood+2" or "run-1".
+        covariate_lag: When covariates act, such as "brood+2" or "run-1"; "run-0" if they are
+            lagged already.
         extra_models: Your own models, to compete with the others.
         options: How to read an ambiguous file.
         progress: Called with the number of stocks done and the number in all.
+        executor: Where to forecast the stocks, each as one task. The default is here, in turn.
 
     Raises:
         InputError: If the table or an argument is faulty, or no stock can be forecast.
     """
-    extra_models = list(extra_models)
+    extra_models = tuple(extra_models)
     _check_arguments(year, weighting, p_star, extra_models)
-    lag = CovariateLag.parse(covariate_lag) if covariate_lag else None
+    options = options or ReadOptions()
+    options = replace(options, covariate_lag=covariate_lag or options.covariate_lag)
+    lag = CovariateLag.parse(options.covariate_lag) if options.covariate_lag else None
     file = _read(source, options, year)
-    year = file.forecast_year if year is None else int(year)
-    names = _chosen(file.dataset, stocks)
+    dataset = lag.applied_to(file.dataset) if lag else file.dataset
+    data = {stock: dataset.select([stock]) for stock in _chosen(dataset, stocks)}
+    years = {stock: file.forecast_years[stock] if year is None else int(year) for stock in data}
+
     checks = [
-        check for check in file.checks if check.stock in names or stocks is None or not check.stock
+        check for check in file.checks if check.stock in data or stocks is None or not check.stock
     ]
+    obstacles = {stock: _obstacle(data[stock], years[stock]) for stock in data}
+    if stocks is None:
+        obstacles |= _lapsed(years)
+    checks += [DataCheck("no forecast", why, stock) for stock, why in obstacles.items() if why]
+    due = {stock: years[stock] for stock in data if not obstacles[stock]}
+    checks += _behind(due, data)
 
-    tables = []
-    for done, stock in enumerate(names, start=1):
-        data = file.dataset.select([stock])
-        if obstacle := _obstacle(data, year):
-            checks.append(DataCheck("no forecast", obstacle, stock))
-        else:
-            panel = Panel.from_backtest([*candidate_models(data, lag), *extra_models], data, year)
-            tables.append(_tables(panel, weighting, p_star))
-            checks.extend(_cautions(panel, tables[-1][0]))
+    method = Method(weighting, p_star, lag, extra_models, by_brood=file.counted == "recruits")
+    each = executor.map if executor else map
+    done: list[StockForecast] = []
+    for found in each(method.forecast, [data[stock] for stock in due], due.values()):
+        done.append(found)
+        checks += found.checks
         if progress:
-            progress(done, len(names))
-    if not any((record["year"] == year).any() for record, *_ in tables):
-        reasons = [str(check) for check in checks if check.topic == "no forecast"]
-        raise InputError(f"Nothing can be forecast for {year}. {reasons[0]}")
+            progress(len(done), len(due))
+    refusals = [check for check in checks if check.topic == "no forecast"]
+    if len(refusals) == len(data):
+        raise InputError(f"Nothing can be forecast for {max(years.values())}. {refusals[0]}")
 
-    record, ranking, ages, skipped = (
-        pd.concat(frames, ignore_index=True) for frames in zip(*tables, strict=True)
-    )
+    record = pd.concat([found.record for found in done], ignore_index=True)
+    is_new = record["year"] == record["stock"].map(due)
     return ForecastResult(
-        year=year,
-        forecasts=record[record["year"] == year].reset_index(drop=True),
-        track_record=record[record["year"] < year].reset_index(drop=True),
-        ranking=ranking,
-        ages=ages,
-        skipped=skipped,
+        year=int(record["year"][is_new].max()),
+        forecasts=record[is_new].reset_index(drop=True),
+        track_record=record[~is_new].reset_index(drop=True),
+        ranking=pd.concat([found.ranking for found in done], ignore_index=True),
+        ages=pd.concat([found.ages for found in done], ignore_index=True),
+        skipped=pd.concat([found.skipped for found in done], ignore_index=True),
         checks=tuple(checks),
         layout=file.layout,
         abundance=file.abundance,
         weighting=weighting,
         p_star=p_star,
         source=None if isinstance(source, Dataset | pd.DataFrame) else Path(source).absolute(),
+        quantiles=pd.concat([found.quantiles for found in done]),
+        dataset=file.dataset,
+        options=options,
+        settings={
+            "year": year,
+            "stocks": None if stocks is None else list(data),
+            "weighting": weighting,
+            "p_star": p_star,
+            "extra_models": [model.name for model in extra_models],
+        },
+        counted=file.counted,
+        simulated=file.simulated,
     )
 
 
 def _check_arguments(
-    year: int | None, weighting: str, p_star: float | None, extra_models: list[Forecaster]
+    year: int | None, weighting: str, p_star: float | None, extra_models: Iterable[Forecaster]
 ) -> None:
     if year is not None and not isinstance(year, Integral):
         raise InputError(f"The year must be a whole number, such as 2025, not {year!r}.")
@@ -117,13 +138,17 @@ def _check_arguments(
         raise InputError(f"The name {ENSEMBLE!r} is taken. Give your model another.")
 
 
-def _read(source: Source | Dataset, options: ReadOptions | None, year: int | None) -> StockFile:
+def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> StockFile:
     if not isinstance(source, Dataset):
         return read_stocks(source, options, as_of=year)
-    last = source.tables["totals"].dropna(subset="fish")["year"].max()
-    if pd.isna(last):
+    last = source.tables["totals"].dropna(subset="fish").groupby("stock")["year"].max()
+    if last.empty:
         raise InputError("The Dataset has no totals to learn from.")
-    return StockFile(source, "a Dataset", int(last) + 1, (), "Return")
+    years = {
+        stock: int(last.get(stock, last.max())) + years_between_runs(source.select([stock]))
+        for stock in source.stocks
+    }
+    return StockFile(source, "a Dataset", max(years.values()), (), "Return", forecast_years=years)
 
 
 def _chosen(data: Dataset, stocks: str | Iterable[str] | None) -> list[str]:
@@ -144,38 +169,32 @@ def _obstacle(data: Dataset, year: int) -> str:
         return f"There are no totals before {year}. Choose a later year."
     if not (known["fish"] > 0).any():
         return f"No fish were counted before {year}, so there is nothing to learn from."
-    if year - (last := known["year"].max()) > _MOST_YEARS_AHEAD:
+    last = known["year"].max()
+    if (year - last) % years_between_runs(data, year):
+        return f"It returns only in alternate years, and not in {year}. Choose another year."
+    if year - last > _MOST_YEARS_AHEAD:
         return f"The last total before {year} is that of {last}, which is too old to forecast from."
     return ""
 
 
-def _tables(panel: Panel, weighting: str, p_star: float | None) -> tuple[pd.DataFrame, ...]:
-    """One stock's forecasts of every year, its ranking, its ages and its skipped models."""
-    weights = panel.weights(weighting)
-    record = panel.record(weights, LEVELS)
-    if p_star is not None:
-        record["buffered"] = panel.record(weights, [p_star])[quantile_column(p_star)]
-    ranking, record, ages = standings(panel, record), panel.with_zeros(record), panel.ages(weights)
-    if (_final_ensemble(panel, record)["median"] == 0).any():
-        ages = ages.iloc[:0]
-    return record, ranking, ages, panel.skipped()
+def _lapsed(years: dict[str, int]) -> dict[str, str]:
+    """Stocks whose counts stopped long ago are forecast only if they are asked for."""
+    latest = max(years.values())
+    return {
+        stock: f"Its totals end long before the others'. To forecast {year}, name it with --stock."
+        for stock, year in years.items()
+        if latest - year >= _MOST_YEARS_AHEAD
+    }
 
 
-def _final_ensemble(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
-    return record[(record["year"] == panel.years[-1]) & (record["model"] == ENSEMBLE)]
-
-
-def _cautions(panel: Panel, record: pd.DataFrame) -> Iterator[DataCheck]:
-    year, stock = panel.years[-1], panel.stock
-    final = _final_ensemble(panel, record)
-    if final.empty:
-        yield DataCheck("no forecast", f"No model can forecast {year} from these data.", stock)
-    elif final["q10"].isna().all():
-        message = f"There is no interval, because that needs {FEWEST_ERRORS} earlier errors."
-        yield DataCheck("short series", message, stock)
-    elif np.isnan(panel.totals[-2]):
-        message = (
-            f"There is no total for {year - 1}. The interval comes from forecasts made one year "
-            "ahead, so it is probably too narrow."
-        )
-        yield DataCheck("ends early", message, stock)
+def _behind(years: dict[str, int], data: dict[str, Dataset]) -> Iterator[DataCheck]:
+    """Stocks that are forecast for an earlier year than others, pinks' alternation aside."""
+    yearly = {stock: year for stock, year in years.items() if years_between_runs(data[stock]) == 1}
+    latest = max(yearly.values(), default=0)
+    for stock, year in yearly.items():
+        if year < latest:
+            message = (
+                f"The totals end in {year - 1}, so the forecast is for {year}. "
+                f"Use --year {latest} to forecast the same year as for the other stocks."
+            )
+            yield DataCheck("ends early", message, stock)

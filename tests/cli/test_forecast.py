@@ -32,13 +32,13 @@ def test_csv_has_the_promised_columns_and_keeps_names_as_text(cli, runs):
     assert (ensemble["year"] == 2024).all()
     assert ensemble["buffered"].equals(ensemble["q10"])
     assert "a table of totals" in done.stderr
-    assert "Simple sibling" in done.stderr
+    assert "with ages" in done.stderr
 
 
 def test_one_stock_shows_its_ranking_and_a_past_year_its_outcome(cli, runs):
     done = cli("forecast", runs, "--stock", NAMES[0], "--year", 2022)
     assert done.returncode == 0
-    for words in ("forecast for 2022", "observed", "Last year", "best single model"):
+    for words in ("forecast for 2022", "observed", "ensemble", "best single model"):
         assert words in done.stdout
 
 

@@ -1,32 +1,26 @@
 """``salmonfc forecast``."""
 
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from salmonfc.cli.output import CsvFlag, note, print_table
-from salmonfc.cli.reading import (
-    Ages,
-    Columns,
-    Covariates,
-    Decimal,
-    Encoding,
-    FileArgument,
-    Layout,
-    Sheet,
-    read_options,
-)
+from salmonfc.cli.output import CsvFlag, note
+from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.parallel import available_cores, process_pool
 from salmonfc.progress import progress_bar
 
-if TYPE_CHECKING:
-    from salmonfc.forecasting.result import ForecastResult
-
-_CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
+_STOCKS_FOR_A_WORKER = 2  # starting one takes about as long as forecasting this many
 
 
+@reading_options(abundance=True)
 def command(
     file: FileArgument,
+    options: ReadOptions,
     year: Annotated[
         int | None,
         typer.Option(metavar="Y", help="The year to forecast, from earlier data only."),
@@ -50,30 +44,27 @@ def command(
         typer.Option(help="How the ensemble weights the models."),
     ] = "blend",
     csv: CsvFlag = False,
-    covariates: Covariates = None,
-    covariate_lag: Annotated[
-        str | None,
-        typer.Option(metavar="LAG", help="When those covariates act, as brood+2 or run-1."),
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Show every model, and why any was skipped.")
+    ] = False,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="Use N processes. For many stocks, the default is every core."
+        ),
     ] = None,
-    layout: Layout = None,
-    ages: Ages = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    columns: Columns = None,
 ) -> None:
     """Backtest, rank and combine models, and forecast your own stocks.
 
     FILE is a ForecastR file, a brood or return table, a long table by age, or a series of totals.
     The recommended forecast is the model "ensemble"; q10 and q90 bound its 80% interval.
     """
-    from salmonfc.forecasting.summary import skipped_in_words
+    from salmonfc.cli.forecast_text import print_forecast
     from salmonfc.forecasting.workflow import forecast
     from salmonfc.reports.forecast import check_destination, write_report
 
     if report:
         check_destination(report, file)
-    options = read_options(encoding, decimal, sheet, columns, layout, ages, covariates)
     with progress_bar("Backtesting", unit="stock") as progress:
         result = forecast(
             file,
@@ -81,50 +72,30 @@ def command(
             stocks=stocks,
             weighting=weighting,
             p_star=p_star,
-            covariate_lag=covariate_lag,
             options=options,
             progress=progress,
+            executor=_Workers(jobs),
         )
-    note(f"Read {file} as {result.layout}.")
-    for check in result.checks:
-        note(str(check))
-    for line in skipped_in_words(result):
-        note(f"Skipped {line}")
     if report:
         with progress_bar("Drawing", unit="stock") as progress:
             write_report(result, report, progress)
+    print_forecast(result, csv=csv, verbose=verbose)
+    if report:
         note(f"Wrote {report}.")
-    if csv:
-        others = [name for name in result.forecasts if name not in _CSV_COLUMNS]
-        print_table(result.forecasts[_CSV_COLUMNS + others], csv=True)
-    else:
-        _print_summary(result)
 
 
-def _print_summary(result: "ForecastResult") -> None:
-    from salmonfc.forecasting.result import rounded_count
-    from salmonfc.forecasting.summary import leaders_in_words
+@dataclass
+class _Workers(Executor):
+    """Starts processes only once the number of stocks is known, and only if they would pay."""
 
-    ensemble = result.ensemble.set_index("stock").dropna(axis=1, how="all")
-    wanted = ["median", "q10", "q90", "mean", "buffered", "observed"]
-    shown = ensemble.filter(wanted).map(rounded_count)
-    held = result.coverage
-    shown["80% interval held"] = held["held"].astype(str) + " of " + held["n"].astype(str)
-    print(f"Ensemble forecast for {result.year}")
-    print_table(shown.reset_index(), csv=False)
-    if len(ensemble) == 1 and len(result.ranking):
-        models = result.forecasts.merge(result.ranking, how="left").sort_values(
-            "rank", kind="stable"
-        )
-        models["median"] = models["median"].map(rounded_count)
-        print(f"\nModels, ranked on {result.ranking['n'].iloc[0]} earlier years")
-        print_table(
-            models[["rank", "model", "median", "weight", "factor", "mape", "bias"]].rename(
-                columns={"factor": "off by", "mape": "MAPE"}
-            ),
-            csv=False,
-            formats={"rank": "g", "weight": ".0%", "off by": ".2f", "MAPE": ".0f", "bias": ".2f"},
-        )
-    print()
-    for stock in ensemble.index:
-        print(f"{stock}: {leaders_in_words(result, stock)}")
+    jobs: int | None
+
+    def map(self, fn: Callable[..., Any], *columns: Iterable[Any], **_: Any) -> Iterator[Any]:
+        tasks = [list(column) for column in columns]
+        stocks = len(tasks[0])
+        jobs = min(self.jobs or min(available_cores(), stocks // _STOCKS_FOR_A_WORKER), stocks)
+        if jobs > 1:
+            with process_pool(jobs) as pool:
+                yield from pool.map(fn, *tasks)
+        else:
+            yield from map(fn, *tasks)

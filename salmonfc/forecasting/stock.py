@@ -1,0 +1,115 @@
+"""One stock's forecast, from its own data alone, so that any process can make it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.arrays import Floats
+from salmonfc.evaluation.backtest import LEVELS, quantile_column
+from salmonfc.evaluation.probabilistic import PERCENTILES
+from salmonfc.forecasting.candidates import candidate_models, lacking_data, years_between_runs
+from salmonfc.forecasting.intervals import FEWEST_ERRORS
+from salmonfc.forecasting.panel import ENSEMBLE, Panel
+from salmonfc.forecasting.standings import standings
+from salmonfc.history import Dataset
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.models.base import Forecaster
+from salmonfc.models.by_age import AgeMean
+from salmonfc.models.indicators import CovariateLag
+
+__all__: list[str] = []
+
+# Close enough together, and far enough into the tails, to stand for the whole distribution.
+FINE_LEVELS = (0.001, 0.0025, 0.005, *PERCENTILES, 0.995, 0.9975, 0.999, *LEVELS)
+
+
+class StockForecast(NamedTuple):
+    """One stock's share of a result. ``record`` has every year, the one wanted included."""
+
+    record: pd.DataFrame
+    quantiles: pd.DataFrame
+    ranking: pd.DataFrame
+    ages: pd.DataFrame
+    skipped: pd.DataFrame
+    checks: list[DataCheck]
+
+
+@dataclass(frozen=True)
+class Method:
+    """The choices that hold for every stock.
+
+    Attributes:
+        by_brood: Whether the totals are the recruits of broods, whose ages are not known.
+    """
+
+    weighting: str
+    p_star: float | None
+    lag: CovariateLag | None
+    extra_models: tuple[Forecaster, ...]
+    by_brood: bool
+
+    def forecast(self, data: Dataset, year: int) -> StockForecast:
+        """Backtest, combine and rank the models for the one stock in ``data``."""
+        panel, models = self._backtest(data, year)
+        weights = panel.weights(self.weighting)
+        record = panel.record(weights, LEVELS)
+        levels = sorted({*FINE_LEVELS, self.p_star or 0.5})
+        fine = panel.with_zeros(panel.record(weights, levels))
+        if self.p_star is not None:
+            record["buffered"] = panel.record(weights, [self.p_star])[quantile_column(self.p_star)]
+        ranking, record = standings(panel, record), panel.with_zeros(record)
+        fine = fine[fine["model"] == ENSEMBLE].set_index(["stock", "year"])
+        quantiles = fine[list(map(quantile_column, levels))].set_axis(levels, axis=1)
+
+        final = record[(record["year"] == year) & (record["model"] == ENSEMBLE)]
+        ages = panel.ages(weights)
+        if self.by_brood or (final["median"] == 0).any():
+            ages = ages.iloc[:0]
+        lacking = {model.name: lacking_data(model, data) for model in models}
+        skipped = panel.skipped()
+        skipped = skipped.assign(needs=[lacking[name] for name in skipped["model"]])
+        checks = list(_cautions(panel, weights, final, years_between_runs(data, year)))
+        return StockForecast(record, quantiles, ranking, ages, skipped, checks)
+
+    def _backtest(self, data: Dataset, year: int) -> tuple[Panel, list[Forecaster]]:
+        models = candidate_models(data, self.lag, year)
+        if self.by_brood:
+            data = _as_one_year_olds(data)
+            models = [model for model in models if not isinstance(model, AgeMean)]
+        models += self.extra_models
+        return Panel.from_backtest(models, data, year), models
+
+
+def _as_one_year_olds(data: Dataset) -> Dataset:
+    """Broods' recruits as if they all came back a year after their parents spawned.
+
+    The spawner models then forecast each brood from its own parents and the broods before it.
+    """
+    tables = {**data.tables, "returns": data.tables["totals"].assign(age=1)}
+    if "spawners" in tables:
+        tables["spawners"] = tables["spawners"].assign(year=tables["spawners"]["year"] - 1)
+    return replace(data, tables=tables)
+
+
+def _cautions(panel: Panel, weights: Floats, final: pd.DataFrame, step: int) -> Iterator[DataCheck]:
+    year, stock = panel.years[-1], panel.stock
+    if final.empty:
+        yield DataCheck("no forecast", f"No model can forecast {year} from these data.", stock)
+    elif final["q10"].isna().all():
+        message = f"There is no interval, because that needs {FEWEST_ERRORS} earlier errors."
+        yield DataCheck("short series", message, stock)
+    elif np.isnan(panel.totals[-1 - step]):
+        message = (
+            f"There is no total for {year - step}. The interval comes from forecasts that had "
+            "the run before to go on, so it is probably too narrow."
+        )
+        yield DataCheck("ends early", message, stock)
+    elif len(weights) > step and (lost := weights[-1 - step] @ np.isnan(panel.medians[-1])) > 0.5:
+        message = (
+            f"Models that had {lost:.0%} of the weight in {year - step} lack the data to forecast "
+            f"{year}. The interval comes from years when they helped, so it is probably too narrow."
+        )
+        yield DataCheck("models lost", message, stock)
