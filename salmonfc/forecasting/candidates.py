@@ -21,7 +21,7 @@ from salmonfc.models.jack_index.autocorrelated import AutocorrelatedJacks
 from salmonfc.models.jack_index.simple import JackRatio
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
 from salmonfc.models.siblings.dynamic import DynamicParents, DynamicSibling
-from salmonfc.models.siblings.haeseker import Sibling
+from salmonfc.models.siblings.hybrid import Sibling
 from salmonfc.models.siblings.regression import SiblingRegression
 from salmonfc.models.stock_recruit.single_stock import StockRecruit
 from salmonfc.models.time_series.arima import Arima, ExponentialSmoothing
