@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from salmonfc.errors import InputError
-from salmonfc.inputs.options import AgeNotation, LayoutName, ReadOptions
+from salmonfc.inputs.options import AgeNotation, CountKind, DateOrder, LayoutName, ReadOptions
 from salmonfc.tables.options import DecimalMark, Fix
 
 Command = Callable[..., None]
@@ -42,15 +42,23 @@ _FOR_ABUNDANCE: dict[str, tuple[Any, str | None, str]] = {
         "When those covariates act, as brood+2 or run-1; run-0 if they are lagged already.",
     ),
 }
+_FOR_DAILY_COUNTS: dict[str, tuple[Any, str | None, str]] = {
+    "dates": (DateOrder, None, "Which comes first in a date such as 6/7."),
+    "counts": (CountKind, None, "Whether daily counts are running totals."),
+}
 
 
-def reading_options(*, abundance: bool = False) -> Callable[[Command], Command]:
+def reading_options(
+    *, abundance: bool = False, daily: bool = False
+) -> Callable[[Command], Command]:
     """Give a command the flags for reading, which reach it as its parameter ``options``.
 
     Args:
         abundance: Whether to add the flags that only a table of abundance needs.
+        daily: Whether to add those that only daily counts need.
     """
-    flags = (_FOR_ABUNDANCE if abundance else {}) | _FOR_ANY_TABLE
+    flags = (_FOR_ABUNDANCE if abundance else {}) | (_FOR_DAILY_COUNTS if daily else {})
+    flags |= _FOR_ANY_TABLE
 
     def decorate(command: Command) -> Command:
         @wraps(command)

@@ -15,9 +15,18 @@ LayoutName = Literal[
     "forecastr", "long", "brood", "return", "totals", "stock-columns", "spawner-recruit"
 ]
 AgeNotation = Literal["total", "european", "gilbert-rich"]
+DateOrder = Literal["day-first", "month-first"]
+CountKind = Literal["daily", "cumulative"]
 
 OLDEST = 12
 ALREADY_LAGGED = "run-0"
+_CHOICES = {
+    "decimal": DecimalMark,
+    "layout": LayoutName,
+    "ages": AgeNotation,
+    "dates": DateOrder,
+    "counts": CountKind,
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,8 @@ class ReadOptions:
         covariate_lag: When the covariates act, such as ``"brood+2"`` or ``"run-1"``. With
             ``"run-0"`` they are lagged already: each is known before its row's fish return.
         return_age: The age at which all fish return, for a table by brood year without ages.
+        dates: Which comes first in a date such as ``6/7``.
+        counts: Whether daily counts are running totals.
     """
 
     encoding: str | None = None
@@ -49,9 +60,11 @@ class ReadOptions:
     where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     covariate_lag: str | None = None
     return_age: int | None = None
+    dates: DateOrder | None = None
+    counts: CountKind | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in (("decimal", DecimalMark), ("layout", LayoutName), ("ages", AgeNotation)):
+        for name, kind in _CHOICES.items():
             if (given := getattr(self, name)) not in (None, *get_args(kind)):
                 raise InputError(f"{name} cannot be {given!r}. Choose from {get_args(kind)}.")
         if self.return_age not in (None, *range(1, OLDEST + 1)):
