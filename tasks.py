@@ -2,6 +2,8 @@
 
 python3 tasks.py book [--rerun] [--practice]
 python3 tasks.py test [pytest arguments]
+python3 tasks.py minimums [pytest arguments]
+python3 tasks.py app
 python3 tasks.py setup
 """
 
@@ -10,6 +12,7 @@ import os
 import subprocess
 import sys
 import venv
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -17,10 +20,10 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def run(module: str, *arguments: str) -> None:
+def run(module: str, *arguments: str, python: Path = PYTHON) -> None:
     """Run a module in the environment, and stop if it fails."""
     print(f"> {module}", *arguments, flush=True)
-    status = subprocess.call([str(PYTHON), "-m", module, *arguments], cwd=ROOT)
+    status = subprocess.call([str(python), "-m", module, *arguments], cwd=ROOT)
     if status:
         sys.exit(status)
 
@@ -45,19 +48,41 @@ def book(*arguments: str) -> None:
     run("salmonfc", "book", *arguments)
 
 
+def app(*arguments: str) -> None:
+    with suppress(KeyboardInterrupt):  # the usual way to end it
+        run("salmonfc", "app", *arguments)
+
+
 def test(*arguments: str) -> None:
     """Lint, type-check and test. The tests rerun every chapter under nbval."""
-    # One thread a process: the tests already keep the cores busy.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
-    run("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *arguments)
+    pytest(*arguments)
+
+
+def minimums(*arguments: str) -> None:
+    """Run the quick tests with the oldest versions that pyproject.toml allows."""
+    folder = ROOT / ".venv-minimums"
+    python = folder / PYTHON.relative_to(VENV)
+    uv = ("--quiet", "--system-certs")
+    run("uv", *uv, "venv", "--clear", "--python", str(PYTHON), str(folder))
+    lowest = ("--resolution=lowest-direct", "--requirements=pyproject.toml", "--all-extras")
+    run("uv", *uv, "pip", "install", f"--python={python}", *lowest, "--editable=.")
+    pytest("-m", "not slow", *arguments, python=python)
+
+
+def pytest(*arguments: str, python: Path = PYTHON) -> None:
+    # One thread a process: the tests already keep the cores busy.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    spread = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
+    run("pytest", *spread, *arguments, python=python)
 
 
 def main() -> None:
-    tasks = {"book": book, "test": test, "setup": lambda *_: print(f"Ready: {PYTHON}")}
+    tasks = {task.__name__: task for task in (book, app, test, minimums)}
+    tasks["setup"] = lambda *_: print(f"Ready: {PYTHON}")
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an old Python meets first)

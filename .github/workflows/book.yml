@@ -27,10 +27,27 @@ jobs:
       - run: python3 tasks.py setup
       - run: .venv/bin/salmonfc data
       - run: python3 tasks.py test
+      - run: python3 tasks.py minimums
       - run: python3 tasks.py book
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+
+  quick:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+        python: ["3.11", "3.13"]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          cache: pip
+      - run: python tasks.py test -m "not slow"
 
   publish:
     if: github.event_name == 'push'

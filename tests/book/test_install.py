@@ -62,7 +62,23 @@ def test_an_installed_copy_forecasts_teaches_and_builds_the_book(origin, tmp_pat
     chapters = [path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")]
     assert {path.stem for path in (home / "kit").iterdir()} == {"00_start_here", *chapters}
 
-    assert '".[book]"' in run(salmonfc, "book", "html", cwd=home, check=False).stderr
-    uv(*install, f"salmonfc[book] @ {address}", cwd=home)
     run(salmonfc, "book", "html", cwd=home)
     assert all((home / "html" / "chapters" / f"{name}.html").exists() for name in chapters)
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+@pytest.mark.parametrize(
+    "system",
+    [
+        "x86_64-pc-windows-msvc",
+        "x86_64-apple-darwin",
+        "aarch64-apple-darwin",
+        "x86_64-manylinux_2_28",
+    ],
+)
+def test_every_pin_has_a_wheel(system, python, monkeypatch):
+    monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", "14.0")
+    target = [f"--python-platform={system}", f"--python-version={python}", "--only-binary=:all:"]
+    compile_pins = [sys.executable, "-m", "uv", "--system-certs", "pip", "compile"]
+    resolved = run(*compile_pins, "requirements.txt", *target, cwd=PROJECT_ROOT)
+    assert "\npandas==" in resolved.stdout
