@@ -12,10 +12,11 @@ from timing import copies, timed
 
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError
-from salmonfc.estimation.regression import ar1_regression, kalman_regression, least_squares
+from salmonfc.estimation.drift import kalman_regression
+from salmonfc.estimation.regression import ar1_regression, least_squares
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.models.base import StockForecaster
-from salmonfc.models.siblings.haeseker import sibling_pairs
+from salmonfc.models.siblings.hybrid import sibling_pairs
 from salmonfc.models.stock_recruit.single_stock import StockRecruit
 from salmonfc.studies.haeseker2008 import forecasts as study
 

@@ -13,10 +13,10 @@ A missing row and a NaN both mean "not observed"; zero means that no fish came.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -66,17 +66,24 @@ class YearTable:
 
     def column(self, name: Hashable = "fish") -> Floats:
         """All years of one column."""
-        if name not in self.columns:
-            raise CannotForecastError(f"no data on {name}")
-        return self.values[:, self.columns.index(name)]
+        return self.values[:, self._position(name)]
 
     def at(self, years: ArrayLike, name: Hashable = "fish") -> Floats:
         """One column in the given years, with NaN where it is not known."""
-        rows = np.asarray(years) - self.first_year
-        inside = (rows >= 0) & (rows < len(self.values))
-        found = np.full(rows.shape, np.nan)
-        found[inside] = self.column(name)[rows[inside]]
-        return found
+        rows = np.asarray(years) - (self.first_year - 1)
+        return self._padded[self._position(name)].take(rows, mode="clip")
+
+    @cached_property
+    def _padded(self) -> Floats:
+        """Each column between two NaNs, which stand for all earlier and all later years."""
+        padded = np.full((len(self.columns), len(self.values) + 2), np.nan)
+        padded[:, 1:-1] = self.values.T
+        return padded
+
+    def _position(self, name: Hashable) -> int:
+        if name not in self.columns:
+            raise CannotForecastError(f"no data on {name}")
+        return self.columns.index(name)
 
     def through(self, last_year: int) -> YearTable:
         """Drop later years, and the columns that only they hold: a name can leak too."""
@@ -111,6 +118,29 @@ class History:
         if kind not in self:
             raise CannotForecastError(f"no data on {kind}")
         return self.tables[kind]
+
+    @cached_property
+    def _derived(self) -> dict[Hashable, Any]:
+        return {}
+
+
+_Derive = TypeVar("_Derive", bound=Callable[..., Any])
+
+
+def once_per_history(derive: _Derive) -> _Derive:
+    """Keep a function's results with the history that is its first argument.
+
+    A backtest hands one history to every model, and many of them want the same things from it.
+    """
+
+    @wraps(derive)
+    def remembered(history: History, *args: Hashable, **kwargs: Hashable) -> Any:
+        key = remembered, args, *kwargs.items()
+        if (found := history._derived.get(key)) is None:
+            found = history._derived[key] = derive(history, *args, **kwargs)
+        return found.copy() if isinstance(found, np.ndarray) else found
+
+    return cast(_Derive, remembered)
 
 
 @dataclass(frozen=True, eq=False)

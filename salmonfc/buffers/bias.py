@@ -9,11 +9,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import ndtri
 
 from salmonfc.arrays import Floats
 from salmonfc.buffers.track_record import fit_ratios
 from salmonfc.errors import InputError
+from salmonfc.evaluation.columns import require_columns
 
 __all__ = [
     "bias_summary",
@@ -27,6 +28,7 @@ __all__ = [
 
 def log_ratios(records: pd.DataFrame) -> pd.DataFrame:
     """The records that have both values, with ``log_ratio`` = log(observed / forecast)."""
+    require_columns(records, ["stock", "year", "forecast", "observed"], "records")
     values = records[["forecast", "observed"]]
     if (bad := ((values <= 0) | np.isinf(values)).any(axis=1)).any():
         row = records[bad].iloc[0]
@@ -39,10 +41,11 @@ def bias_summary(records: pd.DataFrame) -> pd.DataFrame:
     """Each stock's bias and spread.
 
     Returns:
-        ``stock``; ``n``, the years with an outcome; ``c``, the median of observed / forecast;
-        its ``cv`` (a fraction) and log-scale SD ``sigma``; ``sigma0``, the SD if the forecasts
-        are assumed unbiased; normal-approximation limits for ``c`` (``ci80_low`` to
-        ``ci95_high``); ``first_year`` and ``last_year``. Spread needs two years, or is NaN.
+        ``stock``; ``n``, the years with an outcome; ``c``, the correction factor, which is the
+        median of observed / forecast; that ratio's ``cv`` (a fraction) and log-scale SD ``sigma``;
+        ``sigma0``, the SD if the forecasts are assumed unbiased; normal-approximation limits for
+        ``c`` (``ci80_low`` to ``ci95_high``); ``first_year`` and ``last_year``. Spread needs two
+        years, or is NaN.
     """
 
     def summarise(years: np.ndarray, logs: Floats) -> dict[str, float]:
@@ -61,6 +64,7 @@ def bias_summary(records: pd.DataFrame) -> pd.DataFrame:
 
 def bias_trends(records: pd.DataFrame) -> pd.DataFrame:
     """Regress each stock's log ratio on year. A negative ``slope`` is growing over-forecasting."""
+    from scipy import stats  # slow to import, and a forecast does without it
 
     def regress(years: np.ndarray, logs: Floats) -> dict[str, float]:
         line = stats.linregress(years, logs)
@@ -72,6 +76,7 @@ def bias_trends(records: pd.DataFrame) -> pd.DataFrame:
 
 def lognormal_checks(records: pd.DataFrame) -> pd.DataFrame:
     """Test each stock's log ratios for normality (Shapiro–Wilk) and one-year persistence."""
+    from scipy import stats
 
     def check(years: np.ndarray, logs: Floats) -> dict[str, float]:
         centred = logs - logs.mean()
@@ -98,11 +103,11 @@ def years_to_detect(c: float, sigma: float, confidence: float = 0.8, power: floa
     """The years needed for the interval to exclude 1, with probability ``power``."""
     if c <= 0 or c == 1:
         raise InputError("c must be a positive ratio other than 1.")
-    return int(np.ceil(((_z(confidence) + stats.norm.ppf(power)) * sigma / np.log(c)) ** 2))
+    return int(np.ceil(((_z(confidence) + ndtri(power)) * sigma / np.log(c)) ** 2))
 
 
 def _z(confidence: float) -> float:
-    return float(stats.norm.ppf((1 + confidence) / 2))
+    return float(ndtri((1 + confidence) / 2))
 
 
 def _by_stock(

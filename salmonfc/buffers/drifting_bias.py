@@ -6,11 +6,9 @@ log(o / f)(y) = b(y) + noise of variance σ²,    b(y) = b(y − 1) + a step of 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
 
 from salmonfc.buffers.track_record import track_record
-from salmonfc.estimation.predictive import LogT
-from salmonfc.estimation.regression import kalman_filter
+from salmonfc.estimation.drift import weigh_drift
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 
@@ -19,7 +17,7 @@ __all__ = ["DriftingBias"]
 
 @dataclass(frozen=True)
 class DriftingBias(StockForecaster):
-    """A Kalman filter for each rate of drift, weighted by how well it foretold the earlier years.
+    """A forecast for each rate of drift, weighted by how well it foretold the earlier years.
 
     The weights are posterior probabilities, from equal priors on the rates and flat ones on the
     first bias and on log σ. The mixture is summarised as one Student-t. The forecast's details
@@ -39,13 +37,6 @@ class DriftingBias(StockForecaster):
 
     def forecast(self, history: History) -> Forecast:
         issued, years, logs = track_record(history, self.min_years)
-        rates, freedom = np.array(self.rates), len(logs) - 1
-        surprises, log_spreads, levels, doubt = kalman_filter(logs[:, None], np.diff(years), rates)
-        bias = levels[-1, 0]
-        variances = np.maximum((surprises**2).mean(axis=(1, 2)), np.finfo(float).tiny)
-        weights = softmax(-(log_spreads.sum(axis=1) + freedom * np.log(variances)) / 2)
-        centre = weights @ bias
-        spreads = variances * (1 + doubt + rates * (history.year - years[-1]))
-        scale = np.sqrt(weights @ (spreads + (bias - centre) ** 2))
-        total = LogT(np.log(issued) + centre, scale, freedom, weights @ variances)
-        return Forecast(total, details={"drift": float(weights @ rates)})
+        rates, years = np.array(self.rates), np.append(years, history.year)
+        total, belief = weigh_drift(np.empty((len(years), 0)), np.log(issued) + logs, years, rates)
+        return Forecast(total, details={"drift": float(belief @ rates)})

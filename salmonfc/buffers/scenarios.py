@@ -74,9 +74,9 @@ def adjust(
         they are NaN, and ``skipped`` says so.
     """
     check_p_star(p_star)
+    data = records_dataset(records)
     years = sorted(set(records["year"] if years is None else years))
-    quantiles = backtest([model], records_dataset(records), years, levels=[p_star])
-    return _with_quantile(records, quantiles, p_star)
+    return _with_quantile(records, backtest([model], data, years, levels=[p_star]), p_star)
 
 
 def adjust_scenarios(
@@ -89,8 +89,8 @@ def adjust_scenarios(
     scenarios = list(scenarios)
     models = {flag: PlugInLogNormal(flag, min_years) for flag in (True, False)}
     levels = sorted({scenario.p_star for scenario in scenarios})
-    years = sorted(set(records["year"]))
-    quantiles = backtest(models.values(), records_dataset(records), years, levels=levels)
+    data = records_dataset(records)
+    quantiles = backtest(models.values(), data, sorted(set(records["year"])), levels=levels)
     frames = [
         _with_quantile(
             records, quantiles[quantiles["model"] == models[s.correct_bias].name], s.p_star

@@ -1,35 +1,101 @@
-r"""Two regressions whose intercept is a random walk, for sibling relationships that change.
+r"""Regression whose intercept is a random walk, for relationships that change.
 
 .. math:: z_y = a_y + x_y \cdot b + \varepsilon_y, \qquad a_y = a_{y-1} + w_y
 
 Given the ratio λ of the variance of *w* to that of ε, this is generalised least squares with
-covariance I + λK. Rotating by the eigenvectors of K makes that diagonal for every λ at once.
-In both, ``years`` rise and may have gaps.
+covariance I + λK. Rotating by the eigenvectors of K makes that diagonal for every λ at once, so
+it gives the Kalman filter's answers with no loop over the years. ``_regress`` does that. The
+functions differ in what they do about λ, and about the first intercept.
+
+Years rise, and may have gaps.
 """
 
+import math
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.kalman import Filter, Process
 from salmonfc.estimation.predictive import LogT
-from salmonfc.estimation.regression import least_squares
+from salmonfc.estimation.regression import (
+    NO_VARIATION,
+    Fit,
+    Prediction,
+    Times,
+    as_columns,
+    fit_line,
+    grid_minimum,
+    least_squares,
+    require_rows,
+)
 
 __all__ = ["averaged_drift", "kalman_regression", "smoothed_drift"]
 
 # From no drift at all to steps as large as the noise, each equally likely beforehand.
 _PLAUSIBLE_RATIOS = np.array([0, 0.01, 0.03, 0.1, 0.3, 1])
 _ALL_RATIOS = np.append(0, np.logspace(-4, 5, 270))
+_LOG_RATIO_RANGE = (-10.0, 6.0)
 _FEWEST_YEARS = 5
-_TINY = 1e-12
+_LEAST_SHRINKAGE = 1e-9  # gives a predictor that does not vary a slope of zero
+
+
+@dataclass(frozen=True, eq=False)
+class KalmanFit(Fit):
+    """``coefficients`` holds the slopes alone.
+
+    ``variance`` is the observations', and ``ratio`` times that is a yearly step's.
+    """
+
+    ratio: float
+    rows: Floats  # the predictors, then the response
+    times: Times
+
+    @property
+    def intercepts(self) -> Floats:
+        """The filtered intercept at each observation."""
+        first, *later = self.rows[:, -1] - self.rows[:, :-1] @ self.coefficients
+        known, levels = Filter.starting(1, np.ones(1)), [0.0]
+        for value, gap in zip(later, np.diff(self.times), strict=True):
+            known = known.after(None, Process(keep=1.0, step=gap * self.ratio, noise=1.0))
+            known = known.after(value - first, Process(keep=1.0, step=0.0, noise=1.0))
+            levels.append(known.state.item())
+        return first + np.array(levels)
+
+    def predict(self, predictors: ArrayLike, times: ArrayLike = ()) -> Prediction:
+        new = as_columns(predictors)
+        columns = _columns(np.vstack([self.rows[:, :-1], new]), self.rows[:, -1])
+        fits = _regress(columns, np.append(self.times, times), np.array([self.ratio]))
+        changes, shape = _last_coefficients(fits.roots[0], len(new))
+        return Prediction(self.rows[0, -1] + changes, shape, self.variance, self.df)
+
+
+def kalman_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike) -> KalmanFit:
+    """The likeliest λ and slopes, with nothing known of the first intercept."""
+    rows, times = np.column_stack([as_columns(predictors), response]), np.asarray(times)
+    require_rows(len(rows), rows.shape[1] + 1)
+    df = least_squares(rows[:, :-1], rows[:, -1]).df  # and refuses collinear predictors
+    columns = _columns(rows[:, :-1], rows[:, -1])
+
+    def deviance(log_ratios: Floats) -> Floats:
+        fits = _regress(columns, times, np.exp(log_ratios))
+        of_intercept = 2 * np.log(fits.roots[:, 0, 0])
+        return (len(rows) - 1) * np.log(fits.squares) + fits.log_determinant + of_intercept
+
+    ratio = math.exp(grid_minimum(deviance, *_LOG_RATIO_RANGE))
+    fits = _regress(columns, times, np.array([ratio]))
+    slopes, unscaled = _last_coefficients(fits.roots[0], rows.shape[1] - 1)
+    return KalmanFit(slopes, unscaled, fits.squares.item() / df, df, ratio, rows, times)
 
 
 def averaged_drift(
     predictors: Floats,
     response: Floats,
-    years: NDArray[np.int64],
+    years: Times,
     *,
     shrinkage: float = 0.0,
     ratios: Floats = _PLAUSIBLE_RATIOS,
@@ -42,38 +108,32 @@ def averaged_drift(
         predictors: One more row than ``response``; the last is to be predicted. So too ``years``.
         shrinkage: A ridge penalty that draws the slopes towards zero.
     """
-    n, slopes = len(response), predictors.shape[1]
-    if n < max(_FEWEST_YEARS, slopes + 3):
-        raise CannotForecastError(f"needs {max(_FEWEST_YEARS, slopes + 3)} years of data")
-    elapsed = years - years[0]
-    spectrum, rotation = _random_walk(tuple(elapsed[:-1].tolist()))
-    design = np.column_stack([np.ones(n + 1), predictors - predictors[:-1].mean(axis=0)])
-    x, z, shared = rotation @ design[:-1], rotation @ response, rotation @ elapsed[:-1]
+    if len(response) < (needed := max(_FEWEST_YEARS, predictors.shape[1] + 3)):
+        raise CannotForecastError(f"needs {needed} years of data")
+    return weigh_drift(predictors, response, years, ratios, shrinkage)[0]
 
-    precision = 1 / (1 + ratios[:, None] * spectrum)
-    penalty = np.diag([0.0] + [max(shrinkage, 1e-9)] * slopes)
-    information = (precision[:, None, :] * x.T) @ x + penalty
-    inverse, score = np.linalg.inv(information), (precision * z) @ x
-    coefficients = (inverse @ score[..., None])[..., 0]
-    squares = np.maximum(precision @ z**2 - (coefficients * score).sum(axis=1), _TINY)
-    df = n - 1 - (0 if shrinkage else slopes)
-    evidence = np.log(precision).sum(axis=1) - np.linalg.slogdet(information)[1]
-    evidence = (evidence - df * np.log(squares)) / 2
+
+def weigh_drift(
+    predictors: Floats, response: Floats, years: Times, ratios: Floats, shrinkage: float = 0.0
+) -> tuple[LogT, Floats]:
+    """:func:`averaged_drift` from however few years, and each ratio's posterior probability."""
+    slopes = predictors.shape[1]
+    penalties = (0.0, *[max(shrinkage, _LEAST_SHRINKAGE)] * slopes)
+    fits = _regress(_columns(predictors, response), years, ratios, penalties)
+    df = len(response) - 1 - (0 if shrinkage else slopes)
+    # The likelihood with the coefficients and the variance integrated out.
+    diagonal = fits.roots.diagonal(axis1=1, axis2=2)
+    evidence = -fits.log_determinant / 2 - np.log(diagonal) @ np.array([1.0] * (slopes + 2) + [df])
     belief = np.exp(evidence - evidence.max())
     belief /= belief.sum()
-
-    pull = ratios[:, None] * precision * shared  # each past residual's bearing on the new year
-    row = design[-1] - pull @ x
-    centres = pull @ z + (row * coefficients).sum(axis=1)
-    spread = 1 + ratios * elapsed[-1] - ratios * (pull @ shared)
-    spread += np.einsum("gi,gij,gj->g", row, inverse, row)
-    centre = belief @ centres
-    variance = belief @ (spread * squares / df + (centres - centre) ** 2)
-    return LogT(float(centre), float(np.sqrt(variance)), df, float(belief @ squares / df))
+    changes, variances = fits.roots[:, -1, -2] / diagonal[:, -2], fits.squares / df
+    change = belief @ changes
+    scale = math.sqrt(belief @ (variances / diagonal[:, -2] ** 2 + (changes - change) ** 2))
+    return LogT(float(response[0] + change), scale, df, float(belief @ variances)), belief
 
 
 def smoothed_drift(
-    predictor: Floats, response: Floats, years: NDArray[np.int64], ratios: Floats = _ALL_RATIOS
+    predictor: Floats, response: Floats, years: Times, ratios: Floats = _ALL_RATIOS
 ) -> tuple[Floats, float]:
     """The smoothed intercept in each year, and the slope, as ForecastR's Kalman model has them.
 
@@ -83,25 +143,85 @@ def smoothed_drift(
     """
     if len(response) < _FEWEST_YEARS:
         raise CannotForecastError(f"needs {_FEWEST_YEARS} years of data")
-    start = least_squares(predictor, response).coefficients[0]
-    spectrum, rotation = _random_walk(tuple((years[1:] - years[0]).tolist()))
-    x, z = rotation @ predictor[1:], rotation @ (response[1:] - start)
-    if not x.any():
-        raise CannotForecastError("a predictor does not vary, or repeats another")
-    precision = 1 / (1 + ratios[:, None] * spectrum)
-    slopes = (precision @ (x * z)) / (precision @ x**2)
-    residuals = z - slopes[:, None] * x
-    squares = np.maximum((precision * residuals**2).sum(axis=1), _TINY)
-    best = np.argmin(len(z) * np.log(squares) - np.log(precision).sum(axis=1))
-    walk = rotation.T @ ((1 - precision[best]) * residuals[best])
-    return start + np.append(0, walk), float(slopes[best])
+    start = fit_line(predictor, response).at(0.0)
+    columns = np.column_stack([predictor, response - start])
+    columns[0] = 0
+    if not columns[:, 0].any():
+        raise CannotForecastError(NO_VARIATION)
+    fits = _regress(columns, years, ratios)
+    best = np.argmin((len(years) - 1) * np.log(fits.squares) + fits.log_determinant)
+    slope = float(fits.roots[best, 1, 0] / fits.roots[best, 0, 0])
+    rotation, precision, _ = fits.walk
+    residuals = rotation @ (columns[:, 1] - slope * columns[:, 0])
+    return start + ((1 - precision[best]) * residuals) @ rotation, slope
+
+
+class _Walk(NamedTuple):
+    """The rotation that makes errors independent; for each λ their precisions, and log|I + λK|."""
+
+    rotation: Floats
+    precision: Floats
+    log_determinant: Floats
+
+
+class _Fits(NamedTuple):
+    """For each λ, the Cholesky root of the columns' generalised cross-products."""
+
+    roots: Floats
+    walk: _Walk
+
+    @property
+    def squares(self) -> Floats:
+        """The residual sums of squares."""
+        return self.roots[:, -1, -1] ** 2
+
+    @property
+    def log_determinant(self) -> Floats:
+        return self.walk.log_determinant
+
+
+def _regress(
+    columns: Floats, times: Times, ratios: Floats, penalties: tuple[float, ...] = ()
+) -> _Fits:
+    """Regress the last column on the others, with ridge ``penalties`` on the leading ones."""
+    walk = _walk(tuple((times - times[0]).tolist()), np.asarray(ratios, dtype=float).tobytes())
+    rotated, width = walk.rotation @ columns, columns.shape[1]
+    products = walk.precision @ (rotated[:, :, None] * rotated[:, None]).reshape(len(times), -1)
+    diagonal = products[:, :: width + 1]
+    # A trace more on the diagonal lets an exact fit have a root despite rounding.
+    diagonal += 1e-13 * diagonal + (*penalties, *[1e-200] * (width - len(penalties)))
+    return _Fits(np.linalg.cholesky(products.reshape(-1, width, width)), walk)
+
+
+def _columns(predictors: Floats, response: Floats) -> Floats:
+    """Ones, the predictors, a column for each row to predict, and the response, less its first.
+
+    A row to predict has a response of 0 and a −1 in its own column. It then has no say in the
+    rest of the fit, and that column's coefficient is its prediction.
+    """
+    (count, slopes), known = predictors.shape, len(response)
+    columns = np.zeros((count, slopes + count - known + 2))
+    columns[:, 0], columns[:, 1 : slopes + 1] = 1, predictors - predictors[0]
+    np.fill_diagonal(columns[known:, slopes + 1 :], -1)
+    columns[:known, -1] = response - response[0]
+    return columns
+
+
+def _last_coefficients(root: Floats, count: int) -> tuple[Floats, Floats]:
+    """The last few coefficients, and their covariance in units of the residual variance."""
+    last = slice(-1 - count, -1)
+    inverse = np.linalg.inv(root[last, last])
+    return root[-1, last] @ inverse, inverse.T @ inverse
+
+
+# Most fits share their pattern of years, and their ratios.
+@lru_cache(maxsize=512)
+def _walk(elapsed: tuple[int, ...], ratios: bytes) -> _Walk:
+    spectrum, vectors = _eigenvectors(elapsed)
+    variances = 1 + np.outer(np.frombuffer(ratios), spectrum)
+    return _Walk(vectors.T, 1 / variances, np.log(variances).sum(axis=1))
 
 
 @lru_cache(maxsize=512)
-def _random_walk(elapsed: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """The eigenvalues of a random walk's covariance at these times, and the rotation to them."""
-    spectrum, vectors = np.linalg.eigh(np.minimum.outer(elapsed, elapsed))
-    return spectrum, vectors.T
-
-
-from salmonfc.estimation.regression import kalman_regression as kalman_regression  # noqa: E402
+def _eigenvectors(elapsed: tuple[int, ...]) -> tuple[Floats, Floats]:
+    return np.linalg.eigh(np.minimum.outer(elapsed, elapsed))

@@ -15,8 +15,8 @@ from scipy.special import chdtri, ndtri, stdtrit
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
-from salmonfc.estimation.distributions import Distribution, Point
-from salmonfc.estimation.regression import Prediction
+from salmonfc.estimation.distributions import Distribution, LogNormal, Point
+from salmonfc.estimation.regression import Line, Prediction
 
 __all__ = ["LogT", "independent_sum", "joint_sum", "log_t_parts"]
 
@@ -60,14 +60,14 @@ class LogT:
 @dataclass(frozen=True, eq=False)
 class _Sum:
     mean: float
-    ordered: Floats
+    points: Floats
 
     @property
     def median(self) -> float:
-        return float(self.quantile(0.5))
+        return _middle(self.points)
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        return np.asarray(np.interp(np.asarray(levels, dtype=float), _LEVELS, self.ordered))
+        return np.asarray(np.interp(np.asarray(levels, dtype=float), _LEVELS, np.sort(self.points)))
 
 
 def log_t_parts(prediction: Prediction) -> list[LogT]:
@@ -76,15 +76,20 @@ def log_t_parts(prediction: Prediction) -> list[LogT]:
     return [LogT(location, scale, prediction.df, prediction.variance) for location, scale in pairs]
 
 
+def log_t_at(line: Line, x: float) -> LogT:
+    """The log abundance that a line predicts, in fish."""
+    return LogT(float(line.at(x)), line.error_at(x), line.points - 2, line.variance)
+
+
 def joint_sum(prediction: Prediction) -> Distribution:
     """The total of abundances that were predicted together, and so share their errors."""
     parts = log_t_parts(prediction)
     if len(parts) == 1:
         return parts[0]
     root = math.sqrt(prediction.variance) * np.linalg.cholesky(prediction.shape)
-    errors = root @ _normal_points()[: len(parts)] * _t_stretch(prediction.df)
+    errors = root @ _normal_points()[1 : len(parts) + 1] * _t_stretch(prediction.df)
     totals = _exp(prediction.location[:, None] + errors).sum(axis=0)
-    return _Sum(sum(part.mean for part in parts), np.sort(totals))
+    return _Sum(sum(part.mean for part in parts), totals)
 
 
 def independent_sum(parts: Sequence[Distribution]) -> Distribution:
@@ -97,25 +102,27 @@ def independent_sum(parts: Sequence[Distribution]) -> Distribution:
     mean = sum(part.mean for part in parts)
     if all(isinstance(part, Point) for part in parts):
         return Point(mean)
-    totals, anchored = np.zeros((2, _POINTS))
-    for dimension, part in enumerate(parts):
-        if isinstance(part, Point):
-            totals += part.value
-            anchored += part.value
-        else:
-            draws = _at_levels(part)[_orders()[dimension % _DIMENSIONS]]
-            totals += draws
-            anchored += part.median if isinstance(part, LogT) and not part.variance else draws
-    ordered, middle = np.sort(totals), _POINTS // 2
-    if (median := np.partition(anchored, middle)[middle]) != ordered[middle]:
-        ordered *= median / ordered[middle]
-    return _Sum(mean, ordered)
+    points = [_on_lattice(part, number % _DIMENSIONS) for number, part in enumerate(parts)]
+    totals = np.asarray(sum(points))
+    naive = [isinstance(part, LogT) and not part.variance for part in parts]
+    if any(naive):
+        anchored = (p.median if n else own for p, n, own in zip(parts, naive, points, strict=True))
+        totals *= _middle(sum(anchored, np.zeros(_POINTS))) / _middle(totals)
+    return _Sum(mean, totals)
 
 
-def _at_levels(part: Distribution) -> Floats:
+def _on_lattice(part: Distribution, dimension: int) -> Floats | float:
+    if isinstance(part, Point):
+        return part.value
     if isinstance(part, LogT):
-        return _exp(part.location + part.scale * _t_points(part.df))
-    return part.quantile(_LEVELS)
+        return _exp(part.location + part.scale * _t_points(part.df)[_orders()[dimension]])
+    if isinstance(part, LogNormal):
+        return _exp(part.mu + part.sigma * _normal_points()[dimension])
+    return part.quantile(_LEVELS)[_orders()[dimension]]
+
+
+def _middle(points: Floats) -> float:
+    return float(np.partition(points, _POINTS // 2)[_POINTS // 2])
 
 
 def _exp(logs: Floats) -> Floats:
@@ -132,7 +139,7 @@ def _orders() -> NDArray[np.int64]:
 
 @cache
 def _normal_points() -> Floats:
-    return ndtri(_LEVELS)[_orders()[1:]]
+    return ndtri(_LEVELS)[_orders()]
 
 
 @cache
@@ -143,7 +150,8 @@ def _t_stretch(df: int) -> Floats:
 
 @cache
 def _t_points(df: int) -> Floats:
-    return stdtrit(df, _LEVELS)
+    lower = stdtrit(df, _LEVELS[: _POINTS // 2])  # slow, and the upper half is its mirror
+    return np.concatenate([lower, [0], -lower[::-1]])
 
 
 @lru_cache(maxsize=1024)

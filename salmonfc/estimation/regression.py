@@ -1,4 +1,4 @@
-"""Linear regression with independent errors, AR(1) errors, or an intercept that drifts.
+"""Linear regression with independent or AR(1) errors.
 
 A backtest refits each model thousands of times, so these routines are lean: the coefficients
 have a closed form, and the one remaining parameter is tried on a whole grid at once. The tests
@@ -8,9 +8,9 @@ hold them to statsmodels, and ``benchmarks/haeseker.py`` measures the gain.
 ``times`` are rising whole numbers, with gaps allowed.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +19,13 @@ from numpy.typing import ArrayLike, NDArray
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
 
-__all__ = ["Fit", "Prediction", "ar1_regression", "kalman_regression", "least_squares"]
+__all__ = ["Fit", "Prediction", "ar1_regression", "least_squares"]
 
 Times = NDArray[np.int64]
 
 MAX_PHI = 0.99
-_LOG_RATIO_RANGE = (-10.0, 6.0)
+NO_VARIATION = "a predictor does not vary, or repeats another"
+_LEAST_SINGULAR = 1e-8
 _GRID = np.linspace(0, 1, 25)
 
 
@@ -63,7 +64,7 @@ class Fit:
         return self._prediction(design, 0.0, np.eye(len(design)))
 
     def _design(self, predictors: ArrayLike) -> Floats:
-        columns = _as_columns(predictors)
+        columns = as_columns(predictors)
         return _with_ones(columns) if columns.shape[1] < len(self.coefficients) else columns
 
     def _prediction(self, design: Floats, carried: Floats | float, noise: Floats) -> Prediction:
@@ -87,71 +88,54 @@ class Ar1Fit(Fit):
         return self._prediction(self._design(predictors) - carried[:, :-1], carried[:, -1], noise)
 
 
-@dataclass(frozen=True, eq=False)
-class KalmanFit(Fit):
-    """The intercept is a random walk, and ``coefficients`` holds the slopes alone.
+class Line(NamedTuple):
+    """A straight line through the means of ``points`` points, with the residual ``variance``."""
 
-    ``variance`` is the observations', and ``ratio`` times that is a yearly step's.
-    """
+    mean_x: float
+    mean_z: float
+    slope: float
+    squares_x: float
+    variance: float
+    points: int
 
-    ratio: float
-    last_time: int
-    filtered: Floats  # the filter's running level of each predictor, then of the response
-    level_variance: float
+    def at(self, x: float) -> float:
+        return self.mean_z + self.slope * (x - self.mean_x)
 
-    @property
-    def intercepts(self) -> Floats:
-        """The filtered intercept at each observation."""
-        return self.filtered[:, -1] - self.filtered[:, :-1] @ self.coefficients
+    def error_at(self, x: float) -> float:
+        """The standard error of prediction."""
+        leverage = 1 / self.points + (x - self.mean_x) ** 2 / self.squares_x
+        return math.sqrt(self.variance * (1 + leverage))
 
-    def predict(self, predictors: ArrayLike, times: ArrayLike = ()) -> Prediction:
-        ahead = np.asarray(times) - self.last_time
-        drift = self.level_variance + self.ratio * np.minimum.outer(ahead, ahead)
-        level = self.filtered[-1]
-        design = _as_columns(predictors) - level[:-1]
-        return self._prediction(design, level[-1], drift + np.eye(len(ahead)))
+
+def fit_line(x: Floats, z: Floats) -> Line:
+    """:func:`least_squares` on one predictor, for the sibling models' thousands of refits."""
+    require_rows(len(x), 2)
+    mean_x, mean_z = float(x.sum()) / len(x), float(z.sum()) / len(x)
+    x, z = x - mean_x, z - mean_z
+    squares = float(x @ x)
+    if squares <= len(x) * (_LEAST_SINGULAR * mean_x) ** 2:
+        raise CannotForecastError(NO_VARIATION)
+    slope = float(x @ z) / squares
+    residuals = z - slope * x
+    return Line(mean_x, mean_z, slope, squares, float(residuals @ residuals) / (len(x) - 2), len(x))
 
 
 def least_squares(predictors: ArrayLike, response: ArrayLike, *, intercept: bool = True) -> Fit:
     """Ordinary least squares. Too few rows, or collinear ones, raise CannotForecastError."""
-    columns = _as_columns(predictors)
+    columns = as_columns(predictors)
     design = _with_ones(columns) if intercept else columns
     return Fit(*_solve(design, np.asarray(response, dtype=float)))
 
 
 def ar1_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike) -> Ar1Fit:
     """Regression with stationary AR(1) errors, by exact maximum likelihood."""
-    rows = np.column_stack([_with_ones(_as_columns(predictors)), np.asarray(response)])
+    rows = np.column_stack([_with_ones(as_columns(predictors)), np.asarray(response)])
     times = np.asarray(times)
-    _require_rows(len(rows), rows.shape[1])
+    require_rows(len(rows), rows.shape[1])
     gaps = np.diff(times)
-    phi = _minimise(lambda phi: _deviance(*whiten_ar1(rows, gaps, phi)), -MAX_PHI, MAX_PHI)
+    phi = grid_minimum(lambda phi: _deviance(*whiten_ar1(rows, gaps, phi)), -MAX_PHI, MAX_PHI)
     white = whiten_ar1(rows, gaps, np.array([phi]))[0][0]
     return Ar1Fit(*_solve(white[:, :-1], white[:, -1]), phi, int(times[-1]), rows[-1])
-
-
-def kalman_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike) -> KalmanFit:
-    """Regression on a random-walk intercept with a diffuse start, by maximum likelihood."""
-    rows = np.column_stack([_as_columns(predictors), np.asarray(response)])
-    times = np.asarray(times)
-    _require_rows(len(rows), rows.shape[1] + 1)
-    gaps = np.diff(times)
-    rotation, noise = _independent_changes(tuple(gaps.tolist()))
-    changes = rotation @ np.diff(rows, axis=0)
-
-    def deviance(log_ratios: Floats) -> Floats:
-        variances = noise + np.exp(log_ratios)[:, None]
-        return _deviance(changes / np.sqrt(variances)[..., None], np.log(variances))
-
-    log_ratio = _minimise(deviance, *_LOG_RATIO_RANGE)
-    white, _, levels, level_variance = kalman_filter(rows, gaps, np.exp([log_ratio]))
-    return KalmanFit(
-        *_solve(white[0, :, :-1], white[0, :, -1]),
-        ratio=float(np.exp(log_ratio)),
-        last_time=int(times[-1]),
-        filtered=levels[:, :, 0],
-        level_variance=float(level_variance[0]),
-    )
 
 
 def whiten_ar1(rows: Floats, gaps: ArrayLike, phi: Floats) -> tuple[Floats, Floats]:
@@ -163,42 +147,6 @@ def whiten_ar1(rows: Floats, gaps: ArrayLike, phi: Floats) -> tuple[Floats, Floa
     return (rows - memory[..., None] * previous) / np.sqrt(variances)[..., None], np.log(variances)
 
 
-def kalman_filter(
-    rows: Floats, gaps: ArrayLike, ratios: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Filter every column with a local level, for each ratio of step variance to noise variance.
-
-    The filter is linear, so filtering the predictors too leaves the slopes to least squares.
-    Gives the whitened innovations, their log variances, the levels and the last level's variance.
-    """
-    steps = np.outer(np.asarray(gaps), ratios)
-    totals = np.empty_like(steps)
-    levels = np.empty((*rows.shape, len(ratios)))
-    columns = rows[:, :, None]
-    level, gain = columns[0], np.ones(len(ratios))
-    levels[0] = level
-    for index, step in enumerate(steps):
-        # With the noise variance as the unit, the updated level's variance equals the gain.
-        prior = gain + step
-        totals[index] = total = prior + 1
-        gain = prior / total
-        levels[index + 1] = level = level + gain * (columns[index + 1] - level)
-    white = (columns[1:] - levels[:-1]) / np.sqrt(totals)[:, None, :]
-    return white.transpose(2, 0, 1), np.log(totals).T, levels, gain
-
-
-@lru_cache(maxsize=256)
-def _independent_changes(gaps: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """A rotation that makes a local level's changes independent, and their noise variances.
-
-    A random-walk step adds the same variance to each. So this gives the filter's likelihood for
-    any ratio without running the filter, and most fits share the one pattern of gaps.
-    """
-    differences = np.diff(np.eye(len(gaps) + 1), axis=0) / np.sqrt(gaps)[:, None]
-    noise, vectors = np.linalg.eigh(differences @ differences.T)
-    return vectors.T / np.sqrt(gaps), noise
-
-
 def _deviance(white: Floats, log_variances: Floats) -> Floats:
     """−2 log likelihood up to a constant, at the best coefficients and variance."""
     gram = white.transpose(0, 2, 1) @ white
@@ -207,7 +155,7 @@ def _deviance(white: Floats, log_variances: Floats) -> Floats:
     return white.shape[1] * log_rss + log_variances.sum(axis=1)
 
 
-def _minimise(function: Callable[[Floats], Floats], low: float, high: float) -> float:
+def grid_minimum(function: Callable[[Floats], Floats], low: float, high: float) -> float:
     """Search a grid, then a finer one around its best point, and end on a parabola's vertex."""
     for _ in range(2):
         grid = low + (high - low) * _GRID
@@ -223,13 +171,13 @@ def _minimise(function: Callable[[Floats], Floats], low: float, high: float) -> 
 
 def _solve(design: Floats, response: Floats) -> tuple[Floats, Floats, float, int]:
     count, width = design.shape
-    _require_rows(count, width)
+    require_rows(count, width)
     # Spawners come in millions and anomalies in tenths, so judge rank on unit columns.
     norms = np.sqrt((design * design).sum(axis=0))
     norms[norms == 0] = 1
     left, singular, right = np.linalg.svd(design / norms, full_matrices=False)
-    if width and singular[-1] <= 1e-8 * singular[0]:
-        raise CannotForecastError("a predictor does not vary, or repeats another")
+    if width and singular[-1] <= _LEAST_SINGULAR * singular[0]:
+        raise CannotForecastError(NO_VARIATION)
     root = right.T / singular / norms[:, None]
     coefficients = root @ (response @ left)
     residuals = response - design @ coefficients
@@ -237,12 +185,12 @@ def _solve(design: Floats, response: Floats) -> tuple[Floats, Floats, float, int
     return coefficients, root @ root.T, float(residuals @ residuals) / df, df
 
 
-def _require_rows(count: int, parameters: int) -> None:
+def require_rows(count: int, parameters: int) -> None:
     if count <= parameters:
         raise CannotForecastError(f"needs more than {parameters} years of data")
 
 
-def _as_columns(predictors: ArrayLike) -> Floats:
+def as_columns(predictors: ArrayLike) -> Floats:
     values = np.asarray(predictors, dtype=float)
     return values[:, None] if values.ndim == 1 else values
 

@@ -1,7 +1,9 @@
 """Models that forecast each age class on its own, and add the classes up."""
 
 from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +12,8 @@ from salmonfc.broods import brood_table, mean_shares
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.distributions import Distribution, Point
 from salmonfc.estimation.predictive import independent_sum
-from salmonfc.history import AgeClass, History
+from salmonfc.estimation.zeros import log_class_counts
+from salmonfc.history import AgeClass, History, once_per_history
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.naive import Window
 
@@ -19,6 +22,7 @@ __all__ = ["AgeClassForecaster", "AgeMean", "commonest_age"]
 _FIVE_YEAR_MEAN = Window(count=5)
 
 
+@once_per_history
 def commonest_age(history: History) -> int:
     """The total age that makes up the most of an average year's return."""
     returns = history["returns"]
@@ -26,15 +30,27 @@ def commonest_age(history: History) -> int:
     return int(np.argmax(np.bincount(ages, mean_shares(returns.values))))
 
 
+@once_per_history
 def years_through(history: History) -> np.ndarray:
     """Every year from the first with a return or total to the one that is being forecast."""
     first = min(history[kind].first_year for kind in ("totals", "returns") if kind in history)
     return np.arange(first, history.year + 1)
 
 
-def usable_rows(columns: Floats, needed: int) -> np.ndarray:
-    """The rows to learn from: complete ones, before the last, which is the forecast year's."""
-    rows = np.flatnonzero(np.isfinite(columns[:-1]).all(axis=1))
+@once_per_history
+def class_counts(history: History, age_class: AgeClass, years_before: int = 0) -> Floats:
+    """One class's return in each of :func:`years_through`, or so many years before each."""
+    return history["returns"].at(years_through(history) - years_before, age_class)
+
+
+@once_per_history
+def class_logs(history: History, age_class: AgeClass, years_before: int = 0) -> Floats:
+    return log_class_counts(class_counts(history, age_class, years_before))
+
+
+def usable_rows(series: Sequence[Floats], needed: int) -> np.ndarray:
+    """The years to learn from: those in every series, before the last, which is the forecast's."""
+    rows = np.isfinite(sum(series[1:], series[0])[:-1]).nonzero()[0]
     if len(rows) < needed:
         raise CannotForecastError(f"needs {needed} years of data")
     return rows
@@ -46,31 +62,38 @@ class AgeClassForecaster(StockForecaster):
     If the model can forecast no class at all, there is no forecast.
     """
 
+    @property
+    def _window(self) -> Window:
+        return _FIVE_YEAR_MEAN
+
     @abstractmethod
-    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
-        """Forecast one class, or raise :class:`CannotForecastError`."""
+    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution | None:
+        """Forecast one class, or raise :class:`CannotForecastError`.
+
+        None means that the model could be fitted, but prefers the fallback.
+        """
 
     def fall_back(self, history: History, age_class: AgeClass) -> Distribution:
         """The forecast of a common class that :meth:`forecast_class` has declined."""
-        return _average(history, age_class, _FIVE_YEAR_MEAN)
+        return _average(history, age_class, self._window)
 
     def forecast(self, history: History) -> Forecast:
         if "returns" not in history:
             raise CannotForecastError("needs returns by age")
-        returns, common = history["returns"], brood_table(history).common
-        classes = [c for c, is_common in zip(returns.columns, common, strict=True) if is_common]
-        modelled, reasons = {}, []
+        classes, modelled, reason = _common_classes(history), {}, ""
         for age_class in classes:
             try:
                 modelled[age_class] = self.forecast_class(history, age_class)
-            except CannotForecastError as reason:
-                reasons.append(reason)
+            except CannotForecastError as error:
+                reason = str(error)
         if not modelled:
-            raise reasons[-1]
-        parts = {str(c): modelled.get(c) or self.fall_back(history, c) for c in classes}
-        rare = np.nansum(returns.values[:, ~common], axis=1)
-        extra = np.nansum(_FIVE_YEAR_MEAN.averages(rare, [history.year - returns.first_year]))
-        return Forecast(independent_sum([*parts.values(), Point(float(extra))]), parts)
+            raise CannotForecastError(reason)
+        parts = {name: modelled.get(c) or self.fall_back(history, c) for c, name in classes.items()}
+        total = independent_sum([*parts.values(), _rare_classes(history, self._window)])
+        return Forecast(total, parts, self._details(total, filter(None, modelled.values())))
+
+    def _details(self, total: Distribution, modelled: Iterable[Distribution]) -> dict[str, float]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -87,9 +110,23 @@ class AgeMean(AgeClassForecaster):
         return _average(history, age_class, Window(count=self.years))
 
 
+@once_per_history
 def _average(history: History, age_class: AgeClass, window: Window) -> Point:
     returns = history["returns"]
     mean = window.averages(returns.column(age_class), [history.year - returns.first_year])[0]
     if np.isnan(mean):
         raise CannotForecastError(f"no recent count of {age_class}")
     return Point(float(mean))
+
+
+@once_per_history
+def _common_classes(history: History) -> dict[AgeClass, str]:
+    """With their names."""
+    return {c: str(c) for c in compress(history["returns"].columns, brood_table(history).common)}
+
+
+@once_per_history
+def _rare_classes(history: History, window: Window) -> Point:
+    returns = history["returns"]
+    rare = np.nansum(returns.values[:, ~brood_table(history).common], axis=1)
+    return Point(float(np.nansum(window.averages(rare, [history.year - returns.first_year]))))

@@ -17,11 +17,18 @@ from salmonfc.estimation.distributions import Distribution, Point
 from salmonfc.estimation.predictive import LogT, log_t_parts
 from salmonfc.estimation.regression import least_squares
 from salmonfc.estimation.subsets import fit_subsets
-from salmonfc.estimation.zeros import log_class_counts, log_counts
+from salmonfc.estimation.zeros import log_counts
 from salmonfc.history import AgeClass, Dataset, History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.by_age import AgeClassForecaster, commonest_age, usable_rows, years_through
-from salmonfc.models.siblings.regression import younger_siblings
+from salmonfc.models.by_age import (
+    AgeClassForecaster,
+    class_counts,
+    class_logs,
+    commonest_age,
+    usable_rows,
+    years_through,
+)
+from salmonfc.models.siblings.regression import sibling_logs
 
 __all__ = ["CovariateLag", "CovariateRegression", "CovariateSibling", "ReturnRate"]
 
@@ -85,8 +92,7 @@ class ReturnRate(AgeClassForecaster):
         return Forecast(self._predict(history, history["totals"].at(years_through(history)), None))
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
-        adults = history["returns"].at(years_through(history), age_class)
-        return self._predict(history, adults, age_class)
+        return self._predict(history, class_counts(history, age_class), age_class)
 
     def _predict(self, history: History, adults: Floats, age_class: AgeClass | None) -> Point:
         if self.predictor:
@@ -144,9 +150,8 @@ class CovariateSibling(AgeClassForecaster):
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
         covariates = _covariates(history, age_class, self.lag)
-        siblings = log_class_counts(younger_siblings(history, age_class))
-        logs = log_class_counts(history["returns"].at(years_through(history), age_class))
-        return _best_regression(logs, [siblings], covariates)[0]
+        siblings = sibling_logs(history, age_class, 1)
+        return _best_regression(class_logs(history, age_class), [siblings], covariates)[0]
 
 
 def _years_at_sea(age_class: AgeClass | None) -> tuple[int, ...]:
@@ -205,7 +210,7 @@ def _best_regression(
     names = [name for name, years in seen.items() if years >= 0.7 * max(seen.values())]
     base = np.column_stack([np.ones(len(logs)), *fixed])
     terms = np.column_stack([covariates[name] for name in names])
-    rows = usable_rows(np.column_stack([base, terms, logs]), _FEWEST_YEARS)
+    rows = usable_rows([logs, *fixed, *terms.T], _FEWEST_YEARS)
     searches = [fit_subsets(base[rows], terms[rows], logs[rows], 1)]
     with suppress(CannotForecastError):
         searches.append(fit_subsets(base[rows], terms[rows], logs[rows], 2))

@@ -8,8 +8,9 @@ import statsmodels.api as sm
 from scipy import linalg, optimize
 
 from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.drift import kalman_regression
 from salmonfc.estimation.mixed_effects import mixed_regression
-from salmonfc.estimation.regression import ar1_regression, kalman_regression, least_squares
+from salmonfc.estimation.regression import ar1_regression, least_squares
 
 GAPS = [(), (5, 6, 20, 37)]
 

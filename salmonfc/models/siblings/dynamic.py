@@ -6,6 +6,7 @@ Where spawners are not counted, the whole return in the brood year stands in for
 enough to follow the four-year cycles of Fraser sockeye from a return table alone.
 """
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
@@ -17,11 +18,17 @@ from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution
 from salmonfc.estimation.drift import averaged_drift
 from salmonfc.estimation.predictive import LogT
-from salmonfc.estimation.zeros import log_class_counts, log_counts
-from salmonfc.history import AgeClass, History
+from salmonfc.estimation.zeros import log_counts
+from salmonfc.history import AgeClass, History, once_per_history
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.by_age import AgeClassForecaster, commonest_age, usable_rows, years_through
-from salmonfc.models.siblings.regression import younger_siblings
+from salmonfc.models.by_age import (
+    AgeClassForecaster,
+    class_logs,
+    commonest_age,
+    usable_rows,
+    years_through,
+)
+from salmonfc.models.siblings.regression import sibling_logs
 
 __all__ = ["DynamicParents", "DynamicSibling"]
 
@@ -50,22 +57,19 @@ class DynamicSibling(AgeClassForecaster):
         return f"Dynamic sibling + {self.adding}" if self.adding else "Dynamic sibling"
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
-        return self._predict(history, age_class, [younger_siblings(history, age_class)])
+        return self._predict(history, age_class, [sibling_logs(history, age_class, 1)])
 
     def fall_back(self, history: History, age_class: AgeClass) -> Distribution:
         with suppress(CannotForecastError):
             return self._predict(history, age_class, [])
         return super().fall_back(history, age_class)
 
-    def _predict(self, history: History, age_class: AgeClass, siblings: list[Floats]) -> LogT:
-        returns, years = history["returns"], years_through(history)
-        predictors = [log_class_counts(counts) for counts in siblings]
+    def _predict(self, history: History, age_class: AgeClass, predictors: list[Floats]) -> LogT:
         if self.adding == "parents":
             predictors.append(_log_parents(history, age_class.age))
         elif self.adding == "cycle":
-            earlier = returns.at(years - commonest_age(history), age_class)
-            predictors.append(log_class_counts(earlier))
-        response = log_class_counts(returns.at(years, age_class))
+            predictors.append(class_logs(history, age_class, commonest_age(history)))
+        years, response = years_through(history), class_logs(history, age_class)
         return _drifting(years, response, predictors, _SHRINKAGE if self.adding else 0.0)
 
 
@@ -89,6 +93,7 @@ class DynamicParents(StockForecaster):
         return Forecast(total, details={"generation": generation})
 
 
+@once_per_history
 def _log_parents(history: History, age: int) -> Floats:
     """The spawners of each year's brood if they cover most years, and else that year's return."""
     broods = years_through(history) - age
@@ -114,11 +119,8 @@ def _likest_gap(logs: Floats) -> int:
 def _drifting(
     years: np.ndarray, response: Floats, predictors: list[Floats], shrinkage: float
 ) -> LogT:
-    columns = np.column_stack([*predictors, response])
-    rows = usable_rows(columns, _FEWEST_YEARS)
-    if np.isnan(columns[-1, :-1]).any():
+    rows = usable_rows([response, *predictors], _FEWEST_YEARS)
+    if any(math.isnan(values[-1]) for values in predictors):
         raise CannotForecastError("a predictor is missing for a brood that is due")
-    with_due = np.append(rows, -1)
-    return averaged_drift(
-        columns[with_due, :-1], response[rows], years[with_due], shrinkage=shrinkage
-    )
+    columns, with_due = np.reshape(predictors, (-1, len(years))).T, np.concatenate([rows, [-1]])
+    return averaged_drift(columns[with_due], response[rows], years[with_due], shrinkage=shrinkage)

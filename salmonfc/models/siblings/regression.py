@@ -3,6 +3,7 @@
 *x* is the count of a brood's younger siblings, and *z* the count of the class to forecast.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,11 +13,17 @@ from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, LogNormal, Point
 from salmonfc.estimation.drift import smoothed_drift
-from salmonfc.estimation.predictive import log_t_parts
-from salmonfc.estimation.regression import least_squares
+from salmonfc.estimation.predictive import log_t_at
+from salmonfc.estimation.regression import NO_VARIATION, fit_line
 from salmonfc.estimation.zeros import log_class_counts
-from salmonfc.history import AgeClass, History
-from salmonfc.models.by_age import AgeClassForecaster, usable_rows, years_through
+from salmonfc.history import AgeClass, History, once_per_history
+from salmonfc.models.by_age import (
+    AgeClassForecaster,
+    class_counts,
+    class_logs,
+    usable_rows,
+    years_through,
+)
 
 __all__ = ["SiblingRegression", "younger_siblings"]
 
@@ -25,23 +32,28 @@ _FEWEST_PAIRS = 5
 _INTERCEPT_YEARS = 5
 
 
+@once_per_history
 def younger_siblings(history: History, older: AgeClass, pool: int = 1) -> Floats:
     """For each year up to the forecast's, the same brood's count at up to ``pool`` younger ages.
 
     A class that was absent in most recent years says nothing, and is left out.
     """
-    returns, years = history["returns"], years_through(history)
-    counts = []
+    returns, counts = history["returns"], []
     for gap in range(1, pool + 1):
-        younger = older._replace(age=older.age - gap)
-        if younger in returns.columns and (returns.column(younger)[-15:] > 0).sum() >= 5:
-            counts.append(returns.at(years - gap, younger))
+        younger = AgeClass(older.age - gap, older.freshwater)
+        if younger in returns.columns and np.count_nonzero(returns.column(younger)[-15:] > 0) >= 5:
+            counts.append(class_counts(history, younger, gap))
         elif gap == 1:
             raise CannotForecastError(f"needs {_FEWEST_PAIRS} recent counts of a younger age")
-    pooled = np.sum(counts, axis=0)
-    if np.isnan(pooled[-1]):
+    pooled = sum(counts[1:], counts[0])
+    if math.isnan(pooled[-1]):
         raise CannotForecastError("the younger siblings were not counted")
     return pooled
+
+
+@once_per_history
+def sibling_logs(history: History, older: AgeClass, pool: int = 1) -> Floats:
+    return log_class_counts(younger_siblings(history, older, pool))
 
 
 @dataclass(frozen=True)
@@ -71,19 +83,21 @@ class SiblingRegression(AgeClassForecaster):
         return f"{_FORMS[self.form]} sibling"
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
-        returns, years = history["returns"], years_through(history)
-        x, z = younger_siblings(history, age_class, self.pool), returns.at(years, age_class)
+        x, z = younger_siblings(history, age_class, self.pool), class_counts(history, age_class)
+        years = years_through(history)
         if self.complete_broods:
-            oldest = max(other.age for other in returns.columns)
-            z = np.where(years - age_class.age + oldest < history.year, z, np.nan)
-        rows = usable_rows(np.column_stack([x, z]), _FEWEST_PAIRS)
+            oldest = max(other.age for other in history["returns"].columns)
+            z[years - age_class.age + oldest >= history.year] = np.nan
+        rows = usable_rows([x, z], _FEWEST_PAIRS)
         if self.form == "log-power":
-            x, z = log_class_counts(x), log_class_counts(z)
-            fit = least_squares(x[rows], z[rows])
-            centre = log_t_parts(fit.predict(x[-1:]))[0].location
-            return LogNormal(centre, float(np.sqrt(fit.variance * fit.df / len(rows))))
+            x = sibling_logs(history, age_class, self.pool)
+            z = log_class_counts(z) if self.complete_broods else class_logs(history, age_class)
+            line = fit_line(x[rows], z[rows])
+            centre = log_t_at(line, x[-1]).location
+            return LogNormal(centre, math.sqrt(line.variance * (len(rows) - 2) / len(rows)))
         if self.form == "simple":
-            slope = least_squares(x[rows], z[rows], intercept=False).coefficients[0]
-            return Point(float(slope * x[-1]))
+            if not (squares := x[rows] @ x[rows]):
+                raise CannotForecastError(NO_VARIATION)
+            return Point(float(x[rows] @ z[rows] / squares * x[-1]))
         intercepts, slope = smoothed_drift(x[rows], z[rows], years[rows])
         return Point(max(float(intercepts[-_INTERCEPT_YEARS:].mean() + slope * x[-1]), 0.0))

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from salmonfc.errors import CannotForecastError
-from salmonfc.estimation.mixed_effects import MixedFit, mixed_regression
+from salmonfc.estimation.mixed_effects import mixed_regression
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, Forecaster, Outcomes
 from salmonfc.models.covariates import BroodCovariate, Covariate
 from salmonfc.models.stock_recruit.single_stock import BroodRegression, StockRecruit
 
-__all__ = ["MixedFit", "MixedRicker", "mixed_regression"]
+__all__ = ["MixedRicker"]
 
 _SST = Covariate("SST")
 _FEWEST_STOCKS = 3

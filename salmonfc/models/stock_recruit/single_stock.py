@@ -22,14 +22,9 @@ from salmonfc.arrays import Floats
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, Point
+from salmonfc.estimation.drift import kalman_regression
 from salmonfc.estimation.predictive import independent_sum, joint_sum, log_t_parts
-from salmonfc.estimation.regression import (
-    Fit,
-    Prediction,
-    ar1_regression,
-    kalman_regression,
-    least_squares,
-)
+from salmonfc.estimation.regression import Fit, Prediction, ar1_regression, least_squares
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, BroodCovariate, Parents, Years

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.kalman import Filter, Process
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 
@@ -134,34 +135,35 @@ class StateSpace(StockForecaster):
     ) -> Filtered:
         """Filter a yearly series, which may hold NaNs, for many sets of parameters at once.
 
-        All three processes are x = m + carry + e, with next year's carry = keep × carry + gain × e.
+        All three processes are x = m + s + e, with next year's s = keep × s + gain × e.
         """
-        zero = np.zeros_like(shock_sd)
-        keep = {"random walk": zero + 1, "ar": coefficient, "ma": zero}[self.process]
+        keep = {"random walk": 1.0, "ar": coefficient, "ma": 0.0}[self.process]
         gain = keep if self.process == "random walk" else coefficient
-        level, level_var = zero + self.level_prior[0], zero + self.level_prior[1] ** 2
-        carry, carry_var, both, total = zero, zero, zero, zero
-        usual_var, count_var = shock_sd**2, count_sd**2
-        if self.stationary:
-            carry_var, shock_var, tie = gain**2 * usual_var / (1 - keep**2), usual_var, zero
-        else:  # the first "shock" is the gap between the first state and m
-            shock_var, tie = 2 * level_var, -level_var
+        (prior_mean, prior_sd), zero = self.level_prior, np.zeros_like(shock_sd)
 
-        for observed in logs:
-            with_level = level_var + both + tie
-            with_carry = keep * (both + carry_var) + gain * (shock_var + tie)
-            variance = with_level + both + carry_var + shock_var + tie + count_var
-            surprise = observed - level - carry
-            carry, both = keep * carry, keep * both + gain * tie
-            carry_var = keep**2 * carry_var + gain**2 * shock_var
-            shock_var, tie = usual_var, zero
-            if np.isfinite(observed):
-                to_level, to_carry = with_level / variance, with_carry / variance
-                total = total + np.log(2 * np.pi * variance) + surprise**2 / variance
-                level, carry = level + to_level * surprise, carry + to_carry * surprise
-                level_var, both = level_var - to_level * with_level, both - to_level * with_carry
-                carry_var = carry_var - to_carry * with_carry
-        return Filtered(-total / 2, level + carry, level_var + 2 * both + carry_var + usual_var)
+        def with_shock(variance: Floats | float) -> Process:
+            return Process(keep, gain**2 * variance, variance + count_sd**2, gain * variance)
+
+        process = usual = with_shock(shock_sd**2)
+        if self.stationary:
+            known, bearing = Filter.starting(2, usual.step / (1 - keep**2)), zero + 1
+        else:  # the first shock takes x from m to a draw from the prior, and then fades
+            known, bearing, process = Filter.starting(2, zero), zero, with_shock(prior_sd**2)
+        # The filter follows the series, and the bearing that m has on each of its years.
+        for year, value in enumerate(logs - prior_mean):
+            observed = np.array([zero + value, bearing]) if np.isfinite(value) else None
+            known, process = known.after(observed, process), usual
+            bearing = 1 - (keep if year else gain) * (1 - bearing)
+
+        (squares, shared), (_, information) = known.products
+        precision = information + prior_sd**-2
+        level, unexplained = shared / precision, bearing - known.state[1]
+        deviance = known.log_variances + np.log(precision * prior_sd**2) + squares - level * shared
+        return Filtered(
+            -(deviance + np.isfinite(logs).sum() * np.log(2 * np.pi)) / 2,
+            prior_mean + known.state[0] + level * unexplained,
+            known.variance + shock_sd**2 + unexplained**2 / precision,
+        )
 
 
 def _midpoints(cells: int) -> Floats:

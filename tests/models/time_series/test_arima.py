@@ -6,8 +6,9 @@ from statsmodels.tsa.holtwinters import SimpleExpSmoothing
 from statsmodels.tsa.stattools import kpss
 
 from salmonfc.errors import CannotForecastError
+from salmonfc.estimation.time_series import fit_arma, kpss_statistic
 from salmonfc.history import Dataset
-from salmonfc.models.time_series.arima import Arima, ExponentialSmoothing, fit_arma, kpss_statistic
+from salmonfc.models.time_series.arima import Arima, ExponentialSmoothing
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # statsmodels warns about its starting values
 
