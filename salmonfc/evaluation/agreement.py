@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from salmonfc.evaluation.columns import require_columns
+
 __all__ = ["agreement"]
 
 
@@ -19,6 +21,7 @@ def agreement(
         the normalised forecast metric of bias, which is the *sum* of (f − o) / (f + o).
     """
     keys = [by] if isinstance(by, str) else list(by)
+    require_columns(forecasts, [*keys, point, "observed"], "forecasts")
     rows = forecasts.dropna(subset=[point, "observed"])
     groups = [rows[key] for key in keys]
     forecast, observed = rows[point], rows["observed"]

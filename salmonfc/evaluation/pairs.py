@@ -5,6 +5,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from salmonfc.evaluation.columns import require_columns
+
 __all__ = ["error_correlations", "least_correlated_average", "pair_average"]
 
 _KEYS = ["stock", "year"]
@@ -21,6 +23,7 @@ def pair_average(
 ) -> pd.DataFrame:
     """Backtest rows for the average of two given models, wherever both forecast."""
     wide, observed = _wide(forecasts, point)
+    require_columns(wide, pair, "the forecasts by model")
     return _rows(wide[list(pair)].mean(axis=1, skipna=False), observed, name, point)
 
 
@@ -49,6 +52,7 @@ def least_correlated_average(
 
 
 def _wide(forecasts: pd.DataFrame, point: str) -> tuple[pd.DataFrame, pd.Series]:
+    require_columns(forecasts, [*_KEYS, "model", point, "observed"], "forecasts")
     wide = forecasts.pivot(index=_KEYS, columns="model", values=point)
     observed = forecasts.groupby(_KEYS)["observed"].first()
     return wide[forecasts["model"].unique()], observed

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from salmonfc.plots import style
 
-__all__ = ["plot_by_measure", "plot_by_stock", "plot_correlations"]
+__all__ = ["plot_by_measure", "plot_by_stock", "plot_correlations", "plot_relative_rmse"]
 
 MEASURE_LABELS = {"rmse": "RMSE", "me": "MRE", "mae": "MAE", "mpe": "MPE"}
 
@@ -72,6 +72,18 @@ def plot_by_stock(scores: pd.DataFrame, column: str, ax: Axes | None = None) -> 
         ax.scatter(columns, rows, s=4, color=style.INK)
     if column == "relative_sd":
         style.ratio_axis(bar.ax.yaxis)
+    return ax
+
+
+def plot_relative_rmse(scores: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Each ``model``'s ``rmse`` over the least for its ``stock``. Grey cells have no forecast."""
+    wide = scores.pivot(index="stock", columns="model", values="rmse")
+    wide = wide.reindex(index=scores["stock"].unique(), columns=scores["model"].unique())
+    ax = style.get_axes(ax, 1 + 0.18 * len(wide))
+    _draw(ax, wide.div(wide.min(axis=1), axis=0), _LOW_IS_GOOD, LogNorm(1, 3), ".2f")
+    ax.set_facecolor(style.PALE)
+    ax.xaxis.tick_top()
+    plt.setp(ax.get_xticklabels(), rotation=35, ha="left", rotation_mode="anchor")
     return ax
 
 

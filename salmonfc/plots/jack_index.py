@@ -128,7 +128,7 @@ def _model_panels(
     figure, axes = plt.subplots(
         len(models),
         len(validations),
-        figsize=(style.WIDTH, 1 + 1.3 * len(models)),
+        figsize=(style.WIDTH, 1 + max(3.6, 1.3 * len(models))),
         sharex="col",
         sharey=True,
         squeeze=False,

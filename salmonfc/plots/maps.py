@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.files import DATA_DIR
@@ -46,6 +48,11 @@ def base_map(extent: Extent = NORTHEAST_PACIFIC, ax: Axes | None = None) -> Axes
     ax.grid(False)
     ax.spines[:].set_visible(True)
     return ax
+
+
+def on_land(places: Floats) -> NDArray[np.bool_]:
+    """For each row of longitude and latitude."""
+    return np.any([Path(outline).contains_points(places) for outline in _land()], axis=0)
 
 
 @cache

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from salmonfc.plots import style
 from salmonfc.plots.jack_index import VALIDATION_TITLES
 
-__all__ = ["plot_importance", "plot_optimism", "plot_performance", "plot_rmse_ratios"]
+__all__ = ["plot_gaps", "plot_importance", "plot_optimism", "plot_performance", "plot_rmse_ratios"]
 
 _METRIC_LABELS = {
     "me": "ME (fish)",
@@ -159,12 +159,32 @@ def plot_importance(importance: pd.DataFrame) -> Figure:
 def plot_rmse_ratios(ratios: pd.DataFrame, reference: str, ax: Axes | None = None) -> Axes:
     """Each ``model``'s RMSE ``ratio`` to the reference's, from ``low`` to ``high``."""
     ax = style.get_axes(ax, 0.9 + 0.19 * len(ratios))
-    rows = np.arange(len(ratios))
-    ax.hlines(rows, ratios["low"], ratios["high"], color=style.SKY, lw=2)
-    ax.plot(ratios["ratio"], rows, "o", color=style.FORECAST)
-    ax.axvline(1, color=style.INK, lw=1)
-    ax.set_yticks(rows, ratios["model"], fontsize=8.5)
-    ax.set(xscale="log", ylim=(len(rows) - 0.4, -0.6))
-    ax.set_xlabel(f"RMSE divided by that of {reference} in the same years")
-    style.ratio_axis(ax.xaxis)
+    _draw_intervals(ax, ratios, "ratio", no_difference=1)
+    ax.set(xscale="log", xlabel=f"RMSE divided by that of {reference} in the same years")
+    ax.xaxis.set_major_locator(LogLocator(base=2, subs=(1, 1.5)))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")
     return ax
+
+
+def plot_gaps(gaps: pd.DataFrame, label: str, panel: str) -> Figure:
+    """Each ``model``'s ``gap`` from ``low`` to ``high``, in a panel for each value of ``panel``."""
+    models, panels = gaps[["model"]].drop_duplicates(), gaps.groupby(panel, sort=False)
+    size = (style.WIDTH, 1.3 + 0.2 * len(models))
+    figure, axes = plt.subplots(
+        1, len(panels), figsize=size, sharex=True, sharey=True, squeeze=False
+    )
+    for ax, (name, rows) in zip(axes.flat, panels, strict=True):
+        _draw_intervals(ax, models.merge(rows, how="left"), "gap", no_difference=0)
+        ax.set_title(str(name))
+    figure.supxlabel(label)
+    return figure
+
+
+def _draw_intervals(ax: Axes, rows: pd.DataFrame, value: str, no_difference: float) -> None:
+    heights = np.arange(len(rows))
+    ax.hlines(heights, rows["low"], rows["high"], color=style.SKY, lw=2)
+    ax.plot(rows[value], heights, "o", color=style.FORECAST)
+    ax.axvline(no_difference, color=style.INK, lw=1)
+    ax.set_yticks(heights, rows["model"], fontsize=8.5)
+    ax.set_ylim(len(rows) - 0.4, -0.6)

@@ -11,11 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from salmonfc.plots import style
-from salmonfc.plots.maps import Extent, base_map
+from salmonfc.plots.maps import Extent, base_map, on_land
 
 __all__ = [
     "plot_best_models",
     "plot_brood_gaps",
+    "plot_covariate_map",
+    "plot_explained",
     "plot_model_values",
     "plot_overall_errors",
     "plot_power_law",
@@ -25,22 +27,15 @@ __all__ = [
     "plot_shifts",
 ]
 
-# Colour is a model's family, and the marker tells its members apart.
-_LOOKS = {
-    "R(yr-1)": (style.ORANGE, "o"),
-    "R(yr-4)": (style.ORANGE, "s"),
-    "4-year mean": (style.ORANGE, "^"),
-    "Ricker": (style.BLUE, "o"),
-    "Ricker SST": (style.BLUE, "s"),
-    "Ricker AR(1)": (style.BLUE, "^"),
-    "Kalman": (style.BLUE, "v"),
-    "Mixed effects": (style.BLUE, "D"),
-    "Ricker pink": (style.BLUE, "P"),
-    "Hybrid sibling": (style.GREEN, "X"),
-    "Pair average": (style.INK, "*"),
+_FAMILY_LOOKS = {
+    "Naive": (style.ORANGE, "o"),
+    "Stock-recruit": (style.BLUE, "s"),
+    "Hybrid sibling": (style.GREEN, "^"),
+    "Pair average": (style.INK, "D"),
 }
+_NAIVE = ("R(yr-1)", "R(yr-4)", "4-year mean")
 _SERIES_LOOKS = ((style.BLUE, "o"), (style.GREEN, "^"), (style.PUBLISHED, "D"))
-_MAP = Extent(-170, -116, 43, 68)
+_MAP = Extent(-170, -119, 43, 68)
 
 
 def plot_ricker(
@@ -141,7 +136,7 @@ def plot_overall_errors(errors: Mapping[str, pd.DataFrame]) -> Figure:
 
 
 def plot_r2(best: pd.DataFrame) -> Figure:
-    """Each stock's ``r2``, from south to north, marked by its best model."""
+    """Each stock's ``r2``, from south to north, marked by its best model's family."""
     by_species = best.groupby("species", sort=False)
     figure, axes = plt.subplots(len(by_species), figsize=(style.WIDTH, 6.6))
     for ax, (species, stocks) in zip(axes, by_species, strict=True):
@@ -149,13 +144,45 @@ def plot_r2(best: pd.DataFrame) -> Figure:
         ax.axhline(stocks["r2"].mean(), color=style.REFERENCE, lw=1)
         ax.set_xticks(range(len(stocks)), stocks["name"], rotation=50, ha="right", size=7)
         plt.setp(ax.get_xticklabels(), rotation_mode="anchor")
-        ax.set(title=species.capitalize(), ylabel="$r^2$ of the best model", ylim=(-0.04, 1))
+        ax.set(title=species.capitalize(), ylabel="Squared correlation", ylim=(-0.04, 1))
     figure.legend(handles=_model_legend(), loc="outside upper center", ncols=4)
     return figure
 
 
+def plot_explained(best: pd.DataFrame) -> Figure:
+    """Each stock's ``explained`` against its ``r2``. An arrowhead is a stock below the scale."""
+    by_species = best.groupby("species", sort=False)
+    figure, axes = plt.subplots(1, len(by_species), figsize=(style.WIDTH, 3.8), sharey=True)
+    for ax, (species, stocks) in zip(axes, by_species, strict=True):
+        ax.axhspan(-1, 0, color=style.PALE, alpha=0.4, lw=0)
+        ax.axline((0, 0), slope=1, color=style.REFERENCE, lw=1, ls=":")
+        ax.plot(stocks["r2"], stocks["explained"], "o", color=style.FORECAST)
+        beyond = stocks.loc[stocks["explained"] < -1, "r2"]
+        ax.plot(beyond, [-1] * len(beyond), "v", color=style.FORECAST, clip_on=False)
+        ax.text(0.98, -0.95, "Worse than the mean return", ha="right", size=9, color=style.GREY)
+        ax.set(title=species.capitalize(), xlim=(-0.03, 1), ylim=(-1, 1))
+    axes[0].set_ylabel("Share of the variance explained")
+    figure.supxlabel("Squared correlation of forecasts and returns")
+    return figure
+
+
+def plot_covariate_map(ax: Axes | None = None) -> Axes:
+    """Where the covariates of the Fraser forecasts are measured."""
+    ax = base_map(Extent(-156, -117, 46, 62), style.get_axes(ax, 4.6))
+    line = {"arrowstyle": "-", "color": style.INK, "lw": 0.6}
+    for name, place, label_at in (
+        ("Fraser River mouth", (-123.15, 49.12), (-121.5, 52.3)),
+        ("Entrance Island", (-123.81, 49.21), (-129.5, 47.3)),
+        ("Pine Island", (-127.73, 50.98), (-133.0, 49.6)),
+    ):
+        ax.plot(*place, "o", color=style.VERMILION, mec="white")
+        ax.annotate(name, place, label_at, ha="center", arrowprops=line)
+    ax.text(-144, 56.5, "Gulf of Alaska", ha="center", style="italic", size=12, color=style.BLUE)
+    return ax
+
+
 def plot_best_models(best: pd.DataFrame) -> Figure:
-    """A map for each species. Stocks that enter the sea close together are fanned out around it."""
+    """A map for each species. Stocks that enter the sea close together are fanned out offshore."""
     by_species = best.groupby("species", sort=False)
     figure, axes = plt.subplots(1, len(by_species), figsize=(style.WIDTH, 4.1), sharey=True)
     for ax, (species, stocks) in zip(axes, by_species, strict=True):
@@ -198,24 +225,27 @@ def plot_brood_gaps(gaps: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def _scatter_models(ax: Axes, x: pd.Series, y: pd.Series, models: pd.Series) -> None:
-    for model, (colour, marker) in _LOOKS.items():
-        rows = (models == model).to_numpy()
-        size = 9 if marker == "*" else 6.5
+    families = models.where(models.isin(_FAMILY_LOOKS), "Stock-recruit")
+    families = families.mask(models.isin(_NAIVE), "Naive")
+    for family, (colour, marker) in _FAMILY_LOOKS.items():
+        rows = (families == family).to_numpy()
         points = np.asarray(x)[rows], np.asarray(y)[rows]
-        ax.plot(*points, marker, color=colour, ms=size, mec="white", mew=0.4)
+        ax.plot(*points, marker, color=colour, ms=6, mec="white", mew=0.4)
 
 
 def _model_legend() -> list[Line2D]:
-    return [Line2D([], [], color=c, marker=m, ls="", label=name) for name, (c, m) in _LOOKS.items()]
+    looks = _FAMILY_LOOKS.items()
+    return [Line2D([], [], color=c, marker=m, ls="", label=name) for name, (c, m) in looks]
 
 
-def _spread_out(places: np.ndarray, aspect: float, spacing: float = 1.9) -> np.ndarray:
-    """Move each point to the nearest free spot on a spiral, ``spacing`` degrees from the others."""
-    turns = np.arange(200)
+def _spread_out(places: np.ndarray, aspect: float, spacing: float = 1.6) -> np.ndarray:
+    """Move each point to the nearest spot at sea that is ``spacing`` degrees from the others."""
+    turns = np.arange(600)
     spiral = 0.25 * spacing * np.sqrt(turns) * np.exp(2.4j * turns)
+    spots = (places @ [1, 1j * aspect])[:, None] + spiral
+    ashore = on_land(np.column_stack([spots.real.ravel(), spots.imag.ravel() / aspect]))
     taken: list[complex] = []
-    for longitude, latitude in places:
-        spots = complex(longitude, latitude * aspect) + spiral
-        free = (np.abs(spots[:, None] - np.array(taken)) >= spacing).all(axis=1)
-        taken.append(spots[free.argmax()])
+    for own, dry in zip(spots, ashore.reshape(spots.shape), strict=True):
+        free = (np.abs(own[:, None] - np.array(taken)) >= spacing).all(axis=1)
+        taken.append(own[(free & ~dry).argmax()])
     return np.column_stack([np.real(taken), np.imag(taken) / aspect])

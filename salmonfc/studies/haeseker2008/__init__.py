@@ -16,6 +16,7 @@ from salmonfc.studies.haeseker2008.results import (
     first_places,
     mean_ranks,
     overall_errors,
+    stock_list,
     stock_scores,
     switching_test,
 )
@@ -36,6 +37,7 @@ __all__ = [
     "overall_errors",
     "published_errors",
     "retrospective",
+    "stock_list",
     "stock_scores",
     "switching_test",
 ]

@@ -137,8 +137,10 @@ def mean_r2(species: str, period: str) -> dict[str, float]:
 
 def _variance_explained(species: str, period: str) -> Verdicts:
     r2 = mean_r2(species, period)
-    claim = "The best model explains under half of the variance"
-    yield claim, f"r² = {r2['all']:.2f}", r2["all"] < 0.5
+    explained = _of(results.best_models(period), species)["explained"].median()
+    claim = "The best model's squared correlation is under one half"
+    evidence = f"mean {r2['all']:.2f} (median variance explained {explained:z.2f})"
+    yield claim, evidence, r2["all"] < 0.5
     if species == "sockeye":
         contrasts = {
             "in the south than in Alaska": (r2["south"], r2["north"]),
@@ -147,4 +149,8 @@ def _variance_explained(species: str, period: str) -> Verdicts:
     else:
         contrasts = {"where fish were aged": (r2["aged"], r2["not aged"])}
     for where, (more, less) in contrasts.items():
-        yield f"It explains more {where}", f"{more:.2f} against {less:.2f}", more > less
+        yield (
+            f"That squared correlation is higher {where}",
+            f"{more:.2f} against {less:.2f}",
+            more > less,
+        )

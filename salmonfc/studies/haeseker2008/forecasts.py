@@ -8,13 +8,14 @@ import pandas as pd
 from salmonfc.broods import to_broods
 from salmonfc.datasets.north_pacific import north_pacific_dataset
 from salmonfc.datasets.practice import practice_mode
+from salmonfc.errors import InputError
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.evaluation.pairs import least_correlated_average, pair_average
 from salmonfc.history import Dataset
 from salmonfc.models.base import Forecaster, StockForecaster
 from salmonfc.models.covariates import Covariate, PinkIndex
 from salmonfc.models.naive import ReturnAverage, Window
-from salmonfc.models.siblings.haeseker import Sibling
+from salmonfc.models.siblings.hybrid import Sibling
 from salmonfc.models.stock_recruit.multi_stock import MixedRicker
 from salmonfc.models.stock_recruit.single_stock import StockRecruit
 
@@ -36,8 +37,14 @@ _USUAL_AGE = 4
 _REHEARSAL_YEARS = 2
 
 
+def check_species(species: str) -> None:
+    if species not in THRESHOLDS:
+        raise InputError(f"species must be one of {list(THRESHOLDS)}, not {species!r}.")
+
+
 def models(species: str) -> list[Forecaster]:
     """The ten single models for "sockeye" or "chum", and the standard sibling model."""
+    check_species(species)
     return [
         ReturnAverage(Window(first=1)),
         ReturnAverage(Window(first=4)),

@@ -18,6 +18,7 @@ from salmonfc.studies.haeseker2008.forecasts import (
     HYBRID,
     MODELS,
     PERIODS,
+    check_species,
     dataset,
     retrospective,
 )
@@ -42,13 +43,20 @@ def error_correlations(
     species: str, period: str | None = "paper", models: Sequence[str] = MODELS
 ) -> pd.DataFrame:
     """Tables 4 and 5: the correlations among the models' raw errors."""
+    check_species(species)
     forecasts = compared(period)
     matrix = pairs.error_correlations(forecasts[forecasts["species"] == species])
     return matrix.reindex(index=list(models), columns=list(models))
 
 
 def stock_scores(period: str | None = "paper", models: Sequence[str] = MODELS) -> pd.DataFrame:
-    """The four measures and ``r2`` for each model, in the stocks with at least five years."""
+    """The four measures for each model, in the stocks with at least five years.
+
+    ``r2`` is the squared correlation of forecasts and returns, which forgives bias and a wrong
+    scale. ``explained`` is 1 − SSE/SST, which does not.
+    """
+    if isinstance(models, str):
+        raise InputError(f"Give the models as a list, such as [{models!r}].")
     scores = _stock_scores(practice_mode(), period)
     return scores[scores["model"].isin(models)].reset_index(drop=True)
 
@@ -77,6 +85,15 @@ def best_models(period: str | None = "paper") -> pd.DataFrame:
     return places.merge(best).assign(aged=lambda rows: rows["stock"].isin(aged))
 
 
+def stock_list() -> pd.DataFrame:
+    """Tables 1 and 2, with how our series ``match`` the paper's, and the years that we score."""
+    sites = dataset().sites
+    assert sites is not None
+    columns = ["species", "stock", "name", "region", "first_brood", "last_brood", "match"]
+    years = {f"{p}_years": compared(p).groupby("stock")["year"].nunique() for p in PERIODS}
+    return sites[columns].join(pd.DataFrame(years), on="stock").fillna(0).convert_dtypes()
+
+
 def switching_test() -> pd.DataFrame:
     """Did each stock's best model in the paper's years stay good? Ranks are by later RMSE."""
     later = rank_models(stock_scores("later"), ["rmse"])
@@ -101,4 +118,6 @@ def _stock_scores(_practice: bool, period: str | None) -> pd.DataFrame:
     scores = score(forecasts, keys, MEASURES, point="mean")
     correlations = agreement(forecasts, keys, point="mean")
     scores = scores.merge(correlations[keys].assign(r2=correlations["correlation"] ** 2))
+    spread = forecasts.groupby(keys)["observed"].var(ddof=0).rename("variance")
+    scores["explained"] = 1 - scores["rmse"] ** 2 / scores.join(spread, on=keys)["variance"]
     return scores[scores["n"] >= FEWEST_YEARS]

@@ -17,7 +17,7 @@ from salmonfc.history import AgeClass, Dataset, History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, Covariate, Parents, Years
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
-from salmonfc.models.siblings.haeseker import sibling_forecast
+from salmonfc.models.siblings.hybrid import sibling_forecast
 from salmonfc.models.stock_recruit.single_stock import StockRecruit
 
 YEARS = range(2009, 2021)
