@@ -3,7 +3,7 @@
 from salmonfc.studies.winship2013.model_set import study_data
 from salmonfc.studies.winship2013.noise import noise_experiment
 from salmonfc.studies.winship2013.reproduction import ERRATA, ledger, published_performance
-from salmonfc.studies.winship2013.scores import against_model_8, performance
+from salmonfc.studies.winship2013.scores import FEATURED, against_model_8, featured, performance
 from salmonfc.studies.winship2013.validation import (
     cross_validation,
     importance_by_year,
@@ -12,8 +12,10 @@ from salmonfc.studies.winship2013.validation import (
 
 __all__ = [
     "ERRATA",
+    "FEATURED",
     "against_model_8",
     "cross_validation",
+    "featured",
     "importance_by_year",
     "later_forecasts",
     "ledger",

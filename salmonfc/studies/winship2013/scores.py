@@ -3,12 +3,29 @@
 import numpy as np
 import pandas as pd
 
+from salmonfc.evaluation.columns import require_columns
 from salmonfc.evaluation.metrics import error, rmse, score
 from salmonfc.management.management_errors import management_errors
 from salmonfc.studies.winship2013.model_set import FIRST_LOG_MODEL
 from salmonfc.studies.winship2013.validation import KEYS
 
 _RESAMPLES, _SEED = 2000, 2013
+
+FEATURED = {
+    "Model 2": "Ratio (Model 2)",
+    "Model 7": "Plain line (Model 7)",
+    "Model 8": "Carry-over (Model 8)",
+    "Model 9": "Older jacks (Model 9)",
+    "Model 10": "Drift (Model 10)",
+    "Model 11 (3)": "Search (Model 11)",
+    "Model 13 (3)": "Blends (Model 13)",
+}
+
+
+def featured(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the seven models that the chapter follows, under plain names."""
+    require_columns(rows, ["model"], "rows")
+    return rows.assign(model=rows["model"].map(FEATURED)).dropna(subset="model")
 
 
 def performance(forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -19,6 +36,7 @@ def performance(forecasts: pd.DataFrame) -> pd.DataFrame:
     variance explained is the fall in squared error from Model 1, or on the log scale Model 6,
     over the same years. ``conservation`` and ``fishing`` count the management errors.
     """
+    require_columns(forecasts, [*KEYS, "year", "mean", "median", "observed"], "forecasts")
     made = forecasts.dropna(subset=["mean", "observed"])
     logs = made[made["number"] >= FIRST_LOG_MODEL]
     logs = logs.assign(median=np.log(logs["median"]), observed=np.log(logs["observed"]))
@@ -50,6 +68,7 @@ def against_model_8(forecasts: pd.DataFrame) -> pd.DataFrame:
     ``wins`` counts the years in which it came closer. ``low`` and ``high`` bound a 90% interval
     for the ratio, from resampling years as if they were independent.
     """
+    require_columns(forecasts, [*KEYS, "year", "mean", "observed"], "forecasts")
     paired = _beside(forecasts, 8, "mean").dropna(subset=["mean", "rival", "observed"])
     rows = []
     for keys, years in paired.groupby(KEYS, sort=False):
