@@ -20,7 +20,6 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - sphinx_exercise
     - salmonfc.book.extension
   config:
     autodoc_member_order: bysource

@@ -1,4 +1,4 @@
-"""Build the HTML. The work is done on a copy, so a failed or practice build changes nothing."""
+"""Build the HTML. The work is done on a copy, so a failed build leaves the old book whole."""
 
 import os
 import shutil
@@ -13,14 +13,16 @@ from tempfile import TemporaryDirectory
 import nbformat
 
 from salmonfc.book.chapters import is_stale, notebook_sources, rerun
-from salmonfc.book.folding import fold_presentation
+from salmonfc.book.folding import book_cells
+from salmonfc.book.numbering import chapter_number
 from salmonfc.errors import InputError, SalmonfcError
 from salmonfc.files import IN_CHECKOUT, PROJECT_ROOT, write_atomically
+from salmonfc.parallel import available_cores
 
 BOOK_PARTS = ("_config.yml", "_toc.yml", "references.bib", "chapters", "docs")
 _CONTENTS = ".salmonfc-book"  # lists what a build wrote, so that the next removes nothing else
 _CONTENTS_HEADER = "format_version 1"
-_WORKERS = min(os.cpu_count() or 1, 4)
+_MOST_KERNELS = 4
 
 
 def build_book(
@@ -45,15 +47,11 @@ def build_book(
         for name in BOOK_PARTS:
             _copy(root / name, stage / name)
         if run or practice:
-            _run_all(stage, practice, report)
+            _run_all(stage, practice, report, root if IN_CHECKOUT and not practice else None)
         elif stale := [source.name for source in notebook_sources(stage) if is_stale(source)]:
             raise InputError(
                 f"The stored outputs of {', '.join(stale)} are out of date. Build with --rerun."
             )
-        if run and not practice and IN_CHECKOUT:
-            for source in notebook_sources(stage):
-                stored = source.with_suffix(".ipynb")
-                write_atomically(root / stored.relative_to(stage), stored.read_bytes())
         report("Building the HTML.")
         _publish(_render(stage, practice), output, earlier)
     return output / "index.html"
@@ -70,20 +68,31 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def _run_all(stage: Path, practice: bool, report: Callable[[str], None]) -> None:
+def _run_all(
+    stage: Path, practice: bool, report: Callable[[str], None], keep_in: Path | None
+) -> None:
+    """Each chapter's outputs are kept as it ends, so a build that is stopped loses little."""
+
     def run(source: Path) -> None:
         started = time.perf_counter()
         rerun(source, practice=practice)
+        if keep_in:
+            stored = source.with_suffix(".ipynb")
+            write_atomically(keep_in / stored.relative_to(stage), stored.read_bytes())
         report(f"Ran {source.stem} in {time.perf_counter() - started:.0f} s.")
 
-    with ThreadPoolExecutor(_WORKERS) as pool:
+    pool = ThreadPoolExecutor(min(available_cores(), _MOST_KERNELS))
+    try:
         list(pool.map(run, notebook_sources(stage)))
+    finally:
+        # After Ctrl-C, waiting for a kernel would outlast the time allowed for tidying up.
+        pool.shutdown(wait=not isinstance(sys.exception(), SystemExit), cancel_futures=True)
 
 
 def _render(stage: Path, practice: bool) -> Path:
     for stored in stage.glob("*/*.ipynb"):
         notebook = nbformat.read(stored, as_version=4)
-        notebook.cells = list(fold_presentation(notebook.cells))
+        notebook.cells = list(book_cells(notebook.cells, chapter_number(stored.stem)))
         nbformat.write(notebook, stored)
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     result = subprocess.run(

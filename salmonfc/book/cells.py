@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
+from itertools import dropwhile
 
 from nbformat import NotebookNode
 
@@ -31,6 +32,15 @@ def with_roles(cells: list[NotebookNode]) -> Iterator[tuple[Role, NotebookNode]]
         elif cell.source.startswith("```{solution-end}"):
             following = Role.LESSON
         yield role, cell
+
+
+def exercise_markdown(directive: str, number: str) -> str:
+    """An ``{exercise}`` cell as a numbered heading, and its task after its grade."""
+    first, *rest, _fence = directive.strip().splitlines()
+    task = "\n".join(dropwhile(lambda line: line.startswith(":"), rest)).strip()
+    grade = GRADES.get(option(directive, "class"))
+    title = first.removeprefix("```{exercise}").strip()
+    return f"### Exercise {number}. {title}\n\n" + (f"*{grade}.* {task}" if grade else task)
 
 
 def has_tag(cell: NotebookNode, tag: str) -> bool:

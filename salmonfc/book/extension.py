@@ -1,5 +1,6 @@
-"""The book's Sphinx extension: alt text and captions, the practice banner, offline pages."""
+"""The book's Sphinx extension: alt text, captions and links to them, folds, offline pages."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,11 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+from salmonfc.book.folding import FOLD_MARK
+from salmonfc.book.numbering import REFERENCE, references
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
+
+_CAPTION = re.compile(r"(Figure|Table)(?: (\w+\.\d+))?(, continued)?(?: \(simulated data\))?\.")
 
 
 def _round_brackets() -> BracketStyle:
@@ -32,9 +37,36 @@ def _describe_outputs(_app: Sphinx, doctree: nodes.document) -> None:
             if {"image/png", "text/plain"} <= forms.keys():
                 for image in forms["image/png"].findall(nodes.image):
                     image["alt"] = forms["text/plain"].astext()
-            for paragraph in bundle.findall(nodes.paragraph):
-                if paragraph.astext().startswith(("Figure. ", "Table. ", "Table (simulated")):
-                    paragraph["classes"].append("salmonfc-caption")
+
+
+def _link_to_captions(_app: Sphinx, doctree: nodes.document) -> None:
+    anchors: dict[tuple[str, str], str] = {}
+    for label in doctree.findall(nodes.strong):
+        if caption := _CAPTION.fullmatch(label.astext()):
+            kind, number, continued = caption.groups()
+            label.parent["classes"].append("salmonfc-caption")
+            if number and not continued:
+                anchors[kind, number] = nodes.make_id(f"{kind} {number}")
+                label.parent["ids"].append(anchors[kind, number])
+    for text in list(doctree.findall(nodes.Text)):
+        if isinstance(text.parent, nodes.paragraph):
+            pieces: list[nodes.Node] = []
+            done = 0
+            for mention in REFERENCE.finditer(text):
+                if anchor := anchors.get(next(references(mention[0]))):
+                    pieces.append(nodes.Text(text[done : mention.start()]))
+                    pieces.append(nodes.reference("", mention[0], refid=anchor))
+                    done = mention.end()
+            if pieces:
+                text.parent.replace(text, [*pieces, nodes.Text(text[done:])])
+
+
+def _fold_sections(_app: Sphinx, doctree: nodes.document) -> None:
+    for mark in list(doctree.findall(nodes.raw)):
+        if mark.astext().strip() == FOLD_MARK:
+            opening = '<details class="salmonfc-fold"><summary>Show this section</summary>'
+            mark.parent.append(nodes.raw("", "</details>", format="html"))
+            mark.replace_self(nodes.raw("", opening, format="html"))
 
 
 def _announce_practice(_app: Sphinx, config: Any) -> None:
@@ -57,5 +89,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundAuthorYear)
     app.connect("config-inited", _announce_practice)
     app.connect("doctree-read", _describe_outputs)
+    app.connect("doctree-read", _link_to_captions)
+    app.connect("doctree-read", _fold_sections)
     app.connect("html-page-context", _drop_live_code)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

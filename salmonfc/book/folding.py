@@ -1,39 +1,56 @@
-"""Fold away code that only presents results, so that a reader does not meet each caption twice."""
+"""Lay a chapter out for the book, with its detail, solutions and presentation code folded."""
 
 import ast
 from collections.abc import Iterator
+from itertools import count
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from salmonfc.book.cells import Role, exercise_markdown, has_tag, with_roles
+
+FOLD_MARK = "<!-- fold -->"  # the Sphinx extension folds the section that holds it
 
 _PRESENTERS = {"say", "show", "show_ledger", "table"}
+_OPEN_SOLUTION = '<details class="salmonfc-fold salmonfc-solution"><summary>Solution</summary>'
 
 
-def fold_presentation(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
-    """Split each code cell's closing calls of ``say``, ``show`` and ``table`` into a folded cell.
-
-    Solutions stay whole: they are folded already.
-    """
-    in_solution = False
-    for cell in cells:
-        if cell.source.startswith("```{solution-"):
-            in_solution = cell.source.startswith("```{solution-start}")
-        if cell.cell_type != "code" or in_solution or cell.metadata.get("tags"):
+def book_cells(cells: list[NotebookNode], chapter: str) -> Iterator[NotebookNode]:
+    """The cells as the book shows them. Starters show no output, and the answer key is left out."""
+    exercises = count(1)
+    for role, cell in with_roles(cells):
+        if role is Role.EXERCISE:
+            yield new_markdown_cell(exercise_markdown(cell.source, f"{chapter}.{next(exercises)}"))
+        elif cell.source.startswith("```{solution-start}"):
+            yield new_markdown_cell(_OPEN_SOLUTION)
+        elif cell.source.startswith("```{solution-end}"):
+            yield new_markdown_cell("</details>")
+        elif has_tag(cell, "fold"):
+            heading, _, text = cell.source.partition("\n")
+            yield new_markdown_cell(f"{heading}\n\n{FOLD_MARK}\n\n{text}")
+        elif cell.cell_type != "code":
             yield cell
-            continue
-        lines = cell.source.splitlines()
-        start = len(lines)
-        for statement in reversed(ast.parse(cell.source).body):
-            if not _presents(statement):
-                break
-            start = statement.lineno - 1
-        work, presentation = "\n".join(lines[:start]).rstrip(), "\n".join(lines[start:])
-        if not presentation:
-            yield cell
-            continue
-        if work:
-            yield new_code_cell(work)
-        yield new_code_cell(presentation, outputs=cell.outputs, metadata={"tags": ["hide-input"]})
+        elif role is Role.STARTER:
+            yield new_code_cell(cell.source)
+        elif role is not Role.ANSWER_KEY:
+            yield from _fold_presentation(cell)
+
+
+def _fold_presentation(cell: NotebookNode) -> Iterator[NotebookNode]:
+    """Fold a cell's closing ``say``, ``show`` and ``table``, or each caption would be met twice."""
+    lines = cell.source.splitlines()
+    start = len(lines)
+    for statement in reversed(ast.parse(cell.source).body):
+        if not _presents(statement):
+            break
+        start = statement.lineno - 1
+    work, presentation = "\n".join(lines[:start]).rstrip(), "\n".join(lines[start:])
+    if not presentation or cell.metadata.get("tags"):
+        yield cell
+        return
+    if work:
+        yield new_code_cell(work)
+    yield new_code_cell(presentation, outputs=cell.outputs, metadata={"tags": ["hide-input"]})
 
 
 def _presents(statement: ast.stmt) -> bool:

@@ -14,7 +14,7 @@ from salmonfc.errors import InputError
 _KINDS = {"show": "Figure", "table": "Table", "show_ledger": "Table"}
 _NUMBER = r"(?:\d+|[A-C])\.\w+"
 _GAP = r'(?:[\s#]|f?")+'  # a reference may be wrapped, in a comment or in a string
-_REFERENCE = re.compile(
+REFERENCE = re.compile(
     rf"\b(?P<kind>Figure|Table)(?:{_GAP}{_NUMBER}"
     rf"|s{_GAP}{_NUMBER}(?:(?:,|–|,?{_GAP}(?:and|to))(?:{_GAP})?{_NUMBER})*)"
 )
@@ -37,7 +37,7 @@ def exhibits(code: str) -> Iterator[tuple[str, ast.Constant | None]]:
 
 def references(text: str) -> Iterator[tuple[str, str]]:
     """The kind and number of each figure and table that the text mentions."""
-    for match in _REFERENCE.finditer(text):
+    for match in REFERENCE.finditer(text):
         for number in re.findall(_NUMBER, match[0]):
             yield match["kind"], number
 
@@ -62,4 +62,4 @@ def renumber(source: str, stem: str) -> str:
         numbers = new[reference["kind"]]
         return re.sub(_NUMBER, lambda old: numbers.get(old[0], old[0]), reference[0])
 
-    return _REFERENCE.sub(follow, "\n".join(lines))
+    return REFERENCE.sub(follow, "\n".join(lines))

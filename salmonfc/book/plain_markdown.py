@@ -2,33 +2,30 @@
 
 import re
 from functools import cache
-from itertools import count
 
 from pybtex.database import BibliographyData, parse_file
 
 from salmonfc.files import PROJECT_ROOT
 
 _DIRECTIVE = re.compile(
-    r"^(?P<fence>`{3,})\{(?P<kind>admonition|note|warning|exercise)\} *(?P<title>[^\n]*)\n"
+    r"^(?P<fence>`{3,})\{(?P<kind>admonition|note|warning)\} *(?P<title>[^\n]*)\n"
     r"(?::[\w-]+:[^\n]*\n)*(?P<body>.*?)^(?P=fence)$",
     re.MULTILINE | re.DOTALL,
 )
 _CITATION = re.compile(r"\{cite:(?P<form>[tp])\}`(?P<keys>[^`]+)`")
-_BOOK_LINK = re.compile(r"\[(?P<text>[^\]]+)\]\(\.\./docs/[^)]+\)")
+_BOOK_LINK = re.compile(r"\[(?P<text>[^\]]+)\]\((?:\.\./docs/|introduction\.md)[^)]*\)")
 
 
-def to_plain_markdown(text: str, exercise_numbers: "count[int]") -> str:
-    """Convert one cell. Each exercise takes the next of ``exercise_numbers``."""
+def to_plain_markdown(text: str) -> str:
+    """Convert one cell."""
 
     def directive(match: re.Match[str]) -> str:
         body = match["body"].strip()
-        if match["kind"] == "exercise":
-            return f"### Exercise {next(exercise_numbers)}. {match['title']}\n\n{body}"
         title = match["title"] or match["kind"].capitalize()
         return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
 
     text = _DIRECTIVE.sub(directive, text)
-    text = _BOOK_LINK.sub(r"\g<text> (in the book's reference pages)", text)
+    text = _BOOK_LINK.sub(r"\g<text> (in the book)", text)
     return _CITATION.sub(_citation, text)
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import os
 import warnings
 from collections.abc import Mapping
 from html import escape
@@ -17,6 +18,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
+from salmonfc.errors import SalmonfcError
 from salmonfc.evaluation.ledger import MATCH, count_statuses
 from salmonfc.plots.style import VERMILION, use_book_style
 
@@ -27,6 +29,8 @@ def setup() -> None:
     """Start a chapter: apply the book's style, and say so if the data are simulated."""
     use_book_style()
     warnings.filterwarnings("ignore", "IProgress not found")  # tqdm asking for optional widgets
+    # IPython shows what this returns in place of a traceback. Our errors say all that is needed.
+    SalmonfcError._render_traceback_ = lambda error: [str(error)]  # type: ignore[attr-defined]
     if practice_mode():
         say(f"> **{PRACTICE_NOTICE}** The text around them was written for the real data.")
 
@@ -45,14 +49,12 @@ def show(plot: Figure | Axes, caption: str, *, alt: str, number: str = "") -> No
     assert figure is not None
     if practice_mode():
         figure.text(1, 1, "SIMULATED DATA", color=VERMILION, ha="right", va="bottom")
-    drawn, compact = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=150, bbox_inches="tight")
-    plt.close(figure)
-    # A palette makes the stored notebooks about a third of the size.
-    image = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-    image.save(compact, format="png")
     description = " ".join(alt.split())
-    bundle = {"image/png": base64.b64encode(compact.getvalue()).decode(), "text/plain": description}
+    bundle = {"text/plain": description}
+    # Drawing is a third of a chapter's time, and wasted on a rerun that compares only the text.
+    if os.environ.get("SALMONFC_TEXT_ONLY") != "1":
+        bundle["image/png"] = _encoded(figure)
+    plt.close(figure)
     display(bundle, metadata={"image/png": {"alt": description}}, raw=True)
     say(_caption("Figure", number, caption))
 
@@ -112,6 +114,15 @@ def show_ledger(ledger: pd.DataFrame, *, number: str = "") -> None:
         )
         causes = causes.reset_index()[["status", "tables", "numbers", "reason"]]
         table(causes, "Why the others do not match.", number=number and f"{number}, continued")
+
+
+def _encoded(figure: Figure) -> str:
+    drawn, compact = io.BytesIO(), io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=150, bbox_inches="tight")
+    # A palette makes the stored notebooks about a third of the size.
+    image = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    image.save(compact, format="png")
+    return base64.b64encode(compact.getvalue()).decode()
 
 
 def _caption(kind: str, number: str, text: str, remark: str = "") -> str:

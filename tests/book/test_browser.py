@@ -112,6 +112,19 @@ def test_the_book_works_offline(browser, tmp_path):
     page.goto((html / "search.html").as_uri() + "?q=Ricker")
     page.wait_for_selector("#search-results a[href*='06_sibling_ricker']")
 
+    page.goto((html / "chapters" / "primer_a_first_forecast.html").as_uri())
+    assert page.locator("a[href='#figure-a-1']").inner_text() == "Figure A.1"
+    verdict = page.locator(".salmonfc-solution").first.get_by_text("Right.")
+    assert not verdict.is_visible()
+    page.locator(".salmonfc-solution > summary").first.click()
+    assert verdict.is_visible()
+
+    page.goto((html / "chapters" / "01_bias.html").as_uri())
+    folded = page.locator("#published-beside-computed table").first
+    assert not folded.is_visible()
+    page.locator("#published-beside-computed > details > summary").click()
+    assert folded.is_visible()
+
     page.goto((html / "chapters" / "04_prospective.html").as_uri())
     assert page.wait_for_selector("mjx-container")
 

@@ -1,8 +1,8 @@
 import pytest
-from nbformat.v4 import new_code_cell, new_output
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
 from salmonfc.book.build import build_book
-from salmonfc.book.folding import fold_presentation
+from salmonfc.book.folding import book_cells
 from salmonfc.datasets.practice import PRACTICE_NOTICE
 from salmonfc.errors import InputError, SalmonfcError
 from salmonfc.files import PROJECT_ROOT
@@ -79,7 +79,21 @@ def test_a_warning_fails_the_build(small_book, tmp_path):
 def test_only_the_presentation_at_the_end_of_a_cell_is_folded():
     output = new_output("display_data", {"text/markdown": "2"})
     cell = new_code_cell("x = 1 + 1\n\nsay(\n    f'{x}'\n)", outputs=[output])
-    work, folded = fold_presentation([cell])
+    work, folded = book_cells([cell], "1")
     assert (work.source, work.outputs) == ("x = 1 + 1", [])
     assert (folded.source, folded.outputs) == ("say(\n    f'{x}'\n)", [output])
     assert folded.metadata.tags == ["hide-input"]
+
+
+def test_the_book_gives_no_answer_away_outside_a_solution():
+    verdict = new_output("display_data", {"text/markdown": "Not yet. Hint: two"})
+    heading, starter = book_cells(
+        [
+            new_code_cell("expect('sum', 2)", metadata={"tags": ["answer-key"]}),
+            new_markdown_cell("```{exercise} Add\n:label: sum\n:class: fill\nOne and one.\n```"),
+            new_code_cell("say(...)", outputs=[verdict]),
+        ],
+        "5",
+    )
+    assert heading.source == "### Exercise 5.1. Add\n\n*Fill in a line.* One and one."
+    assert (starter.source, starter.outputs, starter.metadata) == ("say(...)", [], {})

@@ -1,11 +1,13 @@
-import re
+import os
 import subprocess
 import sys
 
 import nbformat
 import pytest
 
+from salmonfc.book.audit import faults
 from salmonfc.book.chapters import execute, is_stale, notebook_sources, read_source, rerun
+from salmonfc.book.numbering import renumber
 from salmonfc.datasets.practice import PRACTICE_NOTICE
 from salmonfc.errors import SalmonfcError
 
@@ -18,7 +20,10 @@ def nbval(source):
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q"]
     quick = ["-p", "no:cacheprovider", "-p", "no:hypothesispytest", "-p", "no:xdist"]
     notebook = source.with_suffix(".ipynb")
-    return subprocess.run([*command, *quick, notebook], capture_output=True, encoding="utf-8")
+    text_only = os.environ | {"SALMONFC_TEXT_ONLY": "1"}  # the practice run draws the figures
+    return subprocess.run(
+        [*command, *quick, notebook], capture_output=True, encoding="utf-8", env=text_only
+    )
 
 
 def outputs(notebook):
@@ -47,10 +52,10 @@ def test_rerunning_gives_the_stored_outputs(source):
 
 @pytest.mark.slow
 @every_notebook
-def test_runs_on_practice_data_alone_and_says_so(source, no_data):
+def test_runs_on_practice_data_alone_with_its_checks_and_says_so(source, no_data):
     notebook = execute(source, practice=True)
     assert PRACTICE_NOTICE in text_of(notebook)
-    assert [output for output in outputs(notebook) if output.get("name") == "stderr"] == []
+    assert faults(notebook, source) == []
 
 
 @every_notebook
@@ -58,7 +63,7 @@ def test_stored_outputs_are_current_real_and_clean(source):
     assert not is_stale(source), f"run: python -m salmonfc.book.chapters {source}"
     stored = nbformat.read(source.with_suffix(".ipynb"), as_version=4)
     assert PRACTICE_NOTICE not in text_of(stored)
-    assert not re.search(r"\b(nan|inf)\b", text_of(stored))
+    assert faults(stored, source) == []
     assert {output.output_type for output in outputs(stored)} <= {"display_data", "execute_result"}
     assert not any("NBVAL" in cell.source or "nbval" in str(cell.metadata) for cell in stored.cells)
 
@@ -68,10 +73,8 @@ def test_a_chapter_can_be_taught(source):
     cells = read_source(source).cells
     assert "{admonition} Learning goals" in cells[0].source
     assert "**Time:**" in cells[0].source
-    exercises = sum(cell.source.startswith("```{exercise}") for cell in cells)
-    solutions = [n for n, cell in enumerate(cells) if cell.source.startswith("```{solution-start}")]
-    assert len(solutions) == exercises >= 3
-    assert all(cells[start + 1].cell_type == "code" for start in solutions)
+    written = source.read_text(encoding="utf-8")
+    assert renumber(written, source.stem) == written
 
 
 @pytest.fixture

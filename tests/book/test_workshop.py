@@ -1,11 +1,11 @@
-import ast
 import re
-from itertools import count
+from itertools import pairwise
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from salmonfc.book.cells import Role, has_tag, with_roles
 from salmonfc.book.plain_markdown import to_plain_markdown
 from salmonfc.book.workshop import write_workshop
 from salmonfc.datasets.practice import PRACTICE_NOTICE
@@ -22,7 +22,7 @@ def kit(tmp_path_factory):
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
-def test_notebooks_are_plain_and_have_no_solutions(kit, chapter):
+def test_notebooks_are_plain_with_starters_and_no_solutions(kit, chapter):
     original = nbformat.read(chapter, as_version=4).cells
     notebook = nbformat.read(kit / chapter.name, as_version=4)
     nbformat.validate(notebook)
@@ -32,14 +32,18 @@ def test_notebooks_are_plain_and_have_no_solutions(kit, chapter):
     assert all((kit / link).exists() for link in re.findall(r"\]\((?!http)([^)#]+)", prose))
     assert not any(cell.get("outputs") for cell in notebook.cells)
 
-    starts = [n for n, cell in enumerate(original) if "{solution-start}" in cell.source]
-    assert sources.count("# Your answer\n") == prose.count("### Exercise ") == len(starts)
-    assert not {original[start + 1].source for start in starts} & set(sources)
-
-    # Nothing that remains may come after a solution, where it could depend on one.
-    first_answer = sources.index("# Your answer\n")
-    later_code = [cell.source for cell in notebook.cells[first_answer:] if cell.cell_type == "code"]
-    assert not any(ast.parse(code).body for code in later_code)
+    code = {
+        role: [cell.source for its, cell in with_roles(original) if its is role] for role in Role
+    }
+    assert prose.count("### Exercise ") == len(code[Role.EXERCISE]) >= 3
+    assert not set(code[Role.SOLUTION]) & set(sources)
+    hidden = {cell.source for cell in notebook.cells if "jupyter" in cell.metadata}
+    assert set(code[Role.ANSWER_KEY]) <= hidden
+    assert set(code[Role.STARTER]) <= set(sources) - hidden
+    for text, following in pairwise(notebook.cells):
+        assert not text.source.startswith("### Exercise ") or following.cell_type == "code"
+    collapsed = sum("jp-MarkdownHeadingCollapsed" in cell.metadata for cell in notebook.cells)
+    assert collapsed == sum(has_tag(cell, "fold") for cell in original)
 
 
 def test_a_participants_work_is_never_overwritten(cli, tmp_path):
@@ -60,7 +64,7 @@ def test_a_file_in_place_of_the_folder_is_a_clear_error(cli, tmp_path):
 
 def test_citations_and_admonitions_read_as_prose():
     text = "{cite:t}`satterthwaite2023` {cite:p}`xu2024,pfmc2022`\n\n```{note}\n:class: a\nHi\n```"
-    assert to_plain_markdown(text, count(1)) == (
+    assert to_plain_markdown(text) == (
         "Satterthwaite and Shelton (2023) (Xu et al., 2024; "
         "Pacific Fishery Management Council, 2022)\n\n> **Note**\n>\n> Hi"
     )
@@ -74,6 +78,9 @@ def test_a_room_with_no_network_can_run_a_notebook(cli, tmp_path, monkeypatch, p
         assert cli("data", "--to", tmp_path / "data").returncode == 0
     monkeypatch.setenv("SALMONFC_CACHE", str(tmp_path / "empty"))
     monkeypatch.delenv("SALMONFC_DATA", raising=False)
-    notebook = nbformat.read(tmp_path / "03_retrospective.ipynb", as_version=4)
+    notebook = nbformat.read(tmp_path / "primer_c_drift.ipynb", as_version=4)
     NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    assert (PRACTICE_NOTICE in nbformat.writes(notebook)) == practice
+    shown = nbformat.writes(notebook)
+    assert (PRACTICE_NOTICE in shown) == practice
+    assert (shown.count("**Not yet.**"), shown.count("**Right.**")) == (2, 0)
+    assert "**Figure C.2.**" in shown

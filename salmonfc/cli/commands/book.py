@@ -24,7 +24,6 @@ def command(
     ] = False,
 ) -> None:
     """Build the book as HTML, from the chapters' stored outputs."""
-    require_extra("book", "Building the book", "jupyter_book", "jupytext", "sphinx_exercise")
     practice = practice or practice_mode()
     if rerun or practice:
         require_extra("coho", "Running the coho chapters", "numpyro", "arviz")
