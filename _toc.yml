@@ -1,6 +1,11 @@
 format: jb-book
 root: chapters/introduction
 parts:
+  - caption: Primers
+    chapters:
+      - file: chapters/primer_a_first_forecast
+      - file: chapters/primer_b_how_sure
+      - file: chapters/primer_c_drift
   - caption: Living with forecast error
     numbered: 1
     chapters:
@@ -34,6 +39,7 @@ parts:
     chapters:
       - file: docs/reproduction
       - file: docs/data
+      - file: docs/r-and-pandas
       - file: docs/glossary
       - file: docs/notation
       - file: docs/api
