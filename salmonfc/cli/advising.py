@@ -41,15 +41,16 @@ def parse_goals(texts: list[str] | None) -> float | dict[str, float] | None:
     if not texts:
         return None
     pairs = [(name.strip(), fish) for name, _, fish in (text.rpartition("=") for text in texts)]
-    goals = {name: _count(fish) for name, fish in pairs}
+    goals = {name: parse_count(fish) for name, fish in pairs}
     if len(texts) > 1 and ("" in goals or len(goals) < len(texts)):
         raise InputError('Give each goal a stock of its own, as in --goal "Wood River=700000".')
     return goals.get("", goals)
 
 
-def _count(text: str) -> float:
+def parse_count(text: str, option: str = "--goal") -> float:
+    """A number of fish as typed after ``option``, with or without thousands marks."""
     text = text.strip()
     try:
         return float(re.sub("[, ]", "", text) if _GROUPED.fullmatch(text) else text)
     except ValueError:
-        raise InputError(f"--goal takes a number of fish, such as 120000, not {text!r}.") from None
+        raise InputError(f"{option} takes a number of fish, as 120000, not {text!r}.") from None
