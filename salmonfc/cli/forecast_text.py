@@ -20,14 +20,22 @@ from salmonfc.inputs.checks import DataCheck
 from salmonfc.wording import listed
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
-_ROUTINE_TOPICS = ("assumption", "covariate timing", "ignored", "unreturned ages")
+_ROUTINE_TOPICS = (
+    "alternate years",
+    "assumption",
+    "calibration",
+    "covariate timing",
+    "ignored",
+    "unreturned ages",
+)
 _TOP_MODELS, _MOST_LINES = 5, 10
 
 
 def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
     """Results go to standard output, and the rest to standard error."""
-    cautions = [line for line in (SIMULATED_NOTICE * result.simulated, meaning(result)) if line]
-    stocks = result.ensemble["stock"].tolist()
+    cautions = [meaning(result), *(result.advice.notes if result.advice else ())]
+    cautions = [line for line in (*cautions, SIMULATED_NOTICE * result.simulated) if line]
+    stocks = [stock for stock in result.ensemble["stock"] if stock != result.total]
     if csv:
         others = [name for name in result.forecasts if name not in _CSV_COLUMNS]
         print_table(result.forecasts[_CSV_COLUMNS + others], csv=True)
@@ -74,6 +82,7 @@ def _gathered(checks: Iterable[DataCheck], verbose: bool) -> list[str]:
 
 def _print_one_stock(result: ForecastResult) -> None:
     row = result.ensemble.iloc[0]
+    risk = f"{100 * (result.p_star or 0):g}%"
     lines = {"median": rounded_count(row["median"])}
     if pd.notna(row["q10"]):
         lines["80% interval"] = _interval(row)
@@ -81,10 +90,17 @@ def _print_one_stock(result: ForecastResult) -> None:
             held, tried = result.coverage.loc[row["stock"]]
             lines["80% interval"] += f" (such intervals held {held} of the last {tried})"
     if result.p_star is not None and pd.notna(row["buffered"]):
-        chance = f"{100 * result.p_star:g}% chance of being too high"
-        lines["buffered"] = f"{rounded_count(row['buffered'])} ({chance})"
+        lines["buffered"] = f"{rounded_count(row['buffered'])} ({risk} chance of being too high)"
     if pd.notna(row["observed"]):
         lines["observed"] = rounded_count(row["observed"])
+    if pd.notna(row.get("p_short")):
+        lines["goal"] = f"{row['goal']:,.10g} ({_chance(row['p_short'])} chance of falling short)"
+    if pd.notna(row.get("catch")):
+        lines["catch"] = rounded_count(row["catch"]) + (
+            f" at most, for a {risk} chance of missing the goal"
+            if row["catch"]
+            else f" (even with no fishing, the chance of missing the goal is over {risk})"
+        )
     for age in result.ages.to_dict("records") if len(result.ages) > 1 else ():
         bounds = f" ({_interval(age)})" if pd.notna(age["q10"]) else ""
         lines[f"age {age['age']}"] = rounded_count(age["median"]) + bounds
@@ -97,9 +113,19 @@ def _interval(row: Any) -> str:
     return f"{rounded_count(row['q10'])} to {rounded_count(row['q90'])}"
 
 
+def _chance(chance: float) -> str:
+    """A forecast cannot tell a very small chance from none."""
+    if pd.isna(chance):
+        return "–"
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
 def _print_stocks(result: ForecastResult) -> None:
     ensemble = result.ensemble.set_index("stock").dropna(axis=1, how="all")
-    shown = ensemble.filter(["median", "q10", "q90", "buffered", "observed"]).map(rounded_count)
+    columns = ["median", "q10", "q90", "buffered", "observed", "goal", "p_short", "catch"]
+    shown = ensemble.filter(columns).map(rounded_count)
+    if "p_short" in shown:
+        shown["p_short"] = ensemble["p_short"].map(_chance)
     if ensemble["year"].nunique() > 1:
         shown.insert(0, "year", ensemble["year"])
     held = result.coverage

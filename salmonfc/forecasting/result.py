@@ -1,22 +1,33 @@
 """What :func:`salmonfc.forecast` returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from salmonfc.buffers.scenarios import check_p_star
+from salmonfc.errors import InputError
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.standings import RANKED_YEARS, leaders
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.management.advice import Advice, CatchError, Goal, goals_by_stock
+from salmonfc.provenance import Provenance
 from salmonfc.wording import spans
 
 __all__ = ["ForecastResult"]
+
+_NO_GOAL = {
+    "catch": "the catch alone. Forecast the run, with --column fish=Harvest+Escapement.",
+    "recruits": (
+        "a brood's recruits, which come back over several years. Give the recruits by age or, if "
+        "they are all of one age, use --return-age."
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,9 +52,12 @@ class ForecastResult:
             with a column for each of some hundred levels from 0.001 to 0.999.
         dataset: The tables as they were read.
         options: How they were read.
-        settings: The other arguments that decide the result, as they were given.
+        provenance: The file's hash, and the arguments that decided the result.
         counted: "run", "escapement", "catch", or "recruits" if the years are brood years.
         simulated: Whether the file says that its numbers are simulated.
+        total: The name under which the sum of the stocks is given, if it was asked for.
+        advice: What the forecasts mean for the escapement goals, if there are any. The ensemble's
+            ``forecasts`` then have ``goal``, ``p_short`` and, given a ``p_star``, ``catch``.
     """
 
     year: int
@@ -61,15 +75,24 @@ class ForecastResult:
     quantiles: pd.DataFrame = field(default_factory=pd.DataFrame)
     dataset: Dataset | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    provenance: Provenance = field(default_factory=Provenance)
     counted: str = "run"
     simulated: bool = False
+    total: str | None = None
+    advice: Advice | None = None
 
     @property
     def ensemble(self) -> pd.DataFrame:
         """The recommended forecast, with a row for each stock."""
         rows = self.forecasts[self.forecasts["model"] == ENSEMBLE]
         return rows.drop(columns="weight").reset_index(drop=True)
+
+    @property
+    def ensemble_record(self) -> pd.DataFrame:
+        """The ensemble's forecasts of every year, the new one too, by ``stock`` and ``year``."""
+        rows = pd.concat([self.track_record, self.forecasts])
+        rows = rows[rows["model"] == ENSEMBLE].set_index(["stock", "year"])
+        return rows.drop(columns=["model", "weight"]).reindex(self.quantiles.index)
 
     @cached_property
     def leaders(self) -> pd.DataFrame:
@@ -84,6 +107,60 @@ class ForecastResult:
         held = past.assign(held=covered(past["q10"], past["q90"], past["observed"]))
         return held.groupby("stock", sort=False)["held"].agg(held="sum", n="size").astype(int)
 
+    def advised(
+        self,
+        goal: Goal | None,
+        p_star: float | None = None,
+        *,
+        catch_bias: float = 0.0,
+        catch_spread: float = 0.0,
+    ) -> "ForecastResult":
+        """The same forecasts under another goal or risk, with no refit.
+
+        The arguments are those of :func:`salmonfc.forecast`. With a new ``p_star``, only the
+        ensemble has a ``buffered`` forecast.
+        """
+        if p_star is not None:
+            check_p_star(p_star)
+        error = CatchError(catch_bias, catch_spread)
+        stocks = [stock for stock in self.ensemble["stock"] if stock != self.total]
+        goals = match_goals(goal, stocks, self.total, self.counted)
+        forecasts = self.forecasts.drop(columns=["goal", "p_short", "catch"], errors="ignore")
+        past, advice = self.track_record, None
+        if p_star != self.p_star:
+            forecasts, past = (self._buffered(rows, p_star) for rows in (forecasts, past))
+        if goals:
+            observed = self.ensemble_record["observed"]
+            escapement_only = self.counted == "escapement"
+            advice = Advice(self.quantiles, observed, goals, p_star, error, escapement_only)
+            advised = forecasts["stock"].where(forecasts["model"] == ENSEMBLE)
+            forecasts = forecasts.assign(
+                **{name: advised.map(by) for name, by in advice.table.items()}
+            )
+        provenance = self.provenance.updated(
+            p_star=p_star,
+            goal=goals,
+            catch_bias=catch_bias or None,
+            catch_spread=catch_spread or None,
+        )
+        return replace(
+            self,
+            forecasts=forecasts,
+            track_record=past,
+            p_star=p_star,
+            advice=advice,
+            provenance=provenance,
+        )
+
+    def _buffered(self, rows: pd.DataFrame, p_star: float | None) -> pd.DataFrame:
+        if p_star is None:
+            return rows.drop(columns="buffered")
+        levels = self.quantiles.columns.to_numpy(float)
+        fish = [np.interp(p_star, levels, year) for year in self.quantiles.to_numpy()]
+        buffered = pd.Series(fish, self.quantiles.index, name="buffered")
+        found = rows[["stock", "year"]].join(buffered, on=["stock", "year"])["buffered"]
+        return rows.assign(buffered=found.where(rows["model"] == ENSEMBLE))
+
     def heading(self, year: int | None = None) -> str:
         """What is forecast, such as "Escapement forecast for 2025". The default is every year."""
         years = spans(self.forecasts["year"].tolist() if year is None else [year])
@@ -96,6 +173,17 @@ class ForecastResult:
         shown = self.ensemble[["stock", "year", "median", "q10", "q90"]]
         text = shown.to_string(index=False, float_format=rounded_count, na_rep="")
         return f"{self.heading()}\n{text}"
+
+
+def match_goals(
+    goal: Goal | None, stocks: list[str], total: str | None, counted: str
+) -> dict[str, float]:
+    """Each stock's goal, if what is counted can be held against one."""
+    if goal is None:
+        return {}
+    if counted in _NO_GOAL:
+        raise InputError(f"An escapement goal cannot be held against {_NO_GOAL[counted]}")
+    return goals_by_stock(goal, stocks, total)
 
 
 def rounded_count(count: float) -> str:

@@ -50,28 +50,34 @@ class Method:
     lag: CovariateLag | None
     extra_models: tuple[Forecaster, ...]
     by_brood: bool
+    calibrate: bool
 
     def forecast(self, data: Dataset, year: int) -> StockForecast:
         """Backtest, combine and rank the models for the one stock in ``data``."""
         panel, models = self._backtest(data, year)
         weights = panel.weights(self.weighting)
-        record = panel.record(weights, LEVELS)
-        levels = sorted({*FINE_LEVELS, self.p_star or 0.5})
-        fine = panel.with_zeros(panel.record(weights, levels))
+        ensemble = panel.ensemble(weights, calibrate=self.calibrate)
+        record = panel.record(weights, LEVELS, ensemble)
         if self.p_star is not None:
-            record["buffered"] = panel.record(weights, [self.p_star])[quantile_column(self.p_star)]
+            buffered = panel.record(weights, [self.p_star], ensemble)
+            record["buffered"] = buffered[quantile_column(self.p_star)]
         ranking, record = standings(panel, record), panel.with_zeros(record)
-        fine = fine[fine["model"] == ENSEMBLE].set_index(["stock", "year"])
-        quantiles = fine[list(map(quantile_column, levels))].set_axis(levels, axis=1)
+
+        levels = sorted({*FINE_LEVELS, self.p_star or 0.5})
+        index = pd.MultiIndex.from_product([[panel.stock], panel.years], names=["stock", "year"])
+        quantiles = pd.DataFrame(ensemble.quantiles(levels), index, levels)
+        quantiles = quantiles[np.isfinite(ensemble.median)]
 
         final = record[(record["year"] == year) & (record["model"] == ENSEMBLE)]
-        ages = panel.ages(weights)
+        ages = panel.ages(weights, ensemble)
         if self.by_brood or (final["median"] == 0).any():
             ages = ages.iloc[:0]
         lacking = {model.name: lacking_data(model, data) for model in models}
         skipped = panel.skipped()
         skipped = skipped.assign(needs=[lacking[name] for name in skipped["model"]])
         checks = list(_cautions(panel, weights, final, years_between_runs(data, year)))
+        if ensemble.fallback and len(final):
+            checks.append(DataCheck("calibration", ensemble.fallback, panel.stock))
         return StockForecast(record, quantiles, ranking, ages, skipped, checks)
 
     def _backtest(self, data: Dataset, year: int) -> tuple[Panel, list[Forecaster]]:

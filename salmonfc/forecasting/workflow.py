@@ -13,14 +13,17 @@ from salmonfc.errors import InputError
 from salmonfc.estimation.ensembles import WEIGHTINGS
 from salmonfc.forecasting.candidates import years_between_runs
 from salmonfc.forecasting.panel import ENSEMBLE
-from salmonfc.forecasting.result import ForecastResult
+from salmonfc.forecasting.result import ForecastResult, match_goals
 from salmonfc.forecasting.stock import Method, StockForecast
+from salmonfc.forecasting.summed import check_total, with_total
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.stocks import StockFile, read_stocks
+from salmonfc.management.advice import CatchError, Goal
 from salmonfc.models.base import Forecaster
 from salmonfc.models.indicators import CovariateLag
+from salmonfc.provenance import Provenance
 from salmonfc.tables.sources import Source
 
 __all__ = ["forecast"]
@@ -40,6 +43,11 @@ def forecast(
     options: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
     executor: Executor | None = None,
+    calibrate: bool = True,
+    total: str | None = None,
+    goal: Goal | None = None,
+    catch_bias: float = 0.0,
+    catch_spread: float = 0.0,
 ) -> ForecastResult:
     """Forecast each stock in a table with every model that its data allow, and their ensemble.
 
@@ -59,12 +67,20 @@ def forecast(
         options: How to read an ambiguous file.
         progress: Called with the number of stocks done and the number in all.
         executor: Where to forecast the stocks, each as one task. The default is here, in turn.
+        calibrate: Adjust the ensemble by what earlier errors along the whole coast have taught.
+        total: Also forecast the sum of the stocks, under this name.
+        goal: An escapement goal, or one for each stock named. It adds ``p_short``, the chance of
+            a run below the goal, and with ``p_star`` the largest ``catch`` at that risk.
+        catch_bias: How far catches run over their plans, such as 0.1 for 10%.
+        catch_spread: The standard deviation of log(catch / plan).
 
     Raises:
         InputError: If the table or an argument is faulty, or no stock can be forecast.
     """
     extra_models = tuple(extra_models)
     _check_arguments(year, weighting, p_star, extra_models)
+    if CatchError(catch_bias, catch_spread) != CatchError() and goal is None:
+        raise InputError("The catch's bias and spread matter only to advice. Give a --goal too.")
     options = options or ReadOptions()
     options = replace(options, covariate_lag=covariate_lag or options.covariate_lag)
     lag = CovariateLag.parse(options.covariate_lag) if options.covariate_lag else None
@@ -72,6 +88,17 @@ def forecast(
     dataset = lag.applied_to(file.dataset) if lag else file.dataset
     data = {stock: dataset.select([stock]) for stock in _chosen(dataset, stocks)}
     years = {stock: file.forecast_years[stock] if year is None else int(year) for stock in data}
+    goals = match_goals(goal, list(data), total, file.counted)
+    provenance = Provenance.of(
+        source,
+        options=options,
+        year=year,
+        stocks=None if stocks is None else list(data),
+        weighting=weighting,
+        calibrate=calibrate,
+        total=total,
+        extra_models=[model.name for model in extra_models],
+    )
 
     checks = [
         check for check in file.checks if check.stock in data or stocks is None or not check.stock
@@ -80,10 +107,15 @@ def forecast(
     if stocks is None:
         obstacles |= _lapsed(years)
     checks += [DataCheck("no forecast", why, stock) for stock, why in obstacles.items() if why]
+    _check_forecastable(years, checks, total)
     due = {stock: years[stock] for stock in data if not obstacles[stock]}
     checks += _behind(due, data)
+    by_brood = file.counted == "recruits"
+    if calibrate and (reason := _why_uncalibrated(weighting, by_brood)):
+        checks.append(DataCheck("calibration", f"The forecast is not calibrated: {reason}."))
+        calibrate = False
 
-    method = Method(weighting, p_star, lag, extra_models, by_brood=file.counted == "recruits")
+    method = Method(weighting, p_star, lag, extra_models, by_brood, calibrate)
     each = executor.map if executor else map
     done: list[StockForecast] = []
     for found in each(method.forecast, [data[stock] for stock in due], due.values()):
@@ -91,13 +123,11 @@ def forecast(
         checks += found.checks
         if progress:
             progress(len(done), len(due))
-    refusals = [check for check in checks if check.topic == "no forecast"]
-    if len(refusals) == len(data):
-        raise InputError(f"Nothing can be forecast for {max(years.values())}. {refusals[0]}")
+    _check_forecastable(years, checks, total)
 
     record = pd.concat([found.record for found in done], ignore_index=True)
     is_new = record["year"] == record["stock"].map(due)
-    return ForecastResult(
+    result = ForecastResult(
         year=int(record["year"][is_new].max()),
         forecasts=record[is_new].reset_index(drop=True),
         track_record=record[~is_new].reset_index(drop=True),
@@ -113,16 +143,15 @@ def forecast(
         quantiles=pd.concat([found.quantiles for found in done]),
         dataset=file.dataset,
         options=options,
-        settings={
-            "year": year,
-            "stocks": None if stocks is None else list(data),
-            "weighting": weighting,
-            "p_star": p_star,
-            "extra_models": [model.name for model in extra_models],
-        },
+        provenance=provenance,
         counted=file.counted,
         simulated=file.simulated,
     )
+    if total is not None:
+        result = with_total(result, total)
+    made = set(result.forecasts["stock"])
+    goals = {stock: fish for stock, fish in goals.items() if stock in made}
+    return result.advised(goals or None, p_star, catch_bias=catch_bias, catch_spread=catch_spread)
 
 
 def _check_arguments(
@@ -198,3 +227,17 @@ def _behind(years: dict[str, int], data: dict[str, Dataset]) -> Iterator[DataChe
                 f"Use --year {latest} to forecast the same year as for the other stocks."
             )
             yield DataCheck("ends early", message, stock)
+
+
+def _check_forecastable(years: dict[str, int], checks: list[DataCheck], total: str | None) -> None:
+    refusals = [check for check in checks if check.topic == "no forecast"]
+    if len(refusals) == len(years):
+        raise InputError(f"Nothing can be forecast for {max(years.values())}. {refusals[0]}")
+    if total is not None:
+        check_total(total, years, refusals)
+
+
+def _why_uncalibrated(weighting: str, by_brood: bool) -> str:
+    if by_brood:
+        return "the calibration was learnt on runs, and not on broods"
+    return "" if weighting == "blend" else "the calibration was learnt with the weighting 'blend'"

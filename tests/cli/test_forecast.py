@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 
@@ -8,7 +9,9 @@ import pytest
 from bs4 import BeautifulSoup
 
 from salmonfc.datasets.examples import FORECASTR_SAMPLES
+from salmonfc.datasets.practice import layouts
 from salmonfc.datasets.registry import fetch
+from salmonfc.forecasting.result import rounded_count
 
 NAMES = ["=1+1", "<script>alert(1)</script> & $x^$"]
 
@@ -91,3 +94,56 @@ def test_a_forecastr_file_runs_unchanged_without_the_slow_imports():
     assert "Nehalem,2016,ensemble" in done.stdout
     assert "statsmodels" not in done.stderr
     assert "matplotlib" not in done.stderr
+
+
+def test_the_answer_comes_first_and_matches_the_csv(cli, tmp_path):
+    layouts.long_table().query("ReturnYear > 2008").to_csv(tmp_path / "chum.csv", index=False)
+    arguments = ["forecast", tmp_path / "chum.csv", "--goal", "100,000", "--p-star", 0.6]
+    row = pd.read_csv(io.StringIO(cli(*arguments, "--csv").stdout)).iloc[0]
+    done = cli(*arguments)
+    heading, *lines = done.stdout.splitlines()
+    assert heading == "Cedar Slough: Run forecast for 2025"
+    shown = {line[:16].strip(): line[16:] for line in lines[:8]}
+    assert list(shown)[-3:] == ["age 3", "age 4", "age 5"]
+    fish = row[["median", "q10", "q90", "buffered", "catch"]].map(rounded_count)
+    assert shown["median"] == fish["median"]
+    assert shown["80% interval"].startswith(f"{fish['q10']} to {fish['q90']} ")
+    assert shown["buffered"].startswith(f"{fish['buffered']} (60% ")
+    assert shown["goal"].startswith(f"100,000 ({row['p_short']:.0%} ")
+    assert shown["catch"].startswith(f"{fish['catch']} at most")
+    assert "taken as zero" in done.stdout
+
+
+def test_skipped_models_take_one_line_unless_verbose(cli, runs):
+    brief, full = (cli("forecast", runs, *flags) for flags in ([], ["--verbose"]))
+    assert (brief.stderr.count("Skipped"), "Ricker" in brief.stderr) == (1, False)
+    assert "Ricker" in full.stderr
+    assert ("Four years ago" in brief.stdout, full.stdout.count("Four years ago") >= 2) == (
+        False,
+        True,
+    )
+
+
+def test_printed_ranks_have_no_holes_when_the_best_models_have_no_forecast(cli, tmp_path):
+    table = layouts.totals()
+    table.loc[table.index[-1], ["Jacks", "Smolts"]] = np.nan
+    table.to_csv(tmp_path / "coho.csv", index=False)
+    done = cli("forecast", tmp_path / "coho.csv")
+    rows = re.findall(r"^ *(\d+) +(.*)", done.stdout, re.MULTILINE)
+    ranks = [int(rank) for rank, _ in rows]
+    assert ranks == pd.Series(ranks).rank(method="min").tolist()
+    assert sum("no forecast" not in words for _, words in rows) == 5 < len(rows)
+    assert "probably too narrow" in done.stderr
+
+
+def test_escapement_is_named_as_such(cli, tmp_path):
+    (tmp_path / "weir.csv").write_text("Year,Escapement\n2021,500\n2022,700\n2023,650\n")
+    assert "Escapement forecast for 2024" in cli("forecast", tmp_path / "weir.csv").stdout
+    assert "leaves out the harvest" in cli("forecast", tmp_path / "weir.csv", "--csv").stderr
+
+
+@pytest.mark.slow
+def test_the_number_of_jobs_changes_nothing(cli, runs):
+    serial, parallel = (cli("forecast", runs, "--csv", "--jobs", jobs) for jobs in (1, 2))
+    assert (parallel.returncode, parallel.stdout) == (0, serial.stdout)
+    assert cli("forecast", runs, "--jobs", 0).returncode == 2

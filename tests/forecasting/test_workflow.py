@@ -6,11 +6,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from salmonfc.datasets.practice import layouts
 from salmonfc.datasets.practice.examples import forecastr_sample
 from salmonfc.errors import InputError
 from salmonfc.estimation.distributions import Point
+from salmonfc.forecasting.summary import leaders_in_words
 from salmonfc.forecasting.workflow import forecast
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.stocks import read_stocks
 from salmonfc.models.base import Forecast, StockForecaster
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -90,12 +93,26 @@ def test_later_rows_do_not_decide_which_early_years_have_a_total():
     pd.testing.assert_frame_equal(whole.forecasts[NUMBERS], cut.forecasts[NUMBERS])
 
 
-def test_units_do_not_matter(result):
-    table = return_table()
-    counts = list(table.loc[:, "Age3":"Smolts"])
-    thousands = run(table.assign(**table[counts] / 1000)).forecasts
-    expected = result.forecasts[["median", "q90"]].to_numpy()
-    assert 1000 * thousands[["median", "q90"]].to_numpy() == pytest.approx(expected, rel=1e-4)
+@settings(max_examples=6)
+@given(st.integers(0, 10_000), st.sampled_from([1000, 0.001]), st.sampled_from([0, 0.1]))
+def test_no_result_depends_on_the_unit(seed, unit, holes):
+    table, rng = return_table(seed, years=14), np.random.default_rng(seed)
+    counts = table.loc[:, "Age3":"Smolts"].assign(Age6=rng.uniform(0.02, 2, 14))
+    counts = counts.mask(rng.random(counts.shape) < holes, 0)
+    fish, scaled = (
+        run(table.assign(**counts * times), goal=3000 * times, p_star=0.3, catch_spread=0.2)
+        for times in (1, unit)
+    )
+    for name in ("forecasts", "track_record", "ranking", "ages", "skipped"):
+        expected = getattr(fish, name)
+        in_fish = expected.filter(
+            regex=r"^(mean|median|q\d+|buffered|observed|goal|catch|mae|rmse)$"
+        )
+        pd.testing.assert_frame_equal(
+            getattr(scaled, name), expected.assign(**in_fish * unit), rtol=1e-4, atol=1e-6
+        )
+    assert scaled.coverage.equals(fish.coverage)
+    assert [check.topic for check in scaled.checks] == [check.topic for check in fish.checks]
 
 
 def test_models_are_ranked_on_the_same_years(result):
@@ -205,3 +222,88 @@ def test_a_users_own_model_competes():
 def test_bad_arguments_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         forecast(totals([1, 2, 3, 4, 5]), **settings)
+
+
+def test_a_stock_is_forecast_at_most_three_years_past_its_last_total():
+    assert forecast(totals([1, 2, 3, 4, 5]), 2007).year == 2007
+    with pytest.raises(InputError, match="too old"):
+        forecast(totals([1, 2, 3, 4, 5]), 2008)
+
+
+def test_each_stock_is_forecast_for_its_own_next_run():
+    runs = np.random.default_rng(1).lognormal(8, 0.5, 12)
+    early, lapsed = totals(runs[:10], "Early"), totals(runs[:5], "Lapsed")
+    odd, even = totals(runs, "Odd").iloc[1::2], totals(runs, "Even").iloc[::2]
+    table = pd.concat([totals(runs), early, lapsed, odd, even])
+    found = forecast(table)
+    years = found.ensemble.set_index("stock")["year"].to_dict()
+    assert years == {"A": 2012, "Early": 2010, "Odd": 2013, "Even": 2012}
+    assert found.ensemble["q90"].iloc[1] == forecast(early).ensemble["q90"].item()
+    remedies = {c.stock: c.message for c in found.checks if "--" in c.message}
+    assert set(remedies) == {"Early", "Lapsed"}
+    assert "--year 2012" in remedies["Early"]
+    assert forecast(table, stocks="Lapsed").year == 2005
+
+
+@pytest.mark.parametrize("as_dataset", [False, True])
+def test_odd_year_pinks_have_no_gaps_and_no_even_years(as_dataset):
+    table = layouts.odd_year_pinks()
+    source = read_stocks(table).dataset if as_dataset else table
+    found = forecast(source)
+    assert found.year == 2025
+    medians = found.forecasts.set_index("model")["median"]
+    assert medians["Two years ago"] == pytest.approx(table["Return"].iloc[-1])
+    assert not {"gaps", "ends early", "models lost"} & {check.topic for check in found.checks}
+    with pytest.raises(InputError, match="alternate years"):
+        forecast(source, 2024)
+
+
+def test_a_spawner_recruit_table_forecasts_the_next_brood_from_its_own_spawners():
+    table = layouts.spawner_recruit().query("BroodYear >= 2005")
+    found, known = forecast(table), table.dropna().astype({"Recruits": float})
+    assert found.heading() == "Forecast of the recruits from the brood of 2020"
+    assert found.ages.empty
+    spawners = table.set_index("BroodYear").loc[2020, "Spawners"]
+    line = np.polyfit(known["Spawners"], np.log(known["Recruits"] / known["Spawners"]), 1)
+    ricker = found.forecasts.set_index("model").loc["Ricker", "median"]
+    assert ricker == pytest.approx(spawners * np.exp(np.polyval(line, spawners)))
+    with pytest.raises(InputError, match="--return-age"):
+        found.advised(1000)
+
+
+def test_losing_the_best_models_is_a_warning_and_the_leader_is_said_to_be_absent():
+    table = layouts.totals()
+    table.loc[table.index[-1], ["Jacks", "Smolts"]] = np.nan
+    found = forecast(table)
+    assert any(check.topic == "models lost" for check in found.checks)
+    assert "gave no forecast for 2025" in leaders_in_words(found, "Fern Creek")
+
+
+def test_the_column_that_a_skipped_model_is_said_to_need_unlocks_it(result):
+    table = return_table(years=18).drop(columns=["Spawners", "Smolts", "SST"])
+    needs = forecast(table).skipped.set_index("model")["needs"]
+    assert set(needs) == {"spawners", "smolts", "covariates"}
+    assert set(needs.index) - set(result.forecasts["model"]) == {"Power smolts"}
+
+
+def test_an_executor_changes_nothing():
+    distributed = pytest.importorskip("distributed")
+    rng, counted = np.random.default_rng(1), []
+    table = pd.concat(totals(rng.lognormal(8, 0.5, 10), name) for name in "ABC")
+    settings = {"p_star": 0.3, "extra_models": [Line()], "total": "All"}
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    local["scheduler_kwargs"] = {"dashboard": False}
+    with distributed.Client(n_workers=2, processes=False, **local) as client:
+        spread = forecast(
+            table,
+            executor=client.get_executor(),
+            progress=lambda *count: counted.append(count),
+            **settings,
+        )
+    serial = forecast(table, **settings)
+    for name in ("forecasts", "track_record", "quantiles", "ranking", "skipped"):
+        pd.testing.assert_frame_equal(
+            getattr(spread, name), getattr(serial, name), check_exact=True
+        )
+    assert spread.checks == serial.checks
+    assert counted == [(1, 3), (2, 3), (3, 3)]

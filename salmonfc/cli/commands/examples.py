@@ -21,8 +21,8 @@ def command(
     for path, is_new in written.items():
         if not is_new:
             note(f"Kept the existing {path.name}. Rename or delete it to get a fresh copy.")
-    print(f"Wrote {sum(written.values())} files of simulated data. To try them:")
-    for path in written:
+    print(f"Wrote {sum(written.values())} files of simulated data.")
+    for path in filter(written.get, written):
         example = EXAMPLE_FILES[path.name]
         typed = f'"{path}"' if " " in str(path) else str(path)
         print(f"\n{example.description}")

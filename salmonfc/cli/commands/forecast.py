@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
+from salmonfc.cli.advising import CatchBias, CatchSpread, Goals, Report, Xlsx, parse_goals
 from salmonfc.cli.output import CsvFlag, note
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.inputs.options import ReadOptions
@@ -25,24 +25,33 @@ def command(
         int | None,
         typer.Option(metavar="Y", help="The year to forecast, from earlier data only."),
     ] = None,
-    report: Annotated[
-        Path | None,
-        typer.Option(metavar="OUT.html", help="Also write a self-contained page for a manager."),
-    ] = None,
+    report: Report = None,
+    xlsx: Xlsx = None,
+    goals: Goals = None,
     p_star: Annotated[
         float | None,
         typer.Option(
             metavar="P", help="Add a forecast with this chance of being too high, as 0.4."
         ),
     ] = None,
+    catch_bias: CatchBias = 0.0,
+    catch_spread: CatchSpread = 0.0,
     stocks: Annotated[
         list[str] | None,
         typer.Option("--stock", metavar="NAME", help="Forecast only this stock. May be repeated."),
+    ] = None,
+    total: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Also forecast the sum of the stocks, under this name."),
     ] = None,
     weighting: Annotated[
         Literal["blend", "equal", "inverse-error", "stacking", "best"],
         typer.Option(help="How the ensemble weights the models."),
     ] = "blend",
+    no_calibration: Annotated[
+        bool,
+        typer.Option("--no-calibration", help="Leave out what other stocks' errors have taught."),
+    ] = False,
     csv: CsvFlag = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Show every model, and why any was skipped.")
@@ -61,10 +70,11 @@ def command(
     """
     from salmonfc.cli.forecast_text import print_forecast
     from salmonfc.forecasting.workflow import forecast
-    from salmonfc.reports.forecast import check_destination, write_report
+    from salmonfc.reports.forecast import write_report
+    from salmonfc.reports.page import check_outputs
+    from salmonfc.reports.workbook import write_workbook
 
-    if report:
-        check_destination(report, file)
+    check_outputs(report, xlsx, file)
     with progress_bar("Backtesting", unit="stock") as progress:
         result = forecast(
             file,
@@ -75,13 +85,20 @@ def command(
             options=options,
             progress=progress,
             executor=_Workers(jobs),
+            calibrate=not no_calibration,
+            total=total,
+            goal=parse_goals(goals),
+            catch_bias=catch_bias,
+            catch_spread=catch_spread,
         )
     if report:
         with progress_bar("Drawing", unit="stock") as progress:
             write_report(result, report, progress)
+    if xlsx:
+        write_workbook(result, xlsx)
     print_forecast(result, csv=csv, verbose=verbose)
-    if report:
-        note(f"Wrote {report}.")
+    for path in filter(None, (report, xlsx)):
+        note(f"Wrote {path}.")
 
 
 @dataclass

@@ -1,0 +1,70 @@
+"""Add the sum of a result's stocks to it, as one more stock."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from salmonfc.errors import InputError
+from salmonfc.evaluation.backtest import LEVELS, quantile_column
+from salmonfc.forecasting.panel import ENSEMBLE
+from salmonfc.forecasting.result import ForecastResult
+from salmonfc.forecasting.total import FEWEST_SHARED_YEARS, total_quantiles
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.wording import spans
+
+__all__: list[str] = []
+
+
+def check_total(name: str, years: Mapping[str, int], refusals: list[DataCheck]) -> None:
+    """Refuse a sum of the stocks in ``years`` that would mislead or be mistaken for a stock."""
+    if not name.strip() or name.strip().casefold() in {stock.casefold() for stock in years}:
+        raise InputError(f"The total needs a name that no stock has, not {name!r}.")
+    if len(years) < 2:
+        raise InputError("A total needs two stocks or more. Leave out --total.")
+    if refusals:
+        raise InputError(
+            f"The total would lack {refusals[0].stock}, which has no forecast. Name the stocks to "
+            f"add up, each with --stock. ({refusals[0].message})"
+        )
+    if len(set(years.values())) > 1:
+        raise InputError(
+            f"The stocks' next runs are in different years ({spans(years.values())}). "
+            "Choose one for the total with --year."
+        )
+
+
+def with_total(result: ForecastResult, name: str) -> ForecastResult:
+    """In a year when some stock has no interval, the total is the sum of the medians, with none."""
+    stocks, rows = len(result.ensemble), result.ensemble_record
+    sums = rows.groupby("year")[["mean", "median", "observed"]].sum(min_count=stocks)
+    sums = sums.dropna(subset="median")
+    quantiles = total_quantiles(result.quantiles, rows["observed"]).reindex(sums.index)
+    columns = {quantile_column(level): level for level in LEVELS}
+    if result.p_star is not None:
+        columns["buffered"] = result.p_star
+    record = sums.assign(
+        stock=name,
+        model=ENSEMBLE,
+        median=quantiles[0.5].fillna(sums["median"]),
+        **{column: quantiles[level] for column, level in columns.items()},
+    ).reset_index()
+
+    checks, shared = result.checks, record.iloc[:-1].dropna(subset=["q10", "observed"])
+    if pd.isna(record["q10"].iloc[-1]):
+        message = "It is the sum of the medians. It has no interval, because a stock has none."
+        checks += (DataCheck("short series", message, name),)
+    elif len(shared) < FEWEST_SHARED_YEARS:
+        message = (
+            f"The stocks share fewer than {FEWEST_SHARED_YEARS} years of intervals and outcomes, "
+            "too few to tell how their errors move together. Its interval may be too wide."
+        )
+        checks += (DataCheck("short series", message, name),)
+    return replace(
+        result,
+        forecasts=pd.concat([result.forecasts, record.iloc[-1:]], ignore_index=True),
+        track_record=pd.concat([result.track_record, record.iloc[:-1]], ignore_index=True),
+        quantiles=pd.concat([result.quantiles, pd.concat({name: quantiles}, names=["stock"])]),
+        checks=checks,
+        total=name,
+    )
