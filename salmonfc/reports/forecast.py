@@ -1,31 +1,21 @@
-"""One self-contained HTML page of a forecast, fit to hand to a manager."""
+"""A preseason forecast as one page, fit to hand to a manager."""
 
-import base64
-import io
 from collections.abc import Callable
-from importlib.metadata import version
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
-from salmonfc.errors import InputError
-from salmonfc.files import write_atomically
+from salmonfc.datasets.practice import practice_mode
 from salmonfc.forecasting.result import ForecastResult, rounded_count
 from salmonfc.forecasting.standings import METRIC_NAMES
-from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words
+from salmonfc.forecasting.summary import leaders_in_words, meaning, skipped_in_words
+from salmonfc.reports.advice import advice_in_words, advice_section
+from salmonfc.reports.page import drawn, write_page
 
 __all__ = ["write_report"]
 
-
-def check_destination(path: Path, source: Path | None) -> None:
-    """Refuse a name that would put the report in the place of data."""
-    if source and path.exists() and source.exists() and path.samefile(source):
-        raise InputError(f"{path} is the input file. Give the report another name.")
-    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
-        raise InputError(f"{path}: the report is a web page. Give a file name that ends in .html.")
+_MOST_STOCKS_IN_FULL = 20  # beyond this, fewer figures keep the page small enough to send
 
 
 def write_report(
@@ -33,41 +23,86 @@ def write_report(
     path: str | PathLike[str],
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
-    """Write each stock's forecast, track record, ranking and data checks, and the methods.
+    """Write each stock's forecast, advice, track record, ranking and checks, and the methods.
 
     The page needs no network and no other file. It replaces any earlier report at ``path``.
     """
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    check_destination(Path(path), result.source)
+    rows = result.ensemble.to_dict("records")
     stocks = []
-    for row in result.ensemble.to_dict("records"):
-        stocks.append(_section(result, row))
+    for row in rows:
+        stocks.append(_section(result, row, brief=len(rows) > _MOST_STOCKS_IN_FULL))
         if progress:
-            progress(len(stocks), len(result.ensemble))
-    named = {stock["stock"] for stock in stocks}
-    environment = Environment(
-        loader=PackageLoader("salmonfc.reports", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["fish"] = rounded_count
-    environment.tests["known"] = pd.notna
-    page = environment.get_template("forecast.html").render(
+            progress(len(stocks), len(rows))
+    named = {row["stock"] for row in rows}
+    write_page(
+        "forecast.html",
+        path,
+        result.provenance,
+        is_simulated(result),
+        title=f"{rows[0]['stock']}: " * (len(rows) == 1) + result.heading(),
+        memo=memo(result),
+        noun=_noun(result),
         result=result,
         stocks=stocks,
         other_checks=[check for check in result.checks if check.stock not in named],
         metrics=METRIC_NAMES,
-        version=version("salmonfc"),
-        notice=PRACTICE_NOTICE if practice_mode() and result.source is None else "",
     )
-    write_atomically(Path(path), page)
 
 
-def _section(result: ForecastResult, ensemble: dict[str, Any]) -> dict[str, Any]:
-    stock = ensemble["stock"]
+def is_simulated(result: ForecastResult) -> bool:
+    """Whether the file says so, or the table came from the book's practice data."""
+    return result.simulated or (practice_mode() and result.source is None)
+
+
+def memo(result: ForecastResult) -> str:
+    """The answer as a short plain paragraph: that of the one stock, of the total, or of all."""
+    rows = result.ensemble.set_index("stock")
+    if len(rows) == 1 or result.total:
+        stock = result.total or rows.index[0]
+        sentences = [*_one_stock(result, stock, rows.loc[stock]), meaning(result)]
+        sentences.append(advice_in_words(result.advice, stock))
+    else:
+        low, high = rows["median"].idxmin(), rows["median"].idxmax()
+        sentences = [
+            f"The forecasts of {len(rows)} stocks range from {rounded_count(rows['median'].min())} "
+            f"({low}) to {rounded_count(rows['median'].max())} ({high}).",
+            meaning(result),
+        ]
+        if len(result.coverage):
+            held, years = result.coverage[["held", "n"]].sum()
+            sentences.append(f"In earlier years, their 80% intervals held {held} of {years} times.")
+    if result.advice and len(rows) > 1:
+        at_risk = int((result.advice.table["p_short"] > 0.5).sum())
+        fishing = "fishing as usual" if result.advice.escapement_only else "no fishing"
+        if set(result.advice.goals) != {result.total}:
+            sentences.append(
+                f"With {fishing}, {at_risk} of the {len(result.advice.goals)} escapement goals "
+                "would more likely than not be missed."
+            )
+    return " ".join(filter(None, sentences))
+
+
+def _one_stock(result: ForecastResult, stock: str, row: pd.Series) -> list[str]:
+    when = "the brood of " * (result.counted == "recruits") + str(row["year"])
+    answer = f"The {_noun(result)} forecast for {stock} in {when} is {rounded_count(row['median'])}"
+    if pd.isna(row["q10"]):
+        return [f"{answer}.", "The record is too short to say how uncertain that is."]
+    low, high = rounded_count(row["q10"]), rounded_count(row["q90"])
+    sentences = [f"{answer}, with an 80% chance of {low} to {high}."]
+    if stock in result.coverage.index:
+        held, years = result.coverage.loc[stock, ["held", "n"]]
+        sentences.append(f"Such intervals would have held in {held} of {years} earlier years.")
+    return sentences
+
+
+def _noun(result: ForecastResult) -> str:
+    return "recruitment" if result.counted == "recruits" else result.counted
+
+
+def _section(result: ForecastResult, ensemble: dict[str, Any], brief: bool) -> dict[str, Any]:
+    from salmonfc.plots.forecasts import plot_model_forecasts, plot_track_record
+
+    stock, label = ensemble["stock"], result.abundance
     forecasts, record, ranking, ages = (
         table[table["stock"] == stock]
         for table in (result.forecasts, result.track_record, result.ranking, result.ages)
@@ -77,31 +112,17 @@ def _section(result: ForecastResult, ensemble: dict[str, Any]) -> dict[str, Any]
     return ensemble | {
         "scores": own[0] if own else None,
         "coverage": result.coverage.to_dict("index").get(stock),
+        "advice": advice_section(result.advice, stock, brief),
         "models": models,
         "unranked": [name for name in forecasts["model"] if name not in set(ranking["model"])],
         "ages": ages.to_dict("records"),
         "leaders": leaders_in_words(result, stock),
         "skipped": skipped_in_words(result, stock),
         "checks": [check.message for check in result.checks if check.stock == stock],
-        "figures": _figures(record, forecasts, result.abundance),
+        "record_figure": drawn(lambda ax: plot_track_record(record, forecasts, ax, label=label)),
+        "models_figure": not brief
+        and len(forecasts) > 1
+        and drawn(
+            lambda ax: plot_model_forecasts(forecasts, ax, label=label), 0.9 + 0.2 * len(forecasts)
+        ),
     }
-
-
-def _figures(record: pd.DataFrame, forecasts: pd.DataFrame, label: str) -> dict[str, str]:
-    """PNG images as text. Bare Figures need no screen, and leave pyplot's state alone."""
-    from matplotlib.figure import Figure
-
-    from salmonfc.plots.forecasts import plot_model_forecasts, plot_track_record
-    from salmonfc.plots.style import WIDTH, book_style
-
-    images = {}
-    with book_style():
-        heights = {"record": 3.4, "models": 0.9 + 0.2 * len(forecasts)}
-        figures = {name: Figure((WIDTH, height)) for name, height in heights.items()}
-        plot_track_record(record, forecasts, figures["record"].subplots(), label=label)
-        plot_model_forecasts(forecasts, figures["models"].subplots(), label=label)
-        for name, figure in figures.items():
-            drawn = io.BytesIO()
-            figure.savefig(drawn, format="png", dpi=150, metadata={"Software": None})
-            images[name] = base64.b64encode(drawn.getvalue()).decode()
-    return images

@@ -1,8 +1,11 @@
 """``salmonfc bias``."""
 
+from salmonfc.cli.advising import Report
 from salmonfc.cli.output import CsvFlag, note, print_table
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.provenance import Provenance
+from salmonfc.reports.page import check_outputs
 
 _KEY = """
 c       median of observed / forecast; below 1 means that forecasts run high
@@ -16,6 +19,7 @@ def command(
     file: FileArgument,
     options: ReadOptions,
     csv: CsvFlag = False,
+    report: Report = None,
 ) -> None:
     """Measure the bias and spread of past forecasts.
 
@@ -24,6 +28,7 @@ def command(
     from salmonfc.buffers.bias import bias_summary
     from salmonfc.inputs.records import read_records
 
+    check_outputs(report, None, file)
     records = read_records(file, options)
     for remark in records.attrs["notes"]:
         note(remark)
@@ -32,6 +37,11 @@ def command(
     for stock, count in years[years < 2].items():
         consequence = "its spread is unknown" if count else "it is left out"
         note(f"Warning: {stock} has {'one outcome' if count else 'no outcome'}, so {consequence}.")
+    if report:
+        from salmonfc.reports.records import write_bias_report
+
+        write_bias_report(records, report, Provenance.of(file, options=options))
+        note(f"Wrote {report}.")
     formats = dict.fromkeys(summary.select_dtypes("float"), ".2f")
     print_table(summary, csv=csv, formats=formats)
     if not csv:

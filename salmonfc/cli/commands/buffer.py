@@ -4,10 +4,13 @@ from typing import Annotated
 
 import typer
 
+from salmonfc.cli.advising import Report
 from salmonfc.cli.output import CsvFlag, note, print_table
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.provenance import Provenance
+from salmonfc.reports.page import check_outputs
 
 _METHOD_HELP = (
     "drift (the default: recent errors can count for more), lognormal (Satterthwaite and "
@@ -31,6 +34,7 @@ def command(
         ),
     ] = False,
     csv: CsvFlag = False,
+    report: Report = None,
 ) -> None:
     """Adjust the forecasts that have no outcome yet.
 
@@ -40,6 +44,7 @@ def command(
     from salmonfc.forecasting.buffered import buffer_forecasts
     from salmonfc.inputs.records import read_records
 
+    check_outputs(report, None, file)
     records = read_records(file, options)
     for remark in records.attrs["notes"]:
         note(remark)
@@ -48,6 +53,12 @@ def command(
         note(f"Warning: {row.stock} {row.year}: {row.warning}.")
     if buffered["adjusted"].isna().all():
         raise InputError(f"{file}: no forecast has enough earlier outcomes to be adjusted.")
+    if report:
+        from salmonfc.reports.records import write_buffer_report
+
+        provenance = Provenance.of(file, options=options)
+        write_buffer_report(records, report, provenance, p_star, method, assume_unbiased)
+        note(f"Wrote {report}.")
     print_table(
         buffered.drop(columns="warning"),
         csv=csv,
