@@ -17,6 +17,7 @@ from salmonfc.forecasting.summary import (
     skipped_in_words,
 )
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.reports.advice import chance
 from salmonfc.wording import listed
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
@@ -94,7 +95,7 @@ def _print_one_stock(result: ForecastResult) -> None:
     if pd.notna(row["observed"]):
         lines["observed"] = rounded_count(row["observed"])
     if pd.notna(row.get("p_short")):
-        lines["goal"] = f"{row['goal']:,.10g} ({_chance(row['p_short'])} chance of falling short)"
+        lines["goal"] = f"{row['goal']:,.10g} ({chance(row['p_short'])} chance of falling short)"
     if pd.notna(row.get("catch")):
         lines["catch"] = rounded_count(row["catch"]) + (
             f" at most, for a {risk} chance of missing the goal"
@@ -113,19 +114,12 @@ def _interval(row: Any) -> str:
     return f"{rounded_count(row['q10'])} to {rounded_count(row['q90'])}"
 
 
-def _chance(chance: float) -> str:
-    """A forecast cannot tell a very small chance from none."""
-    if pd.isna(chance):
-        return "–"
-    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
-
-
 def _print_stocks(result: ForecastResult) -> None:
     ensemble = result.ensemble.set_index("stock").dropna(axis=1, how="all")
     columns = ["median", "q10", "q90", "buffered", "observed", "goal", "p_short", "catch"]
     shown = ensemble.filter(columns).map(rounded_count)
     if "p_short" in shown:
-        shown["p_short"] = ensemble["p_short"].map(_chance)
+        shown["p_short"] = ensemble["p_short"].map(chance)
     if ensemble["year"].nunique() > 1:
         shown.insert(0, "year", ensemble["year"])
     held = result.coverage

@@ -39,7 +39,8 @@ def with_total(result: ForecastResult, name: str) -> ForecastResult:
     stocks, rows = len(result.ensemble), result.ensemble_record
     sums = rows.groupby("year")[["mean", "median", "observed"]].sum(min_count=stocks)
     sums = sums.dropna(subset="median")
-    quantiles = total_quantiles(result.quantiles, rows["observed"]).reindex(sums.index)
+    quantiles = total_quantiles(result.quantiles, rows["observed"])
+    quantiles = quantiles.reindex(sums.index).astype(float)
     columns = {quantile_column(level): level for level in LEVELS}
     if result.p_star is not None:
         columns["buffered"] = result.p_star
