@@ -1,7 +1,7 @@
 """What a result was made from, so that whoever receives it can make it again."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -31,19 +31,31 @@ class Provenance:
                 flat |= {part.name: getattr(value, part.name) for part in fields(value)}
             else:
                 flat[name] = value
-        given = {name: value for name, value in flat.items() if value not in (None, (), [], {})}
+        given = {name: value for name, value in flat.items() if _is_given(value)}
         return replace(self, options=given)
 
     def lines(self) -> list[tuple[str, str]]:
         """Labels and values to show. A file's folder is left out, as it may be private."""
         from importlib.metadata import version
 
-        options = "; ".join(f"{name} = {value}" for name, value in self.options.items())
+        options = "; ".join(f"{name} = {_written(value)}" for name, value in self.options.items())
         return [
             ("Made by", f"salmonfc {version('salmonfc')}"),
             *((f"SHA-256 of {path.name}", digest) for path, digest in self.files.items()),
             ("Options", options or "none"),
         ]
+
+
+def _is_given(value: object) -> bool:
+    return len(value) > 0 if isinstance(value, Sized) else value is not None
+
+
+def _written(value: object) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {_written(part)}" for key, part in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_written, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _digest(path: Path) -> str:
