@@ -1,19 +1,19 @@
 # %% [markdown]
-# # Forecast your own stock
+# # From your own table to advice
 #
-# **My models disagree. Which number do I take to the meeting, and how sure can I be?** Take a
-# weighted average of them all, with the weights and the interval both learnt from earlier errors.
-# Across the book's stocks that has usually beaten trusting whichever model had done best so far,
-# and its 80% intervals have held about four runs in five. Expect them to be wide.
+# **My models disagree, and the meeting is next week. What run do I forecast, and how many fish can
+# we catch?** Average the models, with weights and an interval learnt from their earlier errors.
+# Then choose the risk of missing the escapement goal that you can accept, and read the catch off
+# the forecast. This chapter takes one table through those steps, and you can swap in your own.
 #
 # ```{admonition} Learning goals
 # :class: tip
 # After this chapter you can:
 #
-# - go from your own spreadsheet to a forecast, an interval and a report;
-# - read a ranking of models, and see when it depends on the metric;
-# - work out an ensemble and its interval by hand, using earlier years only;
-# - say what the ensemble has and has not achieved on stocks that it had never seen.
+# - check that a spreadsheet was read as you meant it;
+# - read a ranking of models, and see when it depends on the score;
+# - build an ensemble's weights from earlier errors;
+# - turn a forecast and a goal into a catch, and hand both on in a report.
 #
 # **Time:** about 45 minutes, and 30 more for the exercises.
 # ```
@@ -21,57 +21,60 @@
 # %%
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.optimize import nnls
 
 import salmonfc
-from salmonfc.datasets.examples import forecastr_sample, prize_returns
-from salmonfc.estimation.ensembles import stacking_weights
+from salmonfc.datasets.examples import prize_returns
 from salmonfc.forecasting.result import rounded_count
-from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words
-from salmonfc.notebook import say, setup, show, table
-from salmonfc.plots.forecasts import (
-    plot_model_forecasts,
-    plot_stock_gains,
-    plot_track_record,
-    plot_weights,
-)
-from salmonfc.studies import ensemble_evidence as study
+from salmonfc.forecasting.summary import leaders_in_words, meaning, skipped_in_brief
+from salmonfc.notebook import agree, check, expect, say, setup, show, table
+from salmonfc.plots.advice import plot_replayed_escapement, plot_risk_curve
+from salmonfc.plots.forecasts import plot_model_forecasts, plot_track_record, plot_weights
+from salmonfc.reports.forecast import memo
 
 setup()
 
 # %% [markdown]
-# ## The data
+# ## Read the table
 #
-# Our example is the sockeye of Wood River, in Bristol Bay, Alaska. It comes from the return table
-# of the 2025 Salmon Prize, a forecasting competition, which holds 14 stocks counted by the Alaska
-# Department of Fish and Game, the Pacific Salmon Commission and Columbia River agencies. A row is a
-# return year, and a column such as `AgeClass_1.2` holds the fish that spent one winter in fresh
-# water and two at sea.
+# Our example is the sockeye of Wood River, in Bristol Bay, counted by the Alaska Department of Fish
+# and Game. It is one of 14 stocks in the table of the 2025 Salmon Prize, a forecasting competition.
+# A row is a return year, and a column such as `AgeClass_1.2` holds the fish that spent one winter
+# in fresh water and two at sea.
 #
-# **This is the one cell to change.** Put the name of your own CSV or Excel file in it, and rerun
-# the chapter. Brood tables, return tables, long tables, plain totals and ForecastR files all work
-# [as they are](../docs/input-files.md).
+# **This is the one cell to change.** Brood tables, return tables, plain totals and ForecastR's
+# files {cite:p}`velezespino2019` all work [as they are](../docs/input-files.md). Every number and
+# verdict up to the exercises is worked out from the table that you name here.
 
 # %%
 source = prize_returns()  # or your own file: source = "my_river.xlsx"
 stock = "Wood"  # or None, for the first stock in the file
+goal = None  # your escapement goal, in the table's unit; with None we make one up
+p_star = 0.25  # the chance of missing that goal that you can accept
 
 # %% [markdown]
-# One call does the rest. Read what it says about the data before you look at any forecast.
+# One call does the forecasting. Before you look at its answer, check the last totals against your
+# own records: a misread table gives a forecast that looks just as sure as a right one.
 
 # %%
-data = salmonfc.read_stocks(source)
-stock = stock or data.dataset.stocks[0]
+stock = stock or salmonfc.read_stocks(source).dataset.stocks[0]
 result = salmonfc.forecast(source, stocks=stock)
 
 # %% tags=["hide-input"]
-notes = [*map(str, result.checks), *(f"Skipped {line}" for line in skipped_in_words(result))]
-say(f"The file was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for line in notes))
+totals = result.dataset.select([stock]).tables["totals"].set_index("year")["fish"].dropna()
+latest = "; ".join(f"{year}: {fish:,.8g}" for year, fish in totals.tail(3).round(3).items())
+notes = [
+    f"{stock} has {len(totals)} totals. The last are {latest}.",
+    *(found.message for found in result.checks),
+    meaning(result),
+    skipped_in_brief(result),
+]
+say(f"It was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for line in notes if line))
 
 # %% [markdown]
-# ## Many models, many answers
+# ## Try every model
 #
-# Every model that the data can feed is tried. Most are old friends.
+# Each model that the table can feed makes a forecast (Figure 10.1).
 #
 # | Family | The idea |
 # |---|---|
@@ -80,310 +83,330 @@ say(f"The file was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for lin
 # | [Sibling](06_sibling_ricker.ipynb) and [jack](05_sacramento_index.ipynb) | Fish that came back young foretell the rest of their brood |
 # | [Stock-recruit](07_fraser.ipynb) | Spawners, or smolts, foretell their offspring |
 # | Return rate, covariate | Juvenile counts or ocean conditions foretell survival |
-# | Dynamic | Siblings and parents together, with survival allowed to drift |
-#
-# The last family is our addition. For the count $z$ of one age class in year $y$,
-#
-# $$
-# \begin{aligned}
-# \log z_y = a_y &+ b_1 \log(\text{siblings}) \\ &+ b_2 \log(\text{parents}) + \varepsilon_y ,
-# \end{aligned}
-# $$
-#
-# where the level $a_y$ takes a small random step each year. If spawners were not counted, the whole
-# return in the brood year stands in for the parents.
+# | [Dynamic](primer_c_drift.ipynb) | Siblings and parents together, with survival allowed to drift |
 
 # %%
-show(
-    plot_model_forecasts(result.forecasts),
-    "Each model's forecast and 80% interval, with the weight that it has earned. The ensemble, "
-    "at the top, is their weighted average.",
-    alt="A row for each model, with a square for its forecast and a bar for its interval.",
-)
-
-# %% tags=["hide-input"]
 models = result.forecasts.set_index("model").drop("ensemble")
 low, high = models["median"].min(), models["median"].max()
-say(f"""
-    For {result.year}, the {len(models)} models run from {rounded_count(low)} to
-    {rounded_count(high)}: a factor of {high / low:.1f}.
-    Each of them could be defended in a meeting. We need a basis for choosing.
-""")
+show(
+    plot_model_forecasts(result.forecasts),
+    f"The {len(models)} models' forecasts for {result.year} run from {rounded_count(low)} to "
+    f"{rounded_count(high)}. Bars are 80% intervals. The percentages are the models' weights in "
+    "the ensemble, at the top, which we build below.",
+    alt="A row for each model, with a square for its forecast and a bar for its interval.",
+    number="10.1",
+)
 
 # %% [markdown]
-# ## Ranking them
+# Which deserve our trust? A [backtest](primer_a_first_forecast.ipynb) stands at the start of each
+# past year, hides all that came later, and forecasts. Table 10.1 scores the models on the
+# same recent years, in four ways.
 #
-# The basis is a *backtest*. Stand at the start of each past year, hide all that came later, refit
-# every model and forecast. Then score them all on the same years, up to the last twenty:
-#
-# - **Off by** is the typical ratio between forecast $f$ and outcome $o$, whichever is the larger.
-#   It treats double and half alike.
-# - **MAPE** is the mean of $100\,\lvert f-o\rvert/o$. It [favours low forecasts](02_buffers.ipynb).
+# - **Off by** is the typical ratio between forecast and run, whichever is the larger.
+# - **MAPE** is the mean absolute error as a percentage of the run. It favours low forecasts, which
+#   can never be more than 100% wrong.
 # - **MAE** and **RMSE** are the mean absolute and root mean squared errors, in fish. Big years rule
 #   them.
 
-# %%
+# %% tags=["hide-input"]
 names = {"factor": "off by", "mape": "MAPE", "mae": "MAE", "rmse": "RMSE"}
-ranking = result.ranking[["rank", "model", *names, "bias"]].rename(columns=names)
+singles = result.ranking.query("model != 'ensemble'").set_index("model")
 table(
-    ranking.head(8),
-    "The top of the ranking, by the mean of the four metrics' ranks. Bias is the median of $f/o$.",
-    {"MAPE": ".0f", "MAE": ",.0f", "RMSE": ",.0f"},
+    singles[[*names, "bias"]].head(6).rename(columns=names),
+    f"The best single models over {singles['n'].max()} years, by the mean of their four ranks. "
+    "Bias is the median of forecast over run, so above 1 is too high.",
+    {"MAPE": ".0f"},
+    number="10.1",
 )
 say(leaders_in_words(result, stock))
 
 # %% [markdown]
-# Look at how close the leaders are. Twenty noisy years cannot separate them, so the model on top is
-# there partly by luck, and luck does not carry over to next year.
+# Look at the gaps between the leaders. If they are small, or the order changes with the score, then
+# the model on top owes some of its place to luck, and luck does not carry over to next year.
 #
-# ## Combining them
+# ## Combine them
 #
-# An *ensemble* avoids the choice. Ours is a weighted mean of the logs of the models' forecasts,
+# An *ensemble* avoids the choice. Ours is a weighted mean of the logs of the forecasts $f_m$,
 #
 # $$
-# \log f = \sum_m w_m \log f_m ,
+# \log f = \sum_m w_m \log f_m .
 # $$
 #
-# with weights that come from each model's earlier log errors, $e = \log(f/o)$. Rivers change, so
-# each year further back counts only 0.9 times as much as the one after it. There are two classic
-# ways to set the weights.
+# The weights $w_m$ come from each model's earlier log errors, $\log(\text{forecast}/\text{run})$.
+# Rivers change, so each year further back counts 0.9 times as much as the one after it. There are
+# two classic ways to set them, and we take half of each.
 #
-# - **Inverse error** makes $w_m$ proportional to one over the model's mean squared error. It is
-#   steady, but it gives something even to poor models.
-# - **Stacking** finds the mixture that would have done best so far. It can see that two models'
-#   errors cancel, but it jumps about from year to year.
-#
-# We take half of each. Here it is by hand, on the years that all of the models forecast.
+# - **Inverse error** {cite:p}`bates1969` gives each model a weight in proportion to one over its
+#   sum of squared errors. It is steady, but it gives something even to poor models.
+# - **Stacking** {cite:p}`breiman1996` finds the mixture that would have erred least so far. It can
+#   see that two models' errors cancel, but it jumps about from year to year.
+
+
+# %%
+def ensemble_weights(errors, discount=0.9):
+    """Weights from log errors, with a row for each year and a column for each model."""
+    years_ago = errors.index.max() - errors.index
+    faded = errors.mul(np.sqrt(discount) ** years_ago, axis=0)
+    # A model that missed a year is charged that year's worst error, so absence earns nothing.
+    faded = faded.apply(lambda year: year.fillna(max(year.dropna(), key=abs)), axis=1)
+
+    inverse = 1 / (faded**2).sum()
+
+    # Least squares with no weight below zero. The faint middle rows break ties between mixtures,
+    # and the last row asks for weights that sum to 1.
+    count = faded.shape[1]
+    rows = np.vstack([faded, 1e-4 * np.eye(count), np.ones(count)])
+    stacked = nnls(rows, [0] * (len(rows) - 1) + [1])[0]
+
+    return (inverse / inverse.sum() + stacked / stacked.sum()) / 2
+
+
+# %% [markdown]
+# We feed it the backtest's errors, for the models that have at least three. The package does the
+# same for every past year, each time with only the years before it (Figure 10.2).
 
 # %%
 record = result.track_record.query("median > 0 and observed > 0")
 record = record.assign(error=np.log(record["median"] / record["observed"]))
-errors = record.pivot(index="year", columns="model", values="error")
-common = errors[models.index.intersection(errors.columns)].dropna()
-faded = common.mul(np.sqrt(0.9) ** (result.year - common.index), axis=0)
+errors = record.pivot(index="year", columns="model", values="error").reindex(columns=models.index)
+errors = errors.dropna(axis="columns", thresh=3).dropna(how="all")
 
-inverse = 1 / (faded**2).sum()
-weights = (inverse / inverse.sum() + stacking_weights(faded.to_numpy())) / 2
-by_hand = np.exp((weights * np.log(models["median"])).sum())
-
-# %% tags=["hide-input"]
-ensemble = result.ensemble.iloc[0]
-say(f"""
-    That gives **{rounded_count(by_hand)}**, which is within
-    {abs(by_hand / ensemble["median"] - 1):.2%} of the package's forecast. The package also uses the
-    earliest years, which only some of the models could forecast.
-""")
+weights = ensemble_weights(errors)
+combined = np.exp((weights * np.log(models["median"])).sum())
+if totals.all():  # a run of zero has no log, and the package has a rule for that which we left out
+    agree(weights, models.loc[weights.index, "weight"], "ForecastResult.forecasts", tolerance=1e-3)
 
 # %%
 show(
-    plot_weights(result.track_record.query("year >= @result.year - 35")),
-    "The weights as they stood in each year. The lead has changed hands several times.",
-    alt="Stacked bands of weight over the years, which swell and shrink as models gain and lose.",
+    plot_weights(
+        pd.concat([result.track_record.query("year >= @result.year - 35"), result.forecasts])
+    ),
+    f"The weights as they stood in each year. {weights.idxmax()} now has the most, "
+    f"{weights.max():.0%}. Where the bands swell and shrink, the lead was changing hands.",
+    alt="Stacked bands of weight over the years, with the models that now weigh most named.",
+    number="10.2",
 )
 
 # %% [markdown]
-# ## How sure are we?
+# ## Say how sure it is
 #
 # A regression's own interval assumes that the regression is right. We ask something plainer: how
-# far off has this whole procedure been? We take next year's log error to follow a Student-$t$
-# curve, as wide on average as the ensemble's earlier errors. A short record gives it few degrees of
-# freedom, and so long tails.
+# far off has this whole procedure been? The size of the ensemble's earlier
+# [log errors](primer_b_how_sure.ipynb) sets the width of its interval.
+#
+# One river's record is short, so a last step borrows from the others. This *calibration* adjusts
+# the forecast's centre and spread by what earlier errors along the whole coast have taught.
+# [The coastwide chapter](13_coastwide.ipynb) builds it, and tests whether the stated risks come
+# true.
 
-# %%
-past = errors["ensemble"].dropna()
-fading = 0.9 ** (result.year - past.index.to_numpy())
-size = np.average(past.abs(), weights=fading)
-curve = stats.t(df=fading.sum() ** 2 / (fading**2).sum())
-factor = np.exp(size * curve.ppf(0.9) / curve.expect(abs))
-
+# %% tags=["hide-input"]
+answer = result.ensemble.iloc[0]
 say(f"""
-    The mean absolute log error is {size:.2f}, so the 80% interval is the forecast divided and
-    multiplied by {factor:.2f}. The package's runs from **{rounded_count(ensemble["q10"])} to
-    {rounded_count(ensemble["q90"])}**, a factor of {ensemble["q90"] / ensemble["median"]:.2f}.
+    Our weighted mean is {rounded_count(combined)}. The package's final forecast is
+    **{rounded_count(answer["median"])}**, with an 80% interval of
+    **{rounded_count(answer["q10"])} to {rounded_count(answer["q90"])}**.
 """)
 
 # %%
-held, tried = result.coverage.loc[stock]
+held, tried = result.coverage.reindex([stock], fill_value=0).iloc[0]
 show(
     plot_track_record(result.track_record, result.forecasts),
     "The forecasts and 80% intervals that this method would have issued, each from earlier years "
     f"only. The interval held the run in {held} of the last {tried} years.",
-    alt="Observed returns by year, mostly within bars that show the forecast intervals.",
+    alt="Observed returns by year, beside bars that show the forecast intervals.",
+    number="10.3",
 )
 
 # %% [markdown]
-# These are errors of the *total*, so if the ages tend to surprise us together, that is already in
-# them. Adding up each age's bounds would assume that they always do.
+# In Figure 10.3, about one run in five should miss its bar. Look at which side the misses fall
+# on. Several in a row below the bars mean that the stock is declining faster than the models learn.
+#
+# ## Advise on the catch
+#
+# The fish that are not caught are the *escapement*. To miss an escapement goal with a chance of
+# only $P^*$ {cite:p}`shertzer2008`, plan on the run that has that chance of being too high, and
+# catch what it leaves over the goal:
+#
+# $$
+# \text{catch} = \max(0,\ \text{the run's } P^* \text{ quantile} - \text{goal}) .
+# $$
 
 # %%
-if len(result.ages):
-    ages = result.ages.set_index("age")[["median", "q10", "q90"]].rename(index=str)
-    ages.loc["Sum of the ages"] = ages.sum()
-    ages.loc["Total"] = ensemble[["median", "q10", "q90"]].astype(float)
-    table(ages, "The forecast by total age, with 80% intervals.", ",.0f")
+my_goal = goal or float(f"{totals.tail(20).median() / 2:.2g}")  # if none: half a usual recent run
+run = result.quantiles.loc[stock, result.year]  # the forecast's quantiles, by level
+catch = max(0, np.interp(p_star, run.index, run) - my_goal)
+
+advised = result.advised(my_goal, p_star)
+advice = advised.advice
+
+# %% tags=["hide-input"]
+if advice.can_advise_catch(stock):
+    agree(catch, advised.ensemble["catch"], "ForecastResult.advised")
+made_up = "" if goal else " The goal is made up for this lesson, and is no agency's."
+say(f"Here is the result as a paragraph for a memo.{made_up}\n\n> {memo(advised)}")
 
 # %% [markdown]
-# ## A page for the manager
+# The choice of $P^*$ belongs to the manager, and not to the forecaster. Figure 10.4 shows the
+# price of every other choice, and Figure 10.5 shows how this one would have fared.
+
+# %%
+if advice.can_advise_catch(stock):
+    show(
+        plot_risk_curve(advice.risk_curve(stock), p_star, catch),
+        "The larger the catch, the likelier a missed goal. Where the curve is shallow, a little "
+        "more risk buys many fish.",
+        alt="A curve of the chance of missing the goal, which rises with the planned catch.",
+        number="10.4",
+    )
+
+# %%
+if advice.can_advise_catch(stock):
+    replay = advice.replay(stock)
+    missed = replay.groupby("rule")["missed"].sum()
+    show(
+        plot_replayed_escapement(replay, my_goal),
+        f"In {replay['year'].nunique()} past years, this advice would have missed the goal in "
+        f"{missed.get('This advice', 0)}, and fishing to the median forecast in "
+        f"{missed.get('Fishing to the median', 0)}. With no fishing, the count is "
+        f"{missed.get('No fishing', 0)}.",
+        alt="Each year's escapement under three rules, against a dashed line at the goal.",
+        number="10.5",
+    )
+
+# %% [markdown]
+# So far the catch equals its plan. Real catches [often overshoot](12_strategy.ipynb), and the first
+# exercise allows for that.
 #
-# The command line does all of this at once, and writes one page that you can email. It holds the
-# forecast, the track record, the ranking, the data checks and the methods.
+# ## Hand it on
+#
+# One command takes all of these steps. It writes a page that you can email, and a workbook.
 #
 # ```text
-# salmonfc forecast my_river.xlsx --p-star 0.4 --report forecast.html
+# salmonfc forecast my_river.xlsx --goal 30000 --p-star 0.25 --report advice.html --xlsx advice.xlsx
 # ```
 #
-# In Python, that is `salmonfc.write_report(result, "forecast.html")`. The
-# [manual](../docs/forecast.md) has the other options.
-#
-# ## Does it work?
-#
-# One stock proves nothing, and neither does a method that was adjusted until it looked good. So we
-# settled the models, the weights and the intervals without using any Salmon Prize return after
-# 2004, and then scored 2005–2024.
-#
-# We add two scores. *Coverage* is the share of 80% intervals that held the run. The *CRPS*, or
-# continuous ranked probability score, is like a mean absolute error for a whole distribution: it
-# punishes intervals for being misplaced and for being needlessly wide. We take it on the log scale.
-
-# %% tags=["hide-input"]
-scores = study.evidence()
-labels = {
-    "blend": "Ensemble (half and half)",
-    "stacking": "Stacking",
-    "inverse-error": "Inverse error",
-    "equal": "Equal weights",
-    "best": "Best model so far, by log error",
-    "best by MAPE": "Best model so far, by MAPE",
-}
-headings = {"mape": "MAPE", "crps": "CRPS", "coverage": "coverage (%)"}
-formats = {"MAPE": ".0f", "CRPS": ".3f", "coverage (%)": ".0f"}
-early = study.pooled(scores.query("period == 'to 2004'")).loc[list(labels)]
-table(
-    early[list(headings)].rename(index=labels, columns=headings),
-    f"The years behind the choice: {early['n'].iloc[0]:,} forecasts to 2004, of the Prize stocks "
-    "and of the sockeye and chum of [an earlier chapter](06_sibling_ricker.ipynb).",
-    formats,
-)
-
-# %%
-prize = scores.query("data == 'Prize' and period == 'from 2005'")
-test = study.pooled(prize).loc[list(labels)]
-table(
-    test[list(headings)].rename(index=labels, columns=headings),
-    f"The test: {test['n'].iloc[0]} forecasts of the Prize stocks, 2005–2024.",
-    formats,
-)
-
-# %% tags=["hide-input"]
-ours, picked = test.loc["blend"], test.loc["best"]
-by_stock = prize.query("kind == 'weighting'").pivot(index="stock", columns="method", values="crps")
-say(f"""
-    Against picking the best model so far, the ensemble's MAPE is {ours["mape"]:.0f}% to
-    {picked["mape"]:.0f}%, and its CRPS {ours["crps"]:.3f} to {picked["crps"]:.3f}. It has the lower
-    CRPS for {(by_stock["blend"] < by_stock["best"]).sum()} of {len(by_stock)} stocks, and its
-    intervals held {ours["coverage"]:.0f}% of the runs. Equal weights have a CRPS of
-    {test.loc["equal", "crps"]:.3f}, so by that score most of the gain comes from combining at all.
-""")
-
-# %%
-show(
-    plot_stock_gains(prize, {"blend": "Ensemble", "best": "Best model so far"}),
-    "The test, by stock; further left is better. The gains are modest beside the differences "
-    "between rivers. The five Fraser stocks, at the bottom, were hard for every method.",
-    alt="Pairs of points for each stock, with the ensemble usually a little to the left.",
-)
-
-# %% [markdown]
-# ### Where it falls short
-#
-# We had hoped for a MAPE 10% below that of the best single model, chosen with hindsight.
-
-# %% tags=["hide-input"]
-single, sharpest = study.best_single_model(prize), study.best_single_model(prize, "crps")
-say(f"""
-    **We missed that.** Of the models that forecast every year, {single.name} has a MAPE of
-    {single["mape"]:.0f}%, against the ensemble's {ours["mape"]:.0f}%. Yet its CRPS is
-    {single["crps"]:.2f} against {ours["crps"]:.2f}, and on average it was off by a factor of
-    {np.exp(single["log_error"]):.1f} against {np.exp(ours["log_error"]):.1f}. A forecast that is
-    far too low can never score worse than 100%, while one that misses a collapse can score
-    thousands. By CRPS the best single model is {sharpest.name}, at {sharpest["crps"]:.3f}: about
-    as good as the ensemble, had we known to pick it.
-""")
-
-# %% tags=["hide-input"]
-others = scores[scores["data"].str.startswith("Haeseker")]
-wide = study.pooled(others, ["data", "period", "method"]).unstack("method")
-columns = {
-    "MAPE": ("mape", "blend"),
-    "MAPE, picking": ("mape", "best"),
-    "CRPS": ("crps", "blend"),
-    "CRPS, picking": ("crps", "best"),
-    "coverage (%)": ("coverage", "blend"),
-}
-table(
-    pd.DataFrame({name: wide[key] for name, key in columns.items()}),
-    "The ensemble, and picking the best model so far, on the wider set of stocks. These helped to "
-    "shape the method, except for Fraser and Bristol Bay from 2005.",
-    formats | {"MAPE, picking": ".0f", "CRPS, picking": ".3f"},
-)
-
-# %% [markdown]
-# On the wider set of {cite:t}`haeseker2008`, the ensemble wins by CRPS in every row, though only
-# just for sockeye since 2005. There it loses by MAPE, and both MAPEs are enormous.
-#
-# ## Beside ForecastR
-#
-# Many agencies use ForecastR, an R package from the Pacific Salmon Commission, and its files run
-# here unchanged. This is its sample of Atnarko River Chinook.
-
-# %%
-atnarko = salmonfc.forecast(forecastr_sample("Atnarko"))
-shared = ["ensemble", "5-year mean by age", "Simple sibling", "Log-power sibling", "Kalman sibling"]
-table(
-    atnarko.forecasts.set_index("model").loc[shared, ["mean", "median", "q10", "q90"]],
-    f"Atnarko escapement in {atnarko.year}. For its four models, ForecastR's forecast is the mean.",
-    ",.0f",
-)
-
-# %% [markdown]
-# The project's tests hold the first three of those models to ForecastR's own output, digit for
-# digit, and this Kalman forecast to within 2%. In some backtest years the two Kalman models
-# [part company](../docs/forecast.md#agreement-with-forecastr), because ForecastR's search stops on
-# the lower of two peaks in the likelihood.
+# Here, that is `salmonfc.write_report(advised, "advice.html")`. `salmonfc app` does the same in a
+# browser, and the [manual](../docs/forecast.md) has the other options. Once the fish start to
+# arrive, [daily counts](../docs/inseason.md) can sharpen the forecast.
 #
 # ## Limits
 #
-# - The intervals assume that next year will be no more surprising than the recent past. A first
-#   marine heatwave or landslide will fall outside them.
-# - Each stock is forecast alone. Neighbours share good and bad years, so do not add up their
-#   intervals.
-# - The backtest uses today's table. At the time, last year's counts and ages were preliminary, so
-#   real forecasts would have been somewhat worse.
-# - The evidence is nearly all from sockeye and chum with at least 15 years of data. With fewer
-#   than that, treat the ranking as noise and the interval as rough.
+# - One stock cannot show that a method works.
+#   [The coastwide chapter](13_coastwide.ipynb#does-combining-help) compares these weights with a
+#   plain average, and with picking the best model so far.
+# - With under 15 years of totals, treat the ranking as noise and the interval as rough.
+# - The interval assumes that next year will be no more surprising than the past. A first marine
+#   heatwave or landslide will fall outside it.
+# - The backtest uses today's table. At the time, the last year's counts and ages were preliminary,
+#   so real forecasts would have been somewhat worse.
+# - The replay fixes each catch before the season, and keeps the runs that really came. It does not
+#   follow other escapements into later generations.
+# - Neighbours share good and bad years, but not wholly. To forecast their sum, use `--total`, and
+#   do not add up their bounds.
 #
 # ## Exercises
 
-# %% [markdown]
-# ```{exercise} Plain averaging
-# :label: own-stock-equal
-# Forecast the same stock with `weighting="equal"`. How far does the forecast move, compared with
-# the width of its interval?
-# ```
+# %% tags=["answer-key"]
+# The answer key. Run this cell without reading it.
+lesson = salmonfc.forecast(prize_returns(), stocks="Chilko")
+lesson_goal = 100_000
+past = lesson.advised(lesson_goal, 0.25).ensemble_record.dropna(subset=["buffered", "observed"])
+past = past.tail(20)
+
+
+def lesson_catch(bias):
+    return lesson.advised(lesson_goal, 0.4, catch_bias=bias).ensemble["catch"].item()
+
+
+expect(
+    "own-stock-overshoot",
+    lesson_catch(0.2),
+    hint="The bias is a fraction of the plan: 5% over would be 0.05.",
+    mistakes={
+        "That is for catches that fall short of their plans.": lesson_catch(-0.2),
+        "That is for catches 120% over their plans.": lesson_catch(1.2),
+    },
+)
+expect(
+    "own-stock-promise",
+    (past["buffered"] > past["observed"]).mean(),
+    hint="Compare the columns `buffered` and `observed`. The mean of True and False is a share.",
+    mistakes={
+        "That is how often it was too low.": (past["buffered"] < past["observed"]).mean(),
+        "That is a count of years. Give the share.": (past["buffered"] > past["observed"]).sum(),
+    },
+)
 
 # %% [markdown]
-# ```{solution-start} own-stock-equal
+# The first two use the Chilko sockeye of the Fraser River, whichever table you chose above. Their
+# forecast is in `lesson`, and `lesson_goal` is a made-up goal of 100,000.
+
+# %% [markdown]
+# ```{exercise} Catches that overshoot
+# :label: own-stock-overshoot
+# :class: change
+# The manager accepts a 40% risk, and catches typically run 20% over their plans. What is the
+# largest catch to plan?
+# ```
+
+# %%
+my_bias = 0.0  # change this
+my_advice = lesson.advised(lesson_goal, 0.4, catch_bias=my_bias).ensemble.iloc[0]
+say(f"Plan on a catch of {rounded_count(my_advice['catch'])}.")
+check("own-stock-overshoot", my_advice["catch"])
+
+# %% [markdown]
+# ```{solution-start} own-stock-overshoot
 # :class: dropdown
 # ```
 
 # %%
-equal = salmonfc.forecast(source, stocks=stock, weighting="equal").ensemble.iloc[0]
-move = abs(equal["median"] - ensemble["median"])
+my_advice = lesson.advised(lesson_goal, 0.4, catch_bias=0.2).ensemble.iloc[0]
 say(f"""
-    It moves by {move / ensemble["median"]:.0%}, which is
-    {move / (ensemble["q90"] - ensemble["q10"]):.0%} of the width of the 80% interval. The
-    uncertainty deserves more of the meeting's time than the weights do.
+    Plan on {rounded_count(my_advice["catch"])}. The fleet will then take about
+    {rounded_count(1.2 * my_advice["catch"])}, which is all that the run can spare at this risk.
 """)
+check("own-stock-overshoot", my_advice["catch"])
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Was the promise kept?
+# :label: own-stock-promise
+# :class: fill
+# `past` holds Chilko's last 20 years. Its column `buffered` is a forecast that should be above the
+# `observed` run in one year of four. Finish the function, to give the share of years when it was.
+# ```
+
+
+# %%
+def share_too_high(rows):
+    too_high = ...  # fill in this line
+    return too_high.mean()
+
+
+check("own-stock-promise", share_too_high, past)
+
+# %% [markdown]
+# ```{solution-start} own-stock-promise
+# :class: dropdown
+# ```
+
+
+# %%
+def share_too_high(rows):
+    too_high = rows["buffered"] > rows["observed"]
+    return too_high.mean()
+
+
+say(f"""
+    It was too high in {share_too_high(past):.0%} of the years. Twenty years test a promise only
+    loosely: a true risk of 25% gives anything from 2 to 8 such years, nine times in ten. The
+    [next chapter](11_calibration.ipynb) pools many stocks to do better.
+""")
+check("own-stock-promise", share_too_high, past)
 
 # %% [markdown]
 # ```{solution-end}
@@ -392,8 +415,9 @@ say(f"""
 # %% [markdown]
 # ```{exercise} What are the ages worth?
 # :label: own-stock-ages
-# Reading scales costs money. Forecast Wood River from its totals alone, and compare the track
-# record with the one that uses ages.
+# :class: open
+# Reading scales costs money. Forecast Chilko from its totals alone, and compare the track record
+# with the one that uses ages. Would you keep paying for them?
 # ```
 
 # %% [markdown]
@@ -402,47 +426,18 @@ say(f"""
 # ```
 
 # %%
-wood = prize_returns().query("River == 'Wood'")
-versions = {"With ages": wood, "Totals only": wood[["River", "ReturnYear", "Total_Returns"]]}
-rankings = {name: salmonfc.forecast(rows).ranking for name, rows in versions.items()}
-both = pd.DataFrame({name: r.set_index("model").loc["ensemble"] for name, r in rankings.items()}).T
-table(
-    both[["n", "factor", "mape"]].infer_objects().rename(columns=names).rename_axis("data"),
-    "The ensemble's record with and without ages. Without them, no sibling model can run.",
-    {"MAPE": ".0f"},
-)
+chilko = prize_returns().query("River == 'Chilko'")[["River", "ReturnYear", "Total_Returns"]]
+misses = {}
+for name, version in {"ages": lesson, "totals": salmonfc.forecast(chilko)}.items():
+    rows = version.ensemble_record.dropna(subset="observed").tail(20)
+    misses[name] = np.log(rows["median"] / rows["observed"]).abs()
+gain = misses["totals"] - misses["ages"]
 say(f"""
-    Ages take MAPE from {both.loc["Totals only", "mape"]:.0f}% to
-    {both.loc["With ages", "mape"]:.0f}%, but the typical year's miss hardly changes. On this river
-    they help mainly with the larger errors.
-""")
-
-# %% [markdown]
-# ```{solution-end}
-# ```
-
-# %% [markdown]
-# ```{exercise} A cautious number for Chilko
-# :label: own-stock-buffer
-# A Fraser manager wants a planning number for Chilko that will be too high in only one year of
-# four. What is it, and would that promise have been kept since 2005?
-# ```
-
-# %% [markdown]
-# ```{solution-start} own-stock-buffer
-# :class: dropdown
-# ```
-
-# %%
-chilko = salmonfc.forecast(prize_returns(), stocks="Chilko", p_star=0.25)
-now = chilko.ensemble.iloc[0]
-since = chilko.track_record.query("model == 'ensemble' and year >= 2005")
-too_high = (since["buffered"] > since["observed"]).sum()
-say(f"""
-    Plan on {rounded_count(now["buffered"])}, which is {now["buffered"] / now["median"]:.0%} of the
-    forecast. That rule was too high in {too_high} of {len(since)} years, where it promised
-    {len(since) / 4:.0f}. So few years test a promise only loosely; the
-    [next chapter](11_calibration.ipynb) does it properly.
+    Ages take the mean absolute log error from {misses["totals"].mean():.2f} to
+    {misses["ages"].mean():.2f}. That gain has a standard error of {gain.sem():.2f}, so it is
+    {"more than" if gain.mean() > 2 * gain.sem() else "within"} what chance would give. Before you
+    decide, see what ages buy [across the coast](13_coastwide.ipynb). They also build the brood
+    table, on which the escapement goal itself often rests.
 """)
 
 # %% [markdown]

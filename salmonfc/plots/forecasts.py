@@ -87,11 +87,11 @@ def plot_model_forecasts(
 
 
 def plot_weights(track_record: pd.DataFrame, ax: Axes | None = None, *, most: int = 5) -> Axes:
-    """How the ensemble's weight has moved among the ``most`` trusted models, and the rest."""
+    """How the ensemble's weight has moved among the ``most`` trusted of late, and the rest."""
     ax = style.get_axes(ax, 3.4)
     singles = track_record[track_record["model"] != _ENSEMBLE]
     weights = singles.pivot(index="year", columns="model", values="weight").fillna(0.0)
-    named = weights[weights.mean().nlargest(most).index]
+    named = weights[weights.ewm(halflife=3).mean().iloc[-1].nlargest(most).index]
     layers = named.assign(**{"All others": 1 - named.sum(axis=1)})
     colours = [*style.PALETTE[: named.shape[1]], style.PALE]
     ax.stackplot(layers.index, layers.T, labels=layers.columns, colors=colours, ec="white", lw=0.4)
