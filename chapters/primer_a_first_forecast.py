@@ -39,8 +39,8 @@ setup()
 # and Game counts them, and reads their ages from scales. A **return table** has a row for each year
 # and a column for each age.
 #
-# We keep the two commonest classes. Both spent one winter in a lake. Class 1.2 then spent two
-# winters at sea and came back aged four, and class 1.3 spent three and came back aged five.
+# We keep the two commonest classes. Both spent a winter in the gravel and another in a lake. Class
+# 1.2 then spent two winters at sea and came back aged four. Class 1.3 spent three, and was five.
 
 # %%
 naknek = prize_returns().query("River == 'Naknek'")

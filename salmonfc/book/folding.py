@@ -32,6 +32,8 @@ def book_cells(cells: list[NotebookNode], chapter: str) -> Iterator[NotebookNode
             yield cell
         elif role is Role.STARTER:
             yield new_code_cell(cell.source)
+        elif cell.source.endswith("\nsetup()"):  # the imports
+            yield _folded(cell.source, cell)
         elif role is not Role.ANSWER_KEY:
             yield from _fold_presentation(cell)
 
@@ -50,7 +52,11 @@ def _fold_presentation(cell: NotebookNode) -> Iterator[NotebookNode]:
         return
     if work:
         yield new_code_cell(work)
-    yield new_code_cell(presentation, outputs=cell.outputs, metadata={"tags": ["hide-input"]})
+    yield _folded(presentation, cell)
+
+
+def _folded(code: str, ran: NotebookNode) -> NotebookNode:
+    return new_code_cell(code, outputs=ran.outputs, metadata={"tags": ["hide-input"]})
 
 
 def _presents(statement: ast.stmt) -> bool:

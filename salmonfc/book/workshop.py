@@ -31,7 +31,8 @@ three grades.
 In the first two, the last line of the cell says whether you are right, and gives a hint if not.
 
 A line of grey text or three dots stands for a folded cell, and a heading with a triangle beside it
-for a folded section. Click either to open it. Folded cells must be run like any other.
+for a folded section. Click either to open it. Folded cells must be run like any other, and
+Shift+Enter opens a section as it passes through.
 
 The first code cell of each chapter says which data it uses. Real data are read from a folder named
 `data` beside these notebooks, if there is one, and are otherwise downloaded.
