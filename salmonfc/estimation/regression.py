@@ -140,11 +140,14 @@ def ar1_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike)
 
 def whiten_ar1(rows: Floats, gaps: ArrayLike, phi: Floats) -> tuple[Floats, Floats]:
     """For each φ, the rows as independent innovations, and the log of each one's variance."""
+    gaps, phi = np.asarray(gaps), phi[:, None]
     memory = np.zeros((len(phi), len(rows)))
-    memory[:, 1:] = phi[:, None] ** np.asarray(gaps)
-    variances = (1 - memory**2) / (1 - phi[:, None] ** 2)
+    memory[:, 1:] = phi
+    np.power(phi, gaps, out=memory[:, 1:], where=gaps > 1)  # slow, so only where it is needed
+    variances = (1 - memory**2) / (1 - phi**2)
     previous = np.concatenate([rows[:1], rows[:-1]])
-    return (rows - memory[..., None] * previous) / np.sqrt(variances)[..., None], np.log(variances)
+    white = (rows.T - memory[:, None] * previous.T) / np.sqrt(variances)[:, None]
+    return white.transpose(0, 2, 1), np.log(variances)
 
 
 def _deviance(white: Floats, log_variances: Floats) -> Floats:

@@ -57,7 +57,7 @@ class SubsetFits:
     def best(self) -> int:
         return int(np.argmin(self.aicc))
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         """Akaike weights: exp(−AICc / 2), scaled to sum to one."""
         support = np.exp((self.aicc.min() - self.aicc) / 2)

@@ -17,7 +17,10 @@ __all__ = ["LEVELS", "backtest", "quantile_column"]
 
 LEVELS = (0.025, 0.1, 0.25, 0.75, 0.9, 0.975)
 
-_Task = tuple[Forecaster, Mapping[str, History], Sequence[float], Path | None]
+_HISTORIES_AT_ONCE = 128
+
+_Place = tuple[int, int]  # the positions of a fit's year and model
+_Task = tuple[_Place, Forecaster, Mapping[str, History], Path | None]
 
 
 def quantile_column(level: float) -> str:
@@ -63,38 +66,44 @@ def backtest(
         raise InputError(f"validation must be one of {list(views)}, not {validation!r}.")
 
     def tasks() -> Iterator[_Task]:
-        for year in years:
-            known = views[validation](year)
-            for model in models:
-                path = checkpoints and checkpoint_path(checkpoints, model, known, levels)
-                yield model, known, levels, path
+        # Small fits run a quarter faster with one model's back to back, while its code is still in
+        # the processor's cache. Taking the years in spans bounds the memory that this needs.
+        span = max(_HISTORIES_AT_ONCE // max(len(data.stocks), 1), 1)
+        for first in range(0, len(years), span):
+            views_of_span = [views[validation](year) for year in years[first : first + span]]
+            for column, model in enumerate(models):
+                for row, known in enumerate(views_of_span, first):
+                    path = checkpoints and checkpoint_path(checkpoints, model, known, levels)
+                    yield (row, column), model, known, path
 
-    finished: dict[int, Rows] = {}
-    for index, rows in _run(tasks(), executor):
-        finished[index] = [row for row in rows if parts or row["part"] == "total"]
+    finished: dict[_Place, Rows] = {}
+    for place, rows in _run(tasks(), levels, executor):
+        finished[place] = rows if parts else [row for row in rows if row["part"] == "total"]
         if progress:
             progress(len(finished), len(models) * len(years))
-    return _to_frame([row for index in sorted(finished) for row in finished[index]], data, levels)
+    return _to_frame([row for place in sorted(finished) for row in finished[place]], data, levels)
 
 
-def _run(tasks: Iterable[_Task], executor: Executor | None) -> Iterator[tuple[int, Rows]]:
-    """Yield each task's position and rows. Saving happens here: workers may share no disk."""
+def _run(
+    tasks: Iterable[_Task], levels: Sequence[float], executor: Executor | None
+) -> Iterator[tuple[_Place, Rows]]:
+    """Yield each task's place and rows. Saving happens here: workers may share no disk."""
     running = {}
     try:
-        for index, (model, known, levels, path) in enumerate(tasks):
+        for place, model, known, path in tasks:
             if path and path.exists():
-                yield index, load_checkpoint(path)
+                yield place, load_checkpoint(path)
             elif executor is None:
-                yield index, _saved(_fit(model, known, levels), path)
+                yield place, _saved(_fit(model, known, levels), path)
             else:
-                running[executor.submit(_fit, model, known, levels)] = index, path
+                running[executor.submit(_fit, model, known, levels)] = place, path
         failures = []
         for future in as_completed(running):
-            index, path = running[future]
+            place, path = running[future]
             if failure := future.exception():
                 failures.append(failure)  # the other fits are still worth saving
             else:
-                yield index, _saved(future.result(), path)
+                yield place, _saved(future.result(), path)
         if failures:
             raise failures[0]
     finally:
@@ -113,22 +122,19 @@ def _fit(model: Forecaster, known: Mapping[str, History], levels: Sequence[float
         outcomes = model.forecast_stocks(known)
     except CannotForecastError as reason:
         outcomes = dict.fromkeys(known, reason)
-    names, probabilities = [quantile_column(level) for level in levels], np.asarray(levels)
+    name, columns = model.name, [quantile_column(level) for level in levels]
     rows: Rows = []
     for stock, history in known.items():
-        key = {"stock": stock, "year": history.year, "model": model.name}
-        outcome = outcomes[stock]
+        key, outcome = {"stock": stock, "year": history.year, "model": name}, outcomes[stock]
         if not isinstance(outcome, Forecast):
             rows.append(key | {"part": "total", "skipped": str(outcome)})
             continue
-        for part, distribution in {"total": outcome.total, **outcome.parts}.items():
-            quantiles = distribution.quantile(probabilities).tolist() if names else []
-            rows.append(
-                key
-                | {"part": part, "mean": distribution.mean, "median": distribution.median}
-                | dict(zip(names, quantiles, strict=True))
-                | {"skipped": "", **outcome.details}
-            )
+        for part, found in {"total": outcome.total, **outcome.parts}.items():
+            row = {**key, "part": part, "mean": found.mean, "median": found.median, "skipped": ""}
+            if columns:
+                row.update(zip(columns, found.quantile(np.asarray(levels)).tolist(), strict=True))
+            row.update(outcome.details)
+            rows.append(row)
     return rows
 
 
@@ -136,9 +142,8 @@ def _observed(tables: Mapping[str, YearTable], part: str, years: np.ndarray) -> 
     if part == "total":
         return tables["totals"].at(years)
     classes = tables["returns"].columns if "returns" in tables else ()
-    matching = [c for c in classes if part in (str(c), f"age {c.age}")]
-    by_class = pd.DataFrame({str(c): tables["returns"].at(years, c) for c in matching})
-    return by_class.reindex(range(len(years))).sum(axis=1, min_count=1).to_numpy(dtype=float)
+    fish = [tables["returns"].at(years, c) for c in classes if part in (str(c), f"age {c.age}")]
+    return np.where(np.isnan(fish).all(axis=0), np.nan, np.nansum(fish, axis=0))
 
 
 def _to_frame(rows: Rows, data: Dataset, levels: Sequence[float]) -> pd.DataFrame:

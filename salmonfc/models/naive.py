@@ -15,7 +15,7 @@ from salmonfc.broods import brood_table, return_shares
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, Point
 from salmonfc.estimation.predictive import LogT, independent_sum
-from salmonfc.history import History
+from salmonfc.history import History, once_per_history
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, Parents
 
@@ -53,19 +53,19 @@ class Window:
         """The average before each position in a yearly series, or NaN if it has no data."""
         positions = np.asarray(positions)
         count = self.count or max(int(positions.max()), 0) // self.step + 1
-        rows = positions[:, None] - self.first - self.step * np.arange(count)
-        values = np.append(series, np.nan)[np.where((rows >= 0) & (rows < len(series)), rows, -1)]
+        rows = np.add.outer(positions + 1 - self.first, -self.step * np.arange(count))
+        values = np.concatenate([[np.nan], series, [np.nan]]).take(rows, mode="clip")
         seen = values >= 0
-        with np.errstate(invalid="ignore", divide="ignore"):
-            if not self.geometric:
-                return np.where(seen, values, 0).sum(axis=1) / seen.sum(axis=1)
-            some = values > 0
-            means = np.exp(np.log(np.where(some, values, 1)).sum(axis=1) / some.sum(axis=1))
-        return np.where(seen.any(axis=1) & ~some.any(axis=1), 0.0, means)
+        used = values > 0 if self.geometric else seen
+        terms = np.log(np.where(used, values, 1)) if self.geometric else np.where(used, values, 0)
+        means = terms.sum(axis=1) / np.maximum(used.sum(axis=1), 1)
+        if self.geometric:
+            means = np.exp(means) * used.any(axis=1)
+        return np.where(seen.any(axis=1), means, np.nan)
 
     def predict(self, series: Floats, position: int, times: float = 1.0) -> Distribution:
         """Forecast ``times`` the series' value at a position, which may lie beyond its end."""
-        averages = self.averages(series, np.append(np.arange(len(series)), position))
+        averages = self.averages(series, [*range(len(series)), position])
         value, past = float(averages[-1]) * times, averages[:-1]
         if math.isnan(value):
             raise CannotForecastError(f"no data in the years that it averages ({self})")
@@ -124,16 +124,22 @@ class RecruitsPerSpawner(StockForecaster):
 
     def recruits(self, history: History, brood_year: int, share: float = 1.0) -> Distribution:
         """Forecast a share of one brood's recruits."""
-        broods = brood_table(history)
-        parents = self.parents.values(history, broods.years)
-        productivity = broods.recruits / np.where(parents > 0, parents, np.nan)
         size = self.parents.required(history, np.array([brood_year]))[0]
-        return self.window.predict(productivity, brood_year - broods.fish.first_year, size * share)
+        position = brood_year - brood_table(history).fish.first_year
+        return self.window.predict(_productivity(history, self.parents), position, size * share)
 
     def forecast(self, history: History) -> Forecast:
-        broods = brood_table(history)
-        parts = {}
+        if self.parents.kind not in history:
+            raise CannotForecastError(f"no data on {self.parents.kind}")
+        broods, parts = brood_table(history), {}
         for position, age in enumerate(broods.ages.tolist()):
             share = broods.age_shares(history.year - age, self.share_cycle)[position]
             parts[f"age {age}"] = self.recruits(history, history.year - age, share)
         return Forecast(independent_sum(list(parts.values())), parts)
+
+
+@once_per_history
+def _productivity(history: History, parents: Parents) -> Floats:
+    broods = brood_table(history)
+    counts = parents.values(history, broods.years)
+    return broods.recruits / np.where(counts > 0, counts, np.nan)

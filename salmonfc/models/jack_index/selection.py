@@ -1,19 +1,19 @@
 """Models 5, 11 and 12: jacks, with the covariates that AICc prefers among all subsets."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from salmonfc.errors import CannotForecastError, InputError
+from salmonfc.estimation.distributions import Distribution
 from salmonfc.estimation.splines import spline_bend
-from salmonfc.estimation.subsets import SubsetFits, fit_subsets
-from salmonfc.history import History
+from salmonfc.estimation.subsets import fit_subsets
+from salmonfc.history import History, once_per_history
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.jack_index.covariates import OLDER_JACKS, covariate_matrix
 from salmonfc.models.jack_index.sample import jack_sample
-from salmonfc.models.jack_index.scales import LogScale, RatioScale, Scale, one_fit
+from salmonfc.models.jack_index.scales import LogScale, RatioScale, one_fit
 
 __all__ = ["OLDER_JACKS", "SelectedCovariates"]
 
@@ -21,13 +21,10 @@ MODEL_NUMBERS = {"ratio": 5, "log": 11, "additive": 12}
 
 
 class _Search(NamedTuple):
-    scale: Scale
-    names: list[str]
-    fits: SubsetFits
-
-    @property
-    def chosen(self) -> tuple[str, ...]:
-        return tuple(self.names[position] for position in self.fits.subsets[self.fits.best])
+    best: Distribution
+    averaged: Distribution
+    chosen: tuple[str, ...]
+    importance: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -69,12 +66,7 @@ class SelectedCovariates(StockForecaster):
 
     def forecast(self, history: History) -> Forecast:
         search = self._search(history)
-        scale, _, fits = search
-        total = (
-            scale.distribution(fits.predictions[:, 0], fits.variance, fits.weights)
-            if self.averaged
-            else one_fit(scale, fits, fits.best)
-        )
+        total = search.averaged if self.averaged else search.best
         return Forecast(total, details={"chosen": ", ".join(search.chosen)})
 
     def fixed_on(self, history: History) -> "SelectedCovariates":
@@ -86,16 +78,14 @@ class SelectedCovariates(StockForecaster):
 
     def importance(self, history: History) -> dict[str, float]:
         """Each candidate's relative importance: the Akaike weight of the subsets that hold it."""
-        _, names, fits = self._search(history)
-        return dict(zip(names, fits.importance(len(names)).tolist(), strict=True))
+        return dict(self._search(history).importance)
 
     def _search(self, history: History) -> _Search:
         size = self.variables - 1
         return _search(history, self.form, size, self.candidates if size else ())
 
 
-# The best subset and the average over subsets come from one search, so the latest is kept.
-@lru_cache(maxsize=1)
+@once_per_history
 def _search(history: History, form: str, size: int, offered: tuple[str, ...] | None) -> _Search:
     older = offered is None or OLDER_JACKS in offered
     wanted = None if offered is None else [name for name in offered if name != OLDER_JACKS]
@@ -113,4 +103,10 @@ def _search(history: History, form: str, size: int, offered: tuple[str, ...] | N
         curves = [spline_bend(column, column[:-1]) for column in values.T]
         bends = np.column_stack([np.zeros_like(older_jacks), *curves])
     fits = fit_subsets(base, terms, scale.response, size, bends)
-    return _Search(scale, [OLDER_JACKS] * older + names, fits)
+    names = [OLDER_JACKS] * older + names
+    return _Search(
+        one_fit(scale, fits, fits.best),
+        scale.distribution(fits.predictions[:, 0], fits.variance, fits.weights),
+        tuple(names[position] for position in fits.subsets[fits.best]),
+        dict(zip(names, fits.importance(len(names)).tolist(), strict=True)),
+    )
