@@ -1,0 +1,289 @@
+"""Daily counts, in the long layout (a row a date) or the wide one (a column a year)."""
+
+import re
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.arrays import Floats
+from salmonfc.inputs import names
+from salmonfc.inputs.daily_dates import DateColumn, Dates, read_dates, read_seasons, season_of
+from salmonfc.inputs.daily_series import as_counts, looks_cumulative
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.tables.cells import is_missing, key, year_of
+from salmonfc.tables.grid import Row
+from salmonfc.tables.headers import header_keys, keys_and_roles
+from salmonfc.tables.numerals import is_number
+from salmonfc.tables.options import Fix
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import MAX_FISH, Objects, Table, read_table
+from salmonfc.wording import listed, quoted
+
+__all__ = ["read_daily"]
+
+# These are keys (see cells.key). Where a table has several, the earliest wins.
+_DATE = (
+    *("date", "countdate", "sampledate", "surveydate", "dates", "datetime", "timestamp"),
+    *("weekending", "weekend", "enddate", "weekstarting", "weekbeginning", "weekstart", "weekof"),
+    *("monthday", "mmdd", "dayofyear", "doy", "yday", "julianday", "juliandate", "julian", "jday"),
+    *("jdate", "day", "mday", "dayofmonth", "week", "statweek", "statisticalweek"),
+)
+_DAY_OF_MONTH = ("day", "mday", "dayofmonth")
+_YEAR = (*names.YEAR[:-1], *names.RETURN_YEAR)
+_COUNT = (
+    *("fish", "count", "dailycount", "daily", "counts", "fishcount", "weeklycount", "number"),
+    *("passage", "dailypassage", "cpue", "dailycpue", "index", "value", "n"),
+)
+_CUMULATIVE = re.compile(r"(?<![a-z])cum|to.?date|running|ytd", re.IGNORECASE)
+_NOT_FISH = re.compile(
+    r"temp|flow|discharge|cfs|cms|spill|gauge|gage|level|depth|height|turbid|secchi|hours|effort"
+    r"|percent|%|propor|average|avg|mean|\b(id|code|lat|long?|se|sd|cv|year|month|week|day)\b",
+    re.IGNORECASE,
+)
+_WEEK_STARTS = re.compile(r"week(start|begin|of)")
+_NO_COUNT_CODES = (-999, -9999)
+_LAYOUTS = (
+    "Daily counts need a column of dates and one of counts, or a column of days and one for each "
+    "year. `salmonfc examples DIR` writes one of each."
+)
+
+
+def read_daily(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Read daily, weekly or cumulative counts from a file or a frame, in either layout.
+
+    Returns:
+        ``stock, date, fish, days``: the fish counted in the ``days`` that end on ``date``. A day
+        without a count has no row. ``attrs`` holds the ``layout``, the ``roles`` of the columns,
+        and ``notes`` on anything that was assumed.
+    """
+    options = options or ReadOptions()
+
+    def is_header(row: Row) -> bool:
+        return is_daily_header(row) or "date" in keys_and_roles(row, options)
+
+    return daily_from(read_table(source, options, is_header_row=is_header), options)
+
+
+def is_daily_header(row: Row) -> bool:
+    """Whether a row could head daily counts."""
+    if not header_keys(row).isdisjoint(_DATE):
+        return sum(not is_missing(cell) for cell in row) > 1 and not any(map(_is_date, row))
+    return is_missing(row[0]) and sum(season_of(cell) is not None for cell in row) > 1
+
+
+def holds_daily_counts(table: Table) -> bool:
+    """Whether the rows are days. A yearly table may have a column of dates too."""
+    if not is_daily_header(list(table.header)):
+        return False
+    cells = set(table.cells(next(iter(table.matching(_DATE)), 0)))
+    years = {year_of(cell) for cell in cells}
+    return len(cells) > 2 * len(years) and any(re.search(r"\d", str(cell)) for cell in cells)
+
+
+def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
+    """The counts in a table, as :func:`read_daily` gives them."""
+    table.allow_roles("stock", "date", "year", "month", "fish", "count")
+    seasons = {at: year for at, name in enumerate(table.header) if (year := season_of(name))}
+    is_wide = len(seasons) > 1
+    roles = _roles(table, is_wide)
+    counted = list(seasons) if is_wide else _count_columns(table, roles)
+    has_count = ~np.all([table.missing(column) for column in counted], axis=0)
+    if not has_count.any():
+        raise table.error("there are no counts", _LAYOUTS)
+    table = table.where(has_count)
+    dates = read_dates(table, roles["date"], options.dates, roles.get("month"))
+    stocks = _stocks(table, roles)
+    if is_wide:
+        entries = _wide_entries(table, stocks, dates, seasons)
+    else:
+        entries = _long_entries(table, stocks, dates, roles, counted)
+    entries = _one_a_day(table, entries, roles)
+
+    counts = pd.concat(
+        [_stock_counts(table, own, options) for _, own in entries.groupby("stock", sort=False)],
+        ignore_index=True,
+    )
+    if _WEEK_STARTS.match(key(table.header[roles["date"]])):
+        counts["date"] += pd.Timedelta(days=6)
+        table.note("Each week's count is dated by the week's last day, when it is known.")
+    if unused := table.unused():
+        table.note(f"Not used: {listed(unused, 'column')}.")
+    counts.attrs = {
+        "layout": f"daily counts, {'a column a year' if is_wide else 'a row a date'}",
+        "roles": {table.header[at]: "fish" for at in counted}
+        | {table.header[at]: role for role, at in roles.items()},
+        "notes": tuple(table.notes),
+        "simulated": False,
+    }
+    return counts
+
+
+def _is_date(cell: object) -> bool:
+    """A title such as "Date, 2025-07-01" is no header."""
+    return year_of(cell) is not None and season_of(cell) is None
+
+
+def _roles(table: Table, is_wide: bool) -> dict[str, int]:
+    found = {
+        "stock": table.find(*names.STOCK, "species"),
+        "date": table.find(*_DATE),
+        "year": None if is_wide else table.find(*_YEAR),
+    }
+    month, day = table.find("month"), table.find(*_DAY_OF_MONTH)
+    if month is not None and day is not None and found["date"] == day:
+        found["month"] = month
+    if found["date"] is None:
+        if not is_wide or season_of(table.header[0]) or found["stock"] == 0:
+            raise table.lacks("date", hint=f" {_LAYOUTS}")
+        found["date"] = 0
+    return {role: column for role, column in found.items() if column is not None}
+
+
+def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
+    """The column of counts or, if nothing else names the stocks, one for each."""
+    for column in (table.chosen("count"), table.chosen("fish")):
+        if column is not None:
+            return [column]
+    if table.matching(_COUNT):
+        return [table.require(*_COUNT)]
+    taken = {*roles.values(), *table.matching((*_DATE, *_YEAR))}
+    numeric = [
+        at
+        for at, name in enumerate(table.header)
+        if name and at not in taken and not _NOT_FISH.search(name.replace("_", " "))
+        if _is_numeric(table.cells(at))
+    ]
+    columns = [at for at in numeric if not _CUMULATIVE.search(table.header[at])] or numeric
+    if not columns:
+        raise table.lacks("fish", hint=f" {_LAYOUTS}")
+    if len(columns) > 1 and "stock" in roles and len(set(table.text(roles["stock"]))) > 1:
+        fixes = [Fix("column", f"fish={table.header[at]}") for at in columns]
+        raise table.error(
+            "several columns could be the counts", f"Use {_either(fixes)}.", fixes=fixes
+        )
+    return columns
+
+
+def _is_numeric(cells: Objects) -> bool:
+    written = [cell for cell in cells[:: len(cells) // 500 + 1] if not is_missing(cell)]
+    return sum(map(is_number, written)) > len(written) / 2
+
+
+def _stocks(table: Table, roles: dict[str, int]) -> Objects:
+    if "stock" in roles:
+        return names.stock_names(table, roles["stock"])
+    return np.full(len(table), PurePath(table.source).stem, dtype=object)
+
+
+def _entries(table: Table, column: int, stocks: Objects | str, dates: Dates) -> pd.DataFrame:
+    """One column's counts as ``stock, date, value``, with the ``row`` and ``column`` of each."""
+    values: Floats = table.numbers(column)
+    table.refuse(np.abs(values) > MAX_FISH, column, "is too large to be a count", "Correct it.")
+    if (coded := np.isin(values, _NO_COUNT_CODES)).any():
+        table.note(f"{values[coded][0]:g} was read as a day without a count.")
+    # A wide table has a row for 29 February, which most years fill with a zero or a repeat.
+    is_filler = (values == 0) | (values == np.roll(values, 1)) | np.isnan(values)
+    table.refuse(
+        np.isnat(dates) & ~is_filler & ~coded,
+        column,
+        "is a count for a day that this year does not have",
+        "Move it to a real date, or leave the cell empty.",
+    )
+    frame = pd.DataFrame({"stock": stocks, "date": dates.astype("datetime64[s]"), "value": values})
+    return frame.assign(row=np.arange(len(table)), column=column)[~coded].dropna()
+
+
+def _wide_entries(
+    table: Table, stocks: Objects, dates: DateColumn, seasons: dict[int, int]
+) -> pd.DataFrame:
+    first_column: dict[int, int] = {}
+    for at, year in seasons.items():
+        if (other := first_column.setdefault(year, at)) != at:
+            raise table.error(
+                f"columns {other + 1} and {at + 1} are both for {year}",
+                "Keep one column of counts for each year.",
+            )
+    later = _later_years(table, dates, stocks)
+    return pd.concat(
+        _entries(table, at, stocks, dates.in_years(year + later)) for at, year in seasons.items()
+    )
+
+
+def _long_entries(
+    table: Table, stocks: Objects, dates: DateColumn, roles: dict[str, int], counted: list[int]
+) -> pd.DataFrame:
+    years = dates.years
+    if not years.all():
+        if "year" not in roles:
+            remedy = "Write it as 2025-06-30, or add a column of years."
+            table.refuse(years == 0, roles["date"], "has no year", remedy)
+        given = read_seasons(table, roles["year"])
+        years = np.where(years, years, given + _later_years(table, dates, stocks, given))
+    days = dates.in_years(years)
+    if len(counted) == 1:
+        return _entries(table, counted[0], stocks, days)
+    headers = [table.header[at] for at in counted]
+    table.note(f"Each of {listed([quoted(name) for name in headers])} was read as a stock.")
+    return pd.concat(_entries(table, at, table.header[at], days) for at in counted)
+
+
+def _later_years(table: Table, dates: DateColumn, *season_keys: np.ndarray) -> np.ndarray:
+    """1 for the rows of a season that come after its New Year."""
+    later = np.zeros(len(table), dtype=np.int64)
+    for rows in pd.Series(later).groupby(list(season_keys)).indices.values():
+        later[rows] = dates.new_years_passed(rows)
+    if later.any():
+        table.note(
+            "The days cross New Year, so each year was read as the one its season starts in."
+        )
+    return later
+
+
+def _one_a_day(table: Table, entries: pd.DataFrame, roles: dict[str, int]) -> pd.DataFrame:
+    """Add up the hours of a day, and refuse any other repeat of a date."""
+    day = ["stock", "date"]
+    if not entries.duplicated(day).any():
+        return entries
+    written = table.text(roles["date"])[entries["row"]]
+    clock = pd.Series(written, dtype=object).str.extract(r"(\d\d?:\d\d.*)")[0].fillna("")
+    repeats = entries.assign(clock=clock.to_numpy()).duplicated([*day, "clock"])
+    if not repeats.any():
+        table.note("Counts at different times of one day were added.")
+        return entries.groupby(day, as_index=False, sort=False).agg(
+            {"value": "sum", "column": "min"}
+        )
+    repeat = entries[repeats.to_numpy()].iloc[0]
+    first, second = entries.loc[(entries[day] == repeat[day]).all(axis=1), "row"].iloc[:2]
+    fixes = [
+        fix
+        for at, name in enumerate(table.header)
+        if name and at not in table.used and not _is_numeric(cells := table.cells(at))
+        if cells[first] != cells[second]
+        for fix in (Fix("column", f"stock={name}"), Fix("where", f"{name}={cells[first]}"))
+    ]
+    raise table.error(
+        f"{repeat['date']:%Y-%m-%d} is also on row {table.row_numbers[first]}",
+        f"Use {_either(fixes)}." if fixes else "Add the two counts together, or delete one row.",
+        at=int(second),
+        fixes=fixes,
+    )
+
+
+def _stock_counts(table: Table, entries: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    stock, header = entries["stock"].iloc[0], table.header[entries["column"].iloc[0]]
+    series = entries.set_index("date")["value"].sort_index()
+    cumulative = options.counts == "cumulative"
+    if options.counts is None and (_CUMULATIVE.search(header) or looks_cumulative(series)):
+        cumulative = True
+        table.note("The counts were read as cumulative. If they are not, use --counts daily.")
+    counts = as_counts(series, cumulative=cumulative)
+    if (period := counts["days"].median()) > 1:
+        table.note(f"Each count was read as the total of about {period:g} days, up to its date.")
+    if (counts["fish"] < 0).any():
+        table.note("Negative counts were kept, as fish that fell back.")
+    return counts.assign(stock=stock)[["stock", "date", "fish", "days"]]
+
+
+def _either(fixes: list[Fix]) -> str:
+    return " or ".join(map(str, fixes[:4]))

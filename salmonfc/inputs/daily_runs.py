@@ -1,0 +1,78 @@
+"""The yearly table that goes with daily counts: final runs, and preseason forecasts."""
+
+from collections.abc import Set as AbstractSet
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.inputs import names
+from salmonfc.inputs.daily_dates import read_seasons
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.tables.headers import scale_of
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import read_table
+from salmonfc.wording import listed
+
+__all__ = ["read_runs"]
+
+RUNS_ROLES = ("run", "preseason")
+
+_YEAR = (*names.YEAR[:-1], *names.RETURN_YEAR)
+_HEADERS = {
+    "fish": (
+        *("run", "finalrun", "totalrun", "runsize", "runs", "final", "observed", "actual", "fish"),
+        *(
+            "postseason",
+            "return",
+            "returns",
+            "totalreturn",
+            "abundance",
+            "total",
+            "n",
+            "escapement",
+        ),
+    ),
+    "preseason": ("preseason", "preseasonforecast", "forecast", "forecasts", "predicted"),
+}
+
+
+def read_runs(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Read each year's final run, its preseason forecast, or both.
+
+    Returns:
+        ``year, fish, preseason``, with NaN for what is not given, and ``stock`` if the table
+        names any. ``attrs["notes"]`` holds sentences on anything that was assumed.
+    """
+    table = read_table(source, options or ReadOptions(), is_header=_is_header)
+    years = read_seasons(table, table.require(*_YEAR))
+    stock = table.find(*names.STOCK, "species")
+    keys = (
+        {"year": years}
+        if stock is None
+        else {"stock": names.stock_names(table, stock), "year": years}
+    )
+    table.refuse_duplicates(keys)
+    columns = {role: table.find(*aliases) for role, aliases in _HEADERS.items()}
+    if all(column is None for column in columns.values()):
+        raise table.lacks(*RUNS_ROLES)
+    if len({scale_of(table.header[at]) for at in columns.values() if at is not None}) > 1:
+        raise table.error(
+            "the headers give runs and forecasts in different units",
+            "Put both in the same unit, and name it in both headers or in neither.",
+        )
+    runs = pd.DataFrame(keys)
+    for role, column in columns.items():
+        runs[role] = np.nan if column is None else table.counts(column)
+    if (zeros := (runs[list(columns)] == 0)).any(axis=None):
+        table.note(
+            f"Zeros were read as unknown: {listed(table.row_numbers[zeros.any(axis=1)], 'row')}."
+        )
+        runs = runs.mask(zeros.reindex(columns=runs.columns, fill_value=False))
+    if unused := table.unused():
+        table.note(f"Not used: {listed(unused, 'column')}. See --column run=HEADER.")
+    runs.attrs["notes"] = tuple(table.notes)
+    return runs
+
+
+def _is_header(keys: AbstractSet[str]) -> bool:
+    return not keys.isdisjoint(_YEAR)

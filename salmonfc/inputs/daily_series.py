@@ -1,0 +1,58 @@
+"""From one stock's dated numbers to counts of fish: running totals, and weekly counts."""
+
+import numpy as np
+import pandas as pd
+
+__all__: list[str] = []
+
+# A longer silence separates two seasons.
+_BREAK_DAYS = 60
+_LONGEST_PERIOD = 16
+
+
+def looks_cumulative(series: pd.Series) -> bool:
+    """Daily counts fall about as often as they rise. Running totals hardly ever do."""
+    steps = series.diff()[_days_since_last(series) <= _BREAK_DAYS]
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    return bool(rises >= 10 and falls <= 0.15 * rises)
+
+
+def as_counts(series: pd.Series, *, cumulative: bool) -> pd.DataFrame:
+    """``date, fish, days`` from values by rising date. Each covers ``days`` up to its date."""
+    if cumulative:
+        series = series[~_dropouts(series)]
+    since = _days_since_last(series)
+    period = _usual_period(since)
+    days = since.where(since <= 1.5 * period, period)
+    fish = series
+    if cumulative:
+        before = series.shift()
+        new_year = series.index.year.to_series().diff().to_numpy() != 0
+        restarts = (series < before / 2) | ((since > _BREAK_DAYS) & (new_year | (series < before)))
+        restarts |= before.isna()
+        fish = series.where(restarts, series - before)
+        # A running total bridges a gap: the fish in it are known, if not their days.
+        days = since.where(~restarts, days)
+    return pd.DataFrame({"fish": fish, "days": days.astype("int64")}).reset_index(names="date")
+
+
+def _days_since_last(series: pd.Series) -> pd.Series:
+    return series.index.to_series().diff().dt.days.fillna(np.inf)
+
+
+def _usual_period(since: pd.Series) -> pd.Series:
+    """The usual days between counts in each count's year, or else in the whole record."""
+    steps = since.where(since <= _LONGEST_PERIOD)
+    by_year = steps.groupby(steps.index.year)
+    own = by_year.transform("median").where(by_year.transform("count") >= 3)
+    return np.floor(own.fillna(steps.median() if steps.count() else 1))
+
+
+def _dropouts(series: pd.Series) -> pd.Series:
+    """Running totals that fall away and come straight back, as when 0 stands for "no count"."""
+    known = pd.DataFrame({"value": series, "date": series.index}).where(series > 0)
+    before, after = known.shift().ffill(), known.shift(-1).bfill()
+    comes_back = (after["value"] >= before["value"]) & (
+        (after["date"] - before["date"]).dt.days <= _BREAK_DAYS
+    )
+    return (series < before["value"] / 2) & comes_back
