@@ -1,0 +1,76 @@
+"""What a reader of an update should know about the counts behind it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from salmonfc.forecasting.result import rounded_count
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.inseason.tracker import Tracker
+from salmonfc.wording import listed, spans
+
+__all__: list[str] = []
+
+_FEW_SEASONS = 10
+_IMPLAUSIBLE_FACTOR = 10
+
+
+def check_season(stock: str, tracker: Tracker) -> Iterator[DataCheck]:
+    for topic, find in (("gaps", _gaps), ("assumption", _assumptions)):
+        yield from (DataCheck(topic, message, stock) for message in find(tracker))
+
+
+def _gaps(tracker: Tracker) -> Iterator[str]:
+    past, now, calendar = tracker.past, tracker.now, tracker.seasons.calendar
+
+    def named(day: int) -> str:
+        date = calendar.date(past.year, day)
+        return f"{date.day} {date:%B}"
+
+    if len(days := np.flatnonzero(now.estimates)):
+        stretches = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
+        when = [" to ".join(map(named, sorted({int(s[0]), int(s[-1])}))) for s in stretches]
+        fish = now.estimates.sum()
+        yield (
+            f"There is a gap in the counts: {listed(when)}. The count to date includes an estimate "
+            f"of {rounded_count(fish)} for it ({fish / max(now.to_date, fish):.0%}), "
+            "which the interval treats as exact."
+        )
+    uncounted = past.filler.shape[now.day + 1 : max(tracker.day + 1, 0)].sum()
+    if uncounted > 0.001:
+        yield (
+            f"The last count is of {named(now.day)}, so the forecast is as of that day."
+            if now.day >= 0
+            else f"There is no count for {past.year}, so this is the preseason forecast."
+        )
+    if now.day > past.last_day and now.to_date > now.cumulative[past.last_day]:
+        yield "Fish have come later than in any earlier season, so none more are forecast."
+    if past.patched:
+        yield f"Gaps were estimated in the counts of {spans(past.patched)}."
+    if past.left_out:
+        yield f"Left out, as too little of the season was counted: {spans(past.left_out)}."
+
+
+def _assumptions(tracker: Tracker) -> Iterator[str]:
+    past, calendar = tracker.past, tracker.seasons.calendar
+    if calendar.crosses_new_year:
+        start = calendar.date(past.year, 0)
+        yield (
+            f"The run crosses New Year. A season is named for the year it starts in: {past.year} "
+            f"starts on {start.day} {start:%B %Y}. --season changes that day."
+        )
+    if len(past.years) < _FEW_SEASONS:
+        yield f"There are only {len(past.years)} earlier seasons, so the interval is itself unsure."
+    if past.fish_per_count:
+        yield (
+            "The final runs differ from the seasons' counts, so the counts are taken as an index: "
+            f"lately about {rounded_count(past.fish_per_count.forecast)} fish for each one counted."
+        )
+    runs, preseason = past.run.outcomes, past.run.forecast
+    if not runs.min() / _IMPLAUSIBLE_FACTOR < preseason < runs.max() * _IMPLAUSIBLE_FACTOR:
+        yield (
+            f"The preseason forecast is far outside the earlier runs ({runs.min():,.0f} to "
+            f"{runs.max():,.0f}). Check its unit. If the counts are an index, give --runs too."
+        )
+    if not past.run.is_given:
+        yield "The preseason forecast was made from earlier runs. Give your own with --preseason."

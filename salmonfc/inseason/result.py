@@ -1,0 +1,187 @@
+"""What :func:`salmonfc.inseason` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.errors import InputError
+from salmonfc.evaluation.probabilistic import covered
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.inseason.tracker import Tracker
+from salmonfc.inseason.update import COMBINED
+from salmonfc.management.advice import Advice, CatchError, Goal, goals_by_stock
+from salmonfc.provenance import Provenance
+
+__all__ = ["InseasonResult"]
+
+_FINE_LEVELS = np.arange(1, 1000) / 1000
+_SHOWN_LEVELS = {
+    "median": 0.5,
+    "q10": 0.1,
+    "q90": 0.9,
+    "q025": 0.025,
+    "q25": 0.25,
+    "q75": 0.75,
+    "q975": 0.975,
+}
+_ON_TIME_DAYS = 1.5
+_RECORD_COLUMNS = ["stock", "year", "date", "to_date", "method", "median", "q10", "q90"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InseasonResult:
+    """The updated forecasts, and the evidence behind them. Each table is made on first use.
+
+    Attributes:
+        trackers: Each stock's season, as known on the date.
+        counts: The counts as they were read, up to that date.
+        checks: What was assumed or noticed about the data.
+        layout: The layout that was recognised, in words.
+        source: The file that was read, if there was one.
+        simulated: Whether the file says that its numbers are simulated.
+    """
+
+    trackers: Mapping[str, Tracker]
+    counts: pd.DataFrame
+    checks: tuple[DataCheck, ...]
+    layout: str
+    source: Path | None = None
+    simulated: bool = False
+    provenance: Provenance = field(default_factory=Provenance)
+    p_star: float | None = None
+    advice: Advice | None = None
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        """The answer, with a row for each ``stock``.
+
+        After ``date``, ``to_date`` and the final run's ``median`` and quantiles come ``share_in``,
+        ``timing`` (early, late, on time or unknown), ``days_early``, the ``preseason`` forecast,
+        and the part of ``to_date`` that is ``estimated``. P* adds ``buffered``, and a goal adds
+        ``goal``, ``p_short`` and, with P*, ``catch``.
+        """
+        rows = pd.DataFrame(
+            [{"stock": stock} | self._answer(t) for stock, t in self.trackers.items()]
+        )
+        return rows.join(self.advice.table, on="stock") if self.advice else rows
+
+    @cached_property
+    def methods(self) -> pd.DataFrame:
+        """Each ``method``'s ``median``, ``q10`` and ``q90``. The answer is the "combined" one."""
+        return self._rows(lambda tracker: [tracker])
+
+    @cached_property
+    def replay(self) -> pd.DataFrame:
+        """The same for each ``date`` of this season so far, as it was known then."""
+        return self._rows(lambda tracker: [*tracker.earlier_days, tracker])
+
+    @cached_property
+    def track_record(self) -> pd.DataFrame:
+        """The same for this date in each earlier ``year``, with the run ``observed``."""
+        rows = self._rows(lambda tracker: tracker.earlier_years)
+        return rows.assign(
+            observed=[self.observed[key] for key in zip(rows["stock"], rows["year"], strict=True)]
+        )
+
+    @cached_property
+    def skill(self) -> pd.DataFrame:
+        """By stock and method: the mean absolute log ``error``, and the intervals that ``held``."""
+        return skill(self.track_record, ["stock", "method"])
+
+    @cached_property
+    def observed(self) -> pd.Series:
+        """The final runs of earlier years, by ``stock`` and ``year``."""
+        runs = {
+            stock: pd.Series(t.past.run.outcomes, t.past.run.years)
+            for stock, t in self.trackers.items()
+        }
+        return pd.concat(runs, names=["stock", "year"])
+
+    @cached_property
+    def quantiles(self) -> pd.DataFrame:
+        """The combined forecast on this date by ``stock`` and ``year``, with a column a level."""
+        levels = np.union1d(_FINE_LEVELS, [self.p_star or 0.5])
+        rows = {
+            (stock, season.past.year): season.today.runs[COMBINED].quantile(levels)
+            for stock, tracker in self.trackers.items()
+            for season in (*tracker.earlier_years, tracker)
+        }
+        index = pd.MultiIndex.from_tuples(list(rows), names=["stock", "year"])
+        return pd.DataFrame(np.array(list(rows.values())), index, levels)
+
+    def advised(
+        self,
+        goal: Goal | None,
+        p_star: float | None = None,
+        *,
+        catch_bias: float = 0.0,
+        catch_spread: float = 0.0,
+    ) -> InseasonResult:
+        """The same forecasts with another goal and risk. Nothing is refitted."""
+        if p_star is not None and not 0 < p_star < 1:
+            raise InputError(f"P* is a chance between 0 and 1, such as 0.4, not {p_star:g}.")
+        error = CatchError(catch_bias, catch_spread)
+        if goal is None and error != CatchError():
+            raise InputError("The catch's bias and spread matter only with a goal. Add --goal N.")
+        given = {"catch_bias": catch_bias or None, "catch_spread": catch_spread or None}
+        provenance = self.provenance.updated(p_star=p_star, goal=goal, **given)
+        result = replace(self, p_star=p_star, advice=None, provenance=provenance)
+        if goal is None:
+            return result
+        goals = goals_by_stock(goal, list(self.trackers))
+        observed = self.observed.reindex(result.quantiles.index)
+        return replace(result, advice=Advice(result.quantiles, observed, goals, p_star, error))
+
+    def _answer(self, tracker: Tracker) -> dict[str, Any]:
+        levels = _SHOWN_LEVELS | ({} if self.p_star is None else {"buffered": self.p_star})
+        today, days_early = tracker.today, tracker.today.days_early[1]
+        timing = (
+            "on time" if abs(days_early) < _ON_TIME_DAYS else "early" if days_early > 0 else "late"
+        )
+        return {
+            "date": tracker.date,
+            "to_date": tracker.now.to_date,
+            **dict(zip(levels, today.runs[COMBINED].quantile(list(levels.values())), strict=True)),
+            "share_in": today.share_in,
+            "timing": "unknown" if np.isnan(days_early) else timing,
+            "days_early": days_early,
+            "preseason": tracker.past.run.forecast,
+            "estimated": tracker.now.estimates.sum(),
+        }
+
+    def _rows(self, seasons: Callable[[Tracker], Iterable[Tracker]]) -> pd.DataFrame:
+        rows = [
+            {"stock": stock} | row
+            for stock, tracker in self.trackers.items()
+            for season in seasons(tracker)
+            for row in season.rows()
+        ]
+        return pd.DataFrame(rows, columns=_RECORD_COLUMNS)
+
+    def __repr__(self) -> str:
+        shown = self.forecasts[["stock", "date", "to_date", "median", "q10", "q90", "timing"]]
+        return shown.to_string(index=False, float_format="{:,.0f}".format)
+
+
+def scored(record: pd.DataFrame) -> pd.DataFrame:
+    """Add each forecast's absolute log ``error``, and whether its 80% interval ``held``.
+
+    A forecast of no fish, as expansion can give, is scored as a hundredth of the run.
+    """
+    ratio = (record["median"] / record["observed"]).astype(float).clip(lower=0.01)
+    held = covered(record["q10"], record["q90"], record["observed"])
+    return record.assign(error=np.abs(np.log(ratio)), held=held)
+
+
+def skill(record: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The mean ``error`` of ``n`` forecasts, the share that ``held``, and ``factor``, exp(error)"""
+    groups = scored(record).groupby(by, sort=False)
+    scores = groups.agg(error=("error", "mean"), held=("held", "mean"), n=("error", "count"))
+    return scores.assign(factor=np.exp(scores["error"]))

@@ -1,0 +1,128 @@
+"""How well in-season updates have done on twelve runs in three rivers.
+
+The methods' settings were chosen on the years before 2015, so later years are reported apart.
+"""
+
+from collections.abc import Iterable
+from functools import cache
+
+import pandas as pd
+
+from salmonfc.datasets import daily
+from salmonfc.evaluation.reliability import mean_over_years
+from salmonfc.inseason.result import scored
+from salmonfc.inseason.seasons import Past, Seasons
+from salmonfc.inseason.tracker import Tracker
+from salmonfc.inseason.update import COMBINED
+
+__all__ = [
+    "STAGES",
+    "against_wdfw",
+    "by_date",
+    "by_stage",
+    "counts",
+    "difference",
+    "tracker",
+]
+
+STAGES = (0.1, 0.25, 0.5, 0.75)
+YEARS = range(2005, 2026)
+FIRST_UNSEEN_YEAR = 2015
+EARLIER, LATER = "2005–14", "2015–25"
+
+
+@cache
+def counts() -> pd.DataFrame:
+    """Every run's daily counts, as ``stock, date, fish``. The Kuskokwim's are an index."""
+    rivers = (daily.bonneville_counts(), daily.bristol_bay_counts(), daily.kuskokwim_index())
+    return pd.concat(rivers, ignore_index=True)
+
+
+def tracker(stock: str, date: str | pd.Timestamp) -> Tracker:
+    """One run as it was known at the end of a day."""
+    day = pd.Timestamp(date)
+    return Tracker(_seasons(stock, False), _past(stock, day.year, False), day)
+
+
+def by_stage(
+    stocks: Iterable[str], stages: Iterable[float] = STAGES, *, of_record: bool = False
+) -> pd.DataFrame:
+    """Each method's forecast on the day when a ``stage`` (a share of the run) is usually in.
+
+    Args:
+        of_record: Start from Bristol Bay's published preseason forecasts, in the years that have
+            one, and not from a mean of earlier runs.
+    """
+    frames = []
+    for stock in stocks:
+        seasons = _seasons(stock, of_record)
+        pasts = [_past(stock, year, of_record) for year in YEARS if year in seasons.years]
+        rows = [
+            row | {"stage": stage}
+            for past in pasts
+            if past.run.is_given or not of_record
+            for stage in stages
+            for row in Tracker(
+                seasons, past, seasons.calendar.date(past.year, past.day_of(stage))
+            ).rows()
+        ]
+        frames.append(_with_outcomes(stock, rows))
+    return pd.concat(frames, ignore_index=True)
+
+
+def by_date(stock: str, first: str, last: str) -> pd.DataFrame:
+    """Each method's forecast in every year, on each ``day`` from ``first`` to ``last`` (MM-DD).
+
+    ``day`` is the date moved to the last of the years, so that the years share an axis.
+    """
+    rows = [
+        row | {"day": date.replace(year=YEARS[-1])}
+        for year in YEARS
+        for date in pd.date_range(f"{year}-{first}", f"{year}-{last}")
+        for row in tracker(stock, date).rows()
+    ]
+    return _with_outcomes(stock, rows)
+
+
+def against_wdfw() -> pd.DataFrame:
+    """WDFW's three models and our update, on the days when all four have a forecast and a run."""
+    theirs = daily.wdfw_daily_forecasts().rename(columns={"model": "method"})
+    theirs = theirs.assign(year=theirs["date"].dt.year).query("year in @YEARS")
+    models = theirs.groupby(["stock", "date"])["method"].transform("size")
+    frames = []
+    for stock, rows in theirs[models == theirs["method"].nunique()].groupby("stock", sort=False):
+        ours = [row for date in rows["date"].unique() for row in tracker(stock, date).rows()]
+        frames.append(_with_outcomes(stock, [*ours, *rows.to_dict("records")]))
+    return pd.concat(frames, ignore_index=True)
+
+
+def difference(record: pd.DataFrame, other: str, by: list[str]) -> pd.DataFrame:
+    """The update's mean ``error`` less another method's, with 90% limits from resampling years."""
+    keys = list(dict.fromkeys(["stock", "year", "date", *by]))
+    errors = record.pivot(index=keys, columns="method", values="error")
+    paired = (errors[COMBINED] - errors[other]).reset_index(name="error")
+    return mean_over_years(paired, "error", by, block=1)
+
+
+@cache
+def _seasons(stock: str, of_record: bool) -> Seasons:
+    runs = daily.kuskokwim_runs() if stock == daily.KUSKOKWIM else None
+    if of_record:
+        runs = daily.bristol_bay_preseason().query("stock == @stock")
+    return Seasons(counts()[counts()["stock"] == stock], runs=runs)
+
+
+@cache
+def _past(stock: str, year: int, of_record: bool) -> Past:
+    return _seasons(stock, of_record).known_before(year)
+
+
+def _with_outcomes(stock: str, rows: list[dict[str, object]]) -> pd.DataFrame:
+    if stock == daily.KUSKOKWIM:
+        runs = daily.kuskokwim_runs().set_index("year")["fish"]
+    else:
+        own = counts()[counts()["stock"] == stock]
+        runs = own.groupby(own["date"].dt.year)["fish"].sum()
+    record = pd.DataFrame(rows).assign(stock=stock)
+    period = record["year"].ge(FIRST_UNSEEN_YEAR).map({False: EARLIER, True: LATER})
+    return scored(record.assign(observed=record["year"].map(runs), period=period))
