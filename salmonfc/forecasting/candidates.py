@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import Dataset, History, YearTable
+from salmonfc.history import Dataset, History, YearTable, once_per_history
 from salmonfc.inputs.checks import in_alternate_years
 from salmonfc.models.base import Forecast, Forecaster, StockForecaster
 from salmonfc.models.by_age import AgeClassForecaster, AgeMean, commonest_age
@@ -95,13 +95,13 @@ def lacking_data(model: Forecaster, data: Dataset) -> str:
     match model:
         case StockRecruit() | RecruitsPerSpawner():
             needs = ["ages", model.parents.kind]
-        case ReturnRate(predictor=None):
-            needs = ["smolts"]
+        case ReturnRate():
+            needs = [] if model.predictor else ["smolts"]
         case CovariateSibling():
             needs = ["ages", "covariates"]
         case CovariateRegression():
             needs = ["covariates"]
-        case AgeClassForecaster() | Sibling() if not isinstance(model, ReturnRate):
+        case AgeClassForecaster():
             needs = ["ages"]
         case _FromYoungFish() if "jacks" not in has:
             needs = ["ages"]
@@ -124,12 +124,15 @@ class _FromYoungFish(StockForecaster):
         return self.label
 
     def forecast(self, history: History) -> Forecast:
-        if "jacks" in history:
-            return self.model.forecast(history)
-        if "returns" not in history:
-            raise CannotForecastError("needs jacks or returns by age")
-        returns, age = history["returns"], commonest_age(history) - 1
-        young = [age_class.age == age for age_class in returns.columns]
-        counts = np.nansum(returns.values[:, young], axis=1, keepdims=True)
-        jacks = YearTable(returns.first_year, ("fish",), counts)
-        return self.model.forecast(replace(history, tables={**history.tables, "jacks": jacks}))
+        return self.model.forecast(history if "jacks" in history else _with_jacks(history))
+
+
+@once_per_history
+def _with_jacks(history: History) -> History:
+    if "returns" not in history:
+        raise CannotForecastError("needs jacks or returns by age")
+    returns, age = history["returns"], commonest_age(history) - 1
+    young = [age_class.age == age for age_class in returns.columns]
+    counts = np.nansum(returns.values[:, young], axis=1, keepdims=True)
+    jacks = YearTable(returns.first_year, ("fish",), counts)
+    return replace(history, tables={**history.tables, "jacks": jacks})

@@ -20,7 +20,8 @@ def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
     median of forecast / observed. ``rank`` orders the mean of the four metrics' ranks.
     """
     outcomes = pd.Series(panel.scored, index=panel.years).iloc[:-1].dropna().tail(RANKED_YEARS)
-    scored = common_years(record.assign(observed=record["year"].map(outcomes)))
+    recent = record.loc[record["year"].isin(outcomes.index), ["stock", "year", "model", "median"]]
+    scored = common_years(recent.assign(observed=recent["year"].map(outcomes)))
     # A forecast that is right but for rounding has no error to be ranked by.
     exact = np.isclose(scored["median"], scored["observed"], rtol=1e-9, atol=0)
     scored = scored.assign(median=scored["median"].mask(exact, scored["observed"]))
