@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from salmonfc.datasets.practice import layouts
+from salmonfc.datasets.practice import daily, layouts
 from salmonfc.files import write_atomically
 
 __all__ = ["EXAMPLE_FILES", "write_examples"]
@@ -15,7 +15,10 @@ SIMULATED_NOTICE = "Simulated example: these numbers describe no real stock."
 
 
 class ExampleFile(NamedTuple):
-    """What a file holds, and the ``command`` and ``options`` to try it with."""
+    """What a file holds, and the ``command`` and ``options`` to try it with.
+
+    A file with no command is only named in another's options.
+    """
 
     description: str
     table: Callable[[], pd.DataFrame]
@@ -42,6 +45,14 @@ EXAMPLE_FILES = {
     "past_forecasts.csv": ExampleFile(
         "Forecasts and their outcomes", layouts.past_forecasts, "buffer", ("--p-star", "0.4")
     ),
+    "daily_counts.csv": ExampleFile("A weir's counts, in mid-run", daily.long_example, "inseason"),
+    "daily_counts_wide.csv": ExampleFile(
+        "A test fishery's index, a column for each year",
+        daily.wide_example,
+        "inseason",
+        ("--runs", "daily_runs.csv"),
+    ),
+    "daily_runs.csv": ExampleFile("The final runs behind that index", daily.runs_example, ""),
 }
 
 

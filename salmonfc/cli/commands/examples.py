@@ -22,8 +22,9 @@ def command(
         if not is_new:
             note(f"Kept the existing {path.name}. Rename or delete it to get a fresh copy.")
     print(f"Wrote {sum(written.values())} files of simulated data.")
-    for path in filter(written.get, written):
-        example = EXAMPLE_FILES[path.name]
-        typed = f'"{path}"' if " " in str(path) else str(path)
-        print(f"\n{example.description}")
-        print("  salmonfc", example.command, typed, *example.options)
+    typed = {path.name: f'"{path}"' if " " in str(path) else str(path) for path in written}
+    for name, example in EXAMPLE_FILES.items():
+        if example.command and written[folder / name]:
+            print(f"\n{example.description}")
+            arguments = [typed.get(word, word) for word in (name, *example.options)]
+            print("  salmonfc", example.command, *arguments)
