@@ -63,4 +63,6 @@ def _presents(statement: ast.stmt) -> bool:
     match statement:
         case ast.Expr(value=ast.Call(func=ast.Name(id=name))):
             return name in _PRESENTERS
+        case ast.If(body=[*_, last]):
+            return _presents(last)
     return False
