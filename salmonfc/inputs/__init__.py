@@ -1,1 +1,5 @@
-"""Users' own tables: decoding, layouts and validation."""
+"""Columns of cells to tidy salmon tables. Nothing here forecasts, prints or plots.
+
+``stocks`` runs the stages for a table of abundance in turn: ``shapes``, ``layouts`` (what each
+column is), ``counts``, ``row_years`` (brood or return), ``extras``, ``totals`` and ``checks``.
+"""

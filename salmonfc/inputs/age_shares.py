@@ -44,8 +44,8 @@ def fixed_age_shares(returns: pd.DataFrame) -> dict[str, FixedShares]:
     ages, fish = returns["age"].to_numpy(np.int64), returns["fish"].to_numpy(float)
     freshwater = returns.reindex(columns=["freshwater_age"]).fillna(0).to_numpy(np.int64)[:, 0]
     classes, labels = pd.factorize(100 * ages + freshwater, sort=True)
-    sums = np.zeros((len(names), len(labels)))
-    np.add.at(sums, (stocks, classes), fish)
+    sums = np.bincount(stocks * len(labels) + classes, fish, len(names) * len(labels))
+    sums = sums.reshape(len(names), -1)
     common = (sums > 0) & (sums >= RARE_SHARE * sums.sum(axis=1, keepdims=True))
 
     found: dict[str, FixedShares] = {}

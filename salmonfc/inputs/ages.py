@@ -55,12 +55,16 @@ def age_class(label: str, notation: AgeNotation) -> AgeClass | None:
     return AgeClass(first, second - 1) if first >= second >= 1 else None
 
 
+def is_total_age(label: str) -> bool:
+    return age_class(label, "total") is not None and label not in _TWO_FACED
+
+
 def likely_notation(labels: Collection[str]) -> AgeNotation | None:
     """The notation that most labels are in, or None if they could as well be in another.
 
     ``labels`` holds one label for each row or column, so that a slip is outvoted.
     """
-    pairs = [label for label in labels if age_class(label, "total") is None or label in _TWO_FACED]
+    pairs = [label for label in labels if not is_total_age(label)]
     if 2 * len(pairs) <= len(labels):
         return "total"
     pairs = sorted(set(pairs))

@@ -1,15 +1,18 @@
 """What a reader of the forecast should know about the data behind it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from salmonfc.wording import spans
+from salmonfc.inputs.age_shares import fixed_age_shares
+from salmonfc.wording import listed, spans
 
 __all__ = ["DataCheck"]
 
 SHORT_SERIES = 15
+# Spawners and runs are estimated apart, so the first may pass the second by a little.
+EXCESS = 1.05
 _FEWEST_ALTERNATE_RUNS = 4
 
 
@@ -18,7 +21,8 @@ class DataCheck:
     """One finding, about one stock or (if ``stock`` is None) the whole file.
 
     The topics are "assumption", "ignored", "zeros", "gaps", "unreturned ages", "totals",
-    "short series" and "ends early".
+    "short series", "ends early", "alternate years", "fixed age shares", "biology",
+    "escapement only" and "covariate timing".
     """
 
     topic: str
@@ -41,21 +45,66 @@ def in_alternate_years(years: Sequence[int]) -> bool:
     return len(years) >= _FEWEST_ALTERNATE_RUNS and len({year % 2 for year in years}) == 1
 
 
-def check_totals(totals: pd.DataFrame, forecast_year: int) -> Iterator[DataCheck]:
-    """Zeros, gaps, short series and series that stop early. ``totals`` is in year order."""
+def alternate_runs(totals: pd.DataFrame) -> dict[str, int]:
+    """For each stock that returns only in alternate years: 1 if they are odd, and 0 if even."""
+    runs = totals[totals["fish"] > 0]
+    years = runs["year"].to_numpy()
+    by_stock = runs.groupby("stock", sort=False, observed=True).indices.items()
+    return {
+        s: int(years[at[0]] % 2) for s, at in by_stock if in_alternate_years(years[at].tolist())
+    }
+
+
+def check_totals(
+    totals: pd.DataFrame, stated_year: int | None, alternate: Mapping[str, int]
+) -> Iterator[DataCheck]:
+    """Zeros, gaps, short series and series that stop before a stated forecast year.
+
+    ``totals`` is in year order.
+    """
     zeros = totals[totals["fish"] == 0]
+    zeros = zeros[zeros["stock"].astype(str).map(dict(alternate)) != 1 - zeros["year"] % 2]
     message = "The total is 0 in {years}, which was read as no fish. Leave unknown values empty."
     yield from for_years("zeros", message, zeros)
     all_years = totals["year"].to_numpy()
     for stock, at in totals.groupby("stock", sort=False, observed=True).indices.items():
-        years = all_years[at].tolist()
-        if len(years) <= years[-1] - years[0]:
-            gaps = spans(set(range(years[0], years[-1])).difference(years))
-            yield DataCheck("gaps", f"There is no total for {gaps}.", stock)
+        years, step = all_years[at].tolist(), 1
+        if stock in alternate:
+            years, step = [year for year in years if year % 2 == alternate[stock]], 2
+            which = "odd" if alternate[stock] else "even"
+            message = f"It returns only in {which} years, as many pink salmon stocks do."
+            yield DataCheck("alternate years", message, stock)
+        if gaps := set(range(years[0], years[-1], step)).difference(years):
+            yield DataCheck("gaps", f"There is no total for {spans(gaps)}.", stock)
         if len(years) < SHORT_SERIES:
             count = "is only 1 year" if len(years) == 1 else f"are only {len(years)} years"
             message = f"There {count} of totals, too few to compare models with confidence."
             yield DataCheck("short series", message, stock)
-        if years[-1] < forecast_year - 1:
-            message = f"The totals end in {years[-1]}, but the forecast year is {forecast_year}."
+        if stated_year and years[-1] < stated_year - step:
+            message = f"The totals end in {years[-1]}, but the forecast year is {stated_year}."
             yield DataCheck("ends early", message, stock)
+
+
+def check_spawners(totals: pd.DataFrame, spawners: pd.DataFrame) -> Iterator[DataCheck]:
+    """Spawners are what is left of their own year's run, so they cannot exceed it."""
+    both = totals.merge(spawners, on=["stock", "year"], suffixes=("", "_spawning"))
+    message = (
+        "There are more spawners than returning fish in {years}. Check that both count the same "
+        "fish in the same unit, and whether a row is a brood or a year's return (--layout)."
+    )
+    return for_years("biology", message, both[both["fish_spawning"] > EXCESS * both["fish"]])
+
+
+def check_age_shares(returns: pd.DataFrame) -> Iterator[DataCheck]:
+    for stock, fixed in fixed_age_shares(returns).items():
+        noun = "brood" if fixed.by_brood else "year"
+        if len(fixed.years) == fixed.of:
+            which = f"Every {noun} has"
+        else:
+            which = f"{len(fixed.years)} of {fixed.of} {noun}s ({spans(fixed.years)}) have"
+        shares = listed([f"{share:.0%}" for share in fixed.shares])
+        message = (
+            f"{which} the same age shares ({shares}), so the ages were probably assigned and not "
+            "observed. The sibling and jack models' scores, and the interval, are then too good."
+        )
+        yield DataCheck("fixed age shares", message, stock)

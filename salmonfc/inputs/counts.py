@@ -1,19 +1,22 @@
-"""Turn the rows of each layout into counts by stock, return year and age."""
+"""Turn the rows of each layout into counts by stock, year and age."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from salmonfc.arrays import Floats
 from salmonfc.history import AgeClass
+from salmonfc.inputs.age_columns import AgeSet
 from salmonfc.inputs.ages import age_class, age_label, likely_notation
-from salmonfc.inputs.layouts import Layout, says_return_year
-from salmonfc.inputs.names import rows_to_copy
+from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.options import OLDEST, AgeNotation
 from salmonfc.tables.cells import key
-from salmonfc.tables.table import Floats, Integers, Table
+from salmonfc.tables.options import Fix
+from salmonfc.tables.selection import rows_to_copy
+from salmonfc.tables.table import Integers, Table
 from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
@@ -22,49 +25,88 @@ ALL_AGES = 0
 UNKNOWN = -1
 _ALL_AGES_LABELS = ("total", "totals", "all", "allages")
 _AGE_REMEDY = "Write every age as a total (4), European (1.2) or Gilbert-Rich (4_2); see --ages."
-_ROW_IS = "Say what a row is, with --layout brood or --layout return."
+_NOTATIONS: tuple[AgeNotation, ...] = ("european", "gilbert-rich", "total")
+_KEYS = ["stock", "year", "age", "freshwater_age"]
 
 
 @dataclass(frozen=True)
 class Counts:
-    """``cells`` has ``stock, year, age, freshwater_age, fish`` and the table's ``row``.
+    """``cells`` has ``stock, year, age, freshwater_age, fish``, and the table's ``row``.
 
-    ``year`` is the return year. A total has age ``ALL_AGES``; ``fish`` is NaN if not given.
+    ``year`` is the return year unless the table gives only brood years. A total has age
+    ``ALL_AGES``; ``fish`` is NaN if not given. Cells that differ only in ``part`` are to be added.
     """
 
     cells: pd.DataFrame
-    notation: AgeNotation | None = None
+    notations: tuple[AgeNotation, ...] = ()
 
 
-def read_counts(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
+def read_counts(
+    table: Table, layout: Layout, stocks: pd.Categorical, notation: AgeNotation | None
+) -> Counts:
+    """``notation`` is that of the ages, if the user gave it."""
     if layout.name == "stock-columns":
         return _read_stock_columns(table, layout)
-    return (_read_wide if layout.spread else _read_long)(table, layout, stocks)
+    is_long = layout.name in ("long", "forecastr")
+    return (_read_long if is_long else _read_wide)(table, layout, stocks, notation)
+
+
+def summed_parts(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
+    """One cell for each stock, year and age. A sum is unknown if any of its parts is."""
+    if not cells["part"].any() or not cells.duplicated(_KEYS).any():
+        return cells.drop(columns="part")
+    if several := [quoted(name) for name in _many_valued(table)]:
+        table.note(f"Rows that differ only in {listed(several)} were added together.")
+    groups = cells.groupby(_KEYS, observed=True, sort=False)
+    fish = groups["fish"].sum().where(groups["fish"].count() == groups.size())
+    return pd.concat([fish, groups["row"].first()], axis=1).reset_index()
+
+
+def _many_valued(table: Table) -> list[str]:
+    where = table.options.where.items()
+    return [name for name, kept in where if isinstance(kept, list | tuple | set) and len(kept) > 1]
+
+
+def row_kinds(table: Table) -> Integers:
+    """A number for each kind of row that the user asked to keep, such as wild and hatchery."""
+    kinds = pd.DataFrame({name: table.peek(table.named(name)) for name in _many_valued(table)})
+    if kinds.empty:
+        return np.zeros(len(table), dtype=np.int64)
+    return np.asarray(kinds.groupby(list(kinds)).ngroup())
+
+
+def _refuse_duplicates(
+    table: Table, layout: Layout, keys: dict[str, ArrayLike], parts: Integers
+) -> None:
+    lacks_freshwater = layout.age is not None and layout.freshwater_age is None
+    table.refuse_duplicates(
+        {**keys, "kind": parts} if parts.any() else keys,
+        *["stock"] * (layout.stock is None),
+        if_numeric=["freshwater_age"] * lacks_freshwater,
+    )
 
 
 def _cells(
     stocks: pd.Categorical,
     years: Integers,
     fish: Floats,
+    part: int | Integers = 0,
     age: int | Integers = ALL_AGES,
     freshwater: int | Integers = UNKNOWN,
 ) -> pd.DataFrame:
     columns = {"stock": stocks, "year": years, "age": age, "freshwater_age": freshwater}
-    return pd.DataFrame({**columns, "fish": fish, "row": np.arange(len(years))})
+    return pd.DataFrame({**columns, "fish": fish, "row": np.arange(len(years)), "part": part})
 
 
-def _duplicate_hint(layout: Layout) -> str:
-    if layout.stock is None:
-        return "If they are different stocks, name the column with --column stock=HEADER."
-    return ""
-
-
-def _notation(table: Table, labels: Sequence[str]) -> AgeNotation:
-    if notation := table.options.ages or likely_notation(labels):
+def _notation(table: Table, labels: Sequence[str], given: AgeNotation | None) -> AgeNotation:
+    if notation := given or likely_notation(labels):
         return notation
+    distinct = sorted(set(labels))
+    fixes = [Fix("ages", n) for n in _NOTATIONS if all(age_class(label, n) for label in distinct)]
     raise table.error(
-        f"the ages {listed(sorted(set(labels)))} can be read in more than one way",
-        "Say which, with --ages european, --ages gilbert-rich or --ages total.",
+        f"the ages {listed(distinct)} can be read in more than one way",
+        f"Say which, with {' or '.join(map(str, fixes))}." if fixes else _AGE_REMEDY,
+        fixes=fixes,
     )
 
 
@@ -74,87 +116,87 @@ def _freshwater(age: AgeClass) -> int:
 
 def _read_stock_columns(table: Table, layout: Layout) -> Counts:
     assert layout.year is not None
-    years, names = table.years(layout.year), list(layout.spread.values())
+    years, names = table.years(layout.year), list(layout.stocks.values())
     table.refuse_duplicates({"year": years})
     frames = [
         _cells(pd.Categorical.from_codes(np.full(len(years), code), names), years, table.counts(at))
-        for code, at in enumerate(layout.spread)
+        for code, at in enumerate(layout.stocks)
     ]
     return Counts(pd.concat(frames, ignore_index=True))
 
 
-def _read_wide(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
-    by_brood = layout.name == "brood"
-    column = layout.brood_year if by_brood else layout.year
+def _read_wide(
+    table: Table, layout: Layout, stocks: pd.Categorical, given: AgeNotation | None
+) -> Counts:
+    """A row for each year, with its total, its ages or both."""
+    column = layout.brood_year if layout.year is None else layout.year
     assert column is not None
-    years = table.years(column)
-    table.refuse_duplicates({"stock": stocks, "year": years}, _duplicate_hint(layout))
+    years, parts = table.years(column), row_kinds(table)
+    totals = np.full(len(table), np.nan) if layout.fish is None else table.counts(layout.fish)
+    frames, notations = [], []
+    in_two_notations = len({ages.in_total_ages for ages in layout.ages}) > 1
+    for number, ages in enumerate(layout.ages):
+        notation = "total" if in_two_notations and ages.in_total_ages else given
+        notations.append(_notation(table, list(ages.labels.values()), notation))
+        part = parts if in_two_notations else parts * len(layout.ages) + number
+        for age, at in _classes(table, ages, notations[-1]).items():
+            fish = _shares(table, at) * totals / ages.whole if ages.whole else table.counts(at)
+            frames.append(_cells(stocks, years, fish, part, age.age, _freshwater(age)))
+        if ages.whole:
+            table.note(
+                f"The ages add up to {ages.whole}, so they were read as shares of the total."
+            )
+    _refuse_duplicates(table, layout, {"stock": stocks, "year": years}, parts)
+    cells = pd.concat([*frames, _cells(stocks, years, totals, parts)], ignore_index=True)
+    if in_two_notations:
+        cells = _in_one_notation(table, cells)
+    elif len(layout.ages) > 1:
+        starts = [quoted(table.header[min(ages.labels)]) for ages in layout.ages]
+        table.note(f"The sets of ages that start at {listed(starts)} were added together.")
+    return Counts(cells, tuple(dict.fromkeys(notations)))
 
-    notation = _notation(table, list(layout.spread.values()))
+
+def _classes(table: Table, ages: AgeSet, notation: AgeNotation) -> dict[AgeClass, int]:
     classes: dict[AgeClass, int] = {}
-    for at, label in layout.spread.items():
+    for at, label in sorted(ages.labels.items()):
         if (age := age_class(label, notation)) is None:
             raise table.error(f"this is not an age in {notation} notation", _AGE_REMEDY, column=at)
         if classes.setdefault(age, at) != at:
             first = f"column {classes[age] + 1} ({quoted(table.header[classes[age]])})"
             cause = f"this is a duplicate of {first}: both are {age}"
             raise table.error(cause, "Add them together, or delete one.", column=at)
-
-    fish = np.column_stack([table.counts(at) for at in classes.values()])
-    totals = np.full(len(table), np.nan) if layout.fish is None else table.counts(layout.fish)
-    fish = _from_shares(table, fish, totals)
-    if not by_brood and table.options.layout is None and not says_return_year(table, column):
-        if _has_unreturned_corner(fish, np.array([age.age for age in classes]), years):
-            cause = "the last years lack their older ages, as in a brood table"
-            raise table.error(cause, _ROW_IS, column=column)
-        table.note(f"{quoted(table.header[column])} was taken to be the return year. {_ROW_IS}")
-
-    frames = [
-        _cells(stocks, years + by_brood * age.age, fish[:, at], age.age, _freshwater(age))
-        for at, age in enumerate(classes)
-    ]
-    if not by_brood:
-        frames.append(_cells(stocks, years, totals))
-    return Counts(pd.concat(frames, ignore_index=True), notation)
+        table.reasons.pop(at, None)
+        table.playing(f"{'share' if ages.whole else 'fish'} at {age}", at)
+    return classes
 
 
-def _from_shares(table: Table, fish: Floats, totals: Floats) -> Floats:
-    """Age compositions, as proportions or percentages, become fish."""
-    sums = np.nansum(fish, axis=1)
-    filled = sums > 0
-    for whole in (1, 100):
-        are_shares = np.isclose(sums, whole, rtol=0.025) & ~np.isclose(sums, totals, rtol=0.025)
-        if filled.sum() > 2 and are_shares.sum() > 0.6 * filled.sum():
-            if np.isnan(totals).all():
-                raise table.error(
-                    f"the ages add up to {whole}, so they are shares and not fish",
-                    "Add a column named Total, or give numbers of fish.",
-                )
-            table.note(f"The ages add up to {whole}, so they were read as shares of the total.")
-            return fish * totals[:, None] / whole
-    return fish
+def _shares(table: Table, column: int) -> Floats:
+    shares = table.numbers(column, percent=True)
+    table.refuse(shares < 0, column, "is negative, which a share cannot be", "Correct it.")
+    return shares
 
 
-def _has_unreturned_corner(fish: Floats, ages: Integers, years: Integers) -> bool:
-    """Whether the older of the common ages stop in earlier years, as they do in a brood table."""
-    present = fish > 0
-    common = present.mean(axis=0) > 0.5
-    last = np.where(present, years[:, None], 0).max(axis=0)[common]
-    return len(set(ages[common])) > 1 and len(set(last + ages[common])) < len(set(last))
+def _in_one_notation(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
+    """Each stock keeps its finer ages, unless its total ages cover more years."""
+    is_fine = cells["freshwater_age"] != UNKNOWN
+    is_coarse = ~is_fine & (cells["age"] != ALL_AGES)
+    fine, coarse = (
+        cells["row"]
+        .where(kind & (cells["fish"] > 0))
+        .groupby(cells["stock"], observed=True)
+        .transform("nunique")
+        for kind in (is_fine, is_coarse)
+    )
+    table.note("The ages are given in two notations. Only one was read for each stock.")
+    return cells[np.where(fine >= coarse, ~is_coarse, ~is_fine)]
 
 
-def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
-    assert layout.fish is not None
-    ages, freshwater, notation = _row_ages(table, layout.age)
+def _read_long(
+    table: Table, layout: Layout, stocks: pd.Categorical, given: AgeNotation | None
+) -> Counts:
     years, broods = (_block_years(table, at, layout) for at in (layout.year, layout.brood_year))
-    if layout.age is None and layout.name == "long":
-        ages, notation = np.where((years > 0) & (broods > 0), years - broods, ALL_AGES), "total"
-        assert layout.brood_year is not None
-        impossible = (broods > 0) & (years > 0) & ((ages < 1) | (ages > OLDEST))
-        table.refuse(impossible, layout.brood_year, "gives an impossible age", "Correct a year.")
+    ages, freshwater, notation = _long_ages(table, layout, years, broods, given)
     aged = ages != ALL_AGES
-    if notation == "total":
-        freshwater = _freshwater_column(table, ages)
     if (wrong := np.flatnonzero(aged & (years > 0) & (broods > 0) & (years != broods + ages))).size:
         at = wrong[0]
         raise table.error(
@@ -164,7 +206,7 @@ def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
             at=at,
             column=layout.year,
         )
-    years = np.where(aged & (broods > 0), broods + ages, years)
+    years = broods if layout.year is None else np.where(aged & (broods > 0), broods + ages, years)
 
     # A total beside ages may be a brood's; ForecastR leaves them all out.
     has_ages = np.isin(stocks.codes, stocks.codes[aged])
@@ -175,18 +217,74 @@ def _read_long(table: Table, layout: Layout, stocks: pd.Categorical) -> Counts:
     if spare.any():
         table.note("The rows of totals were left out; totals are the sums of the ages.")
 
-    cells = _cells(stocks, years, table.counts(layout.fish), ages, freshwater)[~spare]
-    keys = {"stock": stocks[~spare], "year": years[~spare]}
+    cells = _cells(stocks, years, _long_fish(table, layout), row_kinds(table), ages, freshwater)
+    cells, rows = cells[~spare], table.where(~spare)
+    if notation == "total" and layout.freshwater_age is None:
+        cells = _with_repeated_ages(rows, cells)
+    keys: dict[str, ArrayLike] = {"stock": stocks[~spare], "year": years[~spare]}
     if aged.any():
         keys["age"] = _in_words(ages, freshwater)[~spare]
-    table.where(~spare).refuse_duplicates(keys, _duplicate_hint(layout))
-    if aged.any() and layout.brood_year is None and not says_return_year(table, dated):
-        name = table.header[dated]
-        table.note(
-            f"{quoted(name)} was taken to be the return year. "
-            f'If it is the brood year, use --column "brood_year={name}".'
+    _refuse_duplicates(rows, layout, keys, cells["part"].to_numpy())
+    return Counts(cells, (notation,) if notation and aged.any() else ())
+
+
+def _long_fish(table: Table, layout: Layout) -> Floats:
+    assert layout.fish is not None
+    if layout.share is None:
+        return table.counts(layout.fish)
+    column, whole = layout.share
+    table.note(f"{quoted(table.header[column])} was read as each age's share of the total.")
+    totals = pd.Series(table.counts(layout.fish, shared=True))
+    if (sources := rows_to_copy(np.arange(len(table)), totals.isna().to_numpy())) is not None:
+        # A total may be written once, on the first of its year's rows.
+        years = _block_years(
+            table, layout.brood_year if layout.year is None else layout.year, layout
         )
-    return Counts(cells, notation if aged.any() else None)
+        totals = totals.fillna(pd.Series(totals.to_numpy()[sources]).where(years == years[sources]))
+    return np.asarray(_shares(table, column) * totals / whole)
+
+
+def _with_repeated_ages(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
+    """Classes such as 1.3 and 2.2 may each have a row that gives only their total age, 5.
+
+    Then some ages, but not all, come twice in most years, and with different counts.
+    """
+    keys = [*_KEYS, "part"]
+    if not (repeats := cells.duplicated(keys)).any() or table.telling_apart(cells[keys]):
+        return cells
+    by_age = repeats.groupby([cells["stock"], cells["age"]], observed=True).agg(["sum", "size"])
+    twice = by_age[by_age["sum"] > 0]
+    is_habit = ((twice["sum"] >= 3) & (3 * twice["sum"] >= twice["size"])).all()
+    copies = (cells.duplicated([*keys, "fish"]) & (cells["fish"] > 0)).sum()
+    if not is_habit or len(twice) == len(by_age) or copies > 0.2 * repeats.sum():
+        return cells
+    ages = listed(sorted(set(cells["age"][repeats])), "age")
+    table.note(f"Most years have more than one row for {ages}. Those rows were added together.")
+    turn = cells.groupby(keys, observed=True).cumcount()
+    return cells.assign(part=cells["part"] * (turn.max() + 1) + turn)
+
+
+def _long_ages(
+    table: Table, layout: Layout, years: Integers, broods: Integers, given: AgeNotation | None
+) -> tuple[Integers, Integers, AgeNotation | None]:
+    """Each row's total age and winters in fresh water, from whichever columns give them."""
+    ages, freshwater, notation = _row_ages(table, layout.age, given)
+    if layout.age is None and layout.ocean_age is not None and layout.freshwater_age is not None:
+        fresh, sea = (
+            _winters(table, at, OLDEST) for at in (layout.freshwater_age, layout.ocean_age)
+        )
+        return fresh + sea + 1, fresh, "european"
+    if layout.age is None and layout.name == "long":
+        ages, notation = np.where((years > 0) & (broods > 0), years - broods, ALL_AGES), "total"
+        assert layout.brood_year is not None
+        impossible = (broods > 0) & (years > 0) & ((ages < 1) | (ages > OLDEST))
+        table.refuse(impossible, layout.brood_year, "gives an impossible age", "Correct a year.")
+    column = layout.ocean_age if layout.freshwater_age is None else layout.freshwater_age
+    if notation == "total" and column is not None and not table.missing(column).all():
+        winters = _winters(table, column, ages)
+        freshwater = winters if column == layout.freshwater_age else ages - winters - 1
+        freshwater = np.where(ages == ALL_AGES, UNKNOWN, freshwater)
+    return ages, freshwater, notation
 
 
 def _in_words(ages: Integers, freshwater: Integers) -> pd.Categorical:
@@ -197,16 +295,12 @@ def _in_words(ages: Integers, freshwater: Integers) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, [word.removeprefix("age ") for word in words])
 
 
-def _freshwater_column(table: Table, ages: Integers) -> Integers:
-    """Winters in fresh water, if they have a column beside the total age."""
-    column = table.find("freshwater_age", "fwage")
-    if column is None or table.missing(column).all():
-        return np.full(len(table), UNKNOWN)
-    winters, aged = table.counts(column), ages != ALL_AGES
+def _winters(table: Table, column: int, ages: int | Integers) -> Integers:
+    winters = table.counts(column, shared=True)
     possible = (winters % 1 == 0) & (winters < ages)
-    remedy = "Give the winters in fresh water, a whole number below the total age."
-    table.refuse(aged & ~possible, column, "is not a freshwater age", remedy)
-    return np.where(aged, winters, UNKNOWN).astype(np.int64)
+    remedy = "Give the winters as a whole number below the total age."
+    table.refuse((ages != ALL_AGES) & ~possible, column, "is not a number of winters", remedy)
+    return np.where(possible, winters, UNKNOWN).astype(np.int64)
 
 
 def _block_years(table: Table, column: int | None, layout: Layout) -> Integers:
@@ -224,14 +318,16 @@ def _block_years(table: Table, column: int | None, layout: Layout) -> Integers:
     return years
 
 
-def _row_ages(table: Table, column: int | None) -> tuple[Integers, Integers, AgeNotation | None]:
+def _row_ages(
+    table: Table, column: int | None, given: AgeNotation | None
+) -> tuple[Integers, Integers, AgeNotation | None]:
     if column is None or table.missing(column).all():
         return np.full(len(table), ALL_AGES), np.full(len(table), UNKNOWN), None
     codes, texts = pd.factorize(table.text(column))
     is_total = np.array([key(text) in _ALL_AGES_LABELS for text in texts])
     labels = np.array([age_label(text) or "" for text in texts], dtype=object)
     table.refuse(((labels == "") & ~is_total)[codes], column, "is not an age", _AGE_REMEDY)
-    notation = _notation(table, labels[codes[~is_total[codes]][:10_000]].tolist())
+    notation = _notation(table, labels[codes[~is_total[codes]][:10_000]].tolist(), given)
     classes = [age_class(label, notation) for label in labels]
     bad = np.array([age is None for age in classes]) & ~is_total
     table.refuse(bad[codes], column, f"is not an age in {notation} notation", _AGE_REMEDY)

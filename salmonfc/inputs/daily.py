@@ -1,7 +1,6 @@
 """Daily counts, in the long layout (a row a date) or the wide one (a column a year)."""
 
 import re
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,15 @@ from salmonfc.inputs import names
 from salmonfc.inputs.daily_dates import DateColumn, Dates, read_dates, read_seasons, season_of
 from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
 from salmonfc.tables.cells import is_missing, key, year_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import header_keys, keys_and_roles
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import Fix
+from salmonfc.tables.pipeline import read_table
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import MAX_FISH, Objects, Table, read_table
+from salmonfc.tables.table import MAX_FISH, Objects, Table
 from salmonfc.wording import listed, quoted
 
 __all__ = ["read_daily"]
@@ -30,7 +31,7 @@ _DATE = (
     *("jdate", "day", "mday", "dayofmonth", "week", "statweek", "statisticalweek"),
 )
 _DAY_OF_MONTH = ("day", "mday", "dayofmonth")
-_YEAR = (*names.YEAR[:-1], *names.RETURN_YEAR)
+_YEAR = (*YEAR, "season", *RETURN_YEAR)
 _COUNT = (
     *("fish", "count", "dailycount", "daily", "counts", "fishcount", "weeklycount", "number"),
     *("passage", "dailypassage", "cpue", "dailycpue", "index", "value", "n"),
@@ -114,7 +115,7 @@ def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
         "roles": {table.header[at]: "fish" for at in counted}
         | {table.header[at]: role for role, at in roles.items()},
         "notes": tuple(table.notes),
-        "simulated": False,
+        "simulated": table.simulated,
     }
     return counts
 
@@ -126,7 +127,7 @@ def _is_date(cell: object) -> bool:
 
 def _roles(table: Table, is_wide: bool) -> dict[str, int]:
     found = {
-        "stock": table.find(*names.STOCK, "species"),
+        "stock": table.find(*STOCK, "species"),
         "date": table.find(*_DATE),
         "year": None if is_wide else table.find(*_YEAR),
     }
@@ -173,7 +174,7 @@ def _is_numeric(cells: Objects) -> bool:
 def _stocks(table: Table, roles: dict[str, int]) -> Objects:
     if "stock" in roles:
         return names.stock_names(table, roles["stock"])
-    return np.full(len(table), PurePath(table.source).stem, dtype=object)
+    return np.full(len(table), table.name, dtype=object)
 
 
 def _entries(table: Table, column: int, stocks: Objects | str, dates: Dates) -> pd.DataFrame:

@@ -8,16 +8,17 @@ import pandas as pd
 from salmonfc.inputs import names
 from salmonfc.inputs.daily_dates import read_seasons
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
 from salmonfc.tables.headers import scale_of
+from salmonfc.tables.pipeline import read_table
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import read_table
 from salmonfc.wording import listed
 
 __all__ = ["read_runs"]
 
 RUNS_ROLES = ("run", "preseason")
 
-_YEAR = (*names.YEAR[:-1], *names.RETURN_YEAR)
+_YEAR = (*YEAR, "season", *RETURN_YEAR)
 _HEADERS = {
     "fish": (
         *("run", "finalrun", "totalrun", "runsize", "runs", "final", "observed", "actual", "fish"),
@@ -45,7 +46,7 @@ def read_runs(source: Source, options: ReadOptions | None = None) -> pd.DataFram
     """
     table = read_table(source, options or ReadOptions(), is_header=_is_header)
     years = read_seasons(table, table.require(*_YEAR))
-    stock = table.find(*names.STOCK, "species")
+    stock = table.find(*STOCK, "species")
     keys = (
         {"year": years}
         if stock is None

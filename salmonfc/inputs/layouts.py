@@ -1,181 +1,226 @@
-"""Recognise from its header how a table of abundance is arranged."""
+"""Recognise how a table of abundance is arranged, and what each of its columns is."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from salmonfc.inputs.ages import age_label
-from salmonfc.inputs.names import BROOD_YEAR, RETURN_YEAR, STOCK, YEAR
+import numpy as np
+
+from salmonfc.inputs import roles
+from salmonfc.inputs.abundance import (
+    AgeRows,
+    fish_by_age,
+    fish_column,
+    forecastr_abundance,
+    likeliest_fish,
+    run_columns,
+    with_run,
+)
+from salmonfc.inputs.age_columns import (
+    AgeSet,
+    age_header,
+    age_sets,
+    choose_sets,
+    cover,
+    mark_shares,
+    sum_of,
+)
 from salmonfc.inputs.options import LayoutName, ReadOptions
-from salmonfc.tables.cells import key, year_of
+from salmonfc.inputs.words import YEARS, meaning
+from salmonfc.tables.cells import key, text_of, year_of
 from salmonfc.tables.grid import Row
-from salmonfc.tables.headers import header_keys, keys_and_roles
+from salmonfc.tables.headers import keys_and_roles, years_across
+from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
-from salmonfc.wording import listed, quoted
+from salmonfc.wording import quoted
 
 __all__: list[str] = []
 
-ROLES = ("stock", "year", "brood_year", "age", "fish", "spawners", "smolts", "jacks")
-SPAWNERS = (
-    *("spawners", "spawner", "totalspawners", "escapement", "totalescapement", "esc"),
-    *("spawningescapement", "effectivefemalespawners", "efs"),
+ROLES = (
+    *("stock", "year", "brood_year", "age", "freshwater_age", "ocean_age", "age_columns"),
+    *("fish", "spawners", "smolts", "jacks", "species"),
 )
-SMOLTS = ("smolts", "smolt", "outmigrants")
-_AGE = ("age", "ageclass", "totalage", "europeanage", "gilbertrichage", "grage", "agegroup")
-_RECRUITS = ("totalrecruits", "recruits", "recruitment")
-_TOTAL = (
-    *("total", "totals", "totalreturns", "totalreturn", "totalrun", "totalabundance"),
-    *("returns", "return", "run", "runsize", "terminalrun", "abundance", *_RECRUITS),
-)
-_FISH = (*_TOTAL, "fish", "count", "number", "numberoffish", "value", "n", "observed", "adults")
+QUANTITIES = ("run", "recruits", "count", "spawners", "catch", "smolts", "jacks")
+_BY_BROOD = ("brood", "spawner-recruit")
 
 
 @dataclass(frozen=True)
 class Layout:
     """The arrangement, and the position of each column that has a role in it.
 
-    ``fish`` is the count in a long table and the stated total, if any, in a wide one.
-    ``spread`` holds the columns of a wide table, with the age or stock that each is for.
+    Attributes:
+        fish: The count in a long table, and the stated total, if any, in a wide one.
+        share: In a long table whose ``fish`` is a year's total, the ages' shares and their whole.
+        ages: The age columns of a wide table.
+        stocks: The columns of a table with one for each stock, and their names.
     """
 
     name: LayoutName
     stock: int | None
     year: int | None
     brood_year: int | None = None
-    age: int | None = None
     fish: int | None = None
-    spread: dict[int, str] = field(default_factory=dict)
+    age: int | None = None
+    freshwater_age: int | None = None
+    ocean_age: int | None = None
+    share: tuple[int, int] | None = None
+    ages: list[AgeSet] = field(default_factory=list)
+    stocks: dict[int, str] = field(default_factory=dict)
 
 
 def is_header(row: Row, options: ReadOptions) -> bool:
-    """Whether a row names a year and some abundance."""
+    """Whether a row names a year and some abundance, or is a row of years."""
     keys = keys_and_roles(row, options)
-    if keys.isdisjoint((*YEAR, *RETURN_YEAR, *BROOD_YEAR)):
-        return False
-    if any(key(label).endswith("year") and year_of(cell) for label, cell in pairwise(row)):
-        return False  # A line above the table, such as "Run year, 2024".
+    meanings = {meaning(text_of(cell)).role for cell in row}
+    is_dated = keys & {*roles.YEAR, *roles.SEASON, *roles.BROOD_YEAR} or meanings & {*YEARS}
+    # A line above the table, such as "Run year, 2024", is no header.
+    if not is_dated or any(key(a).endswith("year") and year_of(b) for a, b in pairwise(row)):
+        return bool(years_across(row))
     return (
         options.layout == "stock-columns"
-        or not keys.isdisjoint((*_FISH, *SPAWNERS, "stockabundance"))
+        or not keys.isdisjoint((*roles.FISH, *roles.SPAWNERS, "stockabundance", "agecolumns"))
+        or not meanings.isdisjoint(QUANTITIES)
         or any(name.startswith("average") for name in keys)
-        or sum(age_label(cell) is not None for cell in row) > 1
+        or sum(age_header(cell) is not None for cell in row) > 1
         or any(re.fullmatch(r"age\D*\d+", name) for name in keys)
     )
 
 
-def recognise(table: Table) -> Layout:
+def recognise(table: Table, wanted: LayoutName | None) -> tuple[Table, Layout]:
+    """The layout, and the table with any column that had to be made by adding others."""
     table.allow_roles(*ROLES)
-    wanted = table.options.layout
-    stock = table.find("stock", *STOCK)
-    brood_year = table.find("brood_year", *BROOD_YEAR)
-    year = table.chosen("year")
-    if year is None:
-        year = table.find(*RETURN_YEAR, *(YEAR if brood_year is None else YEAR[:-2]))
-    if year is None and brood_year is None:
-        raise table.lacks("year")
+    year, brood_year = _years(table, wanted)
     if wanted == "stock-columns":
-        return _stock_columns(table, year)
-
-    age = table.find("age", *_AGE)
+        return table, _stock_columns(table, brood_year if year is None else year)
     if wanted == "forecastr" or (wanted is None and table.matching(["stockabundance"])):
-        return Layout("forecastr", stock, year, brood_year, age, _forecastr_abundance(table))
-    spread = _age_columns(table)
-    if wanted in ("brood", "return") or (wanted is None and spread):
-        return _wide(table, stock, year, brood_year, spread)
-    fish = _abundance(table)
-    if wanted == "long" or (wanted is None and (age is not None or None not in (year, brood_year))):
-        if age is None and None in (year, brood_year):
-            raise table.lacks("age")
-        return Layout("long", stock, year, brood_year, age, fish)
-    if year is None:
-        raise table.error(
-            "the table is by brood year but has no ages, so the years of return are unknown",
-            "Add a column of ages (2 for pink salmon), or one of return years.",
-        )
-    return Layout("totals", stock, year, fish=fish)
+        stock, age = table.find("stock", *roles.STOCK), table.find("age", *roles.AGE)
+        layout = Layout("forecastr", stock, year, brood_year, forecastr_abundance(table), age)
+        return table, replace(layout, freshwater_age=_age_part(table, "freshwater_age"))
+
+    may_be_wide = wanted not in ("long", "totals", "spawner-recruit")
+    sets = age_sets(table) if may_be_wide else []
+    is_wide = any(not each.wording for each in sets) or table.chosen("age_columns") is not None
+    may_be_long = not is_wide and wanted not in ("totals", "spawner-recruit")
+    long = _long(table, year, brood_year, wanted) if may_be_long else None
+    return long or _one_row_a_year(table, year, brood_year, sets, wanted)
 
 
-def says_return_year(table: Table, column: int) -> bool:
-    """Whether the header is "Return year" or the like, and not a bare "Year"."""
-    return not header_keys([table.header[column]]).isdisjoint(RETURN_YEAR)
+def _years(table: Table, wanted: LayoutName | None) -> tuple[int | None, int | None]:
+    """The columns of return years and of brood years. A bare "Year" counts as the first."""
+    brood = roles.year_column(table, "brood_year", roles.BROOD_YEAR, "brood_year")
+    year = roles.year_column(table, "year", (*roles.RETURN_YEAR, *roles.YEAR), "return_year")
+    if year is None and brood is None:
+        year = roles.year_column(table, "year", roles.SEASON, "year")
+    if year is None and brood is None:
+        dated = [at for at in table.free() if roles.holds_years(table, at)]
+        hint = " If it is the brood year, write brood_year in place of year."
+        error = table.lacks("year", among=dated, hint=hint)
+        error.fixes += tuple(Fix("column", f"brood_{fix.value}") for fix in error.fixes)
+        raise error
+    if wanted in _BY_BROOD and brood is None:
+        return None, table.playing("brood_year", year)
+    if wanted in ("return", "totals") and year is None:
+        return table.playing("year", brood), None
+    return year, brood
 
 
-def _age_columns(table: Table) -> dict[int, str]:
-    taken = map(table.named, (*table.options.columns.values(), *table.options.covariates))
-    labels = {at: age_label(name) for at, name in enumerate(table.header)}
-    for at in taken:
-        labels[at] = None
-    found = {at: label for at, label in labels.items() if label is not None}
-    # R names an unnamed column X1 or X.1, so a lone age must say that it is one.
-    spelt_out = {at: label for at, label in found.items() if "age" in key(table.header[at])}
-    return found if len(found) > 1 else spelt_out
+def _age_part(table: Table, role: str) -> int | None:
+    if (column := table.chosen(role)) is None:
+        column = next(iter(roles.amounts(table, role, sure=True)), None)
+    return table.playing(role, column)
 
 
-def _wide(
-    table: Table, stock: int | None, year: int | None, brood: int | None, spread: dict[int, str]
-) -> Layout:
-    if not spread:
-        raise table.error("no column is an age class", "Name them as in Age4, 1.2 or 4_2.")
-    for at, name in enumerate(table.header):
-        is_given = name in (*table.options.covariates, *table.options.columns.values())
-        if at not in spread and not is_given and re.match(r"age(class)?\d", key(name)):
-            table.note(f"{quoted(name)} looks like an age, but is not one, and is not counted.")
-    wanted, by = table.options.layout, year if brood is None else brood
-    if wanted is None and year is not None:
-        may_be_brood = table.matching(_RECRUITS) and not says_return_year(table, year)
-        if brood is not None or may_be_brood:
+def _long(
+    table: Table, year: int | None, brood: int | None, wanted: LayoutName | None
+) -> tuple[Table, Layout] | None:
+    """A row for each age, if there is a column of ages or the two years give them."""
+    age = table.find("age", *roles.AGE)
+    if age is None and len(named := roles.meant_as(table, "age", sure=True)) == 1:
+        age = table.playing("age", named[0])
+    freshwater, ocean = _age_part(table, "freshwater_age"), _age_part(table, "ocean_age")
+    if age is None and (freshwater is None or ocean is None):
+        if None in (year, brood):
+            if wanted == "long":
+                raise table.lacks("age")
+            return None
+        ocean = None
+    elif age is not None and freshwater is not None:
+        ocean = None
+    stock = roles.stock_column(table, year, brood, age, freshwater, ocean)
+    years = [at for at in (year, brood) if at is not None]
+    by_age = next(at for at in (age, ocean, brood) if at is not None)
+    table, fish, share = fish_by_age(table, AgeRows.of(table, stock, years, by_age))
+    return table, Layout("long", stock, year, brood, fish, age, freshwater, ocean, share)
+
+
+def _one_row_a_year(
+    table: Table, year: int | None, brood: int | None, sets: list[AgeSet], wanted: LayoutName | None
+) -> tuple[Table, Layout]:
+    if year is not None and brood is not None:
+        if wanted is None:
             raise table.error(
                 "each row could be a brood year or a return year",
                 "Say which, with --layout brood or --layout return.",
+                fixes=[Fix("layout", "brood"), Fix("layout", "return")],
             )
-    total = table.chosen("fish")
-    if total is None:
-        total = next(iter(table.matching(_TOTAL)), None)
-    if wanted == "brood" or (wanted is None and brood is not None):
-        return Layout("brood", stock, None, by, fish=total, spread=spread)
-    if year is None:
-        raise table.lacks("year")
-    return Layout("return", stock, year, fish=total, spread=spread)
+        year, brood = (None, brood) if wanted in _BY_BROOD else (year, None)
+    stock = roles.stock_column(table, year, brood)
+    total = _stated_total(table)
+    runs = run_columns(table)
+    compared = runs[0] if total is None and len(runs) == 1 else total
+    mark_shares(table.top(), sets, compared)
+    sets = choose_sets(table.top(), sets, compared)
+    _note_failed_ages(table)
 
-
-def _abundance(table: Table) -> int:
-    if (chosen := table.chosen("fish")) is not None:
-        return chosen
-    candidates = table.matching(_FISH) or table.matching(SPAWNERS)
-    if len(candidates) > 1:
-        names = [table.header[at] for at in candidates]
-        raise table.error(
-            f"the abundance could be in any of {listed([quoted(n) for n in names], 'column')}",
-            f'Give each its own name and choose one, as in --column "fish={names[0]}".',
+    if sets and not sets[0].whole:
+        if total is None and compared is not None and _fills_gaps(table.top(), sets, compared):
+            total = table.playing("fish", compared)
+    elif not sets and wanted == "return" and not likeliest_fish(table):
+        raise table.error("no column is an age class", "Name them as in Age4, 1.2 or 4_2.")
+    elif total is None or not sets:
+        table = table if year is None else with_run(table)
+        if sets and not (likeliest_fish(table) if brood is None else runs):
+            raise table.error(
+                f"the ages add up to {sets[0].whole}, so they are shares and not fish",
+                "Add a column named Total, or give numbers of fish.",
+            )
+        total = fish_column(table)
+    if sets:
+        return table, Layout(
+            "return" if brood is None else "brood", stock, year, brood, total, ages=sets
         )
-    if not candidates:
-        raise table.lacks("fish", hint=" If each column is a stock, use --layout stock-columns.")
-    return candidates[0]
+    if brood is not None and (wanted or meaning(table.header[total or 0]).role != "spawners"):
+        return table, Layout("spawner-recruit", stock, None, brood, total)
+    # A brood's spawners are the escapement of its year.
+    return table, Layout("totals", stock, brood if year is None else year, fish=total)
 
 
-def _forecastr_abundance(table: Table) -> int:
-    """ForecastR's Stock_Abundance says which of the Average_ columns is forecast."""
-    if (chosen := table.chosen("fish")) is not None:
-        return chosen
-    column = table.require("Stock_Abundance")
-    kinds = {key(kind): kind for kind in table.text(column)[~table.missing(column)]}
-    if len(kinds) != 1:
-        raise table.error(
-            f"it names {len(kinds)} kinds of abundance",
-            "Write one, such as Escapement or Terminal Run, in the first row.",
-            column=column,
-        )
-    (kind,) = kinds.values()
-    return table.named(f"Average_{kind.replace(' ', '_')}")
+def _stated_total(table: Table) -> int | None:
+    if (total := table.chosen("fish")) is None:
+        named = table.matching(roles.TOTAL)
+        total = next((at for at in named if table.is_numeric(at) or not table.sample(at)), None)
+    return table.playing("fish", total)
+
+
+def _fills_gaps(table: Table, sets: list[AgeSet], column: int) -> bool:
+    """Whether a column is the sum of the ages, and is known in years when they are not."""
+    is_alone = np.isnan(sum_of(table, sets)) & (table.peek_numbers(column) > 0)
+    return bool(is_alone.any()) and abs(cover(table, sets, column) - 1) < 0.02
+
+
+def _note_failed_ages(table: Table) -> None:
+    for at in table.free():
+        name = table.header[at]
+        if re.match(r"age(class)?\d", key(name)) and (age_header(name) or ("", "other"))[1]:
+            table.reasons.setdefault(at, "it looks like an age, but is not one")
 
 
 def _stock_columns(table: Table, year: int | None) -> Layout:
-    if year is None:
-        raise table.lacks("year")
-    others = {year, *map(table.named, table.options.covariates)}
+    others = {year, *map(table.named, (*table.options.covariates, *table.options.where))}
     stocks = {at: name for at, name in enumerate(table.header) if name and at not in others}
     if not stocks:
         raise table.error("no column is a stock", "Put each stock's name above its totals.")
-    for name in stocks.values():
+    for at, name in stocks.items():
         table.named(name)  # Refuses a repeated name.
-    return Layout("stock-columns", None, year, spread=stocks)
+        table.playing(f"fish of the stock {quoted(name)}", at)
+    return Layout("stock-columns", None, year, stocks=stocks)

@@ -1,37 +1,51 @@
-"""The headers that people use for each role, and the names that they give their stocks."""
+"""The names that people give their stocks, and what they say about the species."""
+
+import re
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from salmonfc.tables.table import Integers, Objects, Table
+from salmonfc.inputs.roles import meant_as
+from salmonfc.tables.selection import rows_to_copy
+from salmonfc.tables.table import Objects, Table
 from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
 
-# These are keys (see cells.key). Where a table has several, the earliest wins.
-STOCK = (
-    *("stock", "stockname", "stocks", "population", "populationname", "pop", "river", "rivername"),
-    *("stream", "creek", "cu", "cuname", "conservationunit", "system", "watershed", "stockid"),
+_PINK = re.compile(
+    r"(?<![a-z])(pinks?|gorbuscha|humpy|pk[eo]?)(?![a-z]| (creek|river|lake))", re.IGNORECASE
 )
-RETURN_YEAR = ("returnyear", "runyear", "returnyr", "runyr", "retyear", "retyr", "ry")
-BROOD_YEAR = ("broodyear", "broodyr", "brood", "by")
-YEAR = ("year", "yr", "years", "calendaryear", "season", "date")
+_OTHER_SPECIES = re.compile("sockeye|chinook|coho|chum|steelhead", re.IGNORECASE)
 
 
-def rows_to_copy(values: NDArray[np.generic], blank: NDArray[np.bool_]) -> Integers | None:
-    """Each row's source, if a value is written only at the head of its block of rows."""
-    if blank[0] or ((values[1:] == values[:-1]) & ~blank[1:]).any():
-        return None
-    return np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+def pink_stocks(table: Table, cells: pd.DataFrame) -> set[str]:
+    """The stocks that a column of species, or else their names or the title, call pink salmon."""
+    firsts = cells.drop_duplicates("stock")
+    names = firsts["stock"].tolist()
+    column = table.chosen("species")
+    if column is None:
+        column = table.playing("species", next(iter(meant_as(table, "species")), None))
+    if column is None:
+        around = " ".join([*table.titles, *table.header])
+        labels = [f"{name}, {around}" for name in names]
+    else:
+        species = pd.Series(table.text(column))
+        labels = species.mask(species == "").ffill().fillna("")[firsts["row"]].tolist()
+    return {
+        name
+        for name, label in zip(names, labels, strict=True)
+        if _PINK.search(label) and not _OTHER_SPECIES.search(label)
+    }
 
 
-def stock_names(table: Table, column: int, *, is_forecastr: bool = False) -> Objects:
+def stock_names(table: Table, column: int | None, *, is_forecastr: bool = False) -> Objects:
     """Each row's stock. Spellings that differ only in case or spaces are one stock.
 
     A name may be written once, at the head of its rows. "NA" is a name, except in a ForecastR
-    file, which R pads with it.
+    file, which R pads with it. With no column, the one stock is named after its file or sheet.
     """
+    if column is None:
+        return np.full(len(table), table.name, dtype=object)
     names = table.text(column)
     blank = table.missing(column) if is_forecastr else names == ""
     table.refuse(names == "=formula", column, "is not a name", "Write the stock's name.")

@@ -1,87 +1,144 @@
 """A user's record of past forecasts and their outcomes."""
 
-from collections.abc import Set as AbstractSet
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs.names import RETURN_YEAR, STOCK, YEAR, stock_names
+from salmonfc.arrays import Floats
+from salmonfc.inputs import roles
+from salmonfc.inputs.abundance import other_numbers
+from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.tables.headers import scale_of
+from salmonfc.inputs.shapes import usual_shape
+from salmonfc.inputs.words import meaning
+from salmonfc.tables.cells import text_of
+from salmonfc.tables.grid import Row
+from salmonfc.tables.headers import keys_and_roles, scale_of, years_across
+from salmonfc.tables.options import Fix
+from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import MAX_FISH, Floats, Table, read_table
-from salmonfc.wording import listed
+from salmonfc.tables.table import MAX_FISH, ColumnUse, Table
+from salmonfc.wording import listed, quoted
 
 __all__ = ["read_records"]
 
-_HEADERS = {
-    "stock": STOCK,
-    "year": (*YEAR[:-2], *RETURN_YEAR, "forecastyear", *YEAR[-2:]),
+_YEARS = (*roles.YEAR, *roles.RETURN_YEAR, "forecastyear", *roles.SEASON)
+_AMOUNTS = {
     "forecast": ("forecast", "forecasts", "preseasonforecast", "preseason", "predicted"),
     "observed": ("observed", "obs", "actual", "postseasonestimate", "postseason"),
 }
 
 
 def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
-    """Read forecast records from a CSV, TSV or xlsx file, or check those in a frame.
+    """Read forecast records from a text table or a workbook, or check those in a frame.
 
     Returns:
         ``stock, year, forecast, observed``, with the stocks in the file's order and their years
         ascending. ``observed`` is NaN where there is no outcome yet. ``attrs["notes"]`` holds
-        sentences on anything that was assumed or left out.
+        sentences on anything that was assumed or left out, and ``attrs["simulated"]`` whether a
+        line above the header calls the numbers simulated.
 
     Raises:
         InputError: For a missing column, a duplicate row, or a value that is not a positive number.
     """
-    table = read_table(source, options or ReadOptions(), is_header=_is_header)
-    table.allow_roles(*_HEADERS)
-    found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
-    columns = {role: column for role, column in found.items() if column is not None}
-    if missing := [role for role in found if role not in columns]:
-        raise table.lacks(*missing)
+    options = options or ReadOptions()
+    is_header_row = partial(is_header, options=options)
+    tables = read_tables(source, options, is_header_row=is_header_row, knows=roles.is_understood)
+    return records_from(tables)[0]
 
-    if scale_of(table.header[columns["forecast"]]) != scale_of(table.header[columns["observed"]]):
+
+def is_header(row: Row, options: ReadOptions) -> bool:
+    """Whether a row names a year and forecasts, or a year and a value that rows may label."""
+    keys = keys_and_roles(row, options)
+    meanings = {meaning(text_of(cell)).role for cell in row}
+    if keys.isdisjoint(_YEARS) and meanings.isdisjoint(("year", "return_year")):
+        return bool(years_across(row))
+    return "forecast" in keys or not meanings.isdisjoint(("forecast", "count", "run"))
+
+
+def holds_records(table: Table) -> bool:
+    """Whether a table has forecasts and outcomes, as its columns or as the labels of its rows."""
+    labels = [table.header, table.options.columns]
+    labels += [map(text_of, table.sample(at)) for at in range(min(len(table.header), 30))]  # type: ignore[misc]
+    found = [
+        {meaning(name).role for name in names if name[:5].lower() != "pred_"} for names in labels
+    ]
+    if "forecast" in found[0] and not table.matching(roles.FISH):
+        return not roles.amounts(table, "spawners")
+    return "forecast" in found[1] or any({"forecast", "observed"} <= each for each in found)
+
+
+def records_from(tables: Sequence[Table]) -> tuple[pd.DataFrame, list[ColumnUse]]:
+    """The records of one table or of several sheets, and what became of their columns."""
+    shaped = [usual_shape(table, (*_AMOUNTS, "run"), _positive) for table in tables]
+    records = pd.concat([*map(_read, shaped)], ignore_index=True)
+    if len(tables) > 1 and (repeats := records[records.duplicated(["stock", "year"])]).size:
+        stock, year = repeats.iloc[0][["stock", "year"]]
+        fixes = [Fix("sheet", str(table.sheet)) for table in tables]
+        remedy = f"Delete one, or read one sheet at a time, as in {fixes[0]}."
+        raise tables[0].error(f"{stock} {year} is on two sheets", remedy, fixes=fixes)
+    order = np.lexsort((records["year"], pd.factorize(records["stock"])[0]))
+    records = records.iloc[order].reset_index(drop=True)
+    records.attrs["notes"] = notes_of(shaped)
+    records.attrs["simulated"] = any(table.simulated for table in tables)
+    return records, list(dict.fromkeys(use for table in shaped for use in table.uses()))
+
+
+def _read(table: Table) -> pd.DataFrame:
+    table.allow_roles("stock", "year", *_AMOUNTS)
+    year = roles.year_column(table, "year", _YEARS, "year", "return_year")
+    forecast, observed = (_amount_column(table, role) for role in _AMOUNTS)
+    if year is None or forecast is None or observed is None:
+        found = {"year": year, "forecast": forecast, "observed": observed}
+        among = other_numbers(table)
+        among = [at for at in among if roles.holds_years(table, at) == (year is None)]
+        raise table.lacks(*(role for role in found if found[role] is None), among=among)
+    if scale_of(table.header[forecast]) != scale_of(table.header[observed]):
         raise table.error(
             "the headers give forecasts and outcomes in different units",
             "Put both in the same unit, and name it in both headers or in neither.",
         )
 
-    stocks, years = stock_names(table, columns["stock"]), table.years(columns["year"])
-    forecast = _positive(table, columns["forecast"], "Correct it, or delete the row.")
-    observed = _positive(
-        table, columns["observed"], "Correct it, or leave it empty if there is no outcome yet."
+    stock = roles.stock_column(table, year)
+    records = pd.DataFrame({"stock": stock_names(table, stock), "year": table.years(year)})
+    records["forecast"] = _positive(
+        table, forecast, "Correct it, or leave it empty if none was made."
     )
-    table.refuse_duplicates({"stock": stocks, "year": years})
-    unused = np.isnan(forecast) & np.isnan(observed)
-    table.refuse(
-        np.isnan(forecast) & (~unused | unused.all()),
-        columns["forecast"],
-        "is not a positive number",
-        "Give the forecast, or delete the row if none was made.",
+    records["observed"] = _positive(
+        table, observed, "Correct it, or leave it empty if there is no outcome yet."
     )
-    if unused.any():
-        rows = listed(table.row_numbers[unused], "row")
-        table.note(f"Left out for having neither forecast nor outcome: {rows}.")
+    table.refuse_duplicates(dict(records[["stock", "year"]]), *["stock"] * (stock is None))
+    unmade = records["forecast"].isna()
+    if unmade.all():
+        raise table.error("there are no forecasts", "Fill them in.", column=forecast)
+    if unmade.any():
+        table.note(f"Left out for having no forecast: {listed(table.row_numbers[unmade], 'row')}.")
 
-    records = pd.DataFrame(
-        {"stock": stocks, "year": years, "forecast": forecast, "observed": observed}
-    )[~unused]
+    records = records[~unmade]
     outcome_years = records["year"].where(records["observed"].notna())
     passed = records["year"] < outcome_years.groupby(records["stock"]).transform("max")
     if len(gaps := records.index[passed & outcome_years.isna()]):
         rows = listed(table.row_numbers[gaps], "row")
         table.note(f"There is no outcome in {rows}, although later years have one.")
-    order = np.lexsort((records["year"], pd.factorize(records["stock"])[0]))
-    records = records.iloc[order].reset_index(drop=True)
-    records.attrs["notes"] = tuple(table.notes)
     return records
 
 
-def _is_header(keys: AbstractSet[str]) -> bool:
-    return all(not keys.isdisjoint(aliases) for aliases in _HEADERS.values())
+def _amount_column(table: Table, role: str) -> int | None:
+    if (column := table.find(role, *_AMOUNTS[role])) is not None:
+        return column
+    fits = roles.amounts(table, role)
+    if not fits and role == "observed":
+        fits = roles.amounts(table, "run", sure=True)
+    if len(fits) != 1:
+        return None
+    if meaning(name := table.header[fits[0]]) != (role, True):
+        table.note(f"{quoted(name)} was read as {role!r}. If not, use --column {role}=HEADER.")
+    return table.playing(role, fits[0])
 
 
-def _positive(table: Table, column: int, remedy: str) -> Floats:
+def _positive(table: Table, column: int, remedy: str = "Correct it, or leave it empty.") -> Floats:
     values = table.numbers(column)
     table.refuse(values <= 0, column, "is not a positive number", remedy)
     absurd = (values > MAX_FISH) | (values < 1 / MAX_FISH)

@@ -1,27 +1,31 @@
 """A user's table of abundance, in any of the usual layouts, as a :class:`Dataset`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
-from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from salmonfc.history import Dataset
+from salmonfc.inputs import checks as data_checks
 from salmonfc.inputs.ages import NOTATION_IN_WORDS
-from salmonfc.inputs.checks import DataCheck, check_totals, for_years
-from salmonfc.inputs.counts import UNKNOWN, Counts, read_counts
+from salmonfc.inputs.checks import DataCheck, for_years
+from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summed_parts
 from salmonfc.inputs.extras import LAGS, read_extras
-from salmonfc.inputs.layouts import Layout, is_header, recognise
+from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, recognise
+from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted, with_catch
 from salmonfc.inputs.names import stock_names
-from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
+from salmonfc.inputs.roles import is_understood
+from salmonfc.inputs.row_years import by_return_year, settle_year
+from salmonfc.inputs.shapes import usual_shape
 from salmonfc.inputs.totals import returns_and_totals
 from salmonfc.tables.cells import key
+from salmonfc.tables.options import Fix
+from salmonfc.tables.pipeline import read_tables
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import Table, read_table
-from salmonfc.wording import listed
+from salmonfc.tables.table import ColumnUse, Table
+from salmonfc.wording import listed, quoted
 
 __all__ = ["StockFile", "read_stocks"]
 
@@ -32,6 +36,7 @@ _LAYOUT_IN_WORDS = {
     "return": "a wide return table",
     "totals": "a table of totals",
     "stock-columns": "a table of totals with a column for each stock",
+    "spawner-recruit": "a spawner-recruit table",
 }
 
 
@@ -52,6 +57,7 @@ class StockFile:
             every year is a brood year.
         forecast_years: The year that each stock would be forecast for if it were alone.
         simulated: Whether a line above the header says that the numbers are simulated.
+        columns: Each column's role, or why it was not used.
     """
 
     dataset: Dataset
@@ -59,15 +65,16 @@ class StockFile:
     forecast_year: int
     checks: tuple[DataCheck, ...]
     abundance: str
-    counted: Literal["run", "escapement", "catch", "recruits"] = "run"
+    counted: Counted = "run"
     forecast_years: Mapping[str, int] = field(default_factory=dict)
     simulated: bool = False
+    columns: tuple[ColumnUse, ...] = ()
 
 
 def read_stocks(
     source: Source, options: ReadOptions | None = None, *, as_of: int | None = None
 ) -> StockFile:
-    """Read one stock or many from a CSV, TSV or xlsx file, or from a frame.
+    """Read one stock or many from a text table, a workbook or a frame.
 
     Args:
         as_of: A year to be forecast. Earlier years are read as if the table ended there, so that
@@ -77,18 +84,69 @@ def read_stocks(
         InputError: If the table is faulty or ambiguous. The message gives the row and a remedy.
     """
     options = options or ReadOptions()
-    table = read_table(source, options, is_header_row=partial(is_header, options=options))
-    layout = recognise(table)
-    counts = read_counts(table, layout, _stocks(table, layout, source))
-    cells = counts.cells
-    checks: list[DataCheck] = []
-    extras = read_extras(table, layout, cells)
+    is_header_row = partial(is_header, options=options)
+    tables = read_tables(source, options, is_header_row=is_header_row, knows=is_understood)
+    return stocks_from(tables, options, as_of)
+
+
+def stocks_from(
+    tables: Sequence[Table], options: ReadOptions, as_of: int | None = None
+) -> StockFile:
+    files = [_read(table, options, as_of) for table in tables]
+    return files[0] if len(files) == 1 else _together(files, tables)
+
+
+def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
+    table = usual_shape(table, QUANTITIES, Table.counts)
+    table, layout = recognise(table, options.layout)
+    names = stock_names(table, layout.stock, is_forecastr=layout.name == "forecastr")
+    counts = read_counts(
+        table, layout, pd.Categorical.from_codes(*pd.factorize(names)), options.ages
+    )
+    layout = settle_year(table, layout, counts.cells, options)
+    cells = by_return_year(table, layout, counts.cells, options.return_age)
+    extras = read_extras(table, layout, cells, are_lagged=options.covariate_lag == ALREADY_LAGGED)
+    cells = summed_parts(table, cells)
 
     stated_year = _stated_year(table) if layout.name == "forecastr" else None
+    returns, totals, checks = _totals(table, cells, stated_year, as_of)
+    is_by_brood = layout.year is None and bool((cells["age"] == ALL_AGES).all())
+    counted = "recruits" if is_by_brood else what_is_counted(table, layout)
+    alternate = data_checks.alternate_runs(totals)
+    years = _forecast_years(totals, alternate, stated_year)
+    year = stated_year or _first_due(years, totals)
+
+    checks += data_checks.check_totals(totals, stated_year, alternate)
+    checks += data_checks.check_age_shares(returns)
+    if "spawners" in extras and counted == "run":
+        checks += data_checks.check_spawners(totals, extras["spawners"])
+    order = {stock: at for at, stock in enumerate(cells["stock"].cat.categories)}
+    for stock in order.keys() - years.keys():
+        checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))
+    checks.sort(key=lambda check: order[check.stock])
+
+    frames = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
+    return StockFile(
+        _dataset({kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}),
+        _in_words(layout, counts, len(years)),
+        year,
+        (*_file_checks(table, layout, counted, options), *checks),
+        abundance_name(table, layout, counted),
+        counted,
+        years,
+        table.simulated,
+        tuple(table.uses()),
+    )
+
+
+def _totals(
+    table: Table, cells: pd.DataFrame, stated_year: int | None, as_of: int | None
+) -> tuple[pd.DataFrame, pd.DataFrame, list[DataCheck]]:
+    ignored: list[DataCheck] = []
     if stated_year is not None:
         late = cells["year"] >= stated_year
         message = "Abundance in {years} was ignored: it is not before the file's forecasting year."
-        checks.extend(for_years("ignored", message, cells[late & cells["fish"].notna()]))
+        ignored.extend(for_years("ignored", message, cells[late & cells["fish"].notna()]))
         cells = cells[~late]
     returns, totals, found = returns_and_totals(cells, may_be_unreturned=stated_year is None)
     if as_of is not None and cells["year"].min() < as_of <= cells["year"].max():
@@ -101,36 +159,70 @@ def read_stocks(
             + (f", before the forecasting year {stated_year}" if stated_year else ""),
             "Fill in the counts, with 0 where no fish came.",
         )
-    forecast_year = stated_year or int(totals["year"].max()) + 1
-    checks += [*found, *check_totals(totals, forecast_year)]
-    order = {stock: at for at, stock in enumerate(cells["stock"].cat.categories)}
-    for stock in order.keys() - set(totals["stock"].unique()):
-        checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))
-    checks.sort(key=lambda check: order[check.stock])
+    return returns, totals, ignored + found
 
-    tables = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
-    tidy = {kind: _tidy(frame) for kind, frame in tables.items() if len(frame)}
-    dataset = Dataset(tidy, {kind: lag for kind, lag in LAGS.items() if kind in tidy})
-    return StockFile(
-        dataset,
-        _in_words(layout, counts, len(dataset.stocks)),
-        forecast_year,
-        (*_file_checks(table, layout), *checks),
-        _abundance(table, layout),
-        forecast_years={
-            str(stock): stated_year or int(last) + 1
-            for stock, last in totals.groupby("stock", observed=True)["year"].max().items()
-        },
+
+def _forecast_years(
+    totals: pd.DataFrame, alternate: Mapping[str, int], stated_year: int | None
+) -> dict[str, int]:
+    """The year after each stock's last total, or the next if it skips every other year."""
+    by_stock = totals.groupby("stock", observed=True)["year"]
+    skips = (totals["year"] % 2).groupby(totals["stock"], observed=True).nunique() == 1
+    skipping = alternate.keys() & set(skips.index[skips])
+    return {
+        str(stock): stated_year or int(last) + 1 + (stock in skipping)
+        for stock, last in by_stock.max().items()
+    }
+
+
+def _first_due(years: Mapping[str, int], totals: pd.DataFrame) -> int:
+    """The first year after the table's last in which some stock is due."""
+    last = totals["year"].max()
+    return min(year for year in years.values() if year > last)
+
+
+def _dataset(tables: dict[str, pd.DataFrame]) -> Dataset:
+    return Dataset(tables, {kind: lag for kind, lag in LAGS.items() if kind in tables})
+
+
+def _together(files: list[StockFile], tables: Sequence[Table]) -> StockFile:
+    """The stocks of several sheets. Each sheet is read by itself, so their columns may differ."""
+    first = files[0]
+    homes: dict[str, Table] = {}
+    for file, table in zip(files, tables, strict=True):
+        fixes = [Fix("sheet", str(each.sheet)) for each in (tables[0], table)]
+        remedy = f"Read one sheet at a time, as in {fixes[0]}."
+        if file.counted != first.counted:
+            cause = f"this counts {file.counted}, but {tables[0].sheet!r} counts {first.counted}"
+            raise table.error(cause, remedy, fixes=fixes)
+        for stock in file.dataset.stocks:
+            if (home := homes.setdefault(stock, table)) is not table:
+                raise table.error(f"{quoted(stock)} is in {home.sheet!r} too", remedy, fixes=fixes)
+
+    kinds = dict.fromkeys(kind for file in files for kind in file.dataset.tables)
+    merged = {
+        kind: pd.concat([file.dataset.tables.get(kind) for file in files], ignore_index=True)
+        for kind in kinds
+    }
+    checks = [
+        check
+        if check.stock or all(check in other.checks for other in files)
+        else replace(check, message=f"Sheet {table.sheet!r}: {check.message}")
+        for file, table in zip(files, tables, strict=True)
+        for check in file.checks
+    ]
+    years = {stock: year for file in files for stock, year in file.forecast_years.items()}
+    layouts = dict.fromkeys(file.layout.rpartition(" (")[0] for file in files)
+    return replace(
+        first,
+        dataset=_dataset(merged),
+        layout=f"{' or '.join(layouts)} on each of {len(files)} sheets ({len(homes):,} stocks)",
+        forecast_year=_first_due(years, merged["totals"]),
+        checks=tuple(dict.fromkeys(checks)),
+        forecast_years=years,
+        simulated=any(file.simulated for file in files),
+        columns=tuple(dict.fromkeys(use for file in files for use in file.columns)),
     )
-
-
-def _stocks(table: Table, layout: Layout, source: Source) -> pd.Categorical:
-    """Each row's stock, in the file's order. A stock without a name takes the file's."""
-    if layout.stock is None:
-        name = "Stock" if isinstance(source, pd.DataFrame) else Path(source).stem
-        return pd.Categorical.from_codes(np.zeros(len(table), dtype=int), [name])
-    names = stock_names(table, layout.stock, is_forecastr=layout.name == "forecastr")
-    return pd.Categorical.from_codes(*pd.factorize(names))
 
 
 def _stated_year(table: Table) -> int | None:
@@ -147,34 +239,38 @@ def _stated_year(table: Table) -> int | None:
 
 def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.sort_values([c for c in ("stock", "year", "age", "freshwater_age") if c in frame])
-    if "freshwater_age" in frame and (frame["freshwater_age"] == UNKNOWN).all():
-        frame = frame.drop(columns="freshwater_age")
+    if "freshwater_age" in frame and (unknown := frame["freshwater_age"] == UNKNOWN).any():
+        frame = frame.assign(freshwater_age=frame["freshwater_age"].mask(unknown))
+        frame = frame.dropna(axis=1, how="all")
     if "name" in frame:
         frame = frame[["stock", "year", "name", "value"]]
     return frame.astype({"stock": str}).reset_index(drop=True)
 
 
-def _file_checks(table: Table, layout: Layout) -> list[DataCheck]:
-    checks = [DataCheck("assumption", note) for note in table.notes]
+def _file_checks(
+    table: Table, layout: Layout, counted: Counted, options: ReadOptions
+) -> Iterator[DataCheck]:
+    yield from (DataCheck("assumption", note) for note in table.notes)
+    if counted == "escapement" and (fix := with_catch(table, layout)):
+        message = f"This is escapement only. To add the catch and forecast the run, use {fix}."
+        yield DataCheck("escapement only", message)
+    for column, role in table.roles.items():
+        if role == "covariate":
+            message = f"{quoted(table.header[column])} was taken to be measured in its row's year"
+            advice = f" If it is lagged already, use {Fix('covariate-lag', ALREADY_LAGGED)}."
+            message += ", and known after it." + advice * (options.covariate_lag is None)
+            yield DataCheck("assumption" if options.covariate_lag else "covariate timing", message)
     unused = table.unused()
     if layout.name == "forecastr":
         unused = [name for name in unused if not key(name).startswith("stock")]
     if unused:
-        message = f"Not used: {listed(unused, 'column', most=12)}."
-        checks.append(DataCheck("ignored", message))
-    return checks
+        yield DataCheck("ignored", f"Not used: {listed(unused, 'column', most=12)}.")
 
 
 def _in_words(layout: Layout, counts: Counts, stocks: int) -> str:
     words = _LAYOUT_IN_WORDS[layout.name]
-    if counts.notation:
-        words += f" with {NOTATION_IN_WORDS[counts.notation]}"
+    if counts.notations:
+        words += f" with {listed([NOTATION_IN_WORDS[notation] for notation in counts.notations])}"
     elif layout.name in ("forecastr", "long"):
         words += " without ages"
     return f"{words} ({stocks:,} stock{'s' * (stocks > 1)})"
-
-
-def _abundance(table: Table, layout: Layout) -> str:
-    if layout.spread or layout.fish is None:
-        return "Return"
-    return table.header[layout.fish].removeprefix("Average_").replace("_", " ")

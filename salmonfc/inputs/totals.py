@@ -12,6 +12,8 @@ __all__: list[str] = []
 MINOR_SHARE = 0.05
 _NEGLIGIBLE_SHARE = 0.005
 _TOTAL_TOLERANCE = 0.01
+# A share of the largest count, so that the unit does not matter: 0.01 fish in 13 million.
+_PLACEHOLDER = 7.5e-10
 _CLASS = ["stock", "age", "freshwater_age"]
 _YEAR = ["stock", "year"]
 
@@ -42,6 +44,9 @@ def returns_and_totals(
     hollow &= years["summed"].notna() | may_be_unreturned
     years["fish"] = years["stated"].mask(hollow).fillna(years["summed"].where(complete))
 
+    # Each age is rounded to the table's own step, which is one fish only if that is its unit.
+    steps = np.diff(np.unique(cells["fish"].iloc[:10_000]))
+    rounding = 2.001 * steps.min() if len(steps) else 0
     findings = (
         (
             "unreturned ages",
@@ -64,7 +69,7 @@ def returns_and_totals(
             "The stated total is not the sum of the ages in {years}. The stated total is used.",
             complete
             & years["stated"].notna()
-            & ~np.isclose(years["stated"], years["summed"], rtol=_TOTAL_TOLERANCE, atol=2),
+            & ~np.isclose(years["stated"], years["summed"], rtol=_TOTAL_TOLERANCE, atol=rounding),
         ),
     )
     for topic, message, rows in findings:
@@ -80,7 +85,7 @@ def _without_placeholders(
     """Drop absent age classes, and zeros that only fill the corners of the table."""
     largest = returns.groupby("stock", observed=True)["fish"].transform("max")
     # Run reconstructions write an absent class as 1e-10 or so.
-    fish = returns["fish"].mask(returns["fish"] < np.minimum(0.01, 1e-7 * largest), 0.0)
+    fish = returns["fish"].mask(returns["fish"] < _PLACEHOLDER * largest, 0.0)
     returns = returns.assign(fish=fish)
     returns = returns[returns.groupby(_CLASS, observed=True)["fish"].transform("max") > 0]
 

@@ -1,6 +1,6 @@
 """WDFW's joined table of coho spawners, catch, smolts and tags: a row for each stock and year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,9 @@ from salmonfc.errors import InputError
 from salmonfc.history import Dataset
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import Table, read_table
+from salmonfc.tables.table import Table
 
 __all__ = ["coho_dataset", "read_joined_table", "wdfw_lags"]
 
@@ -53,17 +54,44 @@ def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.
         latitude, longitude, habitat_km, hatchery_tags``. Smolts and tags carry the year of ocean
         entry. ``attrs["notes"]`` lists the assumptions made in reading.
     """
-    table = read_table(source, options or ReadOptions(), is_header=lambda keys: "year" in keys)
+    tables = read_tables(source, options or ReadOptions(), is_header=lambda keys: "year" in keys)
+    return joined_from(tables)
+
+
+def holds_joined_table(table: Table) -> bool:
+    """Whether a table has the habitat or the tags that only the coho model reads."""
+    return any(
+        role in table.options.columns or table.matching([role, *_HEADERS[role]])
+        for role in ("habitat_km", "tags_released")
+    )
+
+
+def joined_from(tables: Sequence[Table]) -> pd.DataFrame:
+    """The rows of one table, or of several sheets that each hold other stocks."""
+    sheets = [_read(table) for table in tables]
+    seen: set[str] = set()
+    for table, rows in zip(tables, sheets, strict=True):
+        if again := seen.intersection(rows["stock"]):
+            raise table.error(f"{min(again)!r} is on another sheet too", "Keep it on one.")
+        seen.update(rows["stock"])
+    rows = pd.concat(sheets).sort_values(["stock", "year"], ignore_index=True)
+    rows.attrs["notes"] = notes_of(tables)
+    return rows
+
+
+def _read(table: Table) -> pd.DataFrame:
     table.allow_roles(*_HEADERS)
     found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
     columns = {role: column for role, column in found.items() if column is not None}
     needed = [role for role in _HEADERS if role not in _OPTIONAL]
+    if table.name == table.sheet:
+        needed.remove("stock")
     if "tags_released" in columns or "tags_recovered" in columns:
         needed += ["tags_released", "tags_recovered", "hatchery_tags"]
     if lacking := [role for role in needed if role not in columns]:
         raise table.lacks(*lacking)
 
-    rows = pd.DataFrame({"stock": stock_names(table, columns["stock"]).astype(str)})
+    rows = pd.DataFrame({"stock": stock_names(table, columns.get("stock")).astype(str)})
     rows["stock_id"] = _stock_ids(table, columns.get("stock_id"), rows["stock"])
     rows["year"] = table.years(columns["year"])
     table.refuse_duplicates({"stock": rows["stock"], "year": rows["year"]})
@@ -78,8 +106,6 @@ def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.
 
     if zeros := int((rows[["spawners", "catch", "smolts"]] == 0).to_numpy().sum()):
         table.note(f"Counts of zero ({zeros} in all) are left out: the model works with logs.")
-    rows = rows.sort_values(["stock", "year"], ignore_index=True)
-    rows.attrs["notes"] = tuple(table.notes)
     return rows
 
 

@@ -1,4 +1,5 @@
-"""Any file to named columns of cells: text, workbooks, numerals and headers.
+"""Any file to named columns of cells. Nothing here knows about salmon.
 
-Nothing here knows about salmon.
+``pipeline`` runs the stages in turn: ``sources`` (bytes to grids of cells), ``headers``,
+``side_tables``, ``rows``, and ``selection`` (the user's rows and sums). The result is a ``Table``.
 """

@@ -11,12 +11,15 @@ FIRST_YEAR, LAST_YEAR = 1800, 2200
 
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "\\n"}
-    | {".", "-", "--", "---", "–", "—"}
+    | {".", "-", "--", "---", "–", "—", "?", "n/d", "nc", "ns", "unk", "unknown", "tbd"}
+    | {f"no {thing}" for thing in ("count", "data", "estimate", "forecast", "survey")}
 )
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 )
 _EXCEL_TEXT = re.compile(r'="(.*)"')
+# As in 1,234*, 1,234 a/, 1,234 (b) and 2023a. Later letters could be units, such as k and m.
+_FOOTNOTED = re.compile(r"(.*\d) ?(?:(?:[*†‡ᵃᵇᶜᵈᵉ]|[a-h]/|[(\[][a-h][)\]]){1,3}|[a-e])")
 _YEAR = re.compile(r"\+?0*(\d)[,. ']?(\d{3})(?:[.,]0+)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d[.,]\d*e\+?0*3", re.ASCII | re.IGNORECASE)
 _DATE = re.compile(
@@ -63,6 +66,12 @@ def plain(cell: object) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
 
 
+def without_footnote(cell: object) -> object:
+    """A number or a year without the footnote mark that follows it."""
+    found = isinstance(cell, str) and len(cell) < 40 and _FOOTNOTED.fullmatch(text_of(cell))
+    return found[1] if found else cell
+
+
 def key(cell: object) -> str:
     """A header reduced to lower-case letters and digits, so that its spellings compare equal."""
     return "".join(filter(str.isalnum, plain(cell).casefold()))
@@ -77,7 +86,7 @@ def year_of(cell: object) -> int | None:
     if isinstance(cell, date):
         year = cell.year
     else:
-        text = plain(cell).removeprefix("'")
+        text = plain(without_footnote(cell)).removeprefix("'")
         if found := _YEAR.fullmatch(text):
             year = int(found[1] + found[2])
         elif found := _DATE.fullmatch(text):

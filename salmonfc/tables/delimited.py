@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from salmonfc.errors import InputError
 from salmonfc.tables import grid
 from salmonfc.tables.grid import Grid, HeaderTest, Row, find_header, is_blank, too_large
+from salmonfc.tables.options import Fix, TableError
 
 __all__: list[str] = []
 
@@ -26,6 +26,7 @@ _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _DELIMITERS = ",\t;| "
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\n])"?[,;\t ]*\n', re.IGNORECASE)
 _SAVE_AS_UTF8 = "Save it as 'CSV UTF-8', or name its encoding, as in --encoding cp1251."
+_CODE_PAGES = ("cp1251", "cp1252", "cp932", "mac-roman")
 # Other scripts, read as Western European, come out as runs of accents and symbols.
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{3}|[a-z][ŽŒ‡‰ƒ]")
 
@@ -64,20 +65,22 @@ def _marked_encoding(data: bytes) -> str | None:
 def _decode(data: bytes, source: str, given: str | None) -> tuple[str, list[str]]:
     stated = _marked_encoding(data) or given
     if not stated and len(_CONTROL_BYTE.findall(data[:2000])) > len(data[:2000]) / 25:
-        raise InputError(f"{source}: this is not a text file. Save the table as CSV or xlsx.")
+        raise TableError(f"{source}: this is not a text file. Save the table as CSV or xlsx.")
     try:
         return data.decode(stated or "utf-8"), []
     except LookupError:
-        raise InputError(f"There is no text encoding named {given!r}. {_SAVE_AS_UTF8}") from None
+        raise TableError(f"There is no text encoding named {given!r}. {_SAVE_AS_UTF8}") from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
     row = len(data[: start + 1].splitlines())
     western = "" if stated else data.decode("cp1252", errors="replace")
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
     if stated or partly_utf8 or "\ufffd" in western or _NOT_WESTERN.search(western):
-        raise InputError(
+        raise TableError(
             f"{source}, row {row}: the text is not in the encoding {stated or 'UTF-8'}. "
-            + _SAVE_AS_UTF8
+            + _SAVE_AS_UTF8,
+            row,
+            fixes=[Fix("encoding", name) for name in _CODE_PAGES if _decodes(data, name)],
         )
     word = re.split(r'[,;\t"\r\n]', western[max(start - 20, 0) : start])[-1]
     word += re.split(r'[,;\t"\r\n]', western[start : start + 20])[0]
@@ -85,6 +88,10 @@ def _decode(data: bytes, source: str, given: str | None) -> tuple[str, list[str]
         f"The file is not UTF-8, so it was read as Windows-1252, which gives {word!r} in row "
         f"{row}. If that is wrong, use --encoding."
     ]
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    return "\ufffd" not in data.decode(encoding, errors="replace")
 
 
 def _rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Row]]:
@@ -108,9 +115,10 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Row]]:
             number = start
             raise csv.Error
     except csv.Error:
-        raise InputError(
+        raise TableError(
             f'{source}, row {number}: a cell opens a quotation (") and does not close it, or is '
-            "far too long. Close or remove the quotation mark."
+            "far too long. Close or remove the quotation mark.",
+            number,
         ) from None
 
 
@@ -125,7 +133,7 @@ def _find_delimiter(start: str, is_header: HeaderTest) -> str:
     splits: dict[str, int] = {}
     for delimiter in _DELIMITERS:
         rows: list[Row] = []
-        with suppress(InputError):
+        with suppress(TableError):
             rows.extend(r for _, r in islice(_rows(start, delimiter, ""), grid.HEADER_SEARCH_ROWS))
         if delimiter == " " and any(splits.values()):
             break

@@ -5,9 +5,9 @@ from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field
 from itertools import islice
 
-from salmonfc.errors import InputError
-from salmonfc.tables.cells import key, text_of
+from salmonfc.tables.cells import is_missing, text_of
 from salmonfc.tables.numerals import is_number
+from salmonfc.tables.options import TableError
 
 __all__: list[str] = []
 
@@ -23,17 +23,22 @@ KeysTest = Callable[[AbstractSet[str]], bool]
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of cells, each with the number that an editor shows beside it. Blank is ``""``."""
+    """Rows of cells, each with the number that an editor shows beside it. Blank is ``""``.
+
+    ``sheet`` is the name of a workbook's sheet, and ``sheets`` are the names of all that it shows.
+    """
 
     source: str
     rows: list[Row]
     numbers: list[int]
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
 
 
-def too_large(source: str, what: str) -> InputError:
-    return InputError(
+def too_large(source: str, what: str) -> TableError:
+    return TableError(
         f"{source}: {what}. The limits are {MAX_BYTES // 1024**2} MB (a workbook is measured "
         f"unpacked), {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns. "
         "Keep only the stocks and columns that you need, or split the file."
@@ -44,17 +49,30 @@ def is_blank(row: Row) -> bool:
     return not any(map(text_of, row))
 
 
+def filled(row: Row) -> list[str]:
+    """The texts of the cells that are not blank."""
+    return list(filter(None, map(text_of, row)))
+
+
 def find_header(rows: Sequence[Row], is_header: HeaderTest) -> int | None:
-    """The position of the first row that passes the test, below any titles and comments."""
-    passing = [at for at, row in enumerate(islice(rows, HEADER_SEARCH_ROWS)) if is_header(row)]
-    uncommented = [at for at in passing if not text_of(rows[at][0]).startswith("# ")]
-    return next(iter(uncommented or passing), None)
+    """The position of the row that passes the test, below any titles and comments.
+
+    A title may pass too, so this is the fullest such row before the first numbers.
+    """
+    passing: list[int] = []
+    commented: list[int] = []
+    for at, row in enumerate(islice(rows, HEADER_SEARCH_ROWS)):
+        if is_header(row):
+            (commented if text_of(row[0]).startswith("# ") else passing).append(at)
+        elif passing and any(map(is_number, row)):
+            break
+    return max(passing or commented[:1], key=lambda at: len(filled(rows[at])), default=None)
 
 
 def likeliest_header(rows: Sequence[Row]) -> int:
     """The row with most words in it, for saying which columns a table has and lacks."""
     words = [
-        sum(bool(key(cell)) and not is_number(cell) for cell in row)
+        sum(-1 if is_number(cell) else not is_missing(cell) for cell in row)
         for row in islice(rows, HEADER_SEARCH_ROWS)
     ]
     return words.index(max(words))

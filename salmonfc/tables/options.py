@@ -10,6 +10,8 @@ __all__ = ["Fix", "TableError"]
 
 DecimalMark = Literal["point", "comma"]
 
+ALL_SHEETS = "all"
+
 
 class TableOptions(Protocol):
     """The part of ``ReadOptions`` that does not depend on what the table is about."""
@@ -45,7 +47,7 @@ class TableError(InputError):
     Attributes:
         row: The offending row, as an editor numbers it, if there is one.
         column: The offending column's header, if there is one.
-        fixes: Options of which any one settles the matter. If none, the file must be corrected.
+        fixes: Options of which any one overcomes this fault. If none, the file must be corrected.
     """
 
     def __init__(

@@ -1,29 +1,83 @@
 """Tell a table's data from the comments, summaries and footnotes that people put among them."""
 
 import re
-from itertools import pairwise, zip_longest
+from bisect import bisect
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 
-from salmonfc.errors import InputError
 from salmonfc.tables.cells import Uncalculated, is_missing, key, text_of, year_of
-from salmonfc.tables.grid import HEADER_SEARCH_ROWS, Grid, HeaderTest, Row, is_blank
+from salmonfc.tables.grid import Grid, Row, filled, is_blank
+from salmonfc.tables.headers import YEAR_HEADER, Heading, years_across
 from salmonfc.tables.numerals import is_number
+from salmonfc.tables.options import TableError
 from salmonfc.wording import listed
 
 __all__: list[str] = []
 
+SECTION = "Section"
+
 _COMMENT = re.compile(r"#|//|\*|(notes?|sources?)\s*:", re.IGNORECASE)
-_YEAR_HEADER = re.compile(r"\D*(year|yr)\D*|[br]y")
 _SUMMARY = re.compile(
-    r"(^|\W)((sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|sd|cv)(\W|$)",
+    r"(^|\W)((sub)?totals?|sum|(geo)?mean|averages?|avg|median|min(imum)?|max(imum)?|sd|cv|goal"
+    r"|st\.? ?dev|percent)(\W|$)",
     re.IGNORECASE,
 )
+_PERIOD = re.compile(r"(\d{4}) ?(?:[-–]|to) ?(\d\d|\d{4})(?![\d/-])")
 
 
-def data_rows(cells: Grid, top: int) -> list[int]:
-    """The positions of the data rows below the header at ``top``. The others get a note."""
-    header = cells.rows[top]
-    names = [key(cell) for cell in header]
-    year_columns = [at for at, name in enumerate(names) if _YEAR_HEADER.fullmatch(name)]
+def data_rows(
+    cells: Grid, heading: Heading, names: list[str], knows: Callable[[str], bool]
+) -> tuple[Grid, list[str]]:
+    """The rows of data below a heading, and their columns' names. The other rows get a note.
+
+    If lines of text head blocks whose years repeat, they become a last column, ``SECTION``.
+    """
+    keys = [key(name) for name in names]
+    headers = [[*filter(None, map(key, cells.rows[at]))] for at in heading.rows]
+    is_across = bool(years_across(names))
+    year_columns = [at for at, name in enumerate(keys) if YEAR_HEADER.fullmatch(name)]
+    year_columns *= not is_across
+    # Under a header of years, "Total run" is a series, and 1950 is a count.
+    is_plainly_data = partial(_is_series, knows) if is_across else _dated(year_columns)
+    keep: list[int] = []
+    left_out, labels = [], []
+    for at in range(len(cells.rows) - 1, heading.rows.stop - 1, -1):
+        row = cells.rows[at]
+        if _is_comment(row):
+            left_out.append(at)
+        elif is_plainly_data(row):
+            keep.append(at)
+        elif [*filter(None, map(key, row))] in headers:
+            left_out.append(at)
+        elif _is_data(row, keys, year_columns, at_edge=not keep or at == heading.rows.stop):
+            keep.append(at)
+            labels += [at] * _is_label(row)
+        else:
+            left_out.append(at)
+    keep.reverse()
+
+    sections = _sections(cells, heading, keep, labels[::-1], year_columns)
+    if sections:
+        keep = [*sections]
+    if left_out:
+        rows = listed([cells.numbers[at] for at in left_out[::-1]], "row")
+        cells.notes.append(f"Left out as notes, summaries or repeated headers: {rows}.")
+    if cells.delimiter:
+        _check_lengths(cells, keep, len(names))
+    body = replace(
+        cells, rows=[cells.rows[at] for at in keep], numbers=[cells.numbers[at] for at in keep]
+    )
+    if not sections:
+        return body, names
+    padded = ([*row, *[""] * len(names)][: len(names)] for row in body.rows)
+    labelled: list[Row] = [[*row, sections[at]] for at, row in zip(keep, padded, strict=True)]
+    return replace(body, rows=labelled), [*names, SECTION]
+
+
+def _dated(year_columns: list[int]) -> Callable[[Row], bool]:
+    """A test of whether a row has a year. It remembers the cells that passed, for speed."""
     years: set[object] = set()
 
     def is_dated(row: Row) -> bool:
@@ -33,39 +87,11 @@ def data_rows(cells: Grid, top: int) -> list[int]:
                 return True
         return False
 
-    keep: list[int] = []
-    left_out = []
-    for at in range(len(cells.rows) - 1, top, -1):
-        row = cells.rows[at]
-        at_edge = not keep or at == top + 1
-        if _is_comment(row) or not (is_dated(row) or _is_data(row, names, at_edge=at_edge)):
-            left_out.append(cells.numbers[at])
-        else:
-            keep.append(at)
-    keep.reverse()
-    if left_out:
-        cells.notes.append(
-            f"Left out as notes, summaries or repeated headers: {listed(left_out[::-1], 'row')}."
-        )
-    if cells.delimiter:
-        _check_lengths(cells, keep, len(header))
-    return keep
+    return is_dated
 
 
-def join_header_rows(cells: Grid, is_header: HeaderTest) -> None:
-    """Make one header of two rows, where numbered labels stand under a heading that spans them."""
-    for at, (upper, lower) in enumerate(pairwise(cells.rows[:HEADER_SEARCH_ROWS])):
-        if any(map(year_of, lower)):
-            continue
-        pairs = list(zip_longest(upper, lower, fillvalue=""))
-        above_labels = [above for above, below in pairs if re.search(r"\d", text_of(below))]
-        joined = [below if text_of(below) else above for above, below in pairs]
-        if len(above_labels) > 1 and is_blank(above_labels[1:]) and is_header(joined):
-            cells.rows[at : at + 2] = [joined]
-            del cells.numbers[at]
-            return
-        if is_header(upper):
-            return
+def _is_series(knows: Callable[[str], bool], row: Row) -> bool:
+    return knows(filled(row)[0]) and any(map(is_number, row))
 
 
 def _is_comment(row: Row) -> bool:
@@ -79,19 +105,47 @@ def _is_comment(row: Row) -> bool:
     )
 
 
-def _is_data(row: Row, names: list[str], *, at_edge: bool) -> bool:
+def _is_data(row: Row, keys: list[str], year_columns: list[int], *, at_edge: bool) -> bool:
     """Whether a row without a year is nonetheless data, whose fault must be reported.
 
     Words alone are units or a footnote at the table's edge, but a mystery in its middle.
     """
-    if all(map(is_missing, row)) or list(filter(None, map(key, row))) == list(filter(None, names)):
+    if all(map(is_missing, row)) or any(
+        _is_period(row[at]) for at in year_columns if at < len(row)
+    ):
         return False
-    if any(_SUMMARY.search(text_of(cell)) for cell in row[:3]):
+    if any(_SUMMARY.search(text_of(cell)) for cell in row[:3]) and not _is_label(row):
         # "Total" may be the age of a row whose year is left blank or mistyped.
         label = next(at for at, cell in enumerate(row) if _SUMMARY.search(text_of(cell)))
-        return label < len(names) and "age" in names[label] and not at_edge
+        return label < len(keys) and "age" in keys[label] and not at_edge
     has_numbers = any(is_number(cell) or isinstance(cell, Uncalculated) for cell in row)
     return has_numbers or not at_edge
+
+
+def _is_period(cell: object) -> bool:
+    """Such as 1971-75, which heads an average. A season, such as 2019-20, is no period."""
+    found = _PERIOD.match(text_of(cell))
+    return found is not None and (int(found[2]) - int(found[1])) % 100 > 1
+
+
+def _is_label(row: Row) -> bool:
+    texts = filled(row)
+    return len(texts) == 1 and texts[0][0].isalpha() and not _SUMMARY.match(texts[0])
+
+
+def _sections(
+    cells: Grid, heading: Heading, keep: list[int], labels: list[int], year_columns: list[int]
+) -> dict[int, str]:
+    """The label above each row of data, if the labels part a table's blocks."""
+    if not labels or not year_columns:
+        return {}
+    rows = sorted(set(keep).difference(labels))
+    above = [at for at in range(rows[0]) if at != heading.main and _is_label(cells.rows[at])]
+    starts = sorted({*above[-1:], *labels})
+    years = [year_of(cell) for at in rows for cell in cells.rows[at][year_columns[0] :][:1]]
+    if not above or len(set(years)) == len(years):
+        return {}
+    return {at: filled(cells.rows[starts[bisect(starts, at) - 1]])[0] for at in rows}
 
 
 def _check_lengths(cells: Grid, keep: list[int], width: int) -> None:
@@ -104,10 +158,11 @@ def _check_lengths(cells: Grid, keep: list[int], width: int) -> None:
         if len(row) > width and (
             not is_blank(row[width:]) or (not habit and cells.delimiter == "," and _is_split(row))
         ):
-            raise InputError(
+            raise TableError(
                 f"{cells.source}, row {cells.numbers[at]}: there are {len(row)} cells, but the "
                 f"header has {width}. Name every column, and put quotation marks around any "
-                f"number or name that contains {cells.delimiter!r}."
+                f"number or name that contains {cells.delimiter!r}.",
+                cells.numbers[at],
             )
     if short := [cells.numbers[at] for at in uneven if len(cells.rows[at]) < width]:
         cells.notes.append(

@@ -1,4 +1,4 @@
-"""Open a path or a frame as a grid. A file's contents, not its name, say what it is."""
+"""Open a path or a frame as grids. A file's contents, not its name, say what it is."""
 
 from collections.abc import Hashable
 from os import PathLike
@@ -12,13 +12,14 @@ from salmonfc.tables import grid
 from salmonfc.tables.delimited import read_delimited
 from salmonfc.tables.grid import Grid, HeaderTest, Row, is_blank, too_large
 from salmonfc.tables.options import TableOptions
+from salmonfc.tables.workbook import read_workbook
 
 __all__: list[str] = []
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a compressed file (.gz, .rds or .RData)",
     b"{\\rtf": "a rich-text document",
@@ -28,29 +29,27 @@ _OTHER_FORMATS = {
 }
 
 
-def open_grid(source: Source, options: TableOptions, is_header: HeaderTest) -> Grid:
+def open_grids(source: Source, options: TableOptions, is_header: HeaderTest) -> list[Grid]:
+    """The cells of a frame or a text file, or of each sheet that may be the one wanted."""
     if isinstance(source, pd.DataFrame):
-        return _frame_grid(source)
+        return [_frame_grid(source)]
     if not isinstance(source, str | PathLike):
         raise InputError(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
     name = str(source)
     data = _read_bytes(Path(source), name)
-    if data.startswith(b"PK\x03\x04"):
-        # openpyxl takes a noticeable time to import, and most files are text.
-        from salmonfc.tables.workbook import read_workbook
-
-        return read_workbook(data, name, options.sheet, is_header)
+    if data.startswith(_WORKBOOKS):
+        return read_workbook(data, name, options.sheet)
     for signature, description in _OTHER_FORMATS.items():
         if data[: len(signature)].lower() == signature.lower():
             raise InputError(f"{name}: this is {description}. Save the table as plain xlsx or CSV.")
-    return read_delimited(data, name, options.encoding, is_header)
+    return [read_delimited(data, name, options.encoding, is_header)]
 
 
 def _read_bytes(path: Path, name: str) -> bytes:
     try:
         path = path.expanduser() if path.parts[:1] == ("~",) else path
         if path.is_dir():
-            raise InputError(f"{name} is a folder. Name a CSV, TSV or xlsx file in it.")
+            raise InputError(f"{name} is a folder. Name a CSV file or a workbook in it.")
         if (size := path.stat().st_size) > grid.MAX_BYTES:
             raise too_large(name, f"the file is {size / 1024**2:,.1f} MB")
         with path.open("rb") as file:

@@ -6,15 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from itertools import islice
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from salmonfc.arrays import Floats
-from salmonfc.errors import InputError
-from salmonfc.tables import grid
 from salmonfc.tables.cells import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -23,14 +23,13 @@ from salmonfc.tables.cells import (
     is_missing,
     key,
     text_of,
+    without_footnote,
     year_of,
 )
-from salmonfc.tables.grid import HeaderTest, KeysTest, Row
-from salmonfc.tables.headers import header_keys, keys_and_roles, scale_of
-from salmonfc.tables.numerals import marks_shown, readings
+from salmonfc.tables.grid import Row
+from salmonfc.tables.headers import header_keys, scale_of
+from salmonfc.tables.numerals import is_number, marks_shown, readings
 from salmonfc.tables.options import DecimalMark, Fix, TableError, TableOptions
-from salmonfc.tables.rows import data_rows, join_header_rows
-from salmonfc.tables.sources import Source, open_grid
 from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
@@ -40,13 +39,29 @@ Objects = NDArray[np.object_]
 
 # No run is this large, and sums of squares of such numbers stay finite.
 MAX_FISH = 1e12
+_SAMPLE_ROWS = 1000
+
+
+class ColumnUse(NamedTuple):
+    """What became of a column: its ``role``, or else the ``reason`` why it was not used."""
+
+    header: str
+    role: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
     """The data rows under a header. Columns are addressed by position.
 
-    ``notes`` collects the assumptions made in reading, and ``used`` the columns that were read.
+    Attributes:
+        notes: The assumptions made in reading. Like the next three, it grows as the table is read.
+        used: The columns that were read.
+        roles: What each of them was read as.
+        reasons: Why a column was set aside.
+        name: The file's name, or the sheet's if it was chosen from several.
+        titles: The lines above the header.
+        sums: The columns that were added together to make each new one.
     """
 
     source: str
@@ -57,9 +72,22 @@ class Table:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
+    roles: dict[int, str] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)
+    name: str = ""
+    titles: tuple[str, ...] = ()
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    sums: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
+    _distinct: dict[int, tuple[Integers, Objects]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether a title says that the numbers are made up."""
+        return any("simulated" in title.casefold() for title in self.titles)
 
     def where(self, keep: NDArray[np.bool_]) -> Table:
         """Some of the rows. Notes on them reach this table too."""
@@ -67,6 +95,10 @@ class Table:
             return self
         rows = [self.rows[at] for at in np.flatnonzero(keep)]
         return replace(self, rows=rows, row_numbers=self.row_numbers[keep])
+
+    def top(self) -> Table:
+        """Enough of the first rows to tell what a column holds."""
+        return self.where(np.arange(len(self)) < 20 * _SAMPLE_ROWS)
 
     def note(self, message: str) -> None:
         if message not in self.notes:
@@ -91,7 +123,9 @@ class Table:
         header = None if column is None else self.header[column]
         return TableError(f"{place}: {cause}. {remedy}", row, header, fixes)
 
-    def refuse(self, bad: ArrayLike, column: int, fault: str, remedy: str) -> None:
+    def refuse(
+        self, bad: ArrayLike, column: int, fault: str, remedy: str, fixes: Sequence[Fix] = ()
+    ) -> None:
         """Raise an error for the first bad cell, if any: "'x' <fault>. <remedy>"."""
         positions = np.flatnonzero(bad)
         if not len(positions):
@@ -103,35 +137,103 @@ class Table:
             remedy = "Open the workbook in your spreadsheet program and save it again."
         if len(positions) > 1:
             remedy += f" See also {listed(self.row_numbers[positions[1:]], 'row')}."
-        raise self.error(f"{shown} {fault}", remedy, at=at, column=column)
+        raise self.error(f"{shown} {fault}", remedy, at=at, column=column, fixes=fixes)
 
-    def refuse_duplicates(self, keys: Mapping[str, ArrayLike], remedy: str = "") -> None:
-        """Raise an error if two rows agree on all of ``keys``."""
+    def refuse_duplicates(
+        self, keys: Mapping[str, ArrayLike], *roles: str, if_numeric: Sequence[str] = ()
+    ) -> None:
+        """Raise an error if two rows agree on all of ``keys``, naming what tells them apart.
+
+        Args:
+            roles: The roles that are still free, and that such a column might have.
+            if_numeric: More of them, which only a column of numbers might have.
+        """
         frame = pd.DataFrame(keys)
-        if (repeats := np.flatnonzero(frame.duplicated())).size:
-            repeated = frame.iloc[repeats[0]]
-            first = self.row_numbers[(frame == repeated).all(axis=1).argmax()]
-            what = ", ".join(f"{name} {value}" for name, value in repeated.items())
-            remedy = f"Delete or correct one of the two rows. {remedy}".strip()
-            raise self.error(f"this is a duplicate of row {first} ({what})", remedy, at=repeats[0])
+        if not (repeats := np.flatnonzero(frame.duplicated())).size:
+            return
+        at, repeated = int(repeats[0]), frame.iloc[repeats[0]]
+        first = self.row_numbers[(frame == repeated).all(axis=1).argmax()]
+        what = ", ".join(f"{name} {value}" for name, value in repeated.items())
+        columns = self.telling_apart(frame)
+        if not columns:
+            cause = f"this is a duplicate of row {first} ({what})"
+            raise self.error(cause, "Delete or correct one of the two rows.", at=at)
+        values = {self.label(c): pd.Series(self.peek(c)).value_counts().index for c in columns}
+        differences = [f"{quoted(name)} ({listed(found)})" for name, found in values.items()]
+        # The example must be of values that do occur together.
+        kinds = pd.DataFrame({self.label(c): self.peek(c) for c in columns}).value_counts()
+        commonest = zip(values, kinds.index[0], strict=True)
+        one_kind = " ".join(str(Fix("where", f"{name}={value}")) for name, value in commonest)
+        name = self.label(columns[0])
+        roles += tuple(if_numeric) * self.is_numeric(columns[0])
+        as_role = [Fix("column", f"{role}={name}") for role in roles]
+        remedy = f"Keep one kind of row, as in {one_kind}."
+        for role, fix in zip(roles, as_role, strict=True):
+            remedy += f" If {quoted(name)} is the {role.replace('_', ' ')}, use {fix}."
+        raise self.error(
+            f"this has the same {what} as row {first}; the rows differ in {listed(differences)}",
+            remedy,
+            at=at,
+            fixes=[*(Fix("where", f"{name}={value}") for value in values[name][:50]), *as_role],
+        )
+
+    def telling_apart(self, keys: pd.DataFrame) -> list[int]:
+        """The few unread columns of labels that part most of the rows with the same ``keys``."""
+        groups = keys.groupby(list(keys), observed=True, dropna=False).ngroup().to_numpy()
+        labels = {}
+        for column in range(min(len(self.header), 100)):
+            if column not in self.used:
+                codes, distinct = self._codes(column)
+                is_code = 4 * len(distinct) <= len(self) and len(distinct) <= 50
+                if len(distinct) > 1 and (is_code or not self.is_numeric(column)):
+                    labels[column] = codes
+        chosen: list[int] = []
+        at_first = left = len(self) - len(np.unique(groups))
+        while labels and left:
+            parted = {c: pd.factorize(groups * len(self) + codes)[0] for c, codes in labels.items()}
+            # Among equals, words before codes, and the fewer values the better.
+            best = max(
+                parted, key=lambda c: (parted[c].max(), -self.is_numeric(c), -labels[c].max())
+            )
+            if (remaining := len(self) - parted[best].max() - 1) == left:
+                break
+            groups, left = parted[best], remaining
+            chosen.append(best)
+        return sorted(chosen) if 2 * left <= at_first else []
+
+    def label(self, column: int) -> str:
+        """A name by which the user can choose a column, even if its header is blank or repeated."""
+        name = self.header[column]
+        return name if name and self.header.count(name) == 1 else f"column {column + 1}"
 
     def named(self, header: str) -> int:
-        """The column whose header the user gave."""
+        """The column whose header the user gave, or whose number, as in "column 3"."""
         exact = [at for at, name in enumerate(self.header) if name == text_of(header)]
         similar = [at for at, name in enumerate(self.header) if key(name) == key(header) != ""]
-        if not (exact or similar):
+        numbered = [at for at in range(len(self.header)) if key(header) == f"column{at + 1}"]
+        if not (exact or similar or numbered):
             raise self.error(f"there is no column {quoted(header)}", self._columns_are())
-        return self._only(exact or similar)
+        return self._only(exact or similar or numbered)
 
     def chosen(self, role: str) -> int | None:
         """The column that the user gave this role, if any."""
         headers = {key(name): header for name, header in self.options.columns.items()}
-        return self.named(headers[key(role)]) if key(role) in headers else None
+        return self.playing(role, self.named(headers[key(role)]) if key(role) in headers else None)
+
+    def playing(self, role: str, column: int | None) -> int | None:
+        """Record a column's role, and hand the column back."""
+        if column is not None:
+            self.roles[column] = role.replace("_", " ")
+        return column
+
+    def free(self) -> list[int]:
+        """The columns to which the user gave no role."""
+        taken = {self.named(h) for h in (*self.options.columns.values(), *self.options.covariates)}
+        return [at for at in range(len(self.header)) if at not in taken]
 
     def matching(self, names: Iterable[str]) -> list[int]:
         """The columns with these names, best name first, except those given a role by the user."""
-        taken = {self.named(h) for h in (*self.options.columns.values(), *self.options.covariates)}
-        keys = {at: header_keys([name]) for at, name in enumerate(self.header) if at not in taken}
+        keys = {at: header_keys([self.header[at]]) for at in self.free()}
         groups = ([at for at in keys if key(name) in keys[at]] for name in names)
         return list(dict.fromkeys(at for group in groups for at in group))
 
@@ -140,45 +242,89 @@ class Table:
         if (chosen := self.chosen(role)) is not None:
             return chosen
         found = next(filter(None, (self.matching([name]) for name in (role, *aliases))), None)
-        return None if found is None else self._only(found)
+        return self.playing(role, None if found is None else self._only(found, role))
 
     def require(self, role: str, *aliases: str) -> int:
         if (column := self.find(role, *aliases)) is None:
             raise self.lacks(role)
         return column
 
-    def lacks(self, *roles: str, hint: str = "") -> InputError:
-        """The error for missing columns."""
+    def lacks(self, *roles: str, among: Sequence[int] = (), hint: str = "") -> TableError:
+        """The error for missing columns. ``among`` are the likeliest ones for the first role."""
+        fixes = [Fix("column", f"{roles[0]}={self.label(at)}") for at in among]
         return self.error(
             f"there is no column for {listed([repr(role) for role in roles])}",
             f"{self._columns_are()} Add or rename a column in the header row, or say which it "
-            f"is, as in --column {roles[0]}=HEADER.{hint}",
+            f"is, as in {fixes[0] if fixes else Fix('column', f'{roles[0]}=HEADER')}.{hint}",
+            fixes=fixes,
         )
 
     def allow_roles(self, *roles: str) -> None:
         for role in self.options.columns:
             if key(role) not in map(key, roles):
-                raise InputError(f"{role!r} is not a column's role. Choose from {list(roles)}.")
+                raise TableError(f"{role!r} is not a column's role. Choose from {list(roles)}.")
+
+    def uses(self) -> list[ColumnUse]:
+        """What became of each column, except empty ones and row numbers without a name."""
+        width = max(len(self.header), *map(len, self.rows[:_SAMPLE_ROWS]))
+        found = []
+        for at, name in enumerate([*self.header, *[""] * width][:width]):
+            if at in self.used and at not in self.reasons:
+                found.append(ColumnUse(name or f"column {at + 1}", self.roles.get(at, "read")))
+            elif name or (at and self.sample(at)):
+                usual = "its name is not one that is looked for" if name else "it has no name"
+                reason = self.reasons.get(at, usual if self.sample(at) else "it is empty")
+                found.append(ColumnUse(name or f"column {at + 1}", reason=reason))
+        return found
 
     def unused(self) -> list[str]:
-        """The columns that were never read, except empty ones and row numbers without a name."""
-        filled = {at for row in self.rows[:1000] for at, cell in enumerate(row) if cell != ""}
-        names = dict.fromkeys(sorted(filled - {0}), "") | dict(enumerate(self.header))
-        return [
-            quoted(name) if name else f"{at + 1} (no name)"
-            for at, name in sorted(names.items())
-            if at not in self.used and (name or (at and at in filled))
-        ]
+        """The columns that were never read, in quotation marks."""
+        return [quoted(use.header) for use in self.uses() if not use.role]
 
     def cells(self, column: int) -> Objects:
-        cells = (row[column] if column < len(row) else "" for row in self.rows)
-        return np.fromiter(cells, dtype=object, count=len(self))
+        try:
+            return np.fromiter(map(itemgetter(column), self.rows), dtype=object, count=len(self))
+        except IndexError:
+            cells = (row[column] if column < len(row) else "" for row in self.rows)
+            return np.fromiter(cells, dtype=object, count=len(self))
+
+    def sample(self, column: int) -> list[object]:
+        """Some of a column's distinct cells, from its whole length, without the missing ones."""
+        rows = self.rows[:: 1 + len(self) // _SAMPLE_ROWS // 10]
+        cells = dict.fromkeys(row[column] for row in rows if column < len(row))
+        return list(islice((cell for cell in cells if not is_missing(cell)), 100))
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether a column holds numbers, a few slips apart."""
+        cells = self.sample(column)
+        numbers = sum(is_number(without_footnote(_without_percent(cell))) for cell in cells)
+        return 0 < len(cells) <= 2 * numbers
+
+    def _codes(self, column: int) -> tuple[Integers, Objects]:
+        if column not in self._distinct:
+            self._distinct[column] = pd.factorize(self.cells(column), use_na_sentinel=False)
+        return self._distinct[column]
 
     def _each(self, column: int, read: Callable[[object], Any], dtype: type) -> NDArray[Any]:
         """Apply ``read`` once to each distinct cell of a column."""
         self.used.add(column)
-        codes, distinct = pd.factorize(self.cells(column), use_na_sentinel=False)
+        codes, distinct = self._codes(column)
         return np.array([read(cell) for cell in distinct], dtype=dtype)[codes]
+
+    def peek(self, column: int) -> Objects:
+        """A column's text, for a look that does not count as using it."""
+        codes, distinct = self._codes(column)
+        return np.array([text_of(cell) for cell in distinct], dtype=object)[codes]
+
+    def peek_numbers(self, column: int) -> Floats:
+        """A look at a column's numbers, with NaN for any cell that is none. 29% is 29."""
+        codes, distinct = self._codes(column)
+        both = np.array([readings(without_footnote(_without_percent(c))) for c in distinct])
+        point, comma = both.T
+        mark = self.options.decimal or ("comma" if self.delimiter == ";" else "point")
+        usual, other = (point, comma) if mark == "point" else (comma, point)
+        values = usual if np.isfinite(usual).sum() >= np.isfinite(other).sum() else other
+        return np.where(np.isfinite(values), values, np.nan)[codes]
 
     def text(self, column: int) -> Objects:
         return self._each(column, text_of, object)
@@ -197,16 +343,23 @@ class Table:
         )
         return years
 
-    def numbers(self, column: int, *, shared: bool = False) -> Floats:
+    def numbers(self, column: int, *, shared: bool = False, percent: bool = False) -> Floats:
         """Finite numbers, with NaN for a missing value.
 
-        Only a value that rows may share can be merged across them: fish would count twice.
+        Only a value that rows may share can be merged across them: fish would count twice. With
+        ``percent``, 29% is read as 29.
         """
         if self.delimiter is None and not shared:
             merged = self._each(column, lambda cell: isinstance(cell, Merged), bool)
             remedy = "Unmerge the cell, and give each row its own value."
             self.refuse(merged, column, "is merged across rows", remedy)
         point, comma = self._each(column, readings, float).reshape(-1, 2).T
+        if (marked := np.flatnonzero(np.isinf(point) & np.isinf(comma))).size:
+            bare = _without_percent if percent else without_footnote
+            point, comma = self._each(column, lambda cell: readings(bare(cell)), float).T
+            if not percent:
+                name, rows = quoted(self.header[column]), listed(self.row_numbers[marked], "row")
+                self.note(f"Footnote marks were dropped from {name} in {rows}.")
         remedy = "Write a plain number, or leave the cell empty if the value is unknown."
         self.refuse(np.isinf(point) & np.isinf(comma), column, "is not a number", remedy)
         mark = self.options.decimal or self._decimal_mark(column, point, comma)
@@ -221,6 +374,8 @@ class Table:
 
     def counts(self, column: int, *, shared: bool = False) -> Floats:
         """Numbers of fish, with NaN for a missing value."""
+        for part in self.sums.get(column, ()):
+            self.counts(part)
         values = self.numbers(column, shared=shared)
         if scale_of(self.header[column]) != 1:
             self.note("The headers give a scale, such as thousands. Results are on that scale too.")
@@ -261,6 +416,7 @@ class Table:
             "Use --decimal point for the first, or --decimal comma for the second.",
             at=at,
             column=column,
+            fixes=[Fix("decimal", "point"), Fix("decimal", "comma")],
         )
 
     def _marks_elsewhere(self, column: int) -> Counter[DecimalMark]:
@@ -270,15 +426,18 @@ class Table:
             for at, name in enumerate(self.header)
             if at != column and not re.fullmatch(r"\D*age(class)?", key(name))
         ]
-        return marks_shown(row[at] for row in self.rows[:1000] for at in others if at < len(row))
+        rows = self.rows[:_SAMPLE_ROWS]
+        return marks_shown(row[at] for row in rows for at in others if at < len(row))
 
-    def _only(self, columns: list[int]) -> int:
+    def _only(self, columns: list[int], role: str = "") -> int:
         if len(columns) > 1:
             first, second = columns[:2]
+            fixes = [Fix("column", f"{role}=column {at + 1}") for at in columns if role]
             raise self.error(
                 f"columns {first + 1} and {second + 1} ({quoted(self.header[first])} and "
                 f"{quoted(self.header[second])}) have the same name",
-                "Rename or delete one of them.",
+                "Rename or delete one of them" + (f", or choose with {fixes[0]}." if role else "."),
+                fixes=fixes,
             )
         return columns[0]
 
@@ -287,44 +446,5 @@ class Table:
         return f"The columns are {listed(names, most=25)}."
 
 
-def read_table(
-    source: Source,
-    options: TableOptions,
-    *,
-    is_header: KeysTest | None = None,
-    is_header_row: HeaderTest | None = None,
-) -> Table:
-    """Read a CSV, TSV or xlsx file, or a frame, leaving out titles, footnotes and summary rows.
-
-    Args:
-        is_header: Recognises the header from the set of a row's keys (see ``cells.key``). The
-            roles that the user gave to columns count as keys.
-        is_header_row: Recognises it from the cells instead.
-    """
-
-    def passes(row: Row) -> bool:
-        by_keys = is_header is not None and is_header(keys_and_roles(row, options))
-        return len(row) > 1 and (by_keys or (is_header_row is not None and is_header_row(row)))
-
-    cells = open_grid(source, options, passes)
-    if not cells.rows:
-        raise InputError(f"{cells.source} is empty. It needs a header row, with data below it.")
-    join_header_rows(cells, passes)
-    top = 0 if isinstance(source, pd.DataFrame) else grid.find_header(cells.rows, passes)
-    recognised = top is not None or (is_header is None and is_header_row is None)
-    top = grid.likeliest_header(cells.rows) if top is None else top
-    if len(cells.rows) - top - 1 > grid.MAX_ROWS:
-        raise grid.too_large(cells.source, "the table has too many rows")
-    # Faults in the rows of an unrecognised table would hide the real one: its missing columns.
-    keep = data_rows(cells, top) if recognised else list(range(top + 1, len(cells.rows)))
-    if recognised and not keep:
-        raise InputError(f"{cells.source}: there are no data below the header. Add some rows.")
-    return Table(
-        cells.source,
-        [text_of(cell) for cell in cells.rows[top]],
-        [cells.rows[at] for at in keep],
-        np.array(cells.numbers, dtype=np.int64)[keep],
-        options,
-        cells.delimiter,
-        cells.notes,
-    )
+def _without_percent(cell: object) -> object:
+    return text_of(cell).removesuffix("%") if isinstance(cell, str) and "%" in cell else cell

@@ -1,121 +1,99 @@
-"""Excel workbooks: choosing the sheet, and reading the values that it shows."""
+"""Workbooks (xlsx, xls and ods): the values that their sheets show."""
 
 import io
-import re
-import warnings
-import zipfile
 from collections.abc import Iterator
-from datetime import datetime
-from itertools import islice
-from typing import Any
+from contextlib import contextmanager
+from datetime import date, datetime
 
-from openpyxl import load_workbook
-from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
-from openpyxl.utils.datetime import to_excel
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from salmonfc.errors import InputError
-from salmonfc.tables import grid
-from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, Merged, Uncalculated, text_of
-from salmonfc.tables.grid import Grid, HeaderTest, find_header, is_blank, too_large
+from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, Merged, text_of
+from salmonfc.tables.grid import Grid, is_blank
+from salmonfc.tables.options import ALL_SHEETS, Fix, TableError
+from salmonfc.tables.workbook_xml import Archive, Extras
 
 __all__: list[str] = []
 
-_LAST_EXCEL_ROW = 1_048_576
-# openpyxl's streaming mode reports neither merged cells nor formulas that lack a result.
-_MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NO_RESULT = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*>\s*<f\b[^>]*(?:/>|>[^<]*</f>)\s*'
-    rb"(?:<v\s*/>|<v></v>)?\s*</c>"
-)
+
+def read_workbook(data: bytes, source: str, wanted: str | int | None) -> list[Grid]:
+    """The sheet that the user named, or else all that are visible."""
+    with _refusing_damage(source):
+        archive = Archive(data, source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        titles = [sheet.name for sheet in sheets]
+        shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles
+        grids = []
+        for title in _named(titles, wanted, source) or shown:
+            place = f"{source}, sheet {title!r}"
+            extras = archive.extras(title, place)
+            rows = _rows(book, title, extras, archive.day_zero)
+            grids.append(Grid(place, [*rows.values()], [*rows], sheet=title, sheets=tuple(shown)))
+    if not grids:
+        raise TableError(f"{source}: the workbook has no sheet of cells. Add the table to it.")
+    return grids
 
 
-def read_workbook(data: bytes, source: str, sheet: str | int | None, is_header: HeaderTest) -> Grid:
+@contextmanager
+def _refusing_damage(source: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            # Its warnings concern styles and extensions, which hold no data.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            if (size := sum(part.file_size for part in archive.infolist())) > grid.MAX_BYTES:
-                raise too_large(source, f"the workbook unpacks to {size / 1024**2:,.1f} MB")
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            chosen = _choose(book.worksheets, source, sheet, is_header)
-            source = f"{source}, sheet {chosen.title!r}"
-            rows = dict(_rows(chosen, source))
-            _mark_special_cells(rows, archive.read(chosen._worksheet_path), source)
-    except InputError:
+        yield
+    except (TableError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # A damaged archive can fail anywhere in zipfile or openpyxl.
-        raise InputError(
-            f"{source}: this is not an xlsx workbook, or it is damaged. "
-            "Open it in your spreadsheet program and save it as xlsx or CSV."
+    except BaseException as error:  # A panic in calamine's Rust is no Exception.
+        cause = "this is not a workbook (xlsx, xls or ods), or it is damaged"
+        if isinstance(error, PasswordError):
+            cause = "the workbook has a password"
+        raise TableError(
+            f"{source}: {cause}. Open it in your spreadsheet program and save it as plain xlsx "
+            "or CSV."
         ) from error
-    numbers = sorted(rows)
-    return Grid(source, [rows[number] for number in numbers], numbers)
 
 
-def _choose(sheets: list[Any], source: str, wanted: str | int | None, is_header: HeaderTest) -> Any:
-    if wanted is not None:
-        by_name = {str(number): sheet for number, sheet in enumerate(sheets, start=1)}
-        by_name |= {text_of(sheet.title).casefold(): sheet for sheet in sheets}
-        if (name := text_of(wanted).casefold()) not in by_name:
-            titles = [sheet.title for sheet in sheets]
-            raise InputError(f"{source}: there is no sheet {wanted!r}. Choose from {titles}.")
-        return by_name[name]
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    tops = {
-        sheet: [row for _, row in islice(_rows(sheet, source), grid.HEADER_SEARCH_ROWS)]
-        for sheet in visible
+def _named(titles: list[str], wanted: str | int | None, source: str) -> list[str]:
+    by_name = {str(number): title for number, title in enumerate(titles, start=1)}
+    by_name |= {text_of(title).casefold(): title for title in titles}
+    # A sheet that is itself called "All" is the one meant.
+    if wanted is not None and (name := text_of(wanted).casefold()) in by_name:
+        return [by_name[name]]
+    if wanted is None or name == ALL_SHEETS:
+        return []
+    raise TableError(
+        f"{source}: there is no sheet {wanted!r}. Choose from {titles}, or use --sheet all.",
+        fixes=[Fix("sheet", title) for title in titles],
+    )
+
+
+def _rows(
+    book: CalamineWorkbook, title: str, extras: Extras, day_zero: date
+) -> dict[int, list[object]]:
+    """The rows that are not blank, by their numbers."""
+    sheet = book.get_sheet_by_name(title)
+    rows = {
+        at: [cell if type(cell) in (float, str) else _shown(cell, day_zero) for cell in values]
+        for at, values in enumerate(sheet.to_python(skip_empty_area=False))
+        if values.count("") < len(values)
     }
-    tables = [sheet for sheet, top in tops.items() if find_header(top, is_header) is not None]
-    if len(tables) > 1:
-        raise InputError(
-            f"{source}: the sheets {[sheet.title for sheet in tables]} each hold a table. "
-            f'Choose one, as in --sheet "{tables[0].title}".'
-        )
-    return tables[0] if tables else max(tops, key=lambda sheet: len(tops[sheet]))
-
-
-def _rows(sheet: Any, source: str) -> Iterator[tuple[int, list[object]]]:
-    # The size that a sheet states can be too small, which would drop rows silently.
-    sheet.reset_dimensions()
-    cells = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        cells += len(values)
-        if number > _LAST_EXCEL_ROW or cells > grid.MAX_BYTES:
-            raise too_large(source, "the sheet has too many cells")
-        row = [_shown(value, sheet.parent.epoch) for value in values]
-        if not is_blank(row):
-            yield number, row
-
-
-def _shown(value: object, epoch: datetime) -> object:
-    if isinstance(value, datetime) and FIRST_YEAR <= (day := to_excel(value, epoch)) <= LAST_YEAR:
-        # 2020 typed in a cell formatted as a date is stored as day 2020, which is in 1905.
-        return day
-    if isinstance(value, bool):
-        return str(value).upper()
-    return "" if value is None else value
-
-
-def _mark_special_cells(rows: dict[int, list[object]], xml: bytes, source: str) -> None:
-    room = grid.MAX_BYTES
-
-    def put(number: int, column: int, cell: object) -> None:
-        nonlocal room
-        row = rows.setdefault(number, [])
-        room -= max(column - len(row), 1)
-        if room < 0:
-            raise too_large(source, "the sheet has too many cells")
-        row.extend([""] * (column - len(row)))
-        row[column - 1] = cell
-
-    for reference in _NO_RESULT.findall(xml) if b"<f" in xml else ():
-        number, column = coordinate_to_tuple(reference.decode())
-        put(number, column, Uncalculated())
+    for (at, column), cell in extras.faults.items():
+        row = rows.setdefault(at, [])
+        row.extend([""] * (column + 1 - len(row)))
+        row[column] = cell
     last = max(rows, default=0)
-    for reference in _MERGE.findall(xml) if b"mergeCell" in xml else ():
-        left, top, _, bottom = range_boundaries(reference.decode())
-        shown = rows.get(top, [])[left - 1 : left]
-        if not is_blank(shown):
-            for number in range(top + 1, min(bottom, last) + 1):
-                if number in rows:
-                    put(number, left, Merged(shown[0]))
+    covered: dict[int, int] = {}
+    for (top, left), (bottom, _) in sorted(sheet.merged_cell_ranges or extras.merges):
+        shown = rows.get(top, [])[left : left + 1]
+        # Ranges cannot overlap, and a damaged file's must not be walked again and again.
+        if not is_blank(shown) and top > covered.get(left, -1):
+            covered[left] = bottom
+            for at in range(top + 1, min(bottom, last) + 1):
+                if left < len(rows.get(at, [])):
+                    rows[at][left] = Merged(shown[0])
+    return {at + 1: rows[at] for at in sorted(rows) if not is_blank(rows[at])}
+
+
+def _shown(value: object, day_zero: date) -> object:
+    if isinstance(value, date):
+        day = ((value.date() if isinstance(value, datetime) else value) - day_zero).days
+        # 2020 typed in a cell formatted as a date is stored as day 2020, which is in 1905.
+        return day if FIRST_YEAR <= day <= LAST_YEAR else value
+    return str(value).upper() if isinstance(value, bool) else value

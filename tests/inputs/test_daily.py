@@ -9,7 +9,7 @@ from salmonfc.inputs.daily import holds_daily_counts, is_daily_header, read_dail
 from salmonfc.inputs.daily_runs import read_runs
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.options import TableError
-from salmonfc.tables.table import read_table
+from salmonfc.tables.pipeline import read_table
 
 TRUTH = simulate_counts(["Summer Chinook"], range(2019, 2022))[["date", "fish"]]
 DATES = TRUTH["date"].dt

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from salmonfc.cli.reading import read_options
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.records import read_records
+from salmonfc.tables.options import Fix
 
 HEADER = "stock,year,forecast,observed\n"
 
@@ -27,8 +27,6 @@ def test_an_outcome_may_be_pending(saved, pending):
     [
         ("A,2021,0,5", "column 'forecast': '0' is not a positive number"),
         ("A,2021,5,-1", "column 'observed': '-1' is not a positive number"),
-        ("A,2021,,5", "column 'forecast': an empty cell is not a positive number"),
-        ("A,2021,nan,5", "column 'forecast': 'nan' is not a positive number"),
         ("A,2021,inf,5", "column 'forecast': 'inf' is not a number"),
         ("A,2021,1e999,5", "column 'forecast': '1e999' is not a number"),
         ("A,2021,1e-300,5", "column 'forecast': '1e-300' is not a believable"),
@@ -42,9 +40,9 @@ def test_bad_values_and_duplicates_name_their_row(saved, row, message):
 
 def test_missing_columns_are_named_and_can_be_supplied(saved):
     path = saved("Title\nTrib;Annum;Forecast;Seen\nA;2020;1;2\n")
-    with pytest.raises(InputError, match=r"'stock', 'year' and 'observed'.*are 'Trib', 'Annum'"):
+    with pytest.raises(InputError, match=r"'year' and 'observed'.*are 'Trib', 'Annum'"):
         read_records(path)
-    options = read_options(columns=["stock=trib", "year=Annum", "observed = Seen"])
+    options = ReadOptions(columns={"stock": "trib", "year": "Annum", "observed": "Seen"})
     assert read_records(path, options).to_numpy().tolist() == [["A", 2020, 1, 2]]
 
 
@@ -71,7 +69,7 @@ def test_a_frame_is_checked_like_a_file_and_left_unchanged():
 
 def test_bad_options(saved):
     with pytest.raises(InputError, match="ROLE=HEADER"):
-        read_options(columns=["stock"])
+        ReadOptions().with_fix(Fix("column", "stock"))
     with pytest.raises(InputError, match="decimal cannot be 'dot'"):
         ReadOptions(decimal="dot")
     with pytest.raises(InputError, match="'river' is not a column's role"):

@@ -140,11 +140,10 @@ REFUSED = {
     "03, 04 and 05 can be read in more than one way": BROOD.replace("Age", "Age0"),
     "as in a brood table.*--layout": BROOD.replace("BroodYear", "Year"),
     "could be a brood year or a return year": "Year,Recruits,Age4,Age5\n2000,3,1,2",
-    "by brood year but has no ages": "BroodYear,Recruits\n2000,5",
     "no column for 'year'": BROOD.replace("BroodYear", "When"),
     "any of columns .*--column": "Year,Run,Return\n2000,1,2",
     "--layout stock-columns": "Year,Elk,Mill\n2000,1,2",
-    "--column stock=HEADER": "Trib,Year,Run\nElk,2000,1\nMill,2000,2",
+    "--column stock=Trib": "Trib,Year,Run\nElk,2000,1\nMill,2000,2",
     "no year has a total": "Year,Run\n2000,NA",
     "no year has a total, or": "ReturnYear,Age3,Age4\n2000,0,0",
     "shares and not fish": "ReturnYear,Age3,Age4\n2000,.2,.8\n2001,.3,.7\n2002,.5,.5",
@@ -200,7 +199,7 @@ def test_checks_on_totals(read):
     assert "B: The total is 0 in 2003" in said(result, "zeros")
     assert said(result, "gaps") == "B: There is no total for 2001-2002."
     assert "B: There are only 3 years" in said(result, "short series")
-    assert said(result, "ends early").startswith("A: The totals end in 2001")
+    assert result.forecast_years == {"B": 2005, "A": 2002}
     assert "'Notes'. C: It was left out" in said(result, "ignored")
 
 

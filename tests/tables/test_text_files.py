@@ -75,7 +75,7 @@ def test_assumptions_are_noted(saved, way, note):
 REFUSED = {
     "is empty": b" \n,,\n",
     "no data below the header": HEADER,
-    r"old Excel file \(.xls\)": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
+    "not a workbook": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
     "is a PDF": b"%PDF-1.7\n",
     "not a text file": bytes(range(256)),
     "damaged": b"PK\x03\x04 cut short",

@@ -1,0 +1,243 @@
+"""The columns of a wide table that are ages. A table may hold several sets of them.
+
+Beside the fish at each age there may be their shares, the same fish in another notation, or catch
+and escapement apart.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from salmonfc.arrays import Floats
+from salmonfc.inputs.ages import age_label, is_total_age
+from salmonfc.inputs.words import UNKNOWN_WORD, concepts
+from salmonfc.tables.cells import key, plain, text_of, without_footnote
+from salmonfc.tables.options import Fix
+from salmonfc.tables.table import Table
+from salmonfc.wording import listed, quoted
+
+__all__: list[str] = []
+
+_LABEL = re.compile(r"(?<![\d.])\d\d?(?:[._]\d)?(?![\d.]?\d)")
+_PLAIN_WORDS = frozenset({"age", "total", "run", "recruits", "count", "salmon", "brood"})
+_KINDS = ("share", "ocean", "catch", "spawners")
+_NOT_FISH_BY_AGE = frozenset({"remark", "ratio", "smolts", "year", "forecast", "freshwater"})
+# Sibling models forecast the sum of the ages, so ages must make up most of a stated total.
+_LEAST_COVER, _LEAST_COVER_ALONE = 0.8, 0.95
+
+
+class AgeHeader(NamedTuple):
+    """A header's age. ``kind`` is "" for plain fish, and ``wording`` is "" for a usual form."""
+
+    label: str
+    kind: str = ""
+    wording: str = ""
+
+
+@dataclass
+class AgeSet:
+    """Columns that belong together, with their labels. ``whole`` is 1 or 100 if they are shares."""
+
+    kind: str
+    wording: str
+    in_total_ages: bool
+    labels: dict[int, str] = field(default_factory=dict)
+    whole: int | None = None
+
+
+def age_header(header: object) -> AgeHeader | None:
+    text = plain(header)
+    if len(text) > 60 or not re.search(r"\d", text):
+        return None
+    bare = plain(without_footnote(header)).lstrip("-–—#*~_>≥ ").rstrip("*†#: ")
+    if label := age_label(text) or age_label(bare):
+        remark = concepts("".join(re.findall(r"[(\[].*", text)))
+        kind = next((kind for kind in _KINDS if kind in remark), "")
+        return AgeHeader(label, kind, kind)
+    if len(labels := _LABEL.findall(text)) != 1:
+        return None
+    rest = _LABEL.sub(" ", text)
+    words = concepts(rest)
+    kind = next(
+        (kind for kind in _KINDS if kind in words), "" if words <= _PLAIN_WORDS else "other"
+    )
+    # Without the word "age", a number may be that of an area, a fishery or a lag.
+    is_evident = kind != "other" and words.isdisjoint({UNKNOWN_WORD, "stock"})
+    is_evident |= "part" in words and words <= {"part", *_PLAIN_WORDS}
+    if words & _NOT_FISH_BY_AGE or not ("age" in words or is_evident) or re.match("cov", key(rest)):
+        return None
+    return AgeHeader(labels[0], kind, key(rest) + "%" * ("%" in rest) or "?")
+
+
+def age_sets(table: Table) -> list[AgeSet]:
+    """Every set of age columns. A set ends at an empty column, or where an age comes again."""
+    chosen = table.chosen("age_columns")
+    named = () if chosen is None else table.sums.get(chosen, (chosen,))
+    runs: list[AgeSet] = []
+    previous = -1
+    for at in sorted({*table.free(), *named} - table.sums.keys()):
+        found = age_header(table.header[at])
+        # R names a first column of row numbers X1.
+        if found is None or (at == 0 and key(table.header[at]) == "x1"):
+            continue
+        run = AgeSet(found.kind, found.wording, is_total_age(found.label), {at: found.label})
+        if at != previous + 1 or not _joins(runs[-1:], run):
+            runs.append(run)
+        previous = at
+    sets: list[AgeSet] = []
+    for run in runs:
+        if not _joins(sets, run):
+            sets.append(run)
+    return _with_strays_joined(table, sets)
+
+
+def _joins(sets: Sequence[AgeSet], run: AgeSet) -> bool:
+    """Add these columns to the first set of their sort that has none of their ages."""
+    for each in sets:
+        is_alike = (each.wording, each.in_total_ages) == (run.wording, run.in_total_ages)
+        if is_alike and set(each.labels.values()).isdisjoint(run.labels.values()):
+            each.labels |= run.labels
+            return True
+    return False
+
+
+def _with_strays_joined(table: Table, sets: list[AgeSet]) -> list[AgeSet]:
+    """A lone column of fish is one of the main set, whose notation it must then follow."""
+    plain_sets = [each for each in sets if not each.kind]
+    main = max(plain_sets, key=lambda each: (len(each.labels), not each.wording), default=None)
+    kept = []
+    for each in sets:
+        is_stray = each is not main and not each.kind and len(each.labels) == 1
+        if (
+            main
+            and is_stray
+            and not (each.wording and {*each.labels.values()} & {*main.labels.values()})
+        ):
+            main.labels |= each.labels
+        else:
+            kept.append(each)
+    # A lone number in a header is an age only if it says so.
+    return [
+        each
+        for each in kept
+        if len(each.labels) > 1
+        or (not each.wording and "age" in key(table.header[min(each.labels)]))
+    ]
+
+
+def sum_of(table: Table, sets: Sequence[AgeSet]) -> Floats:
+    """A look at each row's sum over these sets, NaN where it has no ages."""
+    values = np.column_stack([table.peek_numbers(at) for each in sets for at in each.labels])
+    return np.where(np.isnan(values).all(axis=1), np.nan, np.nansum(values, axis=1))
+
+
+def cover(table: Table, sets: Sequence[AgeSet], total: int) -> float:
+    """The usual ratio of the sum of the ages to a column of totals, or NaN if they never meet."""
+    sums, totals = sum_of(table, sets), table.peek_numbers(total)
+    both = (sums > 0) & (totals > 0)
+    return float(np.median(sums[both] / totals[both])) if both.any() else np.nan
+
+
+def mark_shares(table: Table, sets: Sequence[AgeSet], total: int | None) -> None:
+    """Ages that add up to 1 or 100 are shares, whatever they are called."""
+    totals = np.full(len(table), np.nan) if total is None else table.peek_numbers(total)
+    for each in sets:
+        sums = sum_of(table, [each])
+        some = sums > 0
+        if any("%" in text_of(cell) for at in each.labels for cell in table.sample(at)[:5]):
+            each.kind = "share"
+        for whole in (1, 100):
+            close = np.isclose(sums, whole, rtol=0.025) & ~np.isclose(sums, totals, rtol=0.025)
+            adds_up = some.sum() > 2 and close.sum() > 0.6 * some.sum() and len(each.labels) > 1
+            if each.kind == "share" and some.any():
+                adds_up |= _LEAST_COVER <= np.median(sums[some]) / whole <= 1.025
+            if adds_up and each.kind != "ocean":
+                each.whole = whole
+
+
+def choose_sets(table: Table, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
+    """The sets to read. The others are given the reason why they are not."""
+    if (named := table.chosen("age_columns")) is not None:
+        columns = set(table.sums.get(named, (named,)))
+        chosen = [each for each in sets if columns & each.labels.keys()]
+        if len(chosen) < len(columns):
+            raise table.error("this is not one of a set of ages", _HOW_TO_NAME, column=named)
+    else:
+        chosen = _likeliest(table, sets, total)
+    for each in sets:
+        if each not in chosen:
+            reason = _reason(table, each, is_spare=bool(chosen))
+            table.reasons.update(dict.fromkeys(each.labels, reason))
+            names = listed([quoted(table.header[at]) for at in each.labels], "column")
+            table.note(
+                f"The {names} {'were' if len(each.labels) > 1 else 'was'} left out: {reason}."
+            )
+    return chosen
+
+
+_HOW_TO_NAME = "Name the first column of the ages to be read, as in --column age_columns=Age3."
+
+
+def _likeliest(table: Table, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
+    counts = [each for each in sets if not each.whole and each.kind not in ("share", "ocean")]
+
+    def fits(group: list[AgeSet]) -> bool:
+        ratio = np.nan if total is None else cover(table, group, total)
+        if group[0].wording:
+            return not abs(ratio - 1) > 1 - _LEAST_COVER_ALONE
+        return not ratio < (_LEAST_COVER if len(group[0].labels) > 1 else _LEAST_COVER_ALONE)
+
+    usual = [each for each in counts if not each.wording and fits([each])]
+    if usual:
+        return _one_of_each_notation(table, usual, total)
+    kinds = {each.kind: each for each in counts}
+    groups = [[each] for each in counts if not each.kind]
+    if len(counts) == 2 and kinds.keys() == {"catch", "spawners"}:
+        groups.append(counts)
+    groups = [*filter(fits, groups)] or [[each] for each in counts if fits([each])]
+    if not groups and total is not None and len(counts) > 1 and fits(counts):
+        groups = [counts]
+    groups = groups or [[each] for each in sets if each.whole]
+    if len(groups) > 1 and total is None:
+        raise _several(table, [group[0] for group in groups])
+    return groups[0] if len(groups) == 1 else []
+
+
+def _one_of_each_notation(table: Table, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
+    """Of two sets in one notation: that which makes the total, or the left of two tables."""
+    chosen = []
+    for in_total_ages in (False, True):
+        alike = [each for each in sets if each.in_total_ages == in_total_ages]
+        if len(alike) > 1 and total is not None:
+            alike = [each for each in alike if abs(cover(table, [each], total) - 1) < 0.01] or alike
+        if len(alike) > 1 and all(table.header[max(alike[0].labels) : min(alike[1].labels)]):
+            raise _several(table, alike)
+        chosen += alike[:1]
+    return chosen
+
+
+def _choice(table: Table, sets: Sequence[AgeSet]) -> Fix:
+    return Fix("column", "age_columns=" + "+".join(table.label(min(each.labels)) for each in sets))
+
+
+def _several(table: Table, sets: list[AgeSet]) -> Exception:
+    fixes = [*(_choice(table, [each]) for each in sets), _choice(table, sets)]
+    starts = listed([quoted(table.label(min(each.labels))) for each in sets])
+    return table.error(
+        f"there are {len(sets)} sets of ages, which start at {starts}",
+        f"Choose one, as in {fixes[0]}, or add them with {fixes[-1]}.",
+        fixes=fixes,
+    )
+
+
+def _reason(table: Table, ages: AgeSet, *, is_spare: bool) -> str:
+    if ages.kind == "ocean":
+        return "years at sea do not give a total age; head the columns as in 1.2 or Age4"
+    if is_spare:
+        return f"a second table, of {'percentages or shares' if ages.whole else 'the ages again'}"
+    if ages.kind == "share" and not ages.whole:
+        return "shares that do not add up to 1 or 100"
+    return f"not known to make up the total; to read it anyway, give {_choice(table, [ages])}"

@@ -1,0 +1,65 @@
+"""What a table's totals count: the whole run, or only its escapement or its catch."""
+
+from typing import Literal
+
+from salmonfc.inputs.abundance import spawner_columns
+from salmonfc.inputs.age_columns import cover
+from salmonfc.inputs.layouts import Layout
+from salmonfc.inputs.roles import amounts
+from salmonfc.inputs.words import concepts, meaning
+from salmonfc.tables.options import Fix
+from salmonfc.tables.table import Table
+
+__all__: list[str] = []
+
+Counted = Literal["run", "escapement", "catch", "recruits"]
+
+_COUNTED: dict[str, Counted] = {"spawners": "escapement", "catch": "catch"}
+
+
+def what_is_counted(table: Table, layout: Layout) -> Counted:
+    """From the names of the columns of fish or, if those say nothing, from what is around them."""
+    if layout.fish is None or (layout.ages and not layout.ages[0].whole):
+        said = {ages.kind for ages in layout.ages}
+    else:
+        columns = table.sums.get(layout.fish, (layout.fish,))
+        said = {meaning(table.header[at].removeprefix("Average_")).role for at in columns}
+    if said <= {"", "count"} or (said == {"run"} and not _names_a_run(table, layout)):
+        said = _from_context(table, layout)
+    return _COUNTED.get(said.pop(), "run") if len(said) == 1 else "run"
+
+
+def _names_a_run(table: Table, layout: Layout) -> bool:
+    """Whether the column of fish says more than "Total"."""
+    return layout.fish is not None and concepts(table.header[layout.fish]) != {"total"}
+
+
+def _from_context(table: Table, layout: Layout) -> set[str]:
+    if layout.name == "return":
+        for at in spawner_columns(table):
+            if abs(cover(table.top(), layout.ages, at) - 1) < 0.005:
+                return {"spawners"}
+    kept = [text for name in table.options.where for text in table.sample(table.named(name))]
+    if said := {meaning(str(text)).role for text in kept} & {"run", *_COUNTED}:
+        return said
+    title = concepts(" ".join(table.titles[:2])) & {"run", "recruits", "brood", *_COUNTED}
+    is_alone = not spawner_columns(table) and layout.year is not None
+    return set(title) if is_alone else set()
+
+
+def abundance_name(table: Table, layout: Layout, counted: Counted) -> str:
+    if layout.ages or layout.fish is None or (layout.year is None and counted == "run"):
+        return "Return" if counted == "run" else counted.capitalize()
+    return table.header[layout.fish].removeprefix("Average_").replace("_", " ")
+
+
+def with_catch(table: Table, layout: Layout) -> Fix | None:
+    """The option that adds the table's catch to its escapement, if it has one."""
+    catches = amounts(table, "catch")
+    if layout.fish is None or not catches or table.chosen("fish") is not None:
+        return None
+    totals = [at for at in catches if "total" in concepts(table.header[at])]
+    if not totals:
+        totals = [at for at in table.free() if meaning(table.header[at]).role == "catch"]
+    columns = sorted([*filter(table.is_numeric, totals), layout.fish])
+    return Fix("column", "fish=" + "+".join(map(table.label, columns)))

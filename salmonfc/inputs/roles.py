@@ -1,0 +1,106 @@
+"""Which column plays each role: the user's choice, a usual name, or a name whose words fit."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from salmonfc.inputs.ages import age_label
+from salmonfc.inputs.words import concepts, meaning
+from salmonfc.tables.cells import text_of, year_of
+from salmonfc.tables.options import Fix
+from salmonfc.tables.table import Table
+
+__all__: list[str] = []
+
+# These are keys (see cells.key). Where a table has several, the earliest wins.
+STOCK = (
+    *("stock", "stockname", "stocks", "population", "populationname", "pop", "river", "rivername"),
+    *("stream", "creek", "cu", "cuname", "conservationunit", "system", "watershed", "stockid"),
+)
+RETURN_YEAR = ("returnyear", "runyear", "returnyr", "runyr", "retyear", "retyr", "ry")
+BROOD_YEAR = ("broodyear", "broodyr", "brood", "by")
+YEAR = ("year", "yr", "years", "calendaryear")
+SEASON = ("season", "date")
+AGE = ("age", "ageclass", "totalage", "europeanage", "gilbertrichage", "grage", "agegroup")
+SPAWNERS = (
+    *("spawners", "spawner", "totalspawners", "escapement", "totalescapement", "esc"),
+    *("spawningescapement", "effectivefemalespawners", "efs"),
+)
+SMOLTS = ("smolts", "smolt", "outmigrants")
+JACKS = ("jacks", "jack", "jackreturns", "jackescapement")
+RECRUITS = ("totalrecruits", "recruits", "recruitment")
+TOTAL = (
+    *("total", "totals", "totalreturns", "totalreturn", "totalrun", "totalabundance"),
+    *("returns", "return", "run", "runsize", "terminalrun", "abundance", *RECRUITS),
+)
+FISH = (*TOTAL, "fish", "count", "number", "numberoffish", "value", "n", "observed", "adults")
+
+
+def is_understood(header: str) -> bool:
+    found = meaning(header)
+    return found.is_sure or found.role == "ratio"
+
+
+def meant_as(table: Table, *roles: str, sure: bool = False) -> list[int]:
+    """The free columns whose words give one of these roles: the sure ones, if there are any."""
+    found = {at: meaning(table.header[at]) for at in table.free()}
+    found = {at: each for at, each in found.items() if each.role in roles}
+    return [at for at in found if found[at].is_sure] or ([] if sure else list(found))
+
+
+def amounts(table: Table, *roles: str, sure: bool = False) -> list[int]:
+    """Those of them that hold numbers, and that are not of one age."""
+    fits = [at for at in table.free() if meaning(table.header[at]).role in roles]
+    fits = [at for at in fits if table.is_numeric(at) and not age_label(table.header[at])]
+    return [at for at in fits if meaning(table.header[at]).is_sure] or ([] if sure else fits)
+
+
+def year_column(table: Table, role: str, names: Sequence[str], *meanings: str) -> int | None:
+    if (column := table.chosen(role)) is None and table.matching(names):
+        column = table.find(*names)
+    if column is None:
+        fits = [at for at in meant_as(table, *meanings) if holds_years(table, at)]
+        column = fits[0] if len(fits) == 1 else None
+    return table.playing(role, column)
+
+
+def holds_years(table: Table, column: int) -> bool:
+    cells = table.sample(column)
+    return 0 < len(cells) <= 2 * sum(year_of(cell) is not None for cell in cells)
+
+
+def optional_count(table: Table, role: str, names: Sequence[str]) -> int | None:
+    """The column of spawners, smolts or jacks. A doubtful name is offered, and not used."""
+    if (column := table.find(role, *names)) is not None:
+        return column
+    fits = amounts(table, role)
+    sure = [at for at in fits if meaning(table.header[at]).is_sure]
+    sure = [at for at in sure if "females" not in concepts(table.header[at])] or sure
+    for at in fits:
+        if [at] != sure and at not in table.used:
+            fix = Fix("column", f"{role}={table.label(at)}")
+            table.reasons.setdefault(at, f"to use it as the {role}, give {fix}")
+    return table.playing(role, sure[0]) if len(sure) == 1 else None
+
+
+def stock_column(table: Table, *keys: int | None) -> int | None:
+    """The column of stocks. A name such as "Site" counts only if years repeat without it."""
+    if (column := table.find("stock", *STOCK)) is not None:
+        return column
+    places = [at for at in table.free() if _names_stocks(table, at)]
+    if not places:
+        return None
+    rows = pd.DataFrame({at: table.peek(at) for at in keys if at is not None})
+    repeats = {at: int(rows.assign(place=table.peek(at)).duplicated().sum()) for at in places}
+    best = min(places, key=lambda at: (repeats[at], table.is_numeric(at)))
+    return table.playing("stock", best) if 2 * repeats[best] < rows.duplicated().sum() else None
+
+
+def _names_stocks(table: Table, column: int) -> bool:
+    """Whether a column is headed like a place, and holds no such words as "Catch" or "Wild"."""
+    header = table.header[column]
+    if "stock" not in concepts(header) or concepts(header) & {"remark", "year", "age"}:
+        return False
+    labels = [text_of(cell) for cell in table.sample(column)]
+    are_kinds = any(is_understood(label) or concepts(label) == {"part"} for label in labels)
+    return not are_kinds and (meaning(header).role == "stock" or not table.is_numeric(column))

@@ -1,0 +1,76 @@
+"""Bring a table to the usual shape: years down the side, and a column for each quantity."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+import pandas as pd
+
+from salmonfc.arrays import Floats
+from salmonfc.inputs.ages import age_label
+from salmonfc.inputs.roles import holds_years
+from salmonfc.inputs.words import YEARS, meaning
+from salmonfc.tables.cells import key, text_of
+from salmonfc.tables.reshape import labels_as_columns, years_down
+from salmonfc.tables.table import Table
+
+__all__: list[str] = []
+
+_KEYS = ("stock", *YEARS, "age", "freshwater_age", "ocean_age", "species")
+
+
+def usual_shape(
+    table: Table, quantities: Collection[str], values: Callable[[Table, int], Floats]
+) -> Table:
+    """The table itself, unless its years run across the top or its rows name their quantity.
+
+    Args:
+        quantities: The meanings that a row's label may have, such as "forecast" and "observed".
+        values: Reads and checks a column of those quantities.
+    """
+    if (turned := years_down(table, "Value")) is not table:
+        table = replace(turned, header=_names_beside_years(turned))
+    label = _label_column(table, quantities)
+    if label is None:
+        return table
+    keys = {role: at for role in _KEYS if (at := _key_column(table, role, label)) is not None}
+    numeric = [at for at in range(len(table.header)) if at not in keys.values()]
+    numeric = [at for at in numeric if table.is_numeric(at) and table.header[at]]
+    numeric = [
+        at for at in numeric if meaning(table.header[at]).role in ("count", "run")
+    ] or numeric
+    rows = pd.DataFrame({at: table.peek(at) for at in keys.values()})
+    if len(numeric) != 1 or keys.keys().isdisjoint(YEARS) or not rows.duplicated().any():
+        return table
+    return labels_as_columns(table, keys, label, numeric[0], values(table, numeric[0]))
+
+
+def _names_beside_years(table: Table) -> list[str]:
+    """A corner cell such as "Brood year" names the years to its right, not the labels below it."""
+    *names, year, value = table.header
+    for at, name in enumerate(names):
+        is_corner = meaning(name).role in YEARS and not holds_years(table, at)
+        year = name if is_corner else year
+        if (is_corner or not name) and (labels := table.sample(at)):
+            names[at] = "Age" if all(map(age_label, labels)) else "Series"
+    return [*names, year, value]
+
+
+def _label_column(table: Table, quantities: Collection[str]) -> int | None:
+    """The column whose cells name at least two quantities, unless the user has spoken for it."""
+    options = table.options
+    spoken_for = {key(name) for name in (*options.where, *options.columns.values())}
+    for at, name in enumerate(table.header):
+        if key(name) not in spoken_for and meaning(name).role != "age" and not table.is_numeric(at):
+            labels = [text_of(cell) for cell in table.sample(at)]
+            found = [age_label(label) or meaning(label).role for label in labels]
+            known = [role for role in found if role in quantities or role[:1].isdigit()]
+            if len(set(known)) > 1 and 2 * len(known) >= len(labels):
+                return at
+    return None
+
+
+def _key_column(table: Table, role: str, label: int) -> int | None:
+    if (header := table.options.columns.get(role)) is not None:
+        return table.named(header)
+    fits = [at for at, name in enumerate(table.header) if meaning(name).role == role]
+    return max(set(fits) - {label}, key=lambda at: len(table.sample(at)), default=None)

@@ -1,0 +1,73 @@
+"""Turn a table whose years run across the top, or whose rows name what they hold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.arrays import Floats
+from salmonfc.tables import grid
+from salmonfc.tables.headers import years_across
+from salmonfc.tables.table import Table
+from salmonfc.wording import listed, quoted
+
+__all__: list[str] = []
+
+
+def years_down(table: Table, value_name: str) -> Table:
+    """A row for each row and year, if the header holds the years."""
+    years = years_across(table.header)
+    if not years:
+        return table
+    if len(table) * len(years) > grid.MAX_ROWS:
+        raise grid.too_large(table.source, "the table has too many values")
+    others = [at for at in range(len(table.header)) if at not in years]
+    labels = [table.cells(at) for at in others]
+    values = np.column_stack([table.numbers(at) for at in years])
+    table.note("The years run across the top, so each column was read as a year.")
+    rows: list[grid.Row] = [
+        (*(column[at] for column in labels), year, _cell(value))
+        for at, row in enumerate(values.tolist())
+        for year, value in zip(years.values(), row, strict=True)
+    ]
+    header = [*(table.header[at] for at in others), "Year", value_name]
+    numbers = np.repeat(table.row_numbers, len(years))
+    return replace(table, header=header, rows=rows, row_numbers=numbers, used=set(), roles={})
+
+
+def labels_as_columns(
+    table: Table, keys: Mapping[str, int], label: int, value: int, values: Floats
+) -> Table:
+    """A row for each set of ``keys``, with a new column of ``values`` for each ``label``."""
+    texts = {name: table.peek(at) for name, at in keys.items()}
+    codes, labels = pd.factorize(table.text(label))
+    table.used.update(keys.values())
+    table.refuse_duplicates({**texts, "label": labels[codes]}, *["stock"] * ("stock" not in keys))
+    groups = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
+    firsts = np.unique(groups, return_index=True)[1]
+    wide = np.full((len(firsts), len(labels)), np.nan)
+    wide[groups, codes] = values
+    table.note(
+        f"{quoted(table.header[label])} says what each row holds, so "
+        f"{listed([quoted(name) for name in labels])} were read as columns."
+    )
+
+    def emptied(row: Sequence[object]) -> list[object]:
+        kept = (at not in (label, value) and at < len(row) for at in range(len(table.header)))
+        return [row[at] if keep else "" for at, keep in enumerate(kept)]
+
+    table.used.difference_update((label, value, *keys.values()))
+    return replace(
+        table,
+        header=[*map(str, emptied(table.header)), *labels],
+        rows=[
+            (*emptied(table.rows[at]), *map(_cell, row))
+            for at, row in zip(firsts, wide.tolist(), strict=True)
+        ],
+        row_numbers=table.row_numbers[firsts],
+    )
+
+
+def _cell(value: float) -> object:
+    return "" if np.isnan(value) else value
