@@ -237,7 +237,7 @@ def _reason(table: Table, ages: AgeSet, *, is_spare: bool) -> str:
     if ages.kind == "ocean":
         return "years at sea do not give a total age; head the columns as in 1.2 or Age4"
     if is_spare:
-        return f"a second table, of {'percentages or shares' if ages.whole else 'the ages again'}"
+        return f"a second table, of {'percentages or shares' if ages.whole or ages.kind == 'share' else 'the ages again'}"
     if ages.kind == "share" and not ages.whole:
         return "shares that do not add up to 1 or 100"
     return f"not known to make up the total; to read it anyway, give {_choice(table, [ages])}"

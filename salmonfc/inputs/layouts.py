@@ -211,7 +211,10 @@ def _fills_gaps(table: Table, sets: list[AgeSet], column: int) -> bool:
 def _note_failed_ages(table: Table) -> None:
     for at in table.free():
         name = table.header[at]
-        if re.match(r"age(class)?\d", key(name)) and (age_header(name) or ("", "other"))[1]:
+        if (
+            re.match(r"age(class)?\d", key(name))
+            and (age_header(name) or ("", "other"))[1] == "other"
+        ):
             table.reasons.setdefault(at, "it looks like an age, but is not one")
 
 

@@ -29,6 +29,7 @@ _AMOUNTS = {
     "forecast": ("forecast", "forecasts", "preseasonforecast", "preseason", "predicted"),
     "observed": ("observed", "obs", "actual", "postseasonestimate", "postseason"),
 }
+ROLES = ("stock", "year", *_AMOUNTS)
 
 
 def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
@@ -59,15 +60,16 @@ def is_header(row: Row, options: ReadOptions) -> bool:
 
 
 def holds_records(table: Table) -> bool:
-    """Whether a table has forecasts and outcomes, as its columns or as the labels of its rows."""
-    labels = [table.header, table.options.columns]
-    labels += [map(text_of, table.sample(at)) for at in range(min(len(table.header), 30))]  # type: ignore[misc]
-    found = [
-        {meaning(name).role for name in names if name[:5].lower() != "pred_"} for names in labels
-    ]
-    if "forecast" in found[0] and not table.matching(roles.FISH):
-        return not roles.amounts(table, "spawners")
-    return "forecast" in found[1] or any({"forecast", "observed"} <= each for each in found)
+    """Whether a table has forecasts, in a column or in labelled rows, and no stock's biology."""
+    if "forecast" in table.options.columns or "observed" in table.options.columns:
+        return True
+    # Pred_Smolts is a predictor in a table of abundance.
+    named = {meaning(name).role for name in table.header if name[:5].lower() != "pred_"}
+    if "forecast" in named:
+        return "observed" in named or not (table.matching(roles.SPAWNERS) or "age" in named)
+    columns = range(min(len(table.header), 30))
+    labels = ({meaning(text_of(cell)).role for cell in table.sample(at)[:5]} for at in columns)
+    return any("forecast" in found and len(found) > 1 for found in labels)
 
 
 def records_from(tables: Sequence[Table]) -> tuple[pd.DataFrame, list[ColumnUse]]:
@@ -87,7 +89,7 @@ def records_from(tables: Sequence[Table]) -> tuple[pd.DataFrame, list[ColumnUse]
 
 
 def _read(table: Table) -> pd.DataFrame:
-    table.allow_roles("stock", "year", *_AMOUNTS)
+    table.allow_roles(*ROLES)
     year = roles.year_column(table, "year", _YEARS, "year", "return_year")
     forecast, observed = (_amount_column(table, role) for role in _AMOUNTS)
     if year is None or forecast is None or observed is None:

@@ -34,6 +34,23 @@ TOTAL = (
     *("returns", "return", "run", "runsize", "terminalrun", "abundance", *RECRUITS),
 )
 FISH = (*TOTAL, "fish", "count", "number", "numberoffish", "value", "n", "observed", "adults")
+_WHY_UNUSED = {
+    "stock": "the stocks are named elsewhere; see --column stock=HEADER",
+    "run": "the fish are taken from elsewhere; see --column fish=HEADER",
+    "catch": "it is not needed; to count it, see --column fish=A+B",
+    "species": "it is not needed; to keep one species, see --where",
+    "ratio": "it is a ratio, not a count",
+    "share": "it is a share, not a count",
+    "remark": "it describes the counts; to choose rows by it, see --where",
+}
+_WHY_UNUSED["count"] = _WHY_UNUSED["recruits"] = _WHY_UNUSED["run"]
+
+
+def explain_unused(table: Table) -> None:
+    """Give a reason to each column that was not read although its name is understood."""
+    for at, name in enumerate(table.header):
+        if at not in table.used and (reason := _WHY_UNUSED.get(meaning(name).role)):
+            table.reasons.setdefault(at, reason)
 
 
 def is_understood(header: str) -> bool:

@@ -11,17 +11,18 @@ from salmonfc.inputs import checks as data_checks
 from salmonfc.inputs.ages import NOTATION_IN_WORDS
 from salmonfc.inputs.checks import DataCheck, for_years
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summed_parts
+from salmonfc.inputs.daily import holds_daily_counts
 from salmonfc.inputs.extras import LAGS, read_extras
 from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, recognise
 from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted, with_catch
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
-from salmonfc.inputs.roles import is_understood
+from salmonfc.inputs.roles import explain_unused, is_understood
 from salmonfc.inputs.row_years import by_return_year, settle_year
 from salmonfc.inputs.shapes import usual_shape
 from salmonfc.inputs.totals import returns_and_totals
 from salmonfc.tables.cells import key
-from salmonfc.tables.options import Fix
+from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.pipeline import read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import ColumnUse, Table
@@ -86,7 +87,14 @@ def read_stocks(
     options = options or ReadOptions()
     is_header_row = partial(is_header, options=options)
     tables = read_tables(source, options, is_header_row=is_header_row, knows=is_understood)
-    return stocks_from(tables, options, as_of)
+    try:
+        return stocks_from(tables, options, as_of)
+    except TableError as error:
+        if not holds_daily_counts(tables[0]):
+            raise
+        cause = "these are daily counts, and a forecast needs one row for each year"
+        remedy = "Use salmonfc inseason, or get each season's total from salmonfc inspect --csv."
+        raise tables[0].error(cause, remedy) from error
 
 
 def stocks_from(
@@ -125,6 +133,7 @@ def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
         checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))
     checks.sort(key=lambda check: order[check.stock])
 
+    explain_unused(table)
     frames = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
     return StockFile(
         _dataset({kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}),

@@ -33,6 +33,7 @@ _HEADERS = {
     "habitat_km": ("hab_km",),
     "hatchery_tags": ("hat",),
 }
+ROLES = tuple(_HEADERS)
 _OPTIONAL = ("stock_id", "smolts", "tags_released", "tags_recovered", "hatchery_tags")
 _HATCHERY = {
     "1": 1.0,
@@ -80,7 +81,7 @@ def joined_from(tables: Sequence[Table]) -> pd.DataFrame:
 
 
 def _read(table: Table) -> pd.DataFrame:
-    table.allow_roles(*_HEADERS)
+    table.allow_roles(*ROLES)
     found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
     columns = {role: column for role, column in found.items() if column is not None}
     needed = [role for role in _HEADERS if role not in _OPTIONAL]

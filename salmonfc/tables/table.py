@@ -272,7 +272,7 @@ class Table:
             if at in self.used and at not in self.reasons:
                 found.append(ColumnUse(name or f"column {at + 1}", self.roles.get(at, "read")))
             elif name or (at and self.sample(at)):
-                usual = "its name is not one that is looked for" if name else "it has no name"
+                usual = "no role has this name" if name else "it has no name"
                 reason = self.reasons.get(at, usual if self.sample(at) else "it is empty")
                 found.append(ColumnUse(name or f"column {at + 1}", reason=reason))
         return found

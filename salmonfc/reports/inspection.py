@@ -1,0 +1,188 @@
+"""How a file was read, as data for the terminal or a page. Nothing is fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import pandas as pd
+
+from salmonfc.history import AgeClass
+from salmonfc.inputs import daily, layouts, records, wdfw
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.roles import is_understood
+from salmonfc.inputs.stocks import stocks_from
+from salmonfc.tables.grid import Row
+from salmonfc.tables.pipeline import read_tables
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import ColumnUse, Table
+
+__all__ = ["Inspection", "inspect_file"]
+
+Kind = Literal["abundance", "records", "coho", "daily"]
+
+# The roles that --column may give in each kind of table, and those that may be sums, as A+B.
+ROLES: dict[Kind, tuple[str, ...]] = {
+    "abundance": layouts.ROLES,
+    "records": records.ROLES,
+    "coho": wdfw.ROLES,
+    "daily": ("stock", "date", "year", "month", "fish"),
+}
+SUMMABLE = ("fish", "age_columns", "forecast", "observed", "jacks", *wdfw.COUNTS)
+
+_COMMANDS = {"abundance": "forecast", "records": "bias", "coho": "coho", "daily": "inseason"}
+_LAST_TOTALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """What a reader made of a file.
+
+    Attributes:
+        layout: The layout, in words.
+        counted: What the totals are, such as "run" or "escapement". Recruits are by brood year.
+        columns: Each column's role, or why it was not used.
+        totals: ``stock, year, fish``, for each known total.
+        checks: What was assumed, and what looks wrong.
+        sheets: The workbook's visible sheets, of which ``sheets_read`` were read.
+        ages: Each stock's age classes, if the table has any.
+        forecast_years: The year for which each stock is due a forecast, if the table says.
+    """
+
+    kind: Kind
+    layout: str
+    counted: str
+    columns: tuple[ColumnUse, ...]
+    totals: pd.DataFrame
+    checks: tuple[DataCheck, ...]
+    sheets: tuple[str, ...] = ()
+    sheets_read: tuple[str, ...] = ()
+    ages: dict[str, list[AgeClass]] = field(default_factory=dict)
+    forecast_years: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def command(self) -> str:
+        """The command that takes such a file."""
+        return _COMMANDS[self.kind]
+
+    def stocks(self) -> pd.DataFrame:
+        """A row of text for each stock: its years, ages, last totals and forecast year."""
+        rows = [
+            {
+                "stock": stock,
+                "years": f"{own['year'].min()}-{own['year'].max()} ({len(own)})",
+                "ages": " ".join(str(age).removeprefix("age ") for age in self.ages.get(stock, ())),
+                "last totals": "; ".join(
+                    f"{year}: {fish:,.0f}" if fish >= 100 else f"{year}: {fish:.3g}"
+                    for _, year, fish in own.tail(_LAST_TOTALS).itertuples(index=False)
+                ),
+                "to forecast": str(self.forecast_years.get(stock, "")),
+            }
+            for stock, own in self.totals.groupby("stock", sort=False)
+        ]
+        frame = pd.DataFrame(rows)
+        return frame.loc[:, (frame != "").any()]
+
+
+def inspect_file(
+    source: Source, options: ReadOptions | None = None, kind: Kind | None = None
+) -> Inspection:
+    """Read a table of abundance, forecast records, the coho table or daily counts.
+
+    Args:
+        kind: Which of them it is. By default its columns decide.
+
+    Raises:
+        InputError: As the command that takes such a file would.
+    """
+    given = options or ReadOptions()
+
+    def is_header(row: Row) -> bool:
+        is_yearly = layouts.is_header(row, given) or records.is_header(row, given)
+        return is_yearly or daily.is_daily_header(row)
+
+    tables = read_tables(source, given, is_header_row=is_header, knows=is_understood)
+    kind = kind or _kind(tables[0], given)
+    if kind == "abundance":
+        found = _abundance(tables, given)
+    elif kind == "daily":
+        found = _daily(source, given)
+    else:
+        found = _records(tables) if kind == "records" else _coho(tables)
+    sheets_read = tuple(table.sheet for table in tables if table.sheet)
+    return replace(found, sheets=tables[0].sheets, sheets_read=sheets_read)
+
+
+def _kind(table: Table, options: ReadOptions) -> Kind:
+    if options.layout or options.ages or options.return_age or options.covariates:
+        return "abundance"
+    if options.dates or options.counts or "date" in options.columns:
+        return "daily"
+    if daily.holds_daily_counts(table):
+        return "daily"
+    if wdfw.holds_joined_table(table):
+        return "coho"
+    return "records" if records.holds_records(table) else "abundance"
+
+
+def _abundance(tables: Sequence[Table], options: ReadOptions) -> Inspection:
+    file = stocks_from(tables, options)
+    ages: dict[str, list[AgeClass]] = {}
+    if (returns := file.dataset.tables.get("returns")) is not None:
+        classes = returns.reindex(columns=["stock", "age", "freshwater_age"]).drop_duplicates()
+        for stock, age, winters in classes.sort_values(["age", "freshwater_age"]).to_numpy():
+            ages.setdefault(stock, []).append(
+                AgeClass(age, None if pd.isna(winters) else int(winters))
+            )
+    return Inspection(
+        "abundance",
+        file.layout,
+        file.counted,
+        file.columns,
+        file.dataset.tables["totals"],
+        file.checks,
+        ages=ages,
+        forecast_years=dict(file.forecast_years),
+    )
+
+
+def _records(tables: Sequence[Table]) -> Inspection:
+    frame, columns = records.records_from(tables)
+    outcomes = frame.rename(columns={"observed": "fish"})
+    pending = frame[frame["observed"].isna()].groupby("stock")["year"].max().to_dict()
+    found = _other(
+        "records", "forecast records", "outcome", columns, outcomes, frame.attrs["notes"]
+    )
+    return replace(found, forecast_years=pending)
+
+
+def _coho(tables: Sequence[Table]) -> Inspection:
+    frame = wdfw.joined_from(tables)
+    columns = dict.fromkeys(use for table in tables for use in table.uses())
+    runs = frame.assign(fish=frame["spawners"] + frame["catch"])
+    return _other(
+        "coho", "WDFW's joined table of coho", "run", [*columns], runs, frame.attrs["notes"]
+    )
+
+
+def _daily(source: Source, options: ReadOptions) -> Inspection:
+    # This brings in SciPy, which yearly tables need not wait for.
+    from salmonfc.inseason.seasons import season_totals
+
+    frame = daily.read_daily(source, options)
+    columns = [ColumnUse(header, role) for header, role in frame.attrs["roles"].items()]
+    layout, notes = frame.attrs["layout"], frame.attrs["notes"]
+    return _other("daily", layout, "season's count", columns, season_totals(frame), notes)
+
+
+def _other(
+    kind: Kind,
+    layout: str,
+    counted: str,
+    columns: Sequence[ColumnUse],
+    rows: pd.DataFrame,
+    notes: Sequence[str],
+) -> Inspection:
+    totals = rows[["stock", "year", "fish"]].dropna().reset_index(drop=True)
+    checks = tuple(DataCheck("assumption", note) for note in notes)
+    return Inspection(kind, layout, counted, tuple(columns), totals, checks)
