@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from salmonfc.inputs.stocks import read_stocks
     from salmonfc.models.base import Forecast, StockForecaster
     from salmonfc.reports.forecast import write_report
+    from salmonfc.reports.workbook import write_workbook
     from salmonfc.studies.sources import reproduce
 
 __all__ = [
@@ -47,6 +48,7 @@ __all__ = [
     "reproduce",
     "score",
     "write_report",
+    "write_workbook",
 ]
 
 _MODULES = {
@@ -64,6 +66,7 @@ _MODULES = {
     "inputs.stocks": ("read_stocks",),
     "models.base": ("Forecast", "StockForecaster"),
     "estimation.distributions": ("LogNormal", "Point"),
+    "reports.workbook": ("write_workbook",),
     "studies.sources": ("reproduce",),
 }
 

@@ -87,4 +87,4 @@ def _compact(svg: str) -> str:
     svg = svg[svg.index("<svg") :]
     svg = re.sub(r"<[^>]*>", lambda tag: re.sub(r"(\.\d\d)\d+", r"\1", tag[0]), svg)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)
-    return re.sub(r"\s+", " ", re.sub(r">\s+<", "><", svg))
+    return re.sub(r"\s*\n\s*", " ", re.sub(r">\s+<", "><", svg))

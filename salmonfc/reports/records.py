@@ -54,9 +54,7 @@ def write_buffer_report(
     memo = buffer_memo(buffered, p_star)
     if len(past):
         high = (past["adjusted"] > past["observed"]).sum()
-        memo += (
-            f" Earlier buffers would have been too high {high} times in {len(past)}."
-        )
+        memo += f" Earlier buffers would have been too high {high} times in {len(past)}."
     summary = bias_summary(records)
     _write(records, summary, path, provenance, "Buffered forecasts", memo, buffers, p_star)
 

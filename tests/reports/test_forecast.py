@@ -1,0 +1,150 @@
+"""Every number on the page and in the workbook, against the result that it shows."""
+
+import hashlib
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from fixtures.pages import cells, numbers, shown, written
+from matplotlib.figure import Figure
+
+import salmonfc
+from salmonfc.datasets.example_files import EXAMPLE_FILES
+from salmonfc.plots import forecasts as plots
+
+STOCKS = ["石狩川 $x^$", "=1+1", "<b>Third</b>"]
+
+
+@pytest.fixture(scope="module")
+def several(tmp_path_factory):
+    rng = np.random.default_rng(1)
+    runs = pd.DataFrame({"stock": np.repeat(STOCKS, 20), "year": [*range(2004, 2024)] * 3})
+    runs["total"] = (rng.lognormal(8, 0.4, 60) * np.repeat([1, 7, 40], 20)).round()
+    path = tmp_path_factory.mktemp("several") / "runs.csv"
+    runs.to_csv(path, index=False)
+    goals = {STOCKS[0]: 1700, STOCKS[1]: 25_000, STOCKS[2]: 80_000, "Bay": 100_000}
+    return salmonfc.forecast(path, 2023, p_star=0.3, goal=goals, catch_bias=0.15, total="Bay")
+
+
+@pytest.fixture(scope="module")
+def by_age(tmp_path_factory):
+    path = tmp_path_factory.mktemp("by_age") / "brood_table.csv"
+    path.write_text(EXAMPLE_FILES["brood_table.csv"].text(), encoding="utf-8")
+    return salmonfc.forecast(path, goal=15_000, p_star=0.3)
+
+
+def page_of(result, folder):
+    return written(lambda path: salmonfc.write_report(result, path), folder / "report.html")
+
+
+@pytest.fixture(scope="module")
+def page(several, tmp_path_factory):
+    return page_of(several, tmp_path_factory.mktemp("page"))
+
+
+def test_the_table_of_stocks(several, page):
+    rows = page.select_one("table").select("tbody tr")
+    assert [row.th.text for row in rows] == several.ensemble["stock"].tolist()
+    ranks = several.ranking.query("model == 'ensemble'").set_index("stock")
+    for row, s in zip(rows, several.ensemble.itertuples(), strict=True):
+        assert cells(row) == [
+            *shown(s.median, s.q10, s.q90, s.buffered, several.advice.goals[s.stock]),
+            max(1, round(100 * s.p_short)),
+            *shown(s.catch, s.observed),
+            *([round(ranks.loc[s.stock, "factor"], 2)] if s.stock in ranks.index else []),
+            *several.coverage.loc[s.stock, ["held", "n"]],
+        ]
+
+
+def test_each_stocks_headline_and_advice(several, page):
+    for section, s in zip(page.select(".stock"), several.ensemble.itertuples(), strict=True):
+        assert numbers(section.select_one(".headline")) == [
+            *shown(s.median), 2023, 80, *shown(s.q10, s.q90, s.q25, s.q75, s.mean, s.buffered),
+            30, *shown(s.observed),
+        ]  # fmt: skip
+        ending = [*shown(s.catch), 30, 15, 0] if s.catch else [30]
+        goal, short = several.advice.goals[s.stock], max(1, round(100 * s.p_short))
+        assert numbers(section.select_one(".advice p")) == [goal, short, *ending]
+        replay = several.advice.replay(s.stock).groupby("rule")
+        rows = section.select(".advice tbody tr")
+        assert len(rows) == 3
+        for row in rows:
+            years = replay.get_group(row.th.text)
+            missed, closed = (years["escapement"] < goal - 1e-6).sum(), (years["plan"] == 0).sum()
+            assert cells(row) == [missed, len(years), *shown(years["catch"].mean()), closed]
+
+
+def test_the_memo_leads_with_the_total(several, page):
+    s = several.ensemble.set_index("stock").loc["Bay"]
+    held = several.coverage.loc["Bay", ["held", "n"]]
+    expected = [2023, *shown(s["median"]), 80, *shown(s["q10"], s["q90"]), *held, 100_000]
+    assert numbers(page.select_one(".memo"))[:8] == expected
+    assert numbers(page.select_one(".memo"))[-2:] == [(several.ensemble["p_short"] > 0.5).sum(), 4]
+
+
+def test_the_ages_record_and_ranking(by_age, tmp_path):
+    page = page_of(by_age, tmp_path)
+    ages, _, ranking = (table.select("tbody tr") for table in page.select("table"))
+    for row, age in zip(ages, by_age.ages.itertuples(), strict=True):
+        assert numbers(row) == [age.age, *shown(age.median, age.q10, age.q90)]
+    medians = by_age.forecasts.set_index("model")["median"]
+    for row, m in zip(ranking, by_age.ranking.itertuples(), strict=True):
+        assert row.th.text.casefold() == m.model.casefold()
+        assert cells(row) == [
+            m.rank, *shown(medians[m.model]), round(m.factor, 2), round(m.mape),
+            *shown(m.mae, m.rmse), round(m.bias, 2),
+        ]  # fmt: skip
+    own = by_age.ranking.set_index("model").loc["ensemble"]
+    record = numbers(page.find("h3", string="Track record").find_next("p"))
+    assert record == [own["n"], round(own["factor"], 2), 80, *by_age.coverage.iloc[0]]
+    assert "Simulated" in page.select_one(".notice").text
+    assert "assumed to be zero" in page.select_one(".memo").text
+
+
+def test_the_figure_draws_the_results_interval(by_age):
+    ax = plots.plot_track_record(by_age.track_record, by_age.forecasts, Figure().subplots())
+    s = by_age.ensemble.iloc[0]
+    bar = ax.collections[-1].get_segments()[0].tolist()
+    assert bar == [[s["year"], s["q10"]], [s["year"], s["q90"]]]
+
+
+def test_the_page_records_how_it_was_made(several, page):
+    footer = page.footer.get_text(" ")
+    assert hashlib.sha256(several.source.read_bytes()).hexdigest() in footer
+    assert all(words in footer for words in ("salmonfc 0.", "p_star = 0.3", "catch_bias = 0.15"))
+    assert "Simulated" not in page.text
+
+
+def test_the_workbook_holds_every_digit_and_no_formula(several, tmp_path):
+    salmonfc.write_workbook(several, tmp_path / "out.xlsx")
+    sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="openpyxl")
+    columns = ["stock", "year", "median", "q10", "q90", "buffered", "p_short", "catch"]
+    same = {"check_dtype": False, "rtol": 1e-14}
+    pd.testing.assert_frame_equal(sheets["Answer"][columns], several.ensemble[columns], **same)
+    keys = ["stock", "year", "model", "median", "observed"]
+    pd.testing.assert_frame_equal(sheets["Track record"][keys], several.track_record[keys], **same)
+    models = sheets["Models"].set_index(["stock", "model"])
+    for row in several.ranking.itertuples():
+        assert models.loc[(row.stock, row.model), "mape"] == pytest.approx(row.mape)
+    data = sheets["Data"].query("table == 'totals'").set_index(["stock", "year"])["value"]
+    assert data.to_dict() == pd.read_csv(several.source, index_col=[0, 1])["total"].to_dict()
+    assert {check.message for check in several.checks} <= set(sheets["Checks"]["message"])
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
+
+
+@pytest.mark.parametrize(("flag", "name"), [("--report", "a.html"), ("--xlsx", "a.xlsx")])
+def test_an_unwritable_output_is_found_before_the_file_is_read(cli, tmp_path, flag, name):
+    (tmp_path / "bad.csv").write_text("not a table")
+    done = cli("forecast", tmp_path / "bad.csv", flag, tmp_path / "bad.csv" / name)
+    assert (done.returncode, "Cannot write" in done.stderr) == (2, True)
+
+
+def test_a_workbook_never_replaces_its_input(cli, workbook):
+    path = workbook(Runs=[["year", "total"], [2020, 5], [2021, 6]])
+    before = path.read_bytes()
+    assert "is the input file" in cli("forecast", path, "--xlsx", path).stderr
+    with pytest.raises(salmonfc.InputError, match="is the input file"):
+        salmonfc.write_workbook(salmonfc.forecast(path), path)
+    assert path.read_bytes() == before
