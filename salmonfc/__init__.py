@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from salmonfc import _moved  # noqa: F401 (importing it keeps the released paths working)
 
 if TYPE_CHECKING:
+    from salmonfc import inseason
     from salmonfc.buffers.bias import bias_summary
     from salmonfc.errors import CannotForecastError, InputError, SalmonfcError
     from salmonfc.estimation.distributions import LogNormal, Point
@@ -23,8 +24,7 @@ if TYPE_CHECKING:
     from salmonfc.inputs.records import read_records
     from salmonfc.inputs.stocks import read_stocks
     from salmonfc.models.base import Forecast, StockForecaster
-    from salmonfc.reports.forecast import write_report
-    from salmonfc.reports.workbook import write_workbook
+    from salmonfc.reports.write import write_report, write_workbook
     from salmonfc.studies.sources import reproduce
 
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "bias_summary",
     "buffer_forecasts",
     "forecast",
+    "inseason",
     "read_records",
     "read_stocks",
     "reproduce",
@@ -52,7 +53,6 @@ __all__ = [
 ]
 
 _MODULES = {
-    "reports.forecast": ("write_report",),
     "errors": ("CannotForecastError", "InputError", "SalmonfcError"),
     "evaluation.backtest": ("backtest",),
     "buffers.bias": ("bias_summary",),
@@ -66,12 +66,14 @@ _MODULES = {
     "inputs.stocks": ("read_stocks",),
     "models.base": ("Forecast", "StockForecaster"),
     "estimation.distributions": ("LogNormal", "Point"),
-    "reports.workbook": ("write_workbook",),
+    "reports.write": ("write_report", "write_workbook"),
     "studies.sources": ("reproduce",),
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "inseason":  # a package that can be called
+        return import_module(f"{__name__}.{name}")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,6 +20,14 @@ _FORMULA = re.compile(r'[ "]*[-=+@\t\r]')
 
 def note(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def write_outputs(writers: Mapping[Path | None, Callable[[Path], None]]) -> None:
+    """Write each file that was asked for, and say so."""
+    for path, write in writers.items():
+        if path:
+            write(path)
+            note(f"Wrote {path}.")
 
 
 def _as_text(cell: str, opens_row: bool) -> str:

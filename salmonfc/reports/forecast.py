@@ -1,4 +1,4 @@
-"""A preseason forecast as one page, fit to hand to a manager."""
+"""A preseason forecast as a page for a manager, and as a workbook."""
 
 from collections.abc import Callable
 from os import PathLike
@@ -10,23 +10,20 @@ from salmonfc.datasets.practice import practice_mode
 from salmonfc.forecasting.result import ForecastResult, rounded_count
 from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.forecasting.summary import leaders_in_words, meaning, skipped_in_words
+from salmonfc.history import Dataset
 from salmonfc.reports.advice import advice_in_words, advice_section
 from salmonfc.reports.page import drawn, write_page
-
-__all__ = ["write_report"]
+from salmonfc.reports.workbook import write_sheets
 
 _MOST_STOCKS_IN_FULL = 20  # beyond this, fewer figures keep the page small enough to send
 
 
-def write_report(
+def write_forecast_report(
     result: ForecastResult,
     path: str | PathLike[str],
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
-    """Write each stock's forecast, advice, track record, ranking and checks, and the methods.
-
-    The page needs no network and no other file. It replaces any earlier report at ``path``.
-    """
+    """Write each stock's forecast, advice, track record, ranking and checks, and the methods."""
     rows = result.ensemble.to_dict("records")
     stocks = []
     for row in rows:
@@ -38,7 +35,7 @@ def write_report(
         "forecast.html",
         path,
         result.provenance,
-        is_simulated(result),
+        _is_simulated(result),
         title=f"{rows[0]['stock']}: " * (len(rows) == 1) + result.heading(),
         memo=memo(result),
         noun=_noun(result),
@@ -49,7 +46,36 @@ def write_report(
     )
 
 
-def is_simulated(result: ForecastResult) -> bool:
+def write_forecast_workbook(result: ForecastResult, path: str | PathLike[str]) -> None:
+    """Write the answer, the models, the track record, the data as read, and the checks."""
+    answer = result.ensemble.drop(columns="model").dropna(axis=1, how="all")
+    models = result.forecasts.merge(result.ranking, on=["stock", "model"], how="outer", sort=False)
+    skipped = result.skipped[["stock", "model", "reason"]].rename(columns={"reason": "skipped"})
+    models = models.merge(skipped, how="outer").sort_values(["stock", "rank"], kind="stable")
+    checks = [(check.stock, check.topic, check.message) for check in result.checks]
+    checks += [("", "advice", note) for note in (result.advice.notes if result.advice else ())]
+    sheets = {
+        "Answer": answer,
+        "Ages": result.ages,
+        "Models": models.dropna(axis=1, how="all"),
+        "Track record": result.track_record.dropna(axis=1, how="all"),
+        "Data": _as_read(result.dataset),
+        "Checks": pd.DataFrame(checks, columns=["stock", "topic", "message"]),
+    }
+    write_sheets(path, sheets, memo(result), result.provenance, _is_simulated(result))
+
+
+def _as_read(dataset: Dataset | None) -> pd.DataFrame:
+    """Every table in one, with a row for each value."""
+    if dataset is None:
+        return pd.DataFrame()
+    tables = {kind: rows.rename(columns={"fish": "value"}) for kind, rows in dataset.tables.items()}
+    rows = pd.concat(tables, names=["table"]).reset_index("table").dropna(subset="value")
+    details = [name for name in rows if name not in ("stock", "table", "year", "value")]
+    return rows[["stock", "table", "year", *details, "value"]].dropna(axis=1, how="all")
+
+
+def _is_simulated(result: ForecastResult) -> bool:
     """Whether the file says so, or the table came from the book's practice data."""
     return result.simulated or (practice_mode() and result.source is None)
 
@@ -126,3 +152,7 @@ def _section(result: ForecastResult, ensemble: dict[str, Any], brief: bool) -> d
             lambda ax: plot_model_forecasts(forecasts, ax, label=label), 0.9 + 0.2 * len(forecasts)
         ),
     }
+
+
+write_report = write_forecast_report
+__all__ = ["write_report"]

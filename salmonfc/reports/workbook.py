@@ -13,46 +13,12 @@ import pandas as pd
 
 from salmonfc.errors import InputError
 from salmonfc.files import write_atomically
-from salmonfc.forecasting.result import ForecastResult
-from salmonfc.history import Dataset
 from salmonfc.provenance import Provenance
-from salmonfc.reports.forecast import is_simulated, memo
 from salmonfc.reports.page import SIMULATED, check_outputs
-
-__all__ = ["write_workbook"]
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDEST = 90
 _FORMATS = {"weight": "0%", "p_short": "0%", "share_in": "0%"}
-
-
-def write_workbook(result: ForecastResult, path: str | PathLike[str]) -> None:
-    """Write the answer, the models, the track record, the data as read, and the checks."""
-    answer = result.ensemble.drop(columns="model").dropna(axis=1, how="all")
-    models = result.forecasts.merge(result.ranking, on=["stock", "model"], how="outer", sort=False)
-    skipped = result.skipped[["stock", "model", "reason"]].rename(columns={"reason": "skipped"})
-    models = models.merge(skipped, how="outer").sort_values(["stock", "rank"], kind="stable")
-    checks = [(check.stock, check.topic, check.message) for check in result.checks]
-    checks += [("", "advice", note) for note in (result.advice.notes if result.advice else ())]
-    sheets = {
-        "Answer": answer,
-        "Ages": result.ages,
-        "Models": models.dropna(axis=1, how="all"),
-        "Track record": result.track_record.dropna(axis=1, how="all"),
-        "Data": _as_read(result.dataset),
-        "Checks": pd.DataFrame(checks, columns=["stock", "topic", "message"]),
-    }
-    write_sheets(path, sheets, memo(result), result.provenance, is_simulated(result))
-
-
-def _as_read(dataset: Dataset | None) -> pd.DataFrame:
-    """Every table in one, with a row for each value."""
-    if dataset is None:
-        return pd.DataFrame()
-    tables = {kind: rows.rename(columns={"fish": "value"}) for kind, rows in dataset.tables.items()}
-    rows = pd.concat(tables, names=["table"]).reset_index("table").dropna(subset="value")
-    details = [name for name in rows if name not in ("stock", "table", "year", "value")]
-    return rows[["stock", "table", "year", *details, "value"]].dropna(axis=1, how="all")
 
 
 def write_sheets(
@@ -112,3 +78,9 @@ def _number_format(title: str, values: pd.Series) -> str:
     if title == "year" or values.dropna().isin(range(1000)).all():
         return "0"
     return "#,##0" if values.abs().median() >= 100 else "#,##0.00#"
+
+
+def write_workbook(result: Any, path: str | PathLike[str]) -> None:
+    from salmonfc.reports.write import write_workbook
+
+    write_workbook(result, path)

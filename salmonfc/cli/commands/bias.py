@@ -1,7 +1,7 @@
 """``salmonfc bias``."""
 
-from salmonfc.cli.advising import Report
-from salmonfc.cli.output import CsvFlag, note, print_table
+from salmonfc.cli.advising import Report, Xlsx
+from salmonfc.cli.output import CsvFlag, note, print_table, write_outputs
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.provenance import Provenance
@@ -20,28 +20,26 @@ def command(
     options: ReadOptions,
     csv: CsvFlag = False,
     report: Report = None,
+    xlsx: Xlsx = None,
 ) -> None:
     """Measure the bias and spread of past forecasts.
 
     FILE has the columns stock, year, forecast and observed.
     """
-    from salmonfc.buffers.bias import bias_summary
     from salmonfc.inputs.records import read_records
+    from salmonfc.reports.records import BiasReport
 
-    check_outputs(report, None, file)
+    check_outputs(report, xlsx, file)
     records = read_records(file, options)
     for remark in records.attrs["notes"]:
         note(remark)
-    summary = bias_summary(records)
+    found = BiasReport(records, Provenance.of(file, options=options))
+    summary = found.summary
     years = summary.set_index("stock")["n"].reindex(records["stock"].unique(), fill_value=0)
     for stock, count in years[years < 2].items():
         consequence = "its spread is unknown" if count else "it is left out"
         note(f"Warning: {stock} has {'one outcome' if count else 'no outcome'}, so {consequence}.")
-    if report:
-        from salmonfc.reports.records import write_bias_report
-
-        write_bias_report(records, report, Provenance.of(file, options=options))
-        note(f"Wrote {report}.")
+    write_outputs({report: found.write_page, xlsx: found.write_workbook})
     formats = dict.fromkeys(summary.select_dtypes("float"), ".2f")
     print_table(summary, csv=csv, formats=formats)
     if not csv:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from salmonfc.cli.advising import Report
-from salmonfc.cli.output import CsvFlag, note, print_table
+from salmonfc.cli.advising import Report, Xlsx
+from salmonfc.cli.output import CsvFlag, note, print_table, write_outputs
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
@@ -35,30 +35,28 @@ def command(
     ] = False,
     csv: CsvFlag = False,
     report: Report = None,
+    xlsx: Xlsx = None,
 ) -> None:
     """Adjust the forecasts that have no outcome yet.
 
     FILE has the columns stock, year, forecast and observed. Each forecast whose observed value is
     empty is adjusted from the errors of earlier years.
     """
-    from salmonfc.forecasting.buffered import buffer_forecasts
     from salmonfc.inputs.records import read_records
+    from salmonfc.reports.records import BufferReport
 
-    check_outputs(report, None, file)
+    check_outputs(report, xlsx, file)
     records = read_records(file, options)
     for remark in records.attrs["notes"]:
         note(remark)
-    buffered = buffer_forecasts(records, p_star, method, assume_unbiased=assume_unbiased)
+    provenance = Provenance.of(file, options=options)
+    found = BufferReport(records, provenance, p_star, method, assume_unbiased)
+    buffered = found.buffered
     for row in buffered[buffered["warning"] != ""].itertuples():
         note(f"Warning: {row.stock} {row.year}: {row.warning}.")
     if buffered["adjusted"].isna().all():
         raise InputError(f"{file}: no forecast has enough earlier outcomes to be adjusted.")
-    if report:
-        from salmonfc.reports.records import write_buffer_report
-
-        provenance = Provenance.of(file, options=options)
-        write_buffer_report(records, report, provenance, p_star, method, assume_unbiased)
-        note(f"Wrote {report}.")
+    write_outputs({report: found.write_page, xlsx: found.write_workbook})
     print_table(
         buffered.drop(columns="warning"),
         csv=csv,
