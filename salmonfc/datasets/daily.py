@@ -31,7 +31,7 @@ DISTRICTS = {321: "Ugashik", 322: "Egegik", 324: "Naknek-Kvichak", 325: "Nushaga
 WHOLE_BAY, KUSKOKWIM = "Bristol Bay", "Kuskokwim Chinook"
 
 _WDFW_RUNS = {"spring": SPRING, "summer": SUMMER, "Sk": SOCKEYE}
-_WDFW_MODELS = {"Joint_Lik": "joint likelihood", "DLM": "dynamic linear", "ARIMA": "ARIMA"}
+WDFW_MODELS = {"Joint_Lik": "joint likelihood", "DLM": "dynamic linear", "ARIMA": "ARIMA"}
 _KUSKOKWIM_FOLDER = "bstaton1/kusko-bayes-tool/1_app/Inputs"
 # Before this, some catches are weekly and Togiak's are entered under two species codes.
 _BAY_FIRST_YEAR = 1970
@@ -65,13 +65,13 @@ def wdfw_daily_forecasts() -> pd.DataFrame:
     """
     if practice_mode():
         counts = bonneville_counts()
-        return simulated.simulate_updates(counts, _WDFW_RUNS.values(), _WDFW_MODELS.values())
+        return simulated.simulate_updates(counts, _WDFW_RUNS.values(), WDFW_MODELS.values())
     source = pd.read_csv(fetch("dfw-wa/Inseasonfor/inst/data-cache/forecast_results.csv"))
     tidy = pd.DataFrame(
         {
             "stock": source["ecotype"].map(_WDFW_RUNS),
             "date": pd.to_datetime(source["date"]),
-            "model": source["mod_type"].map(_WDFW_MODELS),
+            "model": source["mod_type"].map(WDFW_MODELS),
             "median": source["predicted_abundance"],
         }
     )

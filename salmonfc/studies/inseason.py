@@ -10,20 +10,17 @@ import pandas as pd
 
 from salmonfc.datasets import daily
 from salmonfc.evaluation.reliability import mean_over_years
-from salmonfc.inseason.result import scored
+from salmonfc.inseason.result import scored, skill
 from salmonfc.inseason.seasons import Past, Seasons
 from salmonfc.inseason.tracker import Tracker
-from salmonfc.inseason.update import COMBINED
+from salmonfc.inseason.update import COMBINED, EXPANSION, PRESEASON
 
-__all__ = [
-    "STAGES",
-    "against_wdfw",
-    "by_date",
-    "by_stage",
-    "counts",
-    "difference",
-    "tracker",
-]
+__all__ = ["against_wdfw", "by_date", "by_stage", "counts", "gain", "scoreboard", "tracker"]
+
+BONNEVILLE = tuple(daily.BONNEVILLE_RUNS)
+BRISTOL_BAY = (*daily.DISTRICTS.values(), daily.WHOLE_BAY)
+KUSKOKWIM = daily.KUSKOKWIM
+WDFW_MODELS = tuple(daily.WDFW_MODELS.values())
 
 STAGES = (0.1, 0.25, 0.5, 0.75)
 YEARS = range(2005, 2026)
@@ -96,17 +93,35 @@ def against_wdfw() -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def difference(record: pd.DataFrame, other: str, by: list[str]) -> pd.DataFrame:
-    """The update's mean ``error`` less another method's, with 90% limits from resampling years."""
+def gain(record: pd.DataFrame, other: str, by: list[str]) -> pd.DataFrame:
+    """Another method's mean error less the update's, with 90% limits from resampling years."""
     keys = list(dict.fromkeys(["stock", "year", "date", *by]))
     errors = record.pivot(index=keys, columns="method", values="error")
-    paired = (errors[COMBINED] - errors[other]).reset_index(name="error")
-    return mean_over_years(paired, "error", by, block=1)
+    return mean_over_years((errors[other] - errors[COMBINED]).reset_index(name="gain"), "gain", by)
+
+
+def scoreboard(record: pd.DataFrame, by: str) -> pd.DataFrame:
+    """A table to show: each stage's errors, the update's gain, and how often its interval held."""
+    keys = [by, "stage"]
+    scores = skill(record, [*keys, "method"]).unstack("method")
+    gains = gain(record, PRESEASON, keys).set_index(keys)
+    board = pd.DataFrame(
+        {
+            "Preseason": scores["error", PRESEASON],
+            "Expansion": scores["error", EXPANSION],
+            "Update": scores["error", COMBINED],
+            "Gain": gains.apply("{0.gain:.2f} ({0.low:.2f} to {0.high:.2f})".format, axis=1),
+            "Interval held": scores["held", COMBINED],
+        }
+    )
+    return board.rename(index="{:.0%}".format, level="stage").rename_axis(
+        [by.title(), "Usually in"]
+    )
 
 
 @cache
 def _seasons(stock: str, of_record: bool) -> Seasons:
-    runs = daily.kuskokwim_runs() if stock == daily.KUSKOKWIM else None
+    runs = daily.kuskokwim_runs() if stock == KUSKOKWIM else None
     if of_record:
         runs = daily.bristol_bay_preseason().query("stock == @stock")
     return Seasons(counts()[counts()["stock"] == stock], runs=runs)
@@ -118,7 +133,7 @@ def _past(stock: str, year: int, of_record: bool) -> Past:
 
 
 def _with_outcomes(stock: str, rows: list[dict[str, object]]) -> pd.DataFrame:
-    if stock == daily.KUSKOKWIM:
+    if stock == KUSKOKWIM:
         runs = daily.kuskokwim_runs().set_index("year")["fish"]
     else:
         own = counts()[counts()["stock"] == stock]
