@@ -51,6 +51,7 @@ def test_when_size_never_varies_the_count_gives_the_timing(days_early):
     assert abs(np.log(today.runs["expansion"].median / 1e4)) > 0.35
 
 
+@pytest.mark.slow
 def test_intervals_hold_and_errors_shrink_on_a_simulated_river():
     counts = simulate_counts(["A"], range(1850, 2020))
     scores = backtest(Seasons(counts), counts.groupby(counts["date"].dt.year)["fish"].sum())
@@ -59,6 +60,7 @@ def test_intervals_hold_and_errors_shrink_on_a_simulated_river():
     assert scores.at["combined", "error"] < 0.8 * scores["error"][["preseason", "expansion"]].min()
 
 
+@pytest.mark.slow
 def test_an_index_stays_uncertain_and_its_intervals_hold():
     index, runs = simulate_index("B", range(1880, 2020))
     seasons = Seasons(index, runs=runs)

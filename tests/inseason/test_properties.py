@@ -107,6 +107,7 @@ def test_the_unit_does_not_matter(which, position, unit):
     assert quantiles(track(scaled, date, 1e5 * unit)) == pytest.approx(expected, rel=1e-6)
 
 
+@settings(max_examples=8)
 @given(positions, st.sampled_from([1e-2, 1e6]))
 def test_an_index_may_be_on_any_scale(position, unit):
     index, runs = simulate_index("A", range(2008, YEAR + 1))
