@@ -18,7 +18,7 @@ from salmonfc.reports.page import drawn, write_page
 
 __all__ = ["write_inseason_report", "write_inseason_workbook"]
 
-_WHOSE_CATCH = (
+WHOSE_CATCH = (
     "The catch is the whole season's, out of the run that is forecast, so any of that run already "
     "caught count against it. For a count at a dam or weir, that is the catch above it; if there "
     "is no fishing above, the count is escapement, and only the chance of falling short applies."
@@ -41,7 +41,7 @@ def advice_notes(result: InseasonResult) -> list[str]:
     """What the advice assumes."""
     if result.advice is None:
         return []
-    return [*result.advice.notes, *[_WHOSE_CATCH] * (result.p_star is not None)]
+    return [*result.advice.notes, *[WHOSE_CATCH] * (result.p_star is not None)]
 
 
 def memo(result: InseasonResult) -> str:
