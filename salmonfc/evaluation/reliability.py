@@ -20,6 +20,7 @@ from salmonfc.evaluation.probabilistic import covered, exceeds, pinball
 __all__ = [
     "common_rows",
     "coverage",
+    "difference_over_years",
     "mean_over_years",
     "pinball_scores",
     "pit_histogram",
@@ -56,6 +57,26 @@ def mean_over_years(
         mean, margin = sums.sum() / counts.sum(), _margin(sums, counts, block)
         summaries.append((*key, mean, mean - margin, mean + margin, len(group), len(counts)))
     return pd.DataFrame(summaries, columns=[*by, value, "low", "high", "n", "years"])
+
+
+def difference_over_years(first: pd.DataFrame, second: pd.DataFrame, value: str) -> pd.Series:
+    """One group's mean of a column minus another's: ``difference``, ``low`` and ``high``.
+
+    The groups need not have the same stocks or years. The years that they do share are resampled
+    together, as in :func:`mean_over_years`.
+    """
+    for name, rows in (("first", first), ("second", second)):
+        require_columns(rows, ["year", value], name)
+    groups = [rows[["year", value]].dropna() for rows in (first, second)]
+    total = sum(map(len, groups))
+    # Each row's pull on the difference, scaled so that the mean of all rows varies as it does.
+    pulls = [
+        rows.assign(pull=sign * (rows[value] - rows[value].mean()) * total / len(rows))
+        for sign, rows in zip((1, -1), groups, strict=True)
+    ]
+    about_zero = mean_over_years(pd.concat(pulls), "pull").iloc[0][["pull", "low", "high"]]
+    difference = groups[0][value].mean() - groups[1][value].mean()
+    return (difference + about_zero).rename({"pull": "difference"})
 
 
 def _margin(sums: np.ndarray, counts: np.ndarray, block: int) -> float:

@@ -102,3 +102,21 @@ def test_a_tie_but_for_rounding_is_inside_the_interval_and_not_too_high():
 def test_the_default_method_is_the_best_on_the_councils_stocks():
     scores = calibration.pinball_scores(council_forecasts(), P_STARS, "lognormal")
     assert scores.set_index("model")["loss"].idxmin() == DEFAULT_METHOD
+
+
+def test_a_difference_of_independent_groups_has_the_two_sample_limits():
+    rng = np.random.default_rng(0)
+    first, second = (
+        pd.DataFrame({"year": np.repeat(range(400), size), "x": rng.normal(mean, sd, 400 * size)})
+        for size, mean, sd in [(1, 3, 2), (4, 1, 1)]
+    )
+    found = calibration.difference_over_years(first, second, "x")
+    low, high = stats.ttest_ind(first["x"], second["x"], equal_var=False).confidence_interval(0.9)
+    assert found["difference"] == pytest.approx((low + high) / 2)
+    assert found["high"] - found["low"] == pytest.approx(high - low, rel=0.1)
+
+
+def test_what_two_groups_share_in_a_year_drops_out_of_their_difference():
+    years = pd.DataFrame({"year": range(20), "x": np.random.default_rng(0).normal(size=20)})
+    shifted = pd.concat([years.assign(x=years["x"] - 2)] * 3)
+    np.testing.assert_allclose(calibration.difference_over_years(years, shifted, "x"), 2)
