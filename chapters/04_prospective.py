@@ -2,9 +2,9 @@
 # # Simulating the next 25 years
 #
 # **If we adopted a buffer for good, how much risk would it remove, and how much harvest?** For
-# Sacramento fall Chinook, a moderate buffer removes nearly a third of the overfished years, for
-# less than a twentieth of the mean harvest. The cost falls on lean years, so the fishery would feel it
-# more than that average suggests.
+# simulated Sacramento fall Chinook, a corrected buffer at $P^* = 0.33$ removes nearly a third of the
+# overfished years, for less than a twentieth of the mean harvest. The cost falls mostly on lean years,
+# so the fishery would feel it more than that average suggests.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -23,10 +23,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from IPython.display import HTML
+from scipy.stats import beta, norm
 
 from salmonfc.buffers.scenarios import RAW, Scenario
 from salmonfc.management.simulation import simulate, simulate_paths
-from salmonfc.notebook import say, setup, show, show_ledger, table
+from salmonfc.notebook import agree, check, expect, say, setup, show, show_ledger, table
 from salmonfc.plots import management as plots
 from salmonfc.plots.explorer import buffer_explorer
 from salmonfc.studies import satterthwaite2023 as study
@@ -36,38 +37,48 @@ setup()
 # %% [markdown]
 # ## The data
 #
-# The [replay](03_retrospective.ipynb) had only eight years to work with. Following
-# {cite:t}`satterthwaite2023`, we now fit a simple model of the stock and its forecast to the
-# Council's record for 1995–2021 {cite:p}`pfmc2022`, and simulate many futures. **Every result in this
-# chapter is simulated.**
+# The [replay](03_retrospective.ipynb) had only eight years. A **closed-loop simulation** makes as
+# many as we like, from a model of the stock, its forecast and its fishery {cite:p}`punt2016`. Following
+# {cite:t}`satterthwaite2023`, we fit one to the Council's record for 1995–2021 {cite:p}`pfmc2022`.
+# **Every result in this chapter is simulated.**
 
 # %%
 records = study.sacramento_records()
 fishery = study.sacramento_fishery_model()
-abundance, error, rule = fishery.abundance, fishery.forecast_error, fishery.rule
+stock, error, rule = fishery.abundance, fishery.forecast_error, fishery.rule
 
 # %% [markdown]
 # ## One turn of the loop
 #
 # Each simulated year has four steps.
 #
-# **1. Nature sets the abundance $N$.** Good and bad years come in runs, so log abundance keeps a
-# share $\rho$ of last year's departure from its long-run average $m$:
+# 1. **Nature sets the run.** Good and bad years come in spells, so log abundance keeps a share $\rho$
+#    of last year's departure from its average.
+# 2. **Biologists forecast it,** with an error that is partly random and partly depends on the run
+#    (Figure 4.1).
+# 3. **Managers plan.** They buffer the forecast, apply the control rule, and stay under a limit that
+#    protects other stocks.
+# 4. **The fleet fishes.** Its rate scatters around the plan, in a beta distribution, which stays
+#    between 0 and 1.
 #
-# $$
-# \log N_y = m + \rho\,(\log N_{y-1} - m) + \varepsilon_y.
-# $$
-#
-# **2. Biologists forecast it.** Their error has a random part, and a part that depends on $N$:
-#
-# $$
-# \log(f/N) = a + b\,N + \eta_y.
-# $$
-#
-# **3. Managers plan.** They adjust the forecast, apply the control rule, and hold the result under a
-# limit that protects other stocks.
-#
-# **4. The fleet fishes.** The realised rate is drawn from a beta distribution centred on the plan.
+# Three standard normal numbers supply all of a year's luck.
+
+
+# %%
+def one_year(last_run, multiplier, ocean_luck, forecast_luck, fishing_luck):
+    """The run, and the spawners that it leaves."""
+    average, rho = np.log(stock.mean) - stock.sd**2 / 2, stock.autocorrelation
+    surprise = stock.sd * np.sqrt(1 - rho**2) * ocean_luck
+    run = np.exp(average + rho * (np.log(last_run) - average) + surprise)
+
+    bias = error.intercept + error.slope * min(run, error.cap)
+    forecast = run * np.exp(bias + error.sd * forecast_luck)
+
+    plan = min(rule.allowed_rate(multiplier * forecast), fishery.rate_limit)
+
+    caught = beta.ppf(norm.cdf(fishing_luck), *fishery.implementation.beta_shapes(plan))
+    return run, run * (1 - caught)
+
 
 # %% tags=["hide-input"]
 show(
@@ -75,40 +86,35 @@ show(
     "The forecast's error model. Small runs tend to be over-forecast. The line is held level "
     "beyond the largest run on record.",
     alt="Forecast over observed falls as abundance rises, with a fitted line and an 80% band.",
+    number="4.1",
 )
 say(rf"""
-    The fit gives $a = {error.intercept:.3f}$, $b = {error.slope * 1e6:.3f}$ per million fish, and
-    an SD of {error.sd:.3f} for $\eta$. Log abundance has an SD of {abundance.sd:.3f}, and
-    $\rho = {abundance.autocorrelation:.3f}$. As in the paper, plans are limited to
-    {fishery.rate_limit:.0%}, and the realised rate has a CV of {fishery.implementation.cv:.0%}.
+    The record gives $\rho = {stock.autocorrelation:.2f}$. As in the paper, plans are limited to
+    {fishery.rate_limit:.0%}, and the fleet's rate has an SD of {fishery.implementation.cv:.0%} of the
+    plan.
 """)
 
 # %% [markdown]
-# Here is one year by hand. Three standard normal *shocks* supply all of the luck: a poor ocean, a
-# forecast that is a little high, and a good season for the fleet.
+# A future is that function in a loop. Given the same luck, the package makes the same one.
 
 # %%
-ocean_luck, forecast_luck, fishing_luck = np.array([[-0.7], [0.3], [1.0]])
+luck = [source.standard_normal(25) for source in np.random.default_rng(0).spawn(3)]
+run, future = fishery.last_abundance, []
+for this_years_luck in zip(*luck, strict=True):
+    run, spawners = one_year(run, 1.0, *this_years_luck)
+    future.append(spawners)
 
-run = abundance.step(fishery.last_abundance, ocean_luck)
-forecast = error.forecast(run, forecast_luck)
-planned = np.minimum(rule.allowed_rate(forecast), fishery.rate_limit)
-realised = fishery.implementation.realised_rate(planned, fishing_luck)
-
-say(f"""
-    The run is {run[0]:,.0f} but the forecast is {forecast[0]:,.0f}. Managers plan to take
-    {planned[0]:.0%}, the fleet takes {realised[0]:.0%}, and {run[0] * (1 - realised[0]):,.0f} fish
-    spawn, against a goal of {rule.s_msy:,.0f}.
-""")
+packaged = simulate_paths(fishery, {"no buffer": 1.0}, replicates=1, seed=0)
+agree(future, packaged.escapement, "simulate_paths", tolerance=1e-3)
 
 # %% [markdown]
 # ## Many futures, the same luck
 #
-# To compare policies we give them all the same shocks. These **common random numbers** work like a
-# paired experiment: any difference between two policies is due to the policies.
+# To compare policies we give them all the same luck (Figure 4.2). These **common random
+# numbers** work like a paired experiment: any difference is due to the policies.
 
-# %%
-cautious = Scenario(0.33)
+# %% tags=["hide-input"]
+cautious, uncorrected = Scenario(0.33), Scenario(0.33, correct_bias=False)
 paths = simulate_paths(fishery, study.multipliers([RAW, cautious]), replicates=2)
 labels = {"scenario": [RAW.label, cautious.label], "replicate": [1, 2], "year": range(1, 26)}
 index = pd.MultiIndex.from_product(labels.values(), names=list(labels))
@@ -118,62 +124,76 @@ show(
     "Two simulated futures, each under two policies. The lines part only when the forecast is "
     "low: otherwise, both plans sit at the limit.",
     alt="Simulated escapement over 25 years, with and without a buffer, in two panels.",
+    number="4.2",
 )
 
 # %% [markdown]
-# Now for the whole experiment: 12 scenarios, each with 2,000 futures of 25 years. Each scenario's
-# multiplier is estimated once, from the whole record.
+# Now run many futures, with each scenario's multiplier estimated once from the whole record.
 
 # %%
 simulation = simulate(fishery, study.multipliers(), replicates=2000, years=25)
-summary = simulation.summary()
+summary = simulation.summary().set_index("scenario")
+changes = simulation.change_from(RAW.label).set_index("scenario")
 
 # %% tags=["hide-input"]
 headings = {
     "p_overfished": "overfished",
     "below_smsy": "below goal",
     "below_msst": "below MSST",
-    "f_below_upper": "allowed F < 25%",
-    "f_below_lower": "allowed F < 10%",
+    "f_below_upper": "allowed rate < 25%",
+    "f_below_lower": "allowed rate < 10%",
     "mean_harvest": "mean harvest",
     "median_harvest": "median harvest",
 }
-shown = summary.set_index("scenario")[list(headings)]
-shown.loc["Largest Monte Carlo SE"] = [summary[f"{name}_se"].max() for name in headings]
+shares = dict.fromkeys(list(headings.values())[:5], ".1%")
+results, standard_error = summary[list(headings)].rename(columns=headings), "Largest Monte Carlo SE"
+results.loc[standard_error] = [summary[f"{name}_se"].max() for name in headings]
 table(
-    shown.rename(columns=headings),
-    "Simulated shares of years, and yearly harvest in fish.",
-    dict.fromkeys(list(headings.values())[:5], ".1%"),
+    results.loc[
+        [RAW.label, uncorrected.label, cautious.label, standard_error],
+        ["overfished", "below goal", "mean harvest", "median harvest"],
+    ],
+    "Simulated shares of years, and yearly harvest in fish. The Monte Carlo standard error (SE) "
+    "says how much a result would change with other luck.",
+    shares,
+    number="4.1",
 )
+raw, change = summary.loc[RAW.label], changes.loc[cautious.label]
+removed = -changes["p_overfished"] / raw["p_overfished"]
+unpaired_se = np.hypot(raw["mean_harvest_se"], summary.at[cautious.label, "mean_harvest_se"])
+many = simulate_paths(fishery, study.multipliers([RAW, cautious]), replicates=2000)
+lean = many.abundance[0] < np.median(many.abundance[0])
+lean_loss = 1 - many.harvest[1][lean].sum() / many.harvest[0][lean].sum()
+say(f"""
+    In Table 4.1, the corrected buffer removes {removed[cautious.label]:.0%} of the overfished
+    years. Without the correction it removes {removed[uncorrected.label]:.0%}.
 
-# %% [markdown]
-# The **Monte Carlo standard error** (SE) says how much a result would change with other random
-# numbers. For harvest it is as large as the gaps between neighbouring scenarios. But the scenarios
-# share their luck, so their *differences* are known far better.
+    It costs {-change["mean_harvest"]:,.0f} fish a year. Thanks to the shared luck, that difference has
+    an SE of only {change["mean_harvest_se"]:,.0f}, where separate luck would give {unpaired_se:,.0f}.
+
+    That is {-change["mean_harvest"] / raw["mean_harvest"]:.0%} of the mean harvest, which is swollen by
+    booms that no buffer touches. In the leaner half of the years the loss is {lean_loss:.0%}, much as in
+    the replay.
+""")
+
+# %% [markdown] tags=["fold"]
+# ### All twelve scenarios
 
 # %%
-raw, buffered = summary.set_index("scenario").loc[[RAW.label, cautious.label]].itertuples()
-change = simulation.change_from(RAW.label).set_index("scenario").loc[cautious.label]
-unpaired_se = np.hypot(raw.mean_harvest_se, buffered.mean_harvest_se)
-
-say(f"""
-    A corrected buffer at 0.33 costs {-change["mean_harvest"]:,.0f} fish a year, with an SE of only
-    {change["mean_harvest_se"]:,.0f}. Separate random numbers would have given an SE of
-    {unpaired_se:,.0f}. The buffer removes {-change["p_overfished"] / raw.p_overfished:.0%} of the
-    overfished years, for {-change["mean_harvest"] / raw.mean_harvest:.0%} of the mean harvest and
-    {1 - buffered.median_harvest / raw.median_harvest:.0%} of the median.
-""")
+table(results, "Simulated shares of years, and yearly harvest in fish.", shares, number="4.2")
 
 # %% [markdown]
 # ## Risk against harvest
+#
+# Is the corrected buffer better, or only larger? Figure 4.3 compares them at equal cost.
 
 # %%
 show(
-    plots.plot_risk_against_harvest(summary.join(pd.DataFrame(study.SCENARIOS))),
-    "The simulated trade-off; note that neither axis starts at zero. Both families lie on one "
-    "curve, because each scenario is only a multiplier. The curve flattens to the left: each "
-    "further cut in risk costs more fish.",
+    plots.plot_risk_against_harvest(summary.reset_index().join(pd.DataFrame(study.SCENARIOS))),
+    "Both kinds of buffer lie on one curve, because each is only a multiplier. Each further cut in "
+    "risk costs more fish. Neither axis starts at zero.",
     alt="Years overfished against mean harvest for 12 scenarios; both fall as P* is lowered.",
+    number="4.3",
 )
 
 # %% [markdown]
@@ -185,66 +205,66 @@ explored = simulate(fishery, study.multipliers(grid)).summary().join(pd.DataFram
 HTML(buffer_explorer(explored))
 
 # %% [markdown]
-# ## How many fish, on average?
+# ## How far to trust the level of risk
 #
-# Our copy of the paper lacks one number, the simulation's mean abundance. Its Table 4 is reproduced
-# if the simulated *arithmetic* mean equals the record's *geometric* mean, and that is what we have
-# used so far. **This is an inference**: it was picked from several readings because it fits the
-# table. The plainer reading uses the record's arithmetic mean, which is higher.
+# Our copy of the paper lacks the simulation's mean abundance. We have used the record's *geometric*
+# mean, **an inference** that we picked because it fits the paper's results. The ordinary mean is
+# higher.
 
 # %%
-readings = {}
-for mean in ("geometric", "arithmetic"):
-    model = study.sacramento_fishery_model(mean)
-    results = simulate(model, study.multipliers([RAW, cautious])).summary()
-    readings[f"{mean}, {model.abundance.mean:,.0f}"] = results.set_index("scenario")
-
-both = pd.concat(readings, names=["mean abundance"])
-shown = both[["p_overfished", "below_smsy", "mean_harvest"]].rename(columns=headings)
-table(shown, "Both readings, simulated.", {"overfished": ".1%", "below goal": ".1%"})
+ordinary = study.sacramento_fishery_model("arithmetic")
+richer = simulate(ordinary, study.multipliers([RAW, cautious])).summary()["p_overfished"]
+say(f"""
+    With it, the stock is overfished in {richer[0]:.0%} of years and not {raw["p_overfished"]:.0%}. That
+    one choice does more than the buffer, which still removes {1 - richer[1] / richer[0]:.0%} of the
+    risk. Trust the simulation to compare policies, and not to predict the stock's status.
+""")
 
 # %% [markdown]
-# The reading moves the level of risk by more than this buffer does. The direction of the buffer's
-# effect, and its small cost, hold under both. Trust the simulation to compare policies, and not to
-# predict how often the stock will be overfished.
-#
-# ## Published beside computed
-#
-# For this comparison we run 40,000 futures, so that most of the Monte Carlo error is the paper's.
-# Since the reading above was chosen by its fit to this table, agreement is a check on everything
-# else, and not on that choice.
-
-# %% tags=["hide-input"]
-ledger = study.ledger("4")
-columns = {"p_overfished": "Overfished", "mean_harvest": "Mean harvest"}
-table(
-    study.beside_published(ledger, columns).rename_axis("scenario"),
-    "The paper's Table 4. Probabilities must agree within 0.02, frequencies within 2 points, and "
-    "harvests within 5%.",
-)
-show_ledger(ledger)
-
-# %% [markdown]
-# The paper's mean harvest sometimes *rises* with a stronger buffer, which it puts down to simulation
-# noise. With common random numbers, and no feedback from spawners, that cannot happen.
-#
 # ## Limits
 #
 # - Spawners have no effect on later abundance, so being overfished does no lasting harm here.
 # - The fleet hits its plan on average. In 2014–2021 it overshot every year.
 # - Managers see the true escapement, never update their multiplier, and face an unchanging ocean.
-# - The parameters come from 27 years, and the Monte Carlo errors ignore their uncertainty.
+# - The Monte Carlo errors ignore doubt about the fitted parameters.
 #
-# The [strategy chapter](12_strategy.ipynb) relaxes the first three.
+# The [strategy chapter](12_strategy.ipynb) takes up all four.
 #
 # ## Exercises
+
+# %% tags=["answer-key"]
+# The answer key. Run this cell without reading it.
+looser = simulate(replace(fishery, rate_limit=0.65), {"no buffer": 1.0}).summary().iloc[0]
+expect(
+    "prospective-limit",
+    looser[["p_overfished", "mean_harvest"]],
+    hint="The limit is a fraction between 0 and 1.",
+)
+expect(
+    "prospective-status",
+    np.prod(future[:3]) ** (1 / 3),
+    hint="Multiply the three numbers together. In Python, `x ** (1 / 3)` is a cube root.",
+    mistakes={
+        "That is the ordinary mean, which lets one good year hide two bad ones.": np.mean(
+            future[:3]
+        )
+    },
+)
 
 # %% [markdown]
 # ```{exercise} Looser limits from other stocks
 # :label: prospective-limit
-# Raise `rate_limit` from 0.60 to 0.70 with `replace(fishery, rate_limit=...)`. What happens to risk
-# and harvest under the raw forecast?
+# :class: change
+# Let managers plan to take up to 65%. What happens to risk and harvest?
 # ```
+
+# %%
+my_limit = 0.60  # change this
+mine = simulate(replace(fishery, rate_limit=my_limit), {"no buffer": 1.0}).summary().iloc[0]
+say(
+    f"Overfished in {mine['p_overfished']:.0%} of years, for {mine['mean_harvest']:,.0f} fish a year."
+)
+check("prospective-limit", mine[["p_overfished", "mean_harvest"]])
 
 # %% [markdown]
 # ```{solution-start} prospective-limit
@@ -252,29 +272,88 @@ show_ledger(ledger)
 # ```
 
 # %%
-looser = simulate(replace(fishery, rate_limit=0.70), {RAW.label: 1.0}).summary().iloc[0]
+my_limit = 0.65
+mine = simulate(replace(fishery, rate_limit=my_limit), {"no buffer": 1.0}).summary().iloc[0]
 say(f"""
-    Mean harvest goes from {raw.mean_harvest:,.0f} to {looser["mean_harvest"]:,.0f}, and years
-    overfished from {raw.p_overfished:.0%} to {looser["p_overfished"]:.0%}. Limits set for other
-    stocks have been acting as a buffer for this one.
+    Mean harvest rises by {mine["mean_harvest"] / raw["mean_harvest"] - 1:.0%}, and years overfished go
+    from {raw["p_overfished"]:.0%} to {mine["p_overfished"]:.0%}. Limits set for other stocks have been
+    acting as a buffer for this one.
 """)
+check("prospective-limit", mine[["p_overfished", "mean_harvest"]])
 
 # %% [markdown]
 # ```{solution-end}
 # ```
 
 # %% [markdown]
-# ```{exercise} Another stock
-# :label: prospective-own-stock
-# An imaginary coho stock averages 40,000 fish, with a log-scale SD of 0.6 and an autocorrelation of
-# 0.3. Its goal is 17,000 and its MSST 8,500. Forecasts are unbiased, with $\sigma = 0.7$. What does
-# cutting them by 20% do?
+# ```{exercise} Declare the status
+# :label: prospective-status
+# :class: fill
+# Status rests on the geometric mean of three escapements. Work it out for the first three years of
+# our `future`. Is it below `rule.msst`?
+# ```
+
+
+# %%
+def three_year_mean(first, second, third):
+    return ...  # fill in this line
+
+
+check("prospective-status", three_year_mean, *future[:3])
+
+# %% [markdown]
+# ```{solution-start} prospective-status
+# :class: dropdown
+# ```
+
+
+# %%
+def three_year_mean(first, second, third):
+    return (first * second * third) ** (1 / 3)
+
+
+level = three_year_mean(*future[:3])
+say(f"""
+    It is {level:,.0f}, so the stock is {"" if level < rule.msst else "not "}overfished. The simulation
+    makes this test in every year of every future, and reports the share that fail.
+""")
+check("prospective-status", level)
+
+# %% [markdown]
+# ```{solution-end}
 # ```
 
 # %% [markdown]
-# ```{solution-start} prospective-own-stock
+# ```{exercise} Meeting a risk standard
+# :label: prospective-manager
+# :class: open
+# The Council will accept being overfished one year in five. Use the slider to find the cheapest
+# corrected buffer that meets this. How sure is the answer?
+# ```
+
+# %% [markdown]
+# ```{solution-start} prospective-manager
 # :class: dropdown
 # ```
+
+# %%
+corrected = explored[explored["correct_bias"]]
+best = corrected[corrected["p_overfished"] <= max(0.2, corrected["p_overfished"].min())].iloc[-1]
+say(f"""
+    About $P^* = {best["p_star"]:.2f}$. But with the ordinary mean abundance, the raw forecast is
+    overfished in only {richer[0]:.0%} of years, and needs no buffer at all. A standard for risk must
+    also say which abundance it assumes.
+""")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown] tags=["fold"]
+# ## Simulating another stock
+#
+# A `Fishery` can be built from any reference points. This imaginary coho stock has unbiased but noisy
+# forecasts (Table 4.3).
 
 # %%
 from salmonfc.management.control_rule import ControlRule
@@ -287,34 +366,40 @@ coho = Fishery(
     last_abundance=40_000,
     last_escapements=(17_000, 17_000),
 )
-results = simulate(coho, {"Raw forecast": 1.0, "Cut by 20%": 0.8}).summary().set_index("scenario")
-shown = results[["p_overfished", "below_smsy", "mean_harvest"]].rename(columns=headings)
-table(shown, "An imaginary stock, simulated.", {"overfished": ".1%", "below goal": ".1%"})
+imagined = simulate(coho, {"Raw forecast": 1.0, "Cut by 20%": 0.8}).summary().set_index("scenario")
+table(
+    imagined[["p_overfished", "below_smsy", "mean_harvest"]].rename(columns=headings),
+    "An imaginary stock, simulated.",
+    shares,
+    number="4.3",
+)
+
+# %% [markdown] tags=["fold"]
+# ## Published beside computed
+#
+# The paper's results are reproduced if the simulated *arithmetic* mean abundance equals the record's
+# *geometric* mean. We picked that reading from several by its fit to Table 4.4, so the
+# agreement is a check on everything else, and not on that choice. We run 40,000 futures here, so that
+# most of the Monte Carlo error is the paper's.
+
+# %% tags=["hide-input"]
+say(f"""
+    The simulated mean is {stock.mean:,.0f} fish, where the record's own is
+    {ordinary.abundance.mean:,.0f}. Log abundance has an SD of {stock.sd:.3f}.
+
+    The log of forecast over run has an intercept of {error.intercept:.3f}, falls by
+    {-error.slope * 1e6:.3f} per million fish, and has an SD of {error.sd:.3f}.
+""")
+ledger = study.ledger("4")
+columns = {"p_overfished": "Overfished", "mean_harvest": "Mean harvest"}
+table(
+    study.beside_published(ledger, columns).rename_axis("scenario"),
+    "The paper's Table 4. We count a match within 2 points for shares of years, and within 5% for "
+    "harvests.",
+    number="4.4",
+)
+show_ledger(ledger, number="4.5")
 
 # %% [markdown]
-# ```{solution-end}
-# ```
-
-# %% [markdown]
-# ```{exercise} Meeting a risk standard
-# :label: prospective-manager
-# The Council wants Sacramento fall Chinook to be overfished in no more than one year in five. With
-# the bias correction, which $P^*$ meets that at least cost? How sure is the answer?
-# ```
-
-# %% [markdown]
-# ```{solution-start} prospective-manager
-# :class: dropdown
-# ```
-
-# %%
-options = [Scenario(percent / 100) for percent in range(2, 51, 2)]
-for mean in ("geometric", "arithmetic"):
-    results = simulate(study.sacramento_fishery_model(mean), study.multipliers(options)).summary()
-    best = results[results["p_overfished"] <= max(0.2, results["p_overfished"].min())].iloc[-1]
-    say(f'With the {mean} mean: "{best["scenario"]}", overfished {best["p_overfished"]:.1%}.')
-say("The answer hangs on the assumed abundance, so a standard for risk must state that too.")
-
-# %% [markdown]
-# ```{solution-end}
-# ```
+# The paper's mean harvest sometimes *rises* with a stronger buffer, which it puts down to simulation
+# noise. With common random numbers, and no feedback from spawners, that cannot happen.
