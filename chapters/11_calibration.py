@@ -1,30 +1,31 @@
 # %% [markdown]
 # # Are the stated risks true?
 #
-# **If we buffer a forecast so that it should be too high one year in three, is it?** No: the
-# paper's buffer has been too high about two years in five for the Council's stocks, and more than
-# one year in two for Fraser sockeye. Letting the bias drift closes much of the gap for the Council's
-# stocks, but none of the five methods that we try closes it all. And because stocks share their bad
-# years, the record tells us less than its size suggests.
+# **If we buffer a forecast so that it should be too high one year in three, is it?** Not for coho or
+# Fraser sockeye, where it has been too high about one year in two. For Chinook the rate is within
+# chance of the promise, though the record is too short to confirm it. Letting the bias drift narrows
+# the gap.
 #
 # ```{admonition} Learning goals
 # :class: tip
 # After this chapter you can:
 #
-# - check a stated probability with a reliability plot and a PIT histogram;
+# - check a stated probability with a reliability plot;
 # - put honest limits on a rate when stocks share their years;
-# - compare buffer methods by pinball loss, and allow for having picked the winner.
+# - let stocks borrow from each other's records;
+# - compare buffer methods, and allow for having picked the winner.
 #
-# **Time:** about 60 minutes, and 30 more for the exercises.
+# **Time:** about 50 minutes, and 30 more for the exercises.
 # ```
 
 # %%
 import numpy as np
 import pandas as pd
 
-from salmonfc.buffers.methods import DEFAULT_METHOD, METHODS, buffer_forecasts
+from salmonfc import buffer_forecasts
+from salmonfc.buffers.methods import DEFAULT_METHOD, METHODS
 from salmonfc.evaluation import reliability as calibration
-from salmonfc.notebook import say, setup, show, table
+from salmonfc.notebook import agree, check, expect, say, setup, show, table
 from salmonfc.plots import calibration as plots
 from salmonfc.studies import calibration as study
 from salmonfc.studies.satterthwaite2023 import forecast_records
@@ -35,231 +36,192 @@ setup()
 # %% [markdown]
 # ## The data
 #
-# A [buffer](02_buffers.ipynb) makes a promise: the adjusted forecast will be too high with
-# probability $P^*$. Forecasts that keep such promises are **calibrated**. One year cannot show
-# whether they do, but hundreds can, so we use two collections of real forecasts:
+# A [corrected buffer](02_buffers.ipynb) makes a promise: the adjusted forecast will be too high with
+# probability $P^*$. Forecasts that keep such promises are **calibrated**
+# {cite:p}`gneiting2007calibration`. One year cannot show whether they do, so we use two collections:
 #
-# - **Council:** the Chinook and coho stocks of {cite:t}`satterthwaite2023`, as the Pacific Fishery
-#   Management Council reports them {cite:p}`pfmc2022`. As in the paper, a stock is buffered once it has
-#   ten years of outcomes, which one of the 36 never reaches. Sacramento's forecasts before 2014 are our hindcasts.
-# - **Fraser:** the official sockeye forecasts of Fisheries and Oceans Canada for 2009–2020, from
-#   {cite:t}`xu2024`. With so short a record we start after five years.
+# - **Chinook and coho:** the Council's stocks {cite:p}`pfmc2022`. As in {cite:t}`satterthwaite2023`,
+#   a stock is buffered once it has ten years of outcomes.
+# - **Sockeye:** the official Fraser River forecasts for 2009–2020, from {cite:t}`xu2024`. With so
+#   short a record we start after five years.
 #
 # Every buffer is worked out from earlier years only.
 
 # %%
 council, fraser = study.council_forecasts(), study.fraser_forecasts()
 forecasts = pd.concat([council.assign(record="Council"), fraser.assign(record="Fraser")])
-paper = forecasts[forecasts["model"] == "lognormal"]
-
-# %% tags=["hide-input"]
-sizes = {
-    "stocks": ("stock", "nunique"),
-    "first year": ("year", "min"),
-    "last year": ("year", "max"),
-}
-table(
-    paper.groupby("record").agg(**sizes, forecasts=("year", "size")),
-    "The forecasts that we can score.",
-)
+paper = forecasts[forecasts["model"] == "lognormal"]  # the method of the earlier chapters
 
 # %% [markdown]
 # ## Counting the broken promises
 #
-# The check is a count. Column `q33` holds each forecast buffered at $P^* = 0.33$ by the paper's
-# method, which we call *lognormal*. How often was it above the outcome?
+# The check is a count. Column `q33` holds each forecast buffered at $P^* = 0.33$. How often was it
+# above the outcome?
 
 # %%
 scored = paper[paper["record"] == "Council"]
-too_high = scored["q33"] > scored["observed"]
-rate = too_high.mean()
-binomial_margin = 1.645 * np.sqrt(rate * (1 - rate) / len(scored))
-
+scored = scored.assign(too_high=scored["q33"] > scored["observed"])
 say(f"""
-    In {too_high.sum()} of {len(scored)} cases, or **{rate:.0%}**. If the cases were independent, like
-    tosses of a coin, the 90% limits would be ±{100 * binomial_margin:.1f} points.
+    For the Council's stocks, in {scored["too_high"].sum()} of {len(scored)} cases, or
+    **{scored["too_high"].mean():.0%}**. But these are not so many tosses of a coin. The stocks swim in
+    one ocean, and it surprises their forecasters together (Figure 11.1).
 """)
-
-# %% [markdown]
-# They are not independent. The stocks swim in one ocean, and it surprises their forecasters together.
 
 # %% tags=["hide-input"]
 yearly = calibration.reliability(paper, [0.33], by=["record", "year"])
 show(
     plots.plot_yearly_rates(yearly[yearly["n"] >= 10], 0.33),
-    "The share of stocks for which the paper's buffer was too high, in the years with ten stocks or "
-    "more. It swings more than independent errors would allow.",
+    "The share of stocks for which the buffer was too high, in years with ten stocks or more. Good "
+    "and bad years are shared.",
     alt="The yearly share of over-forecast stocks swings widely, mostly above the promised third.",
+    number="11.1",
 )
 
 # %% [markdown]
-# So the real sample is the years. To get honest limits we use a **block bootstrap**: build many
-# imitation records by drawing pairs of neighbouring years at random, with all of their stocks, and
-# see how much the rate varies. Pairs keep some of the tendency of bad years to come in runs. All
-# limits in this chapter are 90% limits made in this way, widened for the small number of pairs.
+# So the real sample is the years. For honest limits we use a **block bootstrap**
+# {cite:p}`kunsch1989`: build many imitation records by drawing pairs of neighbouring years, with all
+# of their stocks, and see how much the rate varies. All limits here are 90% limits made in this way.
 #
-# Repeating the count at every $P^*$ gives a **reliability plot**.
+# One overall rate can also hide a split, so we count by species. Repeating the count at every $P^*$
+# gives a **reliability plot** (Figure 11.2).
 
 # %%
-rates = calibration.reliability(forecasts, study.DECILES, by=["record", "model"])
-at_p_star = calibration.reliability(forecasts, study.P_STARS, by=["record", "model"])
+rates = calibration.reliability(paper, study.DECILES, by=["species"])
+at_a_third = calibration.reliability(forecasts, [0.33], by=["species", "model"])
 
 # %% tags=["hide-input"]
 show(
-    plots.plot_reliability(rates[rates["model"] == "lognormal"], panel="record"),
-    "The paper's buffer. Calibrated forecasts would follow the dotted line; above it, the real risk is "
-    "greater than the stated one.",
-    alt="Realised rates lie above the diagonal for the Council's stocks, and further above it for the Fraser.",
+    plots.plot_reliability(rates, panel="species"),
+    "Calibrated forecasts would follow the dotted line. Above it, the real risk is greater than the "
+    "stated one.",
+    alt="Chinook lie near the diagonal; coho and sockeye lie well above it.",
+    number="11.2",
 )
-promised = at_p_star.set_index(["record", "model", "level"]).sort_index()
-south, north = (promised.loc[record, "lognormal", 0.33] for record in ("Council", "Fraser"))
+at_a_third["text"] = [
+    f"{row.rate:.0%} ({row.low:.0%} to {row.high:.0%})" for row in at_a_third.itertuples()
+]
+stated = at_a_third.set_index(["model", "species"])["text"].unstack(sort=False)
+by_species = [scored[scored["species"] == name] for name in ("coho", "Chinook")]
+gap = 100 * calibration.difference_over_years(*by_species, "too_high")
 say(f"""
-    At a stated 33%, the Council's rate is **{south["rate"]:.0%}** ({south["low"]:.0%} to
-    {south["high"]:.0%}), and the Fraser's is **{north["rate"]:.0%}** ({north["low"]:.0%} to
-    {north["high"]:.0%}). The Council's limits are {(south["high"] - south["rate"]) / binomial_margin:.1f}
-    times as wide as the coin-tossing ones, and still exclude the promise, though narrowly.
+    At a stated 33%, the buffer was too high for coho in **{stated.at["lognormal", "coho"]}** of cases,
+    and for sockeye in **{stated.at["lognormal", "sockeye"]}**. Both broke the promise.
+
+    For Chinook the rate is **{stated.at["lognormal", "Chinook"]}**, which is within chance of it.
+
+    That does not show Chinook to be safe. Their lead over coho is {gap["difference"]:.0f} points, with
+    limits from {gap["low"]:.0f} to {gap["high"]:.0f}, and we chose this split after seeing the data.
 """)
 
-# %% [markdown]
+# %% [markdown] tags=["fold"]
+# ### Where the outcomes fell
+#
 # To see *how* forecasts fail, note the percentile of each one at which the outcome fell. This is the
-# **probability integral transform**, or PIT. Calibrated forecasts give a flat histogram. A slope means
-# bias, a U shape means too little spread, and a hump means too much.
+# **probability integral transform**, or PIT (Figure 11.3). Calibrated forecasts give a flat
+# histogram. A slope means bias, a U shape means too little spread, and a hump means too much.
 
 # %% tags=["hide-input"]
+bins = calibration.pit_histogram(paper, study.DECILES, by=["species"])
 show(
-    plots.plot_pit(calibration.pit_histogram(paper, study.DECILES, by=["record"]), panel="record"),
-    "PIT histograms for the paper's method. Outcomes crowd into the low percentiles: runs were smaller "
-    "than even the bias-corrected forecasts.",
-    alt="Two histograms with tall bars at low percentiles and short bars at high ones.",
+    plots.plot_pit(bins, panel="species"),
+    "Coho and sockeye crowd into the low percentiles: runs were smaller than even the bias-corrected "
+    "forecasts.",
+    alt="Three histograms; those of coho and sockeye have tall bars at low percentiles.",
+    number="11.3",
+)
+sizes = {"stocks": ("stock", "nunique"), "from": ("year", "min"), "to": ("year", "max")}
+table(
+    paper.groupby("species").agg(**sizes, forecasts=("year", "size")),
+    "The forecasts that we can score. Sacramento's before 2014 are our hindcasts.",
+    number="11.1",
 )
 
 # %% [markdown]
-# ## Four other ways to buffer
+# ## Borrowing from other stocks
 #
-# The paper's method takes the past values of $x = \log(o/f)$, with mean $\bar x$ and SD $s$, and
-# multiplies the forecast by $\exp(\bar x + z_{P^*}\,s)$, where $z$ is a normal quantile. Each rival
-# drops one of its assumptions.
-#
-# **Student-t** admits that $\bar x$ and $s$ are estimates from only $n$ years:
-#
-# $$
-# \exp\left(\bar x + t_{n-1,\,P^*}\; s\,\sqrt{1 + 1/n}\right).
-# $$
-#
-# **Pooled** lets stocks learn from each other. It draws each stock's $\bar x$ towards the mean of all,
-# the more so when its own record is noisy and the stocks are alike. Its variance is averaged with that
-# of the others, which counts as four years of data.
-#
-# **Drift** lets the bias $b$ wander, so that recent years count for more:
-#
-# $$
-# x_y = b_y + \text{noise}, \qquad b_y = b_{y-1} + \text{step}.
-# $$
-#
-# A Kalman filter tracks $b$. We run it with six sizes of step, from none to as large as the noise, and
-# weight them by how well each foretold that stock's earlier years.
-#
-# **Conformal** assumes no shape at all. If the order of the years does not matter, the next ratio
-# falls below the $k$th smallest of $n$ with probability $k/(n+1)$, so we use the one of rank
-# $P^*(n+1)$.
-#
-# Here they are on Klamath River fall Chinook, as if 2021 were still to come.
+# One reason to miss is that a short record gives a noisy correction factor. **Pooling** draws each
+# stock's factor towards that of all stocks {cite:p}`efron1975`. The pull is strong if the stock's own
+# estimate is noisy, and weak if stocks truly differ a lot.
+
+
+# %%
+def pool(past):
+    """Each stock's own correction factor, and the same drawn towards everyone's."""
+    logs = np.log(past["observed"] / past["forecast"]).groupby(past["stock"])
+    own, variance, years = logs.mean(), logs.var(), logs.count()
+
+    # Steady each variance with the other stocks' median, as if that were four more years of data.
+    others = np.array([variance.drop(stock).median() for stock in variance.index])
+    noise = ((years - 1) * variance + 4 * others) / (years - 1 + 4) / years
+
+    # Stocks truly differ by whatever scatter is left once noise is allowed for.
+    weight = 1 / noise
+    scatter = (weight * (own - np.average(own, weights=weight)) ** 2).sum()
+    scale = weight.sum() - (weight**2).sum() / weight.sum()
+    between = max(scatter - (len(own) - 1), 0) / scale
+
+    everyone = np.average(own, weights=1 / (noise + between))
+    pull = noise / (noise + between)
+    pooled = own + pull * (everyone - own)
+    factors = np.exp(pd.DataFrame({"own": own, "everyone": everyone, "pooled": pooled}))
+    return factors.assign(years=years, pull=pull)
+
+
+# %% [markdown]
+# The estimate of `between` is from {cite:t}`dersimonian1986`. Try it as if 2021 were still to come.
+# At $P^* = 0.5$, the package's multiplier is the correction factor alone.
 
 # %%
 records = forecast_records()
+factors = pool(records[records["year"] < 2021])
+
 in_spring = records.assign(observed=records["observed"].where(records["year"] < 2021))
-buffered = pd.concat(buffer_forecasts(in_spring, 0.33, method) for method in METHODS)
-klamath = buffered[buffered["stock"] == "KRFC"].set_index("method")
-
-table(klamath[["forecast", "multiplier", "adjusted"]], "Klamath in 2021, buffered at $P^* = 0.33$.")
-
-# %% [markdown]
-# ### First, where we know the truth
-#
-# Before trusting a method on real stocks, try it on simulated ones. In the first world the bias is
-# steady. In the second it wanders at random. In the third, forecasts grow steadily more optimistic, by
-# 3% a year.
-
-# %%
-truths = {"steady": {}, "wandering": {"drift": 0.2}, "worsening": {"trend": -0.03}}
-simulated = pd.concat(
-    study.one_year_ahead(study.simulated_records(80, **truth), min_years=10).assign(world=name)
-    for name, truth in truths.items()
-)
-known = calibration.reliability(simulated, [0.33], by=["world", "model"])
+packaged = buffer_forecasts(in_spring, 0.5, "pooled")
+agree(factors.loc[packaged["stock"], "pooled"], packaged["multiplier"], "buffer_forecasts")
 
 # %% tags=["hide-input"]
-table(
-    known.set_index(["model", "world"])["rate"].unstack(sort=False),
-    "Simulated stocks: how often a buffer at 0.33 was too high. Chance alone moves these rates by about "
-    f"±{100 * (known['high'] - known['rate']).mean():.0f} points.",
-    ".0%",
-)
-say("""
-    With a steady bias, all five keep the promise. A bias that wanders both ways does little harm to the
-    overall rate, since its errors cancel. One that keeps worsening defeats them all, because each looks
-    backwards; drift just lags the least.
+columbia = factors.loc["Lower Col. N"]
+say(f"""
+    Lower Columbia natural coho have only {columbia["years"]:.0f} years. These give a factor of
+    {columbia["own"]:.2f}, where all stocks together give {columbia["everyone"]:.2f}.
+
+    Pooling pulls it {columbia["pull"]:.0%} of the way, to **{columbia["pooled"]:.2f}**. The Klamath, with
+    its long record, is pulled only {factors.at["KRFC", "pull"]:.0%} of the way.
 """)
 
 # %% [markdown]
 # ## Which method is best?
 #
-# We set a target in advance: a realised rate within 3 points of $P^*$, at 0.25, 0.33 and 0.40.
+# Pooling is one of four rivals to the paper's *lognormal* method. Each drops one of its assumptions.
+#
+# | Method | What it allows for |
+# |---|---|
+# | Student-t | The bias and spread are only estimates, so the interval is wider |
+# | Pooled | The same, and other stocks have something to tell |
+# | Drift | The bias wanders, so recent years count for more. A [Kalman filter](primer_c_drift.ipynb) tracks it {cite:p}`kalman1960` |
+# | Conformal | Errors may have any shape, so it uses the ranked past ratios {cite:p}`vovk2005` |
 
 # %% tags=["hide-input"]
-wide = at_p_star.set_index(["record", "model", "level"])["rate"].unstack()
-worst = (wide - wide.columns.to_numpy()).abs().max(axis=1)
-inside = calibration.coverage(forecasts, [0.8], by=["record", "model"]).set_index(
-    ["record", "model"]
-)
-shown = wide.rename(columns="P* {:.2f}".format).assign(
-    **{"largest gap": worst, "80% coverage": inside["rate"]}
-)
-margins = 100 * (at_p_star["high"] - at_p_star["rate"]).groupby(at_p_star["record"]).mean()
 table(
-    shown.loc[inside.index],
-    "How often each buffer was too high, its largest gap from $P^*$, and how often its central 80% "
-    f"interval held the outcome. The rates' limits are about ±{margins['Council']:.0f} points for the "
-    f"Council and ±{margins['Fraser']:.0f} for the Fraser.",
-    ".1%",
+    stated,
+    "How often each method's buffer at 0.33 was too high, with limits.",
+    number="11.2",
 )
-drift = promised.loc["Council", "drift", 0.33]
+counted = council.assign(too_high=council["q33"] > council["observed"])
+rivals = [counted[counted["model"] == name] for name in ("lognormal", "drift")]
+fewer = 100 * calibration.difference_over_years(*rivals, "too_high")
 say(f"""
-    **Every method misses the target.** The closest is {worst["Council"].idxmin()}, which is out by up to
-    {100 * worst["Council"].min():.1f} points on the Council's stocks, against
-    {100 * worst["Council", "lognormal"]:.1f} for the paper's method. Its limits there do include the
-    promise ({drift["low"]:.0%} to {drift["high"]:.0%} at 0.33), but they are too wide for this record to
-    confirm any method to within 3 points. On the Fraser the best is out by up to
-    {100 * worst["Fraser"].min():.0f} points. The pattern resembles the worsening world above.
+    Drift comes nearest for coho and sockeye, though it is still high. On the Council's stocks, it lowers
+    the paper's rate by {fewer["difference"]:.0f} points ({fewer["low"]:.0f} to {fewer["high"]:.0f}).
 """)
 
-# %% tags=["hide-input"]
-show(
-    plots.plot_reliability(
-        rates[rates["model"].isin(["lognormal", "drift"])], panel="record", line="model"
-    ),
-    "At the low levels that buffers use, letting the bias drift moves the curve towards the diagonal.",
-    alt="Reliability curves for the lognormal and drift methods; drift is nearer the diagonal in both records.",
-)
-
 # %% [markdown]
-# The right rate is not enough. A buffer that was absurdly high in a third of years, and zero in the
-# rest, would have it. **Pinball loss** also asks how far off the buffered forecast $q$ was:
+# The right rate (Table 11.2) is not enough. A buffer that was absurdly high in a third of years, and zero in the
+# rest, would have it. [Pinball loss](primer_b_how_sure.ipynb) also asks how far off it
+# was {cite:p}`koenker1978`. We take it on the log scale, at $P^*$ of 0.25, 0.33 and 0.40.
 #
-# $$
-# L = \begin{cases}
-# (1 - P^*)\,\log(q/o) & \text{if } q > o,\\
-# P^*\,\log(o/q) & \text{otherwise.}
-# \end{cases}
-# $$
-#
-# Its average is least when $q$ is the true $P^*$ quantile, so it cannot be gamed. Taking logs makes
-# small stocks count as much as large ones.
-#
-# We pick the method with the lowest loss on the Council's stocks, averaged over the three values of
-# $P^*$. But a winner's score flatters it, since it may have won by luck: this is a **selection
-# effect**. So we also look at the early and late years separately, and at the Fraser, which had no
-# part in the choice. No method's settings were tuned on either record.
+# We pick the method with the lowest loss on the Council's stocks. But a winner may have won by luck,
+# so Figure 11.4 also shows the Fraser sockeye, which had no part in the choice.
 
 # %%
 parts = {
@@ -276,168 +238,200 @@ losses = pd.concat(
 # %% tags=["hide-input"]
 show(
     plots.plot_loss_changes(losses[losses["model"] != "lognormal"], panel="part"),
-    "Pinball loss, relative to the paper's method on the same forecasts. The gains are a few per cent, "
-    "and most of their limits include zero.",
+    "Pinball loss, relative to the paper's method. Drift and pooling gain a few per cent in every "
+    "part, but most limits include zero.",
     alt="Drift and pooled have slightly lower loss than the paper's method in all four panels, with wide limits.",
+    number="11.4",
 )
 loss = losses.set_index(["part", "model"])
-winners = {name: loss.loc[name, "loss"].idxmin() for name in parts}
-best, pooled = (100 * loss.loc["Council", name] for name in (winners["Council"], "pooled"))
+winner = loss.loc["Council", "loss"].idxmin()
+best, pooled = (100 * loss.loc["Council", name] for name in (winner, "pooled"))
 say(f"""
-    On the Council's stocks the winner is **{winners["Council"]}**, whose loss is {-best["change"]:.1f}%
-    below the paper's. That gain could be chance: its limits run from {-best["low"]:.0f}% better to
-    {best["high"]:.0f}% worse. Pooling gains less, {-pooled["change"]:.1f}%, but more surely
-    ({-pooled["high"]:.1f}% to {-pooled["low"]:.1f}%). Student-t and conformal make little difference.
+    The winner is **{winner}**, by {-best["change"]:.1f}%. That could be chance: its limits run from
+    {-best["low"]:.0f}% better to {best["high"]:.0f}% worse.
 
-    The choice survives the splits. The early years alone pick {winners["Council, to 2014"]}, and the late
-    years {winners["Council, from 2015"]}. On the Fraser, drift gains
-    {-loss.loc[("Fraser", "drift"), "change"]:.1%} and pooling {-loss.loc[("Fraser", "pooled"), "change"]:.1%},
-    which is a tie. So `salmonfc buffer` uses **{DEFAULT_METHOD}** unless told otherwise: it scores at least
-    as well as the others, comes nearest to its promise, and needs only one stock. That is a preference
-    on modest evidence, and no proof.
+    Pooling gains less, {-pooled["change"]:.1f}%, but more surely ({-pooled["high"]:.1f}% to
+    {-pooled["low"]:.1f}%). On the Fraser the two tie.
+
+    `salmonfc buffer` uses {DEFAULT_METHOD} [by default](../docs/bias-and-buffers.md), since it also comes
+    nearest to its promise and needs only one stock. That is a preference, and no proof.
+""")
+
+# %% [markdown] tags=["fold"]
+# ### The methods in detail
+#
+# The paper's method takes the past values of $x = \log(o/f)$, with mean $\bar x$ and SD $s$, and
+# multiplies the forecast by $\exp(\bar x + z_{P^*}\,s)$. Student-t replaces that with
+#
+# $$
+# \exp\left(\bar x + t_{n-1,\,P^*}\; s\,\sqrt{1 + 1/n}\right).
+# $$
+#
+# Drift lets the mean $b$ take a random step each year:
+#
+# $$
+# x_y = b_y + \text{noise}, \qquad b_y = b_{y-1} + \text{step}.
+# $$
+#
+# We run its filter with six sizes of step, from none to as large as the noise, and weight them by how
+# well each foretold that stock's earlier years. Conformal uses the past ratio of rank $P^*(n+1)$,
+# since the next falls below the $k$th smallest of $n$ with probability $k/(n+1)$. It cannot go beyond
+# the record: with under nine years, as for most Fraser forecasts, its 80% interval is only the range
+# of past ratios. No method's settings were tuned on either record.
+#
+# Table 11.3 applies all five to two stocks. Table 11.4 has their rates at each $P^*$,
+# and Table 11.5 tries them where we know the truth.
+
+# %% tags=["hide-input"]
+buffered = pd.concat(buffer_forecasts(in_spring, 0.33, method) for method in METHODS)
+multipliers = buffered.set_index(["method", "stock"])["multiplier"].unstack(sort=False)
+table(
+    multipliers[["KRFC", "Lower Col. N"]],
+    "Multipliers for 2021 at $P^* = 0.33$. Drift cuts the Klamath's most, because its recent "
+    "forecasts ran high.",
+    number="11.3",
+)
+
+groups = ["species", "model"]
+levels = calibration.reliability(forecasts, study.P_STARS, by=groups)
+inside = calibration.coverage(forecasts, [0.8], by=groups).set_index(groups)["rate"]
+wide = levels.set_index([*groups, "level"])["rate"].unstack().rename(columns="P* {:.2f}".format)
+margins = 100 * (levels["high"] - levels["rate"]).groupby(levels["species"]).mean()
+table(
+    wide.assign(**{"80% coverage": inside})
+    .loc[inside.index]
+    .sort_index(level=0, sort_remaining=False),
+    "How often each buffer was too high, and how often its central 80% interval held the outcome. "
+    f"The rates' limits are about ±{margins['Chinook']:.0f} points for Chinook, ±{margins['coho']:.0f} "
+    f"for coho and ±{margins['sockeye']:.0f} for sockeye.",
+    ".0%",
+    number="11.4",
+)
+
+# %%
+truths = {"steady": {}, "wandering": {"drift": 0.2}, "worsening": {"trend": -0.03}}
+simulated = pd.concat(
+    study.one_year_ahead(study.simulated_records(80, **truth), min_years=10).assign(world=name)
+    for name, truth in truths.items()
+)
+known = calibration.reliability(simulated, [0.33], by=["world", "model"])
+table(
+    known.set_index(["model", "world"])["rate"].unstack(sort=False),
+    "Simulated stocks whose bias is steady, wanders, or worsens by 3% a year: how often a buffer at "
+    f"0.33 was too high, to about ±{100 * (known['high'] - known['rate']).mean():.0f} points.",
+    ".0%",
+    number="11.5",
+)
+say("""
+    With a steady bias, all five keep the promise. A bias that wanders both ways does little harm to the
+    overall rate, since its errors cancel. One that keeps worsening defeats them all, because each looks
+    backwards; drift just lags the least. The real coho and sockeye resemble that last world.
 """)
 
 # %% [markdown]
-# The earlier chapters keep the paper's method, and so can you, with `--method lognormal`
-# ([how](../docs/bias-and-buffers.md)).
-#
 # ## Intervals that come from a model
 #
-# Many models state their own uncertainty, and {cite:t}`satterthwaite2023` suggest taking a buffer
-# straight from it. The same checks apply. First, the three plain stock-recruit models of the
-# [Fraser chapter](07_fraser.ipynb), refitted each year for 2009–2020.
+# Many models state their own uncertainty, and a buffer could be taken straight from it. The same check
+# applies. Figure 11.5 tries the [Fraser chapter's](07_fraser.ipynb) Ricker model, and the
+# [coho life-cycle model](08_coho_model.ipynb) (ST-IPM) of {cite:t}`defilippo2021`.
 
 # %%
-sockeye = study.fraser_model_forecasts()
-sockeye_rates = calibration.reliability(sockeye, study.DECILES)
-sockeye_bins = calibration.pit_histogram(sockeye, study.DECILES)
+sockeye, coho = study.fraser_model_forecasts(), study.coho_model_forecasts()
+ricker, life_cycle = sockeye[sockeye["model"] == "Ricker"], coho[coho["model"] == "ST-IPM"]
+two_models = pd.concat([ricker, life_cycle])
 
 # %% tags=["hide-input"]
 show(
-    plots.plot_reliability(sockeye_rates, panel="model"),
-    "The Fraser models' own quantiles are far too high, at every level.",
-    alt="Three reliability curves that bow far above the diagonal.",
+    plots.plot_reliability(calibration.reliability(two_models, study.DECILES), panel="model"),
+    "The sockeye model's quantiles (left) are far too high. The coho model's lean high, within limits.",
+    alt="The Ricker curve bows far above the diagonal; the ST-IPM's lies a little above it.",
+    number="11.5",
 )
-show(
-    plots.plot_pit(sockeye_bins, panel="model"),
-    "Returns fell in the lowest tenth of the forecast four or five times as often as they should.",
-    alt="Three PIT histograms, each with one very tall bar at the lowest percentiles.",
-)
-ricker = sockeye[sockeye["model"] == "Ricker"]
-high, held = (
-    calibration.reliability(ricker, [0.33]).iloc[0],
-    calibration.coverage(ricker, [0.8]).iloc[0],
-)
+first, second = calibration.reliability(two_models, [0.33]).itertuples()
 say(f"""
-    The Ricker model's 33rd percentile was too high in **{high["rate"]:.0%}** of cases ({high["low"]:.0%}
-    to {high["high"]:.0%}), and its 80% interval held {held["rate"]:.0%} of returns ({held["low"]:.0%} to
-    {held["high"]:.0%}). The likely cause is that these models take productivity to be constant, and
-    their intervals make no allowance for its having fallen.
+    The Ricker model's 33rd percentile was too high in **{first.rate:.0%}** of cases ({first.low:.0%} to
+    {first.high:.0%}). The likely cause is that it takes productivity to be constant, when it has fallen.
+
+    For the coho model the rate is **{second.rate:.0%}** ({second.low:.0%} to {second.high:.0%}). That
+    shows no clear fault, though it could hide a sizeable one.
 """)
 
-# %% [markdown]
-# Next, Washington's coho, with the spatiotemporal integrated population model (ST-IPM) of
-# {cite:t}`defilippo2021` and the three time-series models of the
-# [coho evaluation](09_coho_evaluation.ipynb). These models tell the true return from the count of it.
-# We can only score against counts, so we use quantiles that include the error of counting.
-
-# %%
-coho = study.coho_model_forecasts()
-coho_rates = calibration.reliability(coho, study.DECILES)
-coho_bins = calibration.pit_histogram(coho, study.DECILES)
+# %% [markdown] tags=["fold"]
+# ### The other models
+#
+# Figures 11.6 and 11.7 add the models' rivals, and Table 11.6 the ST-IPM as
+# {cite:t}`auerbach2021` ran it, with data that lag by one to three years. The coho models tell the
+# true return from the count of it. We can only score against counts, so we use quantiles that include
+# the error of counting. The papers report the narrower intervals, without it.
 
 # %% tags=["hide-input"]
 show(
-    plots.plot_reliability(coho_rates, panel="model"),
-    "The coho models' own quantiles lie much nearer the diagonal than the Fraser's. The ST-IPM and MA(1) lean high.",
+    plots.plot_reliability(calibration.reliability(sockeye, study.DECILES), panel="model"),
+    "All three of the Fraser's plain stock-recruit models are too high, at every level.",
+    alt="Three reliability curves that bow far above the diagonal.",
+    number="11.6",
+)
+show(
+    plots.plot_reliability(calibration.reliability(coho, study.DECILES), panel="model"),
+    "The coho models all lie much nearer the diagonal.",
     alt="Four reliability curves on or a little above the diagonal, with MA(1) furthest from it.",
+    number="11.7",
 )
-show(
-    plots.plot_pit(coho_bins, panel="model"),
-    "The histograms are fairly flat, but very poor returns surprise the ST-IPM and MA(1) too often.",
-    alt="Four nearly flat PIT histograms; the lowest bar stands out for the ST-IPM and MA(1).",
-)
-
-# %% [markdown]
-# The table adds two things: the coverage of the narrower intervals for the true return, which are the
-# ones that the papers report; and the ST-IPM as {cite:t}`auerbach2021` ran it, with data that lag by
-# one, two or three years.
-
-# %% tags=["hide-input"]
 lagged = study.coho_forecasts_by_lag()
-every = pd.concat([coho, lagged.assign(model="ST-IPM, lag " + lagged["lag"].astype(str))])
-checks = calibration.reliability(every, [0.33]).set_index("model")
-held = calibration.coverage(every, [0.8]).set_index("model")
-narrower = calibration.coverage(study.coho_model_forecasts(predictive=False), [0.8]).set_index(
-    "model"
-)
-coverages = {"80% coverage": held["rate"], "without counting error": narrower["rate"]}
+every = pd.concat([sockeye, coho, lagged.assign(model="ST-IPM, lag " + lagged["lag"].astype(str))])
+narrower = study.coho_model_forecasts(predictive=False)
+coverages = {
+    name: calibration.coverage(rows, [0.8]).set_index("model")["rate"]
+    for name, rows in [("80% coverage", every), ("without counting error", narrower)]
+}
 table(
-    checks[["n", "rate", "low", "high"]]
+    calibration.reliability(every, [0.33])
+    .set_index("model")[["n", "rate", "low", "high"]]
     .rename(columns={"rate": "too high at 0.33"})
     .assign(**coverages),
-    "How often each coho model's 33rd percentile was too high, with limits, and its intervals' coverage.",
+    "How often each model's 33rd percentile was too high, with limits, and its intervals' coverage.",
     ".0%",
+    number="11.6",
 )
-stipm, covers = checks.loc["ST-IPM"], held.loc["ST-IPM"]
-say(f"""
-    The ST-IPM's 33rd percentile was too high in **{stipm["rate"]:.0%}** of cases ({stipm["low"]:.0%} to
-    {stipm["high"]:.0%}), and its 80% interval held {covers["rate"]:.0%} of the counts ({covers["low"]:.0%}
-    to {covers["high"]:.0%}). The limits include the promised 33% in
-    {((checks["low"] <= 0.33) & (checks["high"] >= 0.33)).sum()} of the table's {len(checks)} rows. So at
-    this level the record shows no clear fault, though with limits so wide it could hide a sizeable one.
-""")
 
 # %% [markdown]
 # ## Limits
 #
-# - **There are few independent years.** Nearly all of the Council's scored forecasts are from 2006–2021,
-#   and all of the Fraser's from 2014–2020. The two records share those years and an ocean, so the Fraser
-#   is not a fully independent test. In a run of improving years, the same buffers could be too cautious.
-# - **The limits are approximate.** They allow for shared years and short runs of them, but not for
-#   changes that last a decade, nor for having compared several methods.
+# - **There are few independent years.** Nearly all are from 2006–2021, and the Fraser shares them, so
+#   it is not a fully separate test. In a run of improving years, the same buffers could be too cautious.
+# - **The limits are approximate.** They do not allow for changes that last a decade, nor for having
+#   compared several methods.
 # - **Calibration on average is not calibration for your stock**, nor in the lean years when it matters
-#   most. The first exercise splits the record by species.
-# - **Conformal buffers cannot go beyond the record.** With fewer than nine years, the 80% interval is
-#   only the range of past ratios, as it is for most of the Fraser forecasts here.
-# - **Outcomes are estimates too**, and some of the Council's stocks are sums that include others.
+#   most.
+# - **Outcomes are estimates too**, and one coho stock is the sum of four others.
 #
 # ## Exercises
 
-# %% [markdown]
-# ```{exercise} Chinook and coho
-# :label: calibration-species
-# Split the Council's forecasts by `species`. At $P^* = 0.25$, does the paper's buffer fail for both?
-# ```
-
-# %% [markdown]
-# ```{solution-start} calibration-species
-# :class: dropdown
-# ```
-
-# %%
-two_methods = council[council["model"].isin(["lognormal", "drift"])]
-by_species = calibration.reliability(two_methods, [0.25], by=["species", "model"])
-
-table(
-    by_species.drop(columns=["level", "years"]),
-    "Over-forecasts at a stated 25%, with limits.",
-    ".0%",
+# %% tags=["answer-key"]
+# The answer key. Run this cell without reading it.
+expect(
+    "calibration-blocks",
+    calibration.reliability(scored, [0.33], block=4)[["low", "high"]],
+    hint="`my_block` is the number of neighbouring years that are drawn together.",
 )
-say(
-    "The failure lies mostly with coho. For Chinook, the limits of both methods include the promise."
+expect(
+    "calibration-coverage",
+    calibration.coverage(scored, [0.8])["rate"],
+    hint='`rows["observed"] >= rows["q10"]` is one condition. Put each in brackets, and join them with `&`.',
 )
-
-# %% [markdown]
-# ```{solution-end}
-# ```
 
 # %% [markdown]
 # ```{exercise} Longer runs of bad years
 # :label: calibration-blocks
-# Resample single years, and then runs of two, three and four (`block=`). Does the verdict on the
-# paper's buffer at 0.33 depend on the choice?
+# :class: change
+# Resample runs of four years, and not two. Do the limits for the Council's stocks still exclude 33%?
 # ```
+
+# %%
+my_block = 2  # change this
+mine = calibration.reliability(scored, [0.33], block=my_block).iloc[0]
+say(f"The limits are {mine['low']:.0%} to {mine['high']:.0%}.")
+check("calibration-blocks", mine[["low", "high"]])
 
 # %% [markdown]
 # ```{solution-start} calibration-blocks
@@ -445,17 +439,53 @@ say(
 # ```
 
 # %%
-by_block = pd.concat(
-    calibration.reliability(scored, [0.33], block=block).assign(block=block)
-    for block in (1, 2, 3, 4)
-).set_index("block")
+my_block = 4
+mine = calibration.reliability(scored, [0.33], block=my_block).iloc[0]
+say(f"""
+    They are {mine["low"]:.0%} to {mine["high"]:.0%}, which {"excludes" if mine["low"] > 0.33 else "includes"}
+    the promise. If bad spells last that long, the record holds only a handful of them, and the
+    verdict on all stocks together is less sure than it looked.
+""")
+check("calibration-blocks", mine[["low", "high"]])
 
-table(
-    by_block[["rate", "low", "high"]],
-    "The Council's rate, with limits from blocks of each length.",
-    ".1%",
-)
-say(f"The limits exclude 33% for {(by_block['low'] > 0.33).sum()} of the four lengths.")
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Does the interval hold?
+# :label: calibration-coverage
+# :class: fill
+# Columns `q10` and `q90` bound an 80% interval. What share of the `observed` values fell inside it?
+# ```
+
+
+# %%
+def share_inside(rows):
+    inside = ...  # fill in: True where the outcome is between the two bounds
+    return inside.mean()
+
+
+check("calibration-coverage", share_inside, scored)
+
+# %% [markdown]
+# ```{solution-start} calibration-coverage
+# :class: dropdown
+# ```
+
+
+# %%
+def share_inside(rows):
+    inside = (rows["observed"] >= rows["q10"]) & (rows["observed"] <= rows["q90"])
+    return inside.mean()
+
+
+held = calibration.coverage(scored, [0.8]).iloc[0]
+say(f"""
+    It is {share_inside(scored):.0%} ({held["low"]:.0%} to {held["high"]:.0%}). That is short of 80%, but
+    within chance of it. An interval can hold about as often as it should and still sit too high.
+""")
+check("calibration-coverage", share_inside, scored)
 
 # %% [markdown]
 # ```{solution-end}
@@ -464,9 +494,9 @@ say(f"The limits exclude 33% for {(by_block['low'] > 0.33).sum()} of the four le
 # %% [markdown]
 # ```{exercise} Repair a model's intervals
 # :label: calibration-repair
-# A Fraser manager wants a number that is too high one year in three, and has the Ricker model. Treat its
-# medians from 1999 as a track record, and buffer them. For 2009–2020, is that better than the model's own
-# 33rd percentile? What would you tell the manager?
+# :class: open
+# A Fraser manager has the Ricker model, and wants a number that is too high one year in three. How would
+# you get one, and test it? `refits(["Ricker"], years=range(1999, 2021))` gives its past forecasts.
 # ```
 
 # %% [markdown]
@@ -481,14 +511,17 @@ rivals = calibration.common_rows(
     pd.concat([ricker, repaired[repaired["model"].isin(["lognormal", "drift"])]])
 )
 verdict = calibration.reliability(rivals, [0.33]).set_index("model")[["rate", "low", "high"]]
-verdict["change in loss"] = calibration.pinball_scores(rivals, [0.33], "Ricker").set_index("model")[
-    "change"
-]
+gain = -calibration.pinball_scores(rivals, [0.33], "Ricker").set_index("model").loc["drift"]
 
-table(verdict, "The model's own 33rd percentile, and two buffers on its median.", ".0%")
+table(
+    verdict, "Too high at 0.33: the model's own percentile, and two buffers on its median.", ".0%"
+)
 say(f"""
-    The track record repairs much of the damage. Use the drift buffer, but say that it has been too high
-    {verdict.loc["drift", "rate"]:.0%} of the time, and check it again each year.
+    Treat the model's medians as a track record, and buffer them. Drift lowers pinball loss by
+    {gain["change"]:.0%}, though give or take {gain["low"] - gain["change"]:.0%} on so few years.
+
+    Tell the manager that it has still been too high {verdict.loc["drift", "rate"]:.0%} of the time, and
+    check it again each year.
 """)
 
 # %% [markdown]
