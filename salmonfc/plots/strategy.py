@@ -23,8 +23,9 @@ _LABELS = {
     "p_overfished": "Years overfished",
     "below_smsy": "Years below the goal",
     "mean_harvest": "Mean harvest",
-    "median_harvest": "Median harvest",
 }
+# In points. Neighbouring frontiers take opposite sides, and their flat ends are labelled below.
+_LABEL_OFFSETS, _BELOW = ((-12, 5), (13, -3), (-13, 4), (12, 0)), (0, -9)
 
 
 def plot_production(
@@ -68,24 +69,32 @@ def plot_implementation(
     return ax
 
 
-def plot_frontier(frontier: pd.DataFrame) -> Figure:
-    """Risk against mean and median harvest: a line for each ``fishery``, along its multipliers."""
-    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(style.WIDTH, 4.2))
-    looks = list(zip((style.OBSERVED, *style.PALETTE), "osD^vP", strict=False))
-    for ax, harvest in zip(axes, ("mean_harvest", "median_harvest"), strict=True):
-        fisheries = frontier.sort_values("multiplier", kind="stable").groupby("fishery", sort=False)
-        for (name, rows), (colour, marker) in zip(fisheries, looks, strict=False):
-            fish, risk = rows[harvest].to_numpy(), 100 * rows["p_overfished"].to_numpy()
-            ax.plot(fish, risk, marker=marker, ms=3.5, lw=1, color=colour, label=name)
-            ax.plot(fish[-1], risk[-1], marker=marker, ms=8, color=colour, mfc="white", mew=1.5)
-        ax.set(
-            xlabel=f"{_LABELS[harvest]} (fish a year)",
-            ylim=(0, 105 * frontier["p_overfished"].max()),
-        )
-        ax.locator_params(axis="x", nbins=5)
-        style.fish_axis(ax.xaxis)
-    axes[0].set_ylabel("Years overfished (%)")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+def plot_frontier(
+    frontier: pd.DataFrame, equal_harvest: float | None = None, ax: Axes | None = None
+) -> Figure:
+    """Risk against median harvest: a line for each ``fishery``, with its multipliers marked.
+
+    A dotted line at ``equal_harvest`` shows where to compare them.
+    """
+    ax = style.get_axes(ax, 4.8)
+    fisheries = frontier.sort_values("multiplier", kind="stable").groupby("fishery", sort=False)
+    looks = zip((style.OBSERVED, *style.PALETTE), "osD^", _LABEL_OFFSETS, strict=False)
+    for (name, rows), (colour, marker, offset) in zip(fisheries, looks, strict=False):
+        fish, risk = rows["median_harvest"].to_numpy(), 100 * rows["p_overfished"].to_numpy()
+        ax.plot(fish, risk, marker=marker, ms=4, lw=1, color=colour, label=name)
+        ax.plot(fish[-1], risk[-1], marker=marker, ms=8, color=colour, mfc="white", mew=1.5)
+        for step, multiplier in enumerate(rows["multiplier"]):
+            ax.annotate(
+                f"{multiplier:.1f}", (fish[step], risk[step]), offset if step else _BELOW,
+                textcoords="offset points", color=colour, size=8, ha="center", va="center",
+            )  # fmt: skip
+    if equal_harvest is not None:
+        ax.axvline(equal_harvest, color=style.REFERENCE, ls=":", label="Equal harvest", zorder=1)
+    ax.set(xlabel="Median harvest (fish a year)", ylabel="Years overfished (%)", ylim=(0, None))
+    style.fish_axis(ax.xaxis)
+    ax.legend(title="Labels give the multiplier", alignment="left", loc="upper left")
+    figure = ax.get_figure(root=True)
+    assert figure is not None
     return figure
 
 

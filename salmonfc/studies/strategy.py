@@ -1,6 +1,6 @@
 """A management strategy evaluation for Sacramento River fall Chinook."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from salmonfc.buffers.bias import log_ratios
 from salmonfc.buffers.track_record import predict_ratio
 from salmonfc.datasets.pfmc import sacramento_fishery
 from salmonfc.errors import InputError
+from salmonfc.evaluation.columns import require_columns
 from salmonfc.management.control_rule import SACRAMENTO_RULE
 from salmonfc.management.escapement_risk import miss_probability
 from salmonfc.management.operating_model import (
@@ -29,16 +30,19 @@ from salmonfc.studies.satterthwaite2023 import (
 
 __all__ = [
     "additions",
+    "at_harvest",
+    "equal_harvest_risks",
     "frontier",
     "improved_fisheries",
     "lever_effects",
     "lever_ranges",
     "miss_probability_range",
     "past_seasons",
+    "plausible_worlds",
     "stress_tests",
 ]
 
-TODAY = "Today"
+TODAY, HALF_ERROR, NO_OVERSHOOT = "Today", "Half the forecast error", "No overshoot"
 _MEASURES = ["p_overfished", "below_smsy", "f_below_upper", "mean_harvest", "median_harvest"]
 
 
@@ -68,24 +72,43 @@ def improved_fisheries(fishery: Fishery) -> dict[str, Fishery]:
     implementation = replace(fishery.implementation, overshoot=1.0)
     return {
         TODAY: fishery,
-        "Half the forecast error": replace(fishery, forecast_error=forecast),
-        "No overshoot": replace(fishery, implementation=implementation),
+        HALF_ERROR: replace(fishery, forecast_error=forecast),
+        NO_OVERSHOOT: replace(fishery, implementation=implementation),
         "Both": replace(fishery, forecast_error=forecast, implementation=implementation),
     }
 
 
 def frontier(
-    fisheries: Mapping[str, Fishery], multipliers: Iterable[float], replicates: int = 4000
+    fisheries: Mapping[str, Fishery],
+    multipliers: Iterable[float],
+    replicates: int = 4000,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """A simulation's summary for each ``fishery`` and fixed ``multiplier``."""
     factors = {str(factor): float(factor) for factor in multipliers}
     summaries = [
-        simulate(fishery, factors, replicates)
+        simulate(fishery, factors, replicates, seed=seed)
         .summary()
         .assign(fishery=name, multiplier=list(factors.values()))
         for name, fishery in fisheries.items()
     ]
     return pd.concat(summaries, ignore_index=True).drop(columns="scenario")
+
+
+def at_harvest(frontiers: pd.DataFrame, median_harvest: float) -> pd.DataFrame:
+    """The point on each ``fishery``'s frontier that gives this median harvest, by interpolation.
+
+    A harvest beyond the end of a frontier gets that end.
+    """
+    require_columns(frontiers, ["fishery", "multiplier", *_MEASURES], "frontiers")
+    points = {}
+    for name, line in frontiers.groupby("fishery", sort=False):
+        ordered = line.sort_values("multiplier")[["multiplier", *_MEASURES]]
+        # A small buffer can raise the harvest; of two equal harvests, take the safer.
+        rising = ordered.iloc[: ordered["median_harvest"].argmax() + 1]
+        harvests = rising["median_harvest"].to_numpy()
+        points[name] = [np.interp(median_harvest, harvests, row) for row in rising.to_numpy().T]
+    return pd.DataFrame(points, ["multiplier", *_MEASURES]).T.rename_axis("fishery")
 
 
 def lever_effects(
@@ -102,7 +125,7 @@ def lever_effects(
         ),
         *(
             simulate(improved[name], {name: 1.0}, replicates, seed=seed)
-            for name in ("Half the forecast error", "No overshoot")
+            for name in (HALF_ERROR, NO_OVERSHOOT)
         ),
     ]
     summaries = pd.concat([run.summary() for run in runs])
@@ -112,27 +135,51 @@ def lever_effects(
 def lever_ranges(
     fishery: Fishery, buffer: UpdatedBuffer, worlds: int = 100, replicates: int = 400
 ) -> pd.DataFrame:
-    """Each lever's change from today, in each ``world`` that the Sacramento data leave plausible.
+    """Each lever's change from today, in each ``world`` of :func:`plausible_worlds`.
 
-    A world has one of the production curves, and forecast errors and overshoot that are refitted
-    to resampled years. Managers do not know which world is theirs: their buffer starts from the
-    real record in all of them.
+    Managers do not know which is theirs: their buffer starts from the real record in all of them.
+    """
+    changes = []
+    for number, world in enumerate(plausible_worlds(fishery, worlds)):
+        effects = lever_effects(world, buffer, replicates, seed=number)
+        changes.append((effects - effects.loc[TODAY]).drop(TODAY).assign(world=number))
+    return pd.concat(changes).reset_index()
+
+
+def equal_harvest_risks(fisheries: Iterable[Fishery], replicates: int = 300) -> pd.DataFrame:
+    """Years overfished in each fishery, with remedies sized to give the same median harvest.
+
+    That harvest is the one that ending the overshoot leaves. The buffer is sized with knowledge of
+    the fishery, so this shows what it could do at best.
+    """
+    risks = []
+    for seed, fishery in enumerate(fisheries):
+        cases = improved_fisheries(fishery)
+        on_plan = simulate(cases[NO_OVERSHOOT], {"raw": 1}, replicates, seed=seed).summary().iloc[0]
+        buffered = {"Buffer": cases[TODAY], "Buffer and half the error": cases[HALF_ERROR]}
+        lines = frontier(buffered, (0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0), replicates, seed)
+        risk = at_harvest(lines, on_plan["median_harvest"])["p_overfished"]
+        risks.append({NO_OVERSHOOT: on_plan["p_overfished"], **risk})
+    return pd.DataFrame(risks)
+
+
+def plausible_worlds(fishery: Fishery, count: int = 100) -> Iterator[Fishery]:
+    """Versions of a fishery that the Sacramento data leave plausible.
+
+    Each has one of the production curves, and forecast errors and overshoot that are refitted to
+    resampled years.
     """
     if not isinstance(production := fishery.abundance, Production):
         raise InputError("The worlds need a fishery with Production curves to choose from.")
     rng, records, seasons = np.random.default_rng(0), sacramento_records(), past_seasons()
-    changes = []
-    for number in range(worlds):
+    for _ in range(count):
         fleet = _refit_overshoot(fishery.implementation, _resampled(seasons, rng))
-        world = replace(
+        yield replace(
             fishery,
             abundance=production.only(int(rng.integers(len(production.curves)))),
             forecast_error=ForecastError.fit(_resampled(records, rng)),
             implementation=fleet,
         )
-        effects = lever_effects(world, buffer, replicates, seed=number)
-        changes.append((effects - effects.loc[TODAY]).drop(TODAY).assign(world=number))
-    return pd.concat(changes).reset_index()
 
 
 def stress_tests(fishery: Fishery) -> dict[str, Fishery]:
