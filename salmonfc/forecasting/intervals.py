@@ -36,8 +36,7 @@ class Spread(NamedTuple):
         # The t quantile is slow to compute, and most forecasts share their degrees of freedom.
         distinct, which = np.unique(self.df, return_inverse=True)
         df = distinct[:, None]
-        mean_absolute = 2 * np.sqrt(df) / ((df - 1) * beta(df / 2, 0.5))
-        standard = stdtrit(df, np.asarray(levels)) / mean_absolute
+        standard = stdtrit(df, np.asarray(levels)) / mean_absolute_t(df)
         return np.exp(self.size[..., None] * standard[which.reshape(self.df.shape)])
 
     @property
@@ -95,6 +94,11 @@ class Ensemble:
         return np.exp(down**2 / 2) * ndtr(-down) + np.exp(up**2 / 2) * ndtr(up)
 
 
+def mean_absolute_t(df: Floats | float) -> Floats:
+    """The mean absolute value of a standard Student-t."""
+    return 2 * np.sqrt(df) / ((df - 1) * beta(df / 2, 0.5))
+
+
 def past_spread(errors: Floats, discount: float = DISCOUNT) -> Spread:
     """The spread that was in view before each year. ``errors`` has a row for each year.
 
@@ -102,9 +106,18 @@ def past_spread(errors: Floats, discount: float = DISCOUNT) -> Spread:
     does not rule it. The degrees of freedom are the effective number of errors, so a short record
     has longer tails. Both are NaN until there are three errors.
     """
-    known = np.isfinite(errors)
-    ago = np.subtract.outer(np.arange(len(errors)), np.arange(len(errors)))
-    weights = np.where(ago > 0, discount ** np.maximum(ago, 0), 0.0)
-    total = np.where((ago > 0).astype(int) @ known >= FEWEST_ERRORS, weights @ known, np.nan)
-    size = weights @ np.where(known, np.abs(errors), 0.0) / total
-    return Spread(size, np.maximum(total**2 / (weights**2 @ known), _LEAST_DF))
+    sizes, weight = earlier_sums(np.abs(errors), discount)
+    weight[earlier_sums(errors, 1)[1] < FEWEST_ERRORS] = np.nan
+    effective_count = weight**2 / earlier_sums(errors, discount**2)[1]
+    return Spread(sizes / weight, np.maximum(effective_count, _LEAST_DF))
+
+
+def earlier_sums(values: Floats, discount: float) -> tuple[Floats, Floats]:
+    """For each row, the weighted sum of the known values above it, and the sum of their weights.
+
+    The row just above has a weight of 1, and each further one has ``discount`` times the last's.
+    """
+    known = np.isfinite(values)
+    ago = np.subtract.outer(np.arange(len(values)), np.arange(len(values)))
+    weights = np.where(ago > 0, discount ** np.maximum(ago - 1, 0), 0.0)
+    return weights @ np.where(known, values, 0.0), weights @ known

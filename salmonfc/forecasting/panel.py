@@ -15,7 +15,9 @@ from salmonfc.broods import RARE_SHARE
 from salmonfc.estimation.ensembles import Weighting, combine, lagged_weights
 from salmonfc.estimation.zeros import ZERO_SHARE
 from salmonfc.evaluation.backtest import backtest, quantile_column
+from salmonfc.forecasting.calibration import shipped_calibration
 from salmonfc.forecasting.intervals import DISCOUNT, Ensemble, Spread, past_spread
+from salmonfc.forecasting.signals import Signals
 from salmonfc.history import Dataset
 from salmonfc.models.base import Forecaster
 
@@ -145,7 +147,22 @@ class Panel:
         centre = self.combined(weights)
         spread = past_spread(self.errors(centre[:, None])[:, 0])
         vintage = np.zeros(len(self.years), dtype=np.int64)
-        return Ensemble(self.years, centre, spread, spread, self._zero_below, vintage)
+        plain = Ensemble(self.years, centre, spread, spread, self._zero_below, vintage)
+        return shipped_calibration().apply(plain, self.signals(weights)) if calibrate else plain
+
+    def signals(self, weights: Floats) -> Signals:
+        """What calibration reads from this stock's past."""
+        centre = self.combined(weights)
+        return Signals(
+            years=self.years,
+            totals=self.totals,
+            by_age=self.by_age.to_numpy(float),
+            centre=np.log(centre),
+            surprise=-self.errors(centre[:, None])[:, 0],
+            models=self.models,
+            forecasts=np.log(self.medians),
+            weights=weights,
+        )
 
     def record(
         self, weights: Floats, levels: Sequence[float], ensemble: Ensemble | None = None

@@ -1,78 +1,19 @@
-"""Every model's backtest of every stock, from each kind of data that a forecaster might have."""
+"""Every model's backtest of every stock, saved as each ends so that a stopped run resumes."""
 
-import hashlib
-import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, as_completed
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from salmonfc.datasets.coastwide import coastwide_dataset, escapement_dataset
-from salmonfc.datasets.ocean import ocean_covariates
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.files import replacing
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.panel import Panel
-from salmonfc.history import Dataset
-from salmonfc.models.indicators import CovariateLag
+from salmonfc.studies.coastwide.stocks import LADDER, OCEAN, Stock
 
-# Each of these adds a table to those before it.
-TOTALS, AGES, SPAWNERS, OCEAN = LADDER = ("totals", "ages", "spawners", "ocean")
-SHORT, ESCAPEMENT = "short record", "escapement"
-
-_TABLES = ("totals", "returns", "spawners", "covariates")
-_INDICES = ("summer PDO", "summer NPGO")
-_SHORT_YEARS, _SHORT_STARTS = 10, range(2003, 2014)
-# Any other model that can forecast from the poorer data would only repeat itself.
+# Any other model that can forecast from a lower rung of the ladder would only repeat itself.
 _USE_WHAT_THEY_CAN = ("Dynamic parents", "Dynamic sibling + parents")
-
-
-@dataclass(frozen=True)
-class Stock:
-    """One stock, as each kind of data shows it."""
-
-    name: str
-    views: Mapping[str, Dataset]
-    sea_entry: CovariateLag | None = None
-
-    @property
-    def digest(self) -> str:
-        """A hash of the data, to six significant figures, which is the same on any machine."""
-        digest = hashlib.sha256(repr((self.name, self.sea_entry)).encode())
-        for view, data in self.views.items():
-            for kind, table in data.year_tables[self.name].items():
-                numbers = " ".join(f"{value:.6g}" for value in table.values.ravel().tolist())
-                digest.update(repr((view, kind, table.first_year, table.columns, numbers)).encode())
-        return digest.hexdigest()[:20]
-
-    def panels(self, rows: pd.DataFrame) -> dict[str, Panel]:
-        """The panel of each view, from the result of :func:`backtest_views`."""
-        by_view = rows.groupby("view", sort=False)
-        return {str(view): Panel.from_rows(own, self.views[str(view)]) for view, own in by_view}
-
-
-def benchmark_stocks() -> Iterator[Stock]:
-    """The stocks with ages, and then those with only an escapement."""
-    coast, escapements = coastwide_dataset(), escapement_dataset()
-    indices = ocean_covariates(["PDO", "NPGO"]).query("name in @_INDICES")
-    assert coast.sites is not None
-    for name, species in coast.sites[["stock", "species"]].to_numpy():
-        tables = {**coast.select([name]).tables, "covariates": indices.assign(stock=name)}
-        views = {
-            view: Dataset({kind: tables[kind] for kind in _TABLES[: rung + 1]})
-            for rung, view in enumerate(LADDER)
-        }
-        # The last years of a long record, as if counting had begun then. Starts are staggered.
-        start = _SHORT_STARTS[zlib.crc32(name.encode()) % len(_SHORT_STARTS)]
-        late = tables["totals"][tables["totals"]["year"].between(start, start + _SHORT_YEARS - 1)]
-        if len(late) > 1:
-            views[SHORT] = Dataset({"totals": late})
-        winters = 2 if species in ("sockeye", "coho") else 1
-        yield Stock(name, views, CovariateLag(winters, from_brood=True))
-    for name in escapements.stocks:
-        yield Stock(name, {ESCAPEMENT: Dataset(escapements.select([name]).tables)})
 
 
 def backtest_views(stock: Stock) -> pd.DataFrame:
@@ -93,23 +34,30 @@ def backtest_views(stock: Stock) -> pd.DataFrame:
     return pd.concat(views.values())[["view", "year", "model", "part", "mean", "median"]]
 
 
+def panels(stock: Stock, rows: pd.DataFrame) -> dict[str, Panel]:
+    """The panel of each view, from the result of :func:`backtest_views`."""
+    return {
+        view: Panel.from_rows(rows[rows["view"] == view], data)
+        for view, data in stock.views.items()
+    }
+
+
 def saved_backtests(
     stocks: list[Stock],
     folder: Path,
     executor: Executor,
     progress: Callable[[int, int], None] | None = None,
-) -> Iterator[tuple[Stock, pd.DataFrame]]:
-    """Each stock's backtest, in order. Each is saved in ``folder`` as it ends, and reused."""
-    paths = {stock.name: folder / f"{stock.digest}.csv.gz" for stock in stocks}
+) -> Iterator[pd.DataFrame]:
+    """Each stock's backtest, in order. Those that are in ``folder`` already are not run again."""
+    paths = [folder / f"{stock.digest}.csv.gz" for stock in stocks]
     running = {
-        executor.submit(backtest_views, stock): paths[stock.name]
-        for stock in stocks
-        if not paths[stock.name].exists()
+        executor.submit(backtest_views, stock): path
+        for stock, path in zip(stocks, paths, strict=True)
+        if not path.exists()
     }
     for done, future in enumerate(as_completed(running), len(stocks) - len(running) + 1):
-        with replacing(running[future]) as temporary:
+        with replacing(running.pop(future)) as temporary:
             future.result().to_csv(temporary, index=False, compression="gzip")
         if progress:
             progress(done, len(stocks))
-    for stock in stocks:
-        yield stock, pd.read_csv(paths[stock.name], float_precision="round_trip")
+    return (pd.read_csv(path, float_precision="round_trip") for path in paths)

@@ -1,0 +1,77 @@
+"""Backtest the coast, learn the calibration, score it, and store the results."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+
+import pandas as pd
+
+from salmonfc.files import write_atomically
+from salmonfc.forecasting.calibration import Calibration
+from salmonfc.studies.coastwide import scoring
+from salmonfc.studies.coastwide.backtests import panels, saved_backtests
+from salmonfc.studies.coastwide.benchmark import FIRST_YEAR, TRAINING_YEARS
+from salmonfc.studies.coastwide.fingerprint import behaviour_print, data_print, short_hash
+from salmonfc.studies.coastwide.learning import learn
+from salmonfc.studies.coastwide.scoring import Case
+from salmonfc.studies.coastwide.stocks import AGES, SPAWNERS, TOTALS, Stock
+from salmonfc.studies.coastwide.stored import FORMAT_VERSION, MANIFEST, write_table
+
+FIRST_VINTAGE = 1980
+_LEARNT_FROM = (TOTALS, AGES, SPAWNERS)
+
+
+def remake(
+    stocks: list[Stock],
+    folder: Path,
+    checkpoints: Path,
+    executor: Executor,
+    progress: Callable[[int, int], None] | None = None,
+) -> Calibration:
+    """Write the scores to ``folder``, and return the calibration that they are the scores of."""
+    behaviour = behaviour_print()
+    saved = checkpoints / short_hash(repr(behaviour["models"]))
+    cases = [
+        Case(stock, view, panel)
+        for stock, rows in zip(
+            stocks, saved_backtests(stocks, saved, executor, progress), strict=True
+        )
+        for view, panel in panels(stock, rows).items()
+    ]
+    calibration = _learn(cases, FIRST_VINTAGE)
+    tables = {
+        "ensemble": _ensemble_scores(cases, calibration),
+        "models": (scoring.model_scores(case) for case in cases if case.view == SPAWNERS),
+        "agencies": [scoring.agency_scores(cases, calibration)],
+        "totals": scoring.total_scores(cases, calibration),
+    }
+    # Everything is computed before anything is replaced.
+    for name, table in {name: pd.concat(frames) for name, frames in tables.items()}.items():
+        write_table(folder, name, table)
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "data": data_print(stocks),
+        "calibration": short_hash(calibration.to_json()),
+        "behaviour": behaviour,
+    }
+    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1) + "\n")
+    return calibration
+
+
+def _learn(cases: Sequence[Case], first: int) -> Calibration:
+    teachers = [case.signals for case in cases if case.view in _LEARNT_FROM]
+    first = max(first, min(signals.years[0] for signals in teachers) + TRAINING_YEARS)
+    last = max(signals.years[-1] for signals in teachers) + 1
+    return learn(teachers, range(first, last + 1))
+
+
+def _ensemble_scores(cases: Sequence[Case], calibration: Calibration) -> Iterator[pd.DataFrame]:
+    for method, used in ((scoring.UNCALIBRATED, None), (scoring.CALIBRATED, calibration)):
+        yield from (scoring.ensemble_scores(case, method, used) for case in cases)
+    whole = [case for case in cases if case.view == SPAWNERS]
+    for region in dict.fromkeys(case.stock.region for case in whole):
+        elsewhere = _learn([case for case in cases if case.stock.region != region], FIRST_YEAR)
+        for case in whole:
+            if case.stock.region == region:
+                yield scoring.ensemble_scores(case, scoring.NEW_REGION, elsewhere)

@@ -1,0 +1,50 @@
+"""The benchmark's stored scores, in ``data/coastwide``. Reading them needs no download."""
+
+import gzip
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from salmonfc.datasets.practice import practice_mode
+from salmonfc.errors import MissingDataError
+from salmonfc.files import DATA_DIR, write_atomically
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+
+
+def results_folder() -> Path:
+    return DATA_DIR / "coastwide" / ("practice" if practice_mode() else "real")
+
+
+def ensemble_forecasts() -> pd.DataFrame:
+    """A row for each forecast that the ensemble made, one year ahead.
+
+    ``data`` is what it was given: "totals", then "ages", "spawners" and "ocean" in addition; a
+    "short record" of totals; or the series of an "escapement", "Council" or "Fraser" stock.
+    ``method`` is "uncalibrated", "calibrated", or calibrated without the stock's own "new region".
+    The stock has a ``species``, a ``region`` and perhaps ``assumed_ages``. Before the ``year`` it
+    had a ``record`` of so many totals, and was ``declining`` if its last few runs were under 60% of
+    its long-run level. ``error`` is log(median / run), ``pit`` is the chance that was given to so
+    small a run, ``loss`` is the mean pinball loss of the log run's percentiles, and ``width`` is
+    log(q90 / q10).
+    """
+    return read_table("ensemble")
+
+
+def read_table(name: str) -> pd.DataFrame:
+    if manifest()["format_version"] != FORMAT_VERSION:
+        raise MissingDataError(f"{results_folder()} is from another version of salmonfc.")
+    return pd.read_csv(results_folder() / f"{name}.csv.gz")
+
+
+def write_table(folder: Path, name: str, table: pd.DataFrame) -> None:
+    """The same table always gives the same text, with no time stamp or name in the file."""
+    text = table.to_csv(index=False, float_format="%.3f", lineterminator="\n")
+    write_atomically(folder / f"{name}.csv.gz", gzip.compress(text.encode(), mtime=0))
+
+
+def manifest() -> dict[str, Any]:
+    return json.loads((results_folder() / MANIFEST).read_text(encoding="utf-8"))
