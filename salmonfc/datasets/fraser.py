@@ -117,7 +117,7 @@ def authors_scores() -> pd.DataFrame:
 @cache
 def production() -> dict[str, pd.DataFrame]:
     """The workbook's ``returns`` of all ages, ``spawners``, ``effective_females``, ``smolts``."""
-    raw = pd.read_excel(fetch(_WORKBOOK))
+    raw = pd.read_excel(fetch(_WORKBOOK), engine="calamine")
     raw = pd.concat(
         raw[raw["production_stock_code"] == code].assign(stock=stock)
         for code, stock in _CODES.items()

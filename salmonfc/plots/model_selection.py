@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, MultipleLocator, NullLocator
 
 from salmonfc.plots import style
 from salmonfc.plots.jack_index import VALIDATION_TITLES
@@ -156,12 +156,15 @@ def plot_importance(importance: pd.DataFrame) -> Figure:
     return figure
 
 
-def plot_rmse_ratios(ratios: pd.DataFrame, reference: str, ax: Axes | None = None) -> Axes:
+def plot_rmse_ratios(
+    ratios: pd.DataFrame, reference: str, ax: Axes | None = None, *, measure: str = "RMSE"
+) -> Axes:
     """Each ``model``'s RMSE ``ratio`` to the reference's, from ``low`` to ``high``."""
     ax = style.get_axes(ax, 0.9 + 0.19 * len(ratios))
     _draw_intervals(ax, ratios, "ratio", no_difference=1)
-    ax.set(xscale="log", xlabel=f"RMSE divided by that of {reference} in the same years")
-    ax.xaxis.set_major_locator(LogLocator(base=2, subs=(1, 1.5)))
+    ax.set(xscale="log", xlabel=f"{measure} divided by that of {reference} in the same years")
+    narrow = ratios["high"].max() < 3 * ratios["low"].min()
+    ax.xaxis.set_major_locator(MultipleLocator(0.2) if narrow else LogLocator(2, subs=(1, 1.5)))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.xaxis.set_major_formatter("{x:g}")
     return ax
@@ -177,6 +180,7 @@ def plot_gaps(gaps: pd.DataFrame, label: str, panel: str) -> Figure:
     for ax, (name, rows) in zip(axes.flat, panels, strict=True):
         _draw_intervals(ax, models.merge(rows, how="left"), "gap", no_difference=0)
         ax.set_title(str(name))
+        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     figure.supxlabel(label)
     return figure
 

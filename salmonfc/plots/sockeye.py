@@ -71,7 +71,7 @@ def plot_returns(forecasts: pd.DataFrame, point: str = "median", columns: int = 
     stocks, models = forecasts.groupby("stock", sort=False), forecasts["model"].unique()
     columns = min(columns, len(stocks))
     rows = -(-len(stocks) // columns)
-    size = (style.WIDTH, 3.4 if len(stocks) == 1 else 0.6 + 1.3 * rows)
+    size = (style.WIDTH, 3.4 if len(stocks) == 1 else max(2.7, 0.6 + 1.3 * rows))
     figure, axes = plt.subplots(rows, columns, figsize=size, sharex=True, squeeze=False)
     for ax, (stock, own) in zip(axes.flat, stocks, strict=False):
         observed = own.groupby("year")["observed"].first()
@@ -158,7 +158,7 @@ def plot_explained(best: pd.DataFrame) -> Figure:
         ax.axline((0, 0), slope=1, color=style.REFERENCE, lw=1, ls=":")
         ax.plot(stocks["r2"], stocks["explained"], "o", color=style.FORECAST)
         beyond = stocks.loc[stocks["explained"] < -1, "r2"]
-        ax.plot(beyond, [-1] * len(beyond), "v", color=style.FORECAST, clip_on=False)
+        ax.plot(beyond, [-0.96] * len(beyond), "v", color=style.FORECAST)
         ax.text(0.98, -0.95, "Worse than the mean return", ha="right", size=9, color=style.GREY)
         ax.set(title=species.capitalize(), xlim=(-0.03, 1), ylim=(-1, 1))
     axes[0].set_ylabel("Share of the variance explained")
@@ -171,7 +171,7 @@ def plot_covariate_map(ax: Axes | None = None) -> Axes:
     ax = base_map(Extent(-156, -117, 46, 62), style.get_axes(ax, 4.6))
     line = {"arrowstyle": "-", "color": style.INK, "lw": 0.6}
     for name, place, label_at in (
-        ("Fraser River mouth", (-123.15, 49.12), (-121.5, 52.3)),
+        ("Fraser River mouth", (-123.15, 49.12), (-122.3, 53.0)),
         ("Entrance Island", (-123.81, 49.21), (-129.5, 47.3)),
         ("Pine Island", (-127.73, 50.98), (-133.0, 49.6)),
     ):

@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from salmonfc.errors import InputError
 from salmonfc.evaluation.agreement import agreement
 from salmonfc.evaluation.pairs import least_correlated_average
-from salmonfc.evaluation.ranking import common_years, first_place_shares, overall_rank
+from salmonfc.evaluation.ranking import common_years, first_place_shares, gaps_from, overall_rank
 
 SCORES = pd.DataFrame(
     {
@@ -50,3 +51,19 @@ def test_agreement_obeys_the_law_of_cosines():
     assert [row["correlation"], row["relative_sd"]] == pytest.approx([r, sd])
     assert row["centred_rmse"] ** 2 == pytest.approx(1 + sd**2 - 2 * sd * r)
     assert row["nfm"] == pytest.approx(((f - o) / (f + o)).sum())
+
+
+def test_a_gap_is_taken_only_where_both_models_forecast():
+    years = np.arange(2000, 2010)
+    rows = pd.concat(
+        [
+            pd.DataFrame({"year": years, "model": "x", "loss": years - 2000.0}),
+            pd.DataFrame({"year": years[4:], "model": "y", "loss": years[4:] - 1998.0}),
+        ],
+        ignore_index=True,
+    ).assign(stock="A")
+    gap = gaps_from(rows, "x", "loss").iloc[0]
+    assert gap[["model", "n"]].tolist() == ["y", 6]
+    assert gap[["gap", "low", "high"]].tolist() == pytest.approx([2, 2, 2])
+    with pytest.raises(InputError, match=r"No model named 'z'.*\['x', 'y'\]"):
+        gaps_from(rows, "z", "loss")

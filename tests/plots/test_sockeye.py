@@ -5,7 +5,7 @@ import pytest
 from matplotlib.path import Path
 
 from salmonfc.evaluation.agreement import agreement
-from salmonfc.plots.maps import WESTERN_WASHINGTON, base_map
+from salmonfc.plots.maps import WESTERN_WASHINGTON, base_map, on_land
 from salmonfc.plots.taylor import plot_taylor
 
 
@@ -32,5 +32,5 @@ def test_the_coastline_tells_land_from_sea():
         "Bristol Bay": (-160.0, 57.7),
     }
     dry = [any(Path.contains_point(o, place) for o in outlines) for place in places.values()]
-    assert dry == [True, True, False, False]
+    assert dry == on_land(np.array(list(places.values()))).tolist() == [True, True, False, False]
     plt.close("all")
