@@ -23,6 +23,7 @@ __all__ = ["plot_taylor", "plot_taylor_panels"]
 # Naive models come first, and are orange throughout the book.
 _COLOURS = (style.ORANGE, style.BLUE, style.GREEN, style.VERMILION, style.PURPLE, style.SKY)
 _MARKERS = "o^sDvPXp"
+_OTHERS = (style.GREY, "o")
 _CORRELATIONS = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99)
 
 
@@ -42,25 +43,26 @@ def plot_taylor(
 
     Args:
         group: The column that sets colour and marker.
-        groups: Its values, in order: later ones are drawn on top.
+        groups: Its values, in order: later ones are drawn on top. Any others are grey.
         compact: Leave out the legend and most labels, for a small panel.
     """
     ax = style.get_axes(ax, 5)
     _draw_frame(ax, limit, compact)
     groups = list(statistics[group].unique() if groups is None else groups)
     visible = statistics[statistics["correlation"] >= 0]
-    for position, name in enumerate(groups):
-        rows, (colour, marker) = visible[visible[group] == name], _look(position)
+    layers = [(visible[~visible[group].isin(groups)], _OTHERS, 0.4)]
+    layers += [(visible[visible[group] == name], _look(n), 1.0) for n, name in enumerate(groups)]
+    for rows, (colour, marker), weight in layers:
         radius, angle = rows["relative_sd"].clip(upper=limit), np.arccos(rows["correlation"])
         ax.scatter(
             radius * np.cos(angle),
             radius * np.sin(angle),
-            s=14 if compact else 36,
+            s=weight * (24 if compact else 50),
             marker=marker,
             facecolors=["white" if sd > limit else colour for sd in rows["relative_sd"]],
             edgecolors=colour,
             linewidths=0.7,
-            alpha=0.85,
+            alpha=weight * 0.9,
             clip_on=False,
             zorder=3,
         )
@@ -106,12 +108,11 @@ def _look(position: int) -> tuple[str, str]:
 
 
 def _legend(groups: Sequence[str], present: pd.Series) -> list[Line2D]:
-    looks = [*map(_look, range(len(groups))), (style.OBSERVED, "*")]
-    return [
-        Line2D([], [], color=colour, marker=marker, ls="", label=name)
-        for name, (colour, marker) in zip([*groups, "Observed"], looks, strict=True)
-        if name in {*present, "Observed"}
-    ]
+    looks = {name: _look(n) for n, name in enumerate(groups) if name in set(present)}
+    if not present.isin(groups).all():
+        looks["Others"] = _OTHERS
+    looks["Observed"] = (style.OBSERVED, "*")
+    return [Line2D([], [], color=c, marker=m, ls="", label=name) for name, (c, m) in looks.items()]
 
 
 def _draw_frame(ax: Axes, limit: float, compact: bool) -> None:

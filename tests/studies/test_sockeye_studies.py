@@ -142,3 +142,35 @@ def test_the_mixed_model_finds_the_practice_truth(practice):
     effects = backtest([MixedRicker()], data, [2010], levels=()).merge(data.sites)
     found = effects.groupby("area")["shared_effect"].mean().to_dict()
     assert found == pytest.approx(SST_EFFECTS, abs=0.1)
+
+
+def test_relative_mae_limits_resample_the_same_years_in_every_stock():
+    years = pd.DataFrame({"year": range(2000, 2012), "observed": 0.0})
+    yardstick = years.assign(model="R1C", refit=1.0)
+    rival = years.assign(model="rival", refit=[0.2, 1.4] * 6)
+    one, ten = (
+        xu2024.relative_mae_limits(
+            pd.concat(rows.assign(stock=n) for n in range(count) for rows in (yardstick, rival)),
+            "refit",
+        ).iloc[1]
+        for count in (1, 10)
+    )
+    # The count of poor years is binomial(12, 1/2), whose 5% and 95% points are 3 and 9.
+    assert one[["ratio", "low", "high"]].tolist() == pytest.approx([0.8, 0.5, 1.1])
+    assert ten[["ratio", "low", "high", "wins"]].tolist() == pytest.approx([0.8, 0.5, 1.1, 10])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: haeseker2008.models("Sockeye"), "species must be one of"),
+        (lambda: haeseker2008.error_correlations("pink"), "species must be one of"),
+        (lambda: haeseker2008.stock_scores("paper", "Ricker"), "as a list"),
+        (lambda: xu2024.refits("PowerPink"), "as a list"),
+        (lambda: xu2024.side_by_side("age4"), "part must be one of"),
+        (lambda: xu2024.relative_mae(pd.DataFrame({"stock": []}), "refit"), "no column 'year'"),
+    ],
+)
+def test_a_likely_wrong_call_gets_a_message(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

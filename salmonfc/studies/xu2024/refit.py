@@ -58,6 +58,20 @@ COVARIATES = {
     "Salmon": "all salmon",
 }
 
+_PLAIN_NAMES = {
+    "LLY": "Last year's return",
+    "R1C": "Return four years before",
+    "R2C": "Mean return four and eight years before",
+    "RAC": "Mean return on the cycle line",
+    "TSA": "Mean of all returns",
+    "RS1": "Recruits per spawner, one brood on the cycle line",
+    "RS2": "Recruits per spawner, two broods on the cycle line",
+    "RSC": "Recruits per spawner, all broods on the cycle line",
+    "RS4yr": "Recruits per spawner, four broods in a row",
+    "RS8yr": "Recruits per spawner, eight broods in a row",
+    "MRS": "Recruits per spawner, all broods",
+}
+
 
 @dataclass(frozen=True)
 class AgeFiveSibling(StockForecaster):
@@ -127,6 +141,14 @@ BIOLOGICAL = tuple(model.name for model in biological_models())
 MODELS = (*NAIVE, *BIOLOGICAL)
 
 
+def plain_name(model: str) -> str:
+    """Words for one of the paper's codes: "PowerPink" is "Power + pink salmon"."""
+    for curve in ("Ricker", "Power", "Larkin"):
+        if model.removeprefix(curve) in COVARIATES:
+            return f"{curve} + {COVARIATES[model.removeprefix(curve)]}"
+    return _PLAIN_NAMES.get(model, model.replace("Cyc", ", by cycle line"))
+
+
 def dataset() -> Dataset:
     """:func:`fraser_dataset`, read once."""
     return _dataset(practice_mode())
@@ -149,6 +171,8 @@ def refits(
         parts: Also give rows for "age 4" and "age 5".
         as_run: Use the naive models as they were run, and not as they are printed.
     """
+    if isinstance(models, str):
+        raise InputError(f"Give the models as a list, such as [{models!r}].")
     names = (*MODELS, SIBLING) if models is None else tuple(models)
     if unknown := [name for name in names if name not in (*MODELS, SIBLING)]:
         raise InputError(f"No model named {unknown[0]!r}. Choose from {[*MODELS, SIBLING]}.")

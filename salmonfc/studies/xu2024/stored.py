@@ -7,7 +7,9 @@ import pandas as pd
 
 from salmonfc.datasets.fraser import STOCKS, authors_forecasts, official_forecasts
 from salmonfc.datasets.practice import practice_mode
+from salmonfc.errors import InputError
 from salmonfc.evaluation.agreement import agreement
+from salmonfc.evaluation.columns import require_columns
 from salmonfc.evaluation.metrics import score
 from salmonfc.evaluation.ranking import overall_rank
 from salmonfc.studies.xu2024.hindsight import with_later_broods
@@ -18,6 +20,7 @@ FAMILIES = ("Naive", "Other stock-recruit", "With salmon abundance", OFFICIAL, S
 MEASURES = ("me", "mae", "mpe", "rmse")
 
 _KEYS = ["stock", "year", "model", "part"]
+_RESAMPLES, _SEED = 2000, 2024
 _RENAMED = {
     "RickerBasic": "Ricker",
     "RickerFRDMean": "RickerFRDmean",
@@ -70,6 +73,8 @@ def side_by_side(part: str = "total") -> pd.DataFrame:
 
     Cultus is left out, as the stored models of its smolts and ours do not pair up by name.
     """
+    if part not in (parts := ["total", "age 4", "age 5"]):
+        raise InputError(f"part must be one of {parts}, not {part!r}.")
     stored = stored_forecasts(parts=True).rename(columns={"median": "stored"})
     ours = refits(parts=True).rename(columns={"median": "refit"})[[*_KEYS, "refit"]]
     official = official_forecasts(parts=True).rename(columns={"forecast": "official"})
@@ -114,11 +119,30 @@ def _family(model: str) -> str:
 
 def relative_mae(paired: pd.DataFrame, column: str, benchmark: str = "R1C") -> pd.Series:
     """Each model's MAE over a benchmark model's, as a geometric mean over the stocks."""
+    return relative_mae_limits(paired, column, benchmark).set_index("model")["ratio"].rename(None)
+
+
+def relative_mae_limits(paired: pd.DataFrame, column: str, benchmark: str = "R1C") -> pd.DataFrame:
+    """That ``ratio`` for each ``model``, and the number of stocks in which it ``wins``.
+
+    ``low`` and ``high`` are 90% limits from resampling years, the same ones for every stock.
+    """
+    require_columns(paired, ["stock", "year", "model", column, "observed"], "paired")
+    if benchmark not in set(paired["model"]):
+        raise InputError(f"`paired` has no forecasts from the benchmark, {benchmark!r}.")
     errors = paired.assign(error=(paired[column] - paired["observed"]).abs()).dropna(subset="error")
     base = errors.loc[errors["model"] == benchmark, ["stock", "year", "error"]]
     both = errors.merge(base.rename(columns={"error": "base"}))
-    sums = both.groupby(["model", "stock"], sort=False)[["error", "base"]].sum()
-    return np.exp(np.log(sums["error"] / sums["base"]).groupby("model", sort=False).mean())
+    rows = []
+    for model, own in both.groupby("model", sort=False):
+        wide = own.pivot(index="stock", columns="year", values=["error", "base"]).fillna(0)
+        years = wide["error"].shape[1]
+        drawn = np.random.default_rng(_SEED).multinomial(years, [1 / years] * years, _RESAMPLES)
+        counts = np.vstack([np.ones(years), drawn]).T  # the record itself comes first
+        by_stock = (wide["error"] @ counts) / (wide["base"] @ counts)
+        ratios = np.exp(np.log(by_stock).mean())
+        rows.append((model, ratios[0], *ratios[1:].quantile([0.05, 0.95]), (by_stock[0] < 1).sum()))
+    return pd.DataFrame(rows, columns=["model", "ratio", "low", "high", "wins"])
 
 
 @cache
