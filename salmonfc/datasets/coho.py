@@ -1,6 +1,6 @@
-"""Washington's natural-origin coho stocks, in the two compilations that the papers used.
+"""Washington's natural-origin coho stocks, in the papers' two compilations and a later one.
 
-Both come as joined tables: see ``inputs.wdfw``. Their practice data need the model's simulator,
+All come as joined tables: see ``inputs.wdfw``. Their practice data need the model's simulator,
 so ``studies.coho.data`` makes the switch.
 """
 
@@ -10,13 +10,15 @@ import pandas as pd
 from salmonfc.datasets.registry import fetch
 from salmonfc.inputs.wdfw import read_joined_table
 
-__all__ = ["WDFW_FILE", "defilippo_table", "wdfw_table"]
+__all__ = ["WDFW_FILE", "defilippo_table", "later_wdfw_table", "wdfw_table"]
 
 WDFW_FILE = "daauerbach/ST-IPM/data/fram_cwt_smolt_fulljoin_ssc_Oct2021.csv"
+LATER_WDFW_FILE = "wdfw-fp/coho_STIPM/data/2025/fram_cwt_smolt_fulljoin_for2025.csv"
 
 _FOLDER = "lukasdefilippo/ST-IPM/"
 _UNIT = "Managment Unit (FRAM)"  # as the files spell it
 _FIRST_YEAR = 1986
+_TAGS_BY_RETURN_YEAR_FROM, _LAST_TAGS_OF_EARLIER_TABLE = 2013, 2018
 _COLUMBIA_STOCKS = ("Wash Early Wild", "Wash LCR Wild", "Wash Late Wild")
 _UNUSED_TAG_SERIES = ("Minter Crk H", "Baker H", "Satsop H")
 _CORRECTED_LOCATIONS = {
@@ -44,6 +46,26 @@ def _with_short_names(table: pd.DataFrame) -> pd.DataFrame:
 def wdfw_table() -> pd.DataFrame:
     """The 34 stocks of Auerbach et al. (2021), 1986-2020. They trust the years from 1998."""
     return _with_short_names(read_joined_table(fetch(WDFW_FILE)))
+
+
+def later_wdfw_table() -> pd.DataFrame:
+    """The same stocks from WDFW's table for 2025, whose returns run from 1998 to 2023.
+
+    That file lists smolts, and tags from 2013, under the year of return. They are moved back to
+    the year of ocean entry, where they agree with the earlier table. Values that the file carries
+    over from that table stay under the year of entry: the first of each series of smolts, which
+    is therefore there twice, and the tag series that were not extended.
+    """
+    table = _with_short_names(read_joined_table(fetch(LATER_WDFW_FILE)))
+    stocks, years = table["stock"], table["year"]
+    following = table[["stock", "year"]].merge(table.assign(year=years - 1), how="left")
+    begun = table["smolts"].notna().groupby(stocks).cummax()
+    table["smolts"] = following["smolts"].where(begun)
+    last_tags = years.where(table["tags_released"].notna()).groupby(stocks).transform("max")
+    moved = (last_tags > _LAST_TAGS_OF_EARLIER_TABLE) & (years >= _TAGS_BY_RETURN_YEAR_FROM)
+    for kind in ("tags_released", "tags_recovered"):
+        table[kind] = table[kind].mask(moved, following[kind])
+    return table
 
 
 def _read(name: str) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Auerbach et al. (2021): Willapa Bay coho forecasts from data one, two and three years old."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
@@ -10,13 +10,12 @@ from salmonfc.datasets.practice import practice_mode
 from salmonfc.datasets.published import published_table
 from salmonfc.evaluation.ledger import Entry, compare, printed_tolerance, to_ledger
 from salmonfc.evaluation.metrics import percent_error, score
-from salmonfc.models.naive import ReturnAverage, Window
 from salmonfc.models.time_series.state_space import StateSpace
 from salmonfc.studies.coho.council import beside_council
-from salmonfc.studies.coho.data import LAGS, WILLAPA, auerbach
-from salmonfc.studies.coho.forecasts import one_part, with_baselines
+from salmonfc.studies.coho.data import LAGS, WILLAPA, Study, auerbach, later
+from salmonfc.studies.coho.forecasts import one_part, trailing_mean, with_baselines
 
-__all__ = ["AR1", "ERRATA", "forecasts", "ledger", "table_one"]
+__all__ = ["AR1", "ERRATA", "forecasts", "later_forecasts", "ledger", "table_one"]
 
 AR1 = StateSpace("ar", (8.0, 4.0), sd_prior=1.0, coefficient_prior=10.0, stationary=True)
 
@@ -42,13 +41,12 @@ _REASONS = {
 
 
 @cache
-def _backtest(stock: str | None, _practice: bool) -> pd.DataFrame:
+def _backtest(design: Callable[[int], Study], stock: str | None, _practice: bool) -> pd.DataFrame:
     frames = []
     for lag in LAGS:
-        study = auerbach(lag)
+        study = design(lag)
         study = replace(study, data=study.data.select([stock])) if stock else study
-        trailing = ReturnAverage(Window(first=lag, count=3), label="Trailing mean")
-        rows = with_baselines(study, [AR1, trailing]).assign(lag=lag)
+        rows = with_baselines(study, [AR1, trailing_mean(lag)]).assign(lag=lag)
         frames.append(rows[rows["stock"].isin(study.data.stocks)])
     return pd.concat(frames, ignore_index=True)
 
@@ -58,7 +56,12 @@ def forecasts(stock: str | None = None, *, predictive: bool = False) -> pd.DataF
 
     They are of the true return, as in the report, or if ``predictive`` of the count of it.
     """
-    return one_part(_backtest(stock, practice_mode()), predictive)
+    return one_part(_backtest(auerbach, stock, practice_mode()), predictive)
+
+
+def later_forecasts(*, predictive: bool = False) -> pd.DataFrame:
+    """The same for every stock in 2020-2023, years that came after the report's."""
+    return one_part(_backtest(later, None, practice_mode()), predictive)
 
 
 def table_one(rows: pd.DataFrame) -> pd.DataFrame:

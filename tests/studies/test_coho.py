@@ -1,23 +1,26 @@
 """The stored fits are current and converged, and agree with the authors' own."""
 
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from salmonfc.datasets.coho import later_wdfw_table
 from salmonfc.errors import InputError, MissingDataError
+from salmonfc.forecasting.coho import CohoProblem
 from salmonfc.inputs.wdfw import coho_dataset
 from salmonfc.models.stipm.forecaster import STIPM
 from salmonfc.models.stipm.priors import VAGUE_PRIORS
 from salmonfc.models.stipm.settings import Sampling, has_converged
 from salmonfc.studies import auerbach2021, defilippo2021
-from salmonfc.studies.coho import plan, stored
+from salmonfc.studies.coho import plan, remake, stored
 from salmonfc.studies.coho.council import beside_council
 from salmonfc.studies.coho.data import LAGS, WILLAPA, wdfw_table
 from salmonfc.studies.coho.fingerprint import data_print, settings_print
-from salmonfc.studies.coho.forecasts import ensemble
-from salmonfc.studies.coho.remake import fingerprints
+from salmonfc.studies.coho.forecasts import ensemble, with_blend
 
 
 @pytest.fixture(params=["practice", pytest.param("real", marks=pytest.mark.real_data)])
@@ -29,7 +32,7 @@ def either_data(request, monkeypatch):
 @pytest.mark.slow
 def test_the_stored_fits_are_not_stale(either_data):
     kept = stored.manifest(stored.results_folder())["fingerprints"]
-    current = fingerprints(plan.studies(), plan.whole_fits())
+    current = remake.fingerprints(plan.studies(), plan.whole_fits())
     assert kept == current, f"The model, data or settings have changed. Run: {stored.REMAKE}"
 
 
@@ -119,3 +122,55 @@ def test_an_ensemble_uses_no_outcome_that_was_unknown(practice, weighting):
     same = np.isclose(honest["median"], changed["median"])
     assert same[honest["year"] <= 2018].all()
     assert not same[honest["year"] == 2019].all()
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(("kind", "least"), [("smolts", 0.85), ("tags_released", 0.95)])
+def test_the_later_table_is_dated_as_the_earlier_one(kind, least):
+    later = later_wdfw_table()
+    both = later.merge(wdfw_table(), on=["stock", "year"])[[f"{kind}_x", f"{kind}_y"]].dropna()
+    assert np.isclose(*both.to_numpy().T, rtol=0.01).mean() > least
+    assert later.dropna(subset="tags_recovered")["year"].max() == 2022  # back in 2023, the last run
+
+
+@pytest.mark.parametrize("lag", [1, 3])
+def test_the_commands_trailing_mean_and_blend_are_those_that_were_scored(practice, lag):
+    rows = with_blend(auerbach2021.forecasts(WILLAPA)).query("lag == @lag and year == 2018")
+    medians = rows.set_index("model")["median"]
+    mean = CohoProblem(wdfw_table(), 2018, lag).trailing_means()[WILLAPA]
+    assert medians["Trailing mean"] == pytest.approx(mean)
+    assert medians["Blend"] ** 2 == pytest.approx(mean * medians["ST-IPM"])
+
+
+def test_a_trailing_mean_ends_with_the_newest_return_and_counts_a_closed_fishery(simulation):
+    table = simulation.table.assign(spawners=simulation.table["year"] - 2000.0, catch=0.0)
+    table.loc[table["stock"] != WILLAPA, "catch"] = 1.0
+    table.loc[(table["stock"] == WILLAPA) & (table["year"] > 2016), "spawners"] = np.nan
+    assert CohoProblem(table, 2020).trailing_means()[WILLAPA] == pytest.approx(15)
+
+
+def test_smolts_in_the_forecast_year_are_remarked_on(simulation):
+    table = simulation.table
+    waiting = table.assign(spawners=table["spawners"].mask(table["year"] == 2019))
+    for given, year, suspect in [
+        (waiting, 2019, True),
+        (waiting, 2020, False),
+        (table, 2018, False),
+    ]:
+        assert ("year of return" in " ".join(CohoProblem(given, year).remarks())) == suspect
+
+
+@pytest.mark.slow
+def test_a_remake_can_keep_what_is_current(practice, monkeypatch, tmp_path):
+    folder = shutil.copytree(stored.results_folder(), tmp_path / "fits")
+    manifest = stored.manifest(folder)
+    manifest["fingerprints"]["auerbach-lag2"]["data"] = "stale"
+    (folder / stored.MANIFEST).write_text(json.dumps(manifest))
+    refitted = []
+    monkeypatch.setattr(remake, "_refits", lambda study, *_: refitted.append(study.name) or {})
+    remake.remake(folder, tmp_path, executor=None, only_changed=True)
+    assert refitted == ["auerbach-lag2"]
+    for path in stored.results_folder().glob("*.csv"):
+        old = pd.read_csv(path)
+        old = old[old.iloc[:, 0] != "auerbach-lag2"].reset_index(drop=True)
+        pd.testing.assert_frame_equal(pd.read_csv(folder / path.name), old)

@@ -82,6 +82,10 @@ def _report(result: CohoForecast, predictive: bool) -> None:
         note(
             "\nThe quantiles are of the true return. Add --predictive to allow for counting error."
         )
+    note(
+        "blend lies halfway, in logs, between the median and the mean of the three newest returns."
+        "\nIn tests on Washington's stocks it did about as well as the better of the two."
+    )
     note(result.diagnostics())
     if warnings := result.warnings():
         note("\n".join(["!" * 80, *(f"WARNING: {warning}" for warning in warnings), "!" * 80]))

@@ -22,12 +22,12 @@ _STOCKS = (
 _TAGS_RELEASED = {"hatchery": 80_000.0, "wild": 20_000.0}
 
 
-def monitoring_design() -> pd.DataFrame:
+def monitoring_design(last_year: int = LAST_YEAR) -> pd.DataFrame:
     """A joined table in which a count is 1 where it would be made, and NaN where it would not."""
-    years = np.arange(FIRST_YEAR, LAST_YEAR + 1)
+    years = np.arange(FIRST_YEAR, last_year + 1)
     stocks = []
     for name, latitude, longitude, habitat_km, trapped_from, tags in _STOCKS:
-        released = np.where(years < LAST_YEAR, _TAGS_RELEASED[tags] if tags else np.nan, np.nan)
+        released = np.where(years < last_year, _TAGS_RELEASED[tags] if tags else np.nan, np.nan)
         counts = {
             "spawners": 1.0,
             "catch": 1.0,

@@ -1,11 +1,10 @@
 """``python -m salmonfc.studies.coho``: remake the stored ST-IPM results."""
 
 import argparse
-import multiprocessing
 import os
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,7 +12,9 @@ import pandas as pd
 
 from salmonfc.datasets.registry import cache_dir
 from salmonfc.errors import SalmonfcError, require_extra
+from salmonfc.exits import clean_exit
 from salmonfc.models.stipm.settings import has_converged
+from salmonfc.parallel import process_pool
 from salmonfc.progress import progress_bar
 from salmonfc.studies.coho.remake import remake
 from salmonfc.studies.coho.stored import results_folder
@@ -23,12 +24,8 @@ from salmonfc.studies.coho.stored import results_folder
 def open_executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
     """Local processes, or the Dask cluster whose scheduler is at the given address."""
     if scheduler is None:
-        # JAX runs threads of its own, which makes forking unsafe.
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-        try:
+        with process_pool(workers) as pool:
             yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
         return
     require_extra("dask", "A Dask cluster", "distributed")
     from distributed import Client
@@ -51,6 +48,7 @@ def main(arguments: list[str] | None = None) -> int:
     add("--dask", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add("--checkpoints", type=Path, metavar="DIR", help="for finished fits (default: the cache)")
     add("--to", type=Path, metavar="DIR", help="for the results (default: within data/coho)")
+    add("--changed", action="store_true", help="keep the stored results that are still current")
     add("--practice", action="store_true", help="remake the results on the practice data")
     options = parser.parse_args(arguments)
     if options.workers is not None and options.workers < 1:
@@ -64,7 +62,8 @@ def main(arguments: list[str] | None = None) -> int:
             open_executor(options.workers, options.dask) as executor,
             progress_bar("Fitting") as advance,
         ):
-            remake(folder, options.checkpoints or cache_dir() / "coho", executor, advance)
+            checkpoints = options.checkpoints or cache_dir() / "coho"
+            remake(folder, checkpoints, executor, advance, only_changed=options.changed)
     except SalmonfcError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
@@ -76,4 +75,5 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with clean_exit():
+        sys.exit(main())

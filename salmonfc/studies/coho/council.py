@@ -3,6 +3,7 @@
 import pandas as pd
 
 from salmonfc.datasets.pfmc import report_records
+from salmonfc.evaluation.columns import require_columns
 
 __all__ = ["COUNCIL_STOCKS", "beside_council"]
 
@@ -26,6 +27,7 @@ def beside_council(forecasts: pd.DataFrame) -> pd.DataFrame:
     Where the Council's stock spans several of ours, their medians and their returns are added.
     ``observed`` is our return for every model, and ``council_observed`` is the Council's own.
     """
+    require_columns(forecasts, ["stock", "year", "model", "median", "observed"], "forecasts")
     owner = {part: stock for stock, parts in COUNCIL_STOCKS.items() for part in parts}
     rows = forecasts.assign(stock=forecasts["stock"].map(owner)).dropna(subset=["observed"])
     ours = rows.groupby(["model", "stock", "year"], sort=False).agg(
@@ -37,5 +39,7 @@ def beside_council(forecasts: pd.DataFrame) -> pd.DataFrame:
     records = report_records().rename(columns={"observed": "council_observed"})
     records = records[records["forecast"] > 0][["stock", "year", "forecast", "council_observed"]]
     both = ours.merge(records, on=["stock", "year"])
-    council = both.drop_duplicates(["stock", "year"]).assign(model="Council", median=both["forecast"])
+    council = both.drop_duplicates(["stock", "year"]).assign(
+        model="Council", median=both["forecast"]
+    )
     return pd.concat([both, council], ignore_index=True).drop(columns="forecast")

@@ -19,6 +19,7 @@ LAGS = (1, 2, 3)
 
 _DEFILIPPO_LAGS = {"totals": 2, "catch": 2, "tags_released": 3, "tags_recovered": 3}
 _TRUSTED_FROM = 1998
+_LATER_YEARS, _LATER_PRACTICE_YEARS = range(2020, 2024), range(LAST_YEAR + 1, LAST_YEAR + 3)
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,14 @@ class Study:
 @cache
 def _table(source: str, practice: bool) -> pd.DataFrame:
     if practice:
-        return simulate(monitoring_design(), seed=0).table
-    return coho.defilippo_table() if source == "defilippo" else coho.wdfw_table()
+        last_year = _LATER_PRACTICE_YEARS[-1] if source == "later" else LAST_YEAR
+        return simulate(monitoring_design(last_year), seed=0).table
+    readers = {
+        "defilippo": coho.defilippo_table,
+        "wdfw": coho.wdfw_table,
+        "later": coho.later_wdfw_table,
+    }
+    return readers[source]()
 
 
 def defilippo_table() -> pd.DataFrame:
@@ -58,3 +65,10 @@ def auerbach(lag: int) -> Study:
     """Forecasts of 2009-2019 from spawners and catch that are ``lag`` years old."""
     years = range(LAST_YEAR - 3, LAST_YEAR + 1) if practice_mode() else range(2009, 2020)
     return Study(f"auerbach-lag{lag}", coho_dataset(wdfw_table(), wdfw_lags(lag)), years)
+
+
+def later(lag: int) -> Study:
+    """The same design in 2020-2023, which neither study saw, from WDFW's later table."""
+    years = _LATER_PRACTICE_YEARS if practice_mode() else _LATER_YEARS
+    table = _table("later", practice_mode())
+    return Study(f"later-lag{lag}", coho_dataset(table, wdfw_lags(lag)), years)

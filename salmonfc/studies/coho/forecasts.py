@@ -5,19 +5,41 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from salmonfc.errors import InputError
 from salmonfc.estimation.ensembles import combine, lagged_weights
 from salmonfc.evaluation.backtest import backtest, quantile_column
+from salmonfc.evaluation.columns import require_columns
 from salmonfc.evaluation.probabilistic import PERCENTILES
 from salmonfc.models.base import Forecaster
+from salmonfc.models.naive import ReturnAverage, Window
 from salmonfc.models.time_series.state_space import TRUE_RETURN
 from salmonfc.studies.coho.data import Study
 from salmonfc.studies.coho.plan import REFIT_MODEL
 from salmonfc.studies.coho.stored import refit_forecasts
 
-__all__ = ["ensemble"]
+__all__ = ["ensemble", "trailing_mean", "with_blend"]
 
 LEVELS = tuple(sorted((*PERCENTILES, 0.025, 0.975)))
 _NUMBERS = ["mean", "median", *map(quantile_column, LEVELS)]
+_TRAILING_MEAN = "Trailing mean"
+
+
+def trailing_mean(lag: int) -> ReturnAverage:
+    """The mean of the three newest returns, when the newest is ``lag`` years old."""
+    return ReturnAverage(Window(first=lag, count=3), label=_TRAILING_MEAN)
+
+
+def with_blend(forecasts: pd.DataFrame) -> pd.DataFrame:
+    """Add the model "Blend": the geometric mean of the ST-IPM's median and the trailing mean."""
+    require_columns(forecasts, ["stock", "year", "model", "median"], "forecasts")
+    keys = [key for key in ("stock", "year", "lag") if key in forecasts]
+    model, simple = (forecasts[forecasts["model"] == m] for m in (REFIT_MODEL.name, _TRAILING_MEAN))
+    if model.empty or simple.empty:
+        raise InputError(f"A blend needs rows of {REFIT_MODEL.name!r} and of {_TRAILING_MEAN!r}.")
+    both = model.drop(columns=_NUMBERS, errors="ignore").assign(own=model["median"])
+    both = both.merge(simple[[*keys, "median"]], on=keys)
+    both["median"] = np.sqrt(both.pop("own") * both["median"])
+    return pd.concat([forecasts, both.assign(model="Blend")], ignore_index=True)
 
 
 def with_baselines(study: Study, baselines: Iterable[Forecaster]) -> pd.DataFrame:
@@ -47,7 +69,7 @@ def ensemble(
     """Blend the models' log quantiles, stock by stock, by their log errors in earlier years.
 
     Args:
-        weighting: One of ``models.ensembles.WEIGHTINGS``.
+        weighting: One of ``estimation.ensembles.WEIGHTINGS``.
         lag: The newest return known when a year is forecast is this many years old.
         models: The members. The default is all.
     """

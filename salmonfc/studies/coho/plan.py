@@ -9,7 +9,7 @@ from salmonfc.models.stipm.forecaster import STIPM
 from salmonfc.models.stipm.priors import VAGUE_PRIORS
 from salmonfc.models.stipm.settings import Sampling
 from salmonfc.models.stipm.simulator import simulate
-from salmonfc.studies.coho.data import LAGS, Study, auerbach, defilippo, defilippo_table
+from salmonfc.studies.coho.data import LAGS, Study, auerbach, defilippo, defilippo_table, later
 
 REFIT_MODEL = STIPM()
 LEVELS = (0.01, 0.025, *(n / 20 for n in range(1, 20) if n != 10), 0.975, 0.99)
@@ -26,7 +26,7 @@ class WholeFit:
 
 
 def studies() -> list[Study]:
-    return [defilippo(), *map(auerbach, LAGS)]
+    return [defilippo(), *map(auerbach, LAGS), *map(later, LAGS)]
 
 
 def whole_fits() -> list[WholeFit]:

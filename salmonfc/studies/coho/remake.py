@@ -6,7 +6,7 @@ import json
 import os
 import platform
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from salmonfc.files import write_atomically
 from salmonfc.studies.coho import plan
 from salmonfc.studies.coho.data import Study
 from salmonfc.studies.coho.fingerprint import fingerprint, model_print
-from salmonfc.studies.coho.stored import FORMAT_VERSION, MANIFEST
+from salmonfc.studies.coho.stored import FORMAT_VERSION, MANIFEST, manifest
 from salmonfc.studies.coho.summaries import summarise
 
 __all__ = ["remake"]
@@ -36,10 +36,20 @@ def remake(
     checkpoints: Path,
     executor: Executor,
     progress: Callable[[int, int], None] | None = None,
+    *,
+    only_changed: bool = False,
 ) -> None:
-    """Make the fits that ``checkpoints`` lacks, then write all the results to ``folder``."""
+    """Make the fits that ``checkpoints`` lacks, then write all the results to ``folder``.
+
+    With ``only_changed``, results in ``folder`` whose fingerprints still match are kept.
+    """
     studies, wholes = plan.studies(), plan.whole_fits()
     prints = fingerprints(studies, wholes)
+    old = manifest(folder)["fingerprints"] if only_changed else {}
+    current = {name for name in old if old[name] == prints.get(name)}
+    kept = _stored_rows(folder, current) if current else {}
+    studies = [study for study in studies if study.name not in current]
+    wholes = [whole for whole in wholes if whole.name not in current]
     # A checkpoint's name follows the data and the settings; its folder follows the model.
     checkpoints = checkpoints / f"model{model_print()}"
     done = dict.fromkeys(prints, 0)
@@ -65,10 +75,17 @@ def remake(
             *(waiters.submit(whole, w) for w in wholes),
             *(waiters.submit(refits, s) for s in studies),
         ]
+        wait(jobs)  # if one fit fails, the others are still worth saving
         results = [job.result() for job in jobs]
     finally:
         waiters.shutdown(wait=False)
-    _write(folder, results, prints)
+    _write(folder, [kept, *results], prints)
+
+
+def _stored_rows(folder: Path, names: set[str]) -> Tables:
+    """The rows of these studies and whole fits, whose names are each table's first column."""
+    tables = {path.stem: pd.read_csv(path, encoding="utf-8") for path in folder.glob("*.csv")}
+    return {name: table[table.iloc[:, 0].isin(names)] for name, table in tables.items()}
 
 
 def fingerprints(studies: list[Study], wholes: list[plan.WholeFit]) -> dict[str, Any]:
@@ -136,7 +153,7 @@ def _write(folder: Path, results: list[Tables], prints: dict[str, Any]) -> None:
         texts[f"{name}.csv"] = table.assign(**exact).to_csv(
             index=False, float_format=_rounded, lineterminator="\n"
         )
-    manifest = {
+    record = {
         "format_version": FORMAT_VERSION,
         "made_on": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         "made_with": {package: version(package) for package in ("jax", "numpyro", "arviz")},
@@ -144,5 +161,5 @@ def _write(folder: Path, results: list[Tables], prints: dict[str, Any]) -> None:
     }
     # With no manifest, a folder that was left part old and part new cannot be read.
     (folder / MANIFEST).unlink(missing_ok=True)
-    for name, text in (texts | {MANIFEST: json.dumps(manifest, indent=1) + "\n"}).items():
+    for name, text in (texts | {MANIFEST: json.dumps(record, indent=1) + "\n"}).items():
         write_atomically(folder / name, text)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from salmonfc.evaluation.columns import require_columns
 from salmonfc.evaluation.metrics import mase, score
 from salmonfc.evaluation.probabilistic import crps, quantile_matrix
 from salmonfc.studies.coho import stored
@@ -21,6 +22,7 @@ def with_errors(forecasts: pd.DataFrame, *, against_states: bool = False) -> pd.
     Args:
         against_states: Take the returns that the ST-IPM estimates from all years as the outcomes.
     """
+    require_columns(forecasts, ["stock", "year", "median", "observed"], "forecasts")
     if against_states:
         returns = stored.states("return").pivot(index="year", columns="stock", values="median")
     else:
@@ -38,6 +40,7 @@ def accuracy(
     forecasts: pd.DataFrame, by: Sequence[str] = ("model",), *, against_states: bool = False
 ) -> pd.DataFrame:
     """``n, mase, rmse, msa`` for each group of ``studies.defilippo2021.forecasts()``."""
+    by = [by] if isinstance(by, str) else by
     rows = with_errors(forecasts, against_states=against_states)
     scores = score(rows, by, ["rmse", "msa"]).set_index(list(by))
     scores.insert(1, "mase", rows.groupby(list(by))["scaled_error"].mean())

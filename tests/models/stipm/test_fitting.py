@@ -114,6 +114,9 @@ def test_the_command_warns_loudly_of_a_fit_that_has_not_converged(cli, joined, f
     assert "WARNING: THE FIT HAS NOT CONVERGED" in result.stderr
     longer = [forecast.parts[TRUE_RETURN].median for forecast in read_forecasts(fit).values()]
     assert table["median"].tolist() == pytest.approx(longer, rel=0.5)
+    recent = joined.query("year >= 2017").eval("fish = spwn + hvst").groupby("pop")["fish"].mean()
+    assert table["trailing_mean"].tolist() == pytest.approx(recent[table["stock"]].tolist())
+    assert table["blend"].tolist() == pytest.approx(table.eval("sqrt(median * trailing_mean)"))
 
 
 def test_the_results_are_remade_on_a_dask_cluster_and_resume(
