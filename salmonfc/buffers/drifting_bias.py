@@ -31,9 +31,7 @@ class DriftingBias(StockForecaster):
     min_years: int = 10
     rates: tuple[float, ...] = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0)
 
-    @property
-    def name(self) -> str:
-        return "drift"
+    name = "drift"
 
     def forecast(self, history: History) -> Forecast:
         issued, years, logs = track_record(history, self.min_years)

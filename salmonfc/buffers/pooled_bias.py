@@ -7,10 +7,9 @@ import numpy as np
 
 from salmonfc.arrays import Floats
 from salmonfc.buffers.track_record import past_log_ratios, track_record
-from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.predictive import LogT
 from salmonfc.history import History
-from salmonfc.models.base import Forecast, Forecaster, Outcomes
+from salmonfc.models.base import Forecast, Forecaster, Outcomes, attempt
 
 __all__ = ["PooledBias"]
 
@@ -32,9 +31,7 @@ class PooledBias(Forecaster):
     min_years: int = 10
     borrowed_years: int = 4
 
-    @property
-    def name(self) -> str:
-        return "pooled"
+    name = "pooled"
 
     def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
         records = {stock: past_log_ratios(history)[1] for stock, history in histories.items()}
@@ -44,19 +41,15 @@ class PooledBias(Forecaster):
         variances, freedom = self._moderated(
             np.array([logs.var(ddof=1) for logs in records.values()]), years - 1
         )
-        biases, bias_variances = _shrunk(means, variances / years)
+        biases, doubts = _shrunk(means, variances / years)
         rows = {stock: row for row, stock in enumerate(records)}
-        outcomes: dict[str, Forecast | CannotForecastError] = {}
-        for stock, history in histories.items():
-            try:
-                issued, _, _ = track_record(history, self.min_years)
-                row = rows[stock]
-                location = np.log(issued) + biases[row]
-                scale = np.sqrt(variances[row] + bias_variances[row])
-                outcomes[stock] = Forecast(LogT(location, scale, int(freedom[row]), variances[row]))
-            except CannotForecastError as reason:
-                outcomes[stock] = reason
-        return outcomes
+
+        def forecast(stock: str) -> Forecast:
+            issued, row = track_record(histories[stock], self.min_years)[0], rows[stock]
+            location, scale = np.log(issued) + biases[row], np.sqrt(variances[row] + doubts[row])
+            return Forecast(LogT(location, scale, int(freedom[row]), variances[row]))
+
+        return {stock: attempt(forecast, stock) for stock in histories}
 
     def _moderated(self, variances: Floats, freedom: np.ndarray) -> tuple[Floats, np.ndarray]:
         """Each variance averaged with the others' median, and its degrees of freedom."""

@@ -79,9 +79,7 @@ class StudentT(StockForecaster):
 
     min_years: int = 10
 
-    @property
-    def name(self) -> str:
-        return "student-t"
+    name = "student-t"
 
     def forecast(self, history: History) -> Forecast:
         issued, _, logs = track_record(history, self.min_years)
@@ -100,9 +98,7 @@ class Conformal(StockForecaster):
 
     min_years: int = 10
 
-    @property
-    def name(self) -> str:
-        return "conformal"
+    name = "conformal"
 
     @staticmethod
     def years_needed(level: float) -> int:
@@ -111,22 +107,20 @@ class Conformal(StockForecaster):
 
     def forecast(self, history: History) -> Forecast:
         issued, _, logs = track_record(history, self.min_years)
-        return Forecast(_Ranked(np.log(issued) + np.sort(logs)))
+        return Forecast(_Ranked(np.log(issued) + logs))
 
 
 @dataclass(frozen=True, eq=False)
 class _Ranked:
-    ordered_logs: Floats
+    logs: Floats
 
     @property
     def mean(self) -> float:
-        return float(np.exp(self.ordered_logs).mean())
+        return float(np.exp(self.logs).mean())
 
     @property
     def median(self) -> float:
         return float(self.quantile(0.5))
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        ranks = np.arange(1, len(self.ordered_logs) + 1)
-        wanted = np.asarray(levels, dtype=float) * (len(ranks) + 1)
-        return np.exp(np.interp(wanted, ranks, self.ordered_logs))
+        return np.exp(np.quantile(self.logs, np.asarray(levels, dtype=float), method="weibull"))

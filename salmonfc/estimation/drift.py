@@ -13,7 +13,6 @@ Years rise, and may have gaps.
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,8 +68,8 @@ class KalmanFit(Fit):
     def predict(self, predictors: ArrayLike, times: ArrayLike = ()) -> Prediction:
         new = as_columns(predictors)
         columns = _columns(np.vstack([self.rows[:, :-1], new]), self.rows[:, -1])
-        fits = _regress(columns, np.append(self.times, times), np.array([self.ratio]))
-        changes, shape = _last_coefficients(fits.roots[0], len(new))
+        (root,), _ = _regress(columns, np.append(self.times, times), np.array([self.ratio]))
+        changes, shape = _last_coefficients(root, len(new))
         return Prediction(self.rows[0, -1] + changes, shape, self.variance, self.df)
 
 
@@ -81,15 +80,14 @@ def kalman_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLi
     df = least_squares(rows[:, :-1], rows[:, -1]).df  # and refuses collinear predictors
     columns = _columns(rows[:, :-1], rows[:, -1])
 
-    def deviance(log_ratios: Floats) -> Floats:
-        fits = _regress(columns, times, np.exp(log_ratios))
-        of_intercept = 2 * np.log(fits.roots[:, 0, 0])
-        return (len(rows) - 1) * np.log(fits.squares) + fits.log_determinant + of_intercept
+    def misfit(log_ratios: Floats) -> Floats:
+        roots, log_size = _regress(columns, times, np.exp(log_ratios))
+        return log_size / 2 + np.log(roots[:, 0, 0]) + (len(rows) - 1) * np.log(roots[:, -1, -1])
 
-    ratio = math.exp(grid_minimum(deviance, *_LOG_RATIO_RANGE))
-    fits = _regress(columns, times, np.array([ratio]))
-    slopes, unscaled = _last_coefficients(fits.roots[0], rows.shape[1] - 1)
-    return KalmanFit(slopes, unscaled, fits.squares.item() / df, df, ratio, rows, times)
+    ratio = math.exp(grid_minimum(misfit, *_LOG_RATIO_RANGE))
+    (root,), _ = _regress(columns, times, np.array([ratio]))
+    slopes, unscaled = _last_coefficients(root, rows.shape[1] - 1)
+    return KalmanFit(slopes, unscaled, float(root[-1, -1] ** 2 / df), df, ratio, rows, times)
 
 
 def averaged_drift(
@@ -119,14 +117,14 @@ def weigh_drift(
     """:func:`averaged_drift` from however few years, and each ratio's posterior probability."""
     slopes = predictors.shape[1]
     penalties = (0.0, *[max(shrinkage, _LEAST_SHRINKAGE)] * slopes)
-    fits = _regress(_columns(predictors, response), years, ratios, penalties)
+    roots, log_size = _regress(_columns(predictors, response), years, ratios, penalties)
     df = len(response) - 1 - (0 if shrinkage else slopes)
     # The likelihood with the coefficients and the variance integrated out.
-    diagonal = fits.roots.diagonal(axis1=1, axis2=2)
-    evidence = -fits.log_determinant / 2 - np.log(diagonal) @ np.array([1.0] * (slopes + 2) + [df])
+    diagonal = roots.diagonal(axis1=1, axis2=2)
+    evidence = -log_size / 2 - np.log(diagonal) @ np.array([1.0] * (slopes + 2) + [df])
     belief = np.exp(evidence - evidence.max())
     belief /= belief.sum()
-    changes, variances = fits.roots[:, -1, -2] / diagonal[:, -2], fits.squares / df
+    changes, variances = roots[:, -1, -2] / diagonal[:, -2], diagonal[:, -1] ** 2 / df
     change = belief @ changes
     scale = math.sqrt(belief @ (variances / diagonal[:, -2] ** 2 + (changes - change) ** 2))
     return LogT(float(response[0] + change), scale, df, float(belief @ variances)), belief
@@ -148,49 +146,29 @@ def smoothed_drift(
     columns[0] = 0
     if not columns[:, 0].any():
         raise CannotForecastError(NO_VARIATION)
-    fits = _regress(columns, years, ratios)
-    best = np.argmin((len(years) - 1) * np.log(fits.squares) + fits.log_determinant)
-    slope = float(fits.roots[best, 1, 0] / fits.roots[best, 0, 0])
-    rotation, precision, _ = fits.walk
+    roots, log_size = _regress(columns, years, ratios)
+    best = np.argmin(log_size / 2 + (len(years) - 1) * np.log(roots[:, 1, 1]))
+    slope = float(roots[best, 1, 0] / roots[best, 0, 0])
+    rotation, precision, _ = _errors(years, ratios)
     residuals = rotation @ (columns[:, 1] - slope * columns[:, 0])
     return start + ((1 - precision[best]) * residuals) @ rotation, slope
 
 
-class _Walk(NamedTuple):
-    """The rotation that makes errors independent; for each λ their precisions, and log|I + λK|."""
-
-    rotation: Floats
-    precision: Floats
-    log_determinant: Floats
-
-
-class _Fits(NamedTuple):
-    """For each λ, the Cholesky root of the columns' generalised cross-products."""
-
-    roots: Floats
-    walk: _Walk
-
-    @property
-    def squares(self) -> Floats:
-        """The residual sums of squares."""
-        return self.roots[:, -1, -1] ** 2
-
-    @property
-    def log_determinant(self) -> Floats:
-        return self.walk.log_determinant
-
-
 def _regress(
     columns: Floats, times: Times, ratios: Floats, penalties: tuple[float, ...] = ()
-) -> _Fits:
-    """Regress the last column on the others, with ridge ``penalties`` on the leading ones."""
-    walk = _walk(tuple((times - times[0]).tolist()), np.asarray(ratios, dtype=float).tobytes())
-    rotated, width = walk.rotation @ columns, columns.shape[1]
-    products = walk.precision @ (rotated[:, :, None] * rotated[:, None]).reshape(len(times), -1)
+) -> tuple[Floats, Floats]:
+    """Regress the last column on the others, with ridge ``penalties`` on the leading ones.
+
+    For each λ, gives the Cholesky root of the columns' generalised cross-products, and
+    log|I + λK|. A root's last entry is the square root of the residual sum of squares.
+    """
+    rotation, precision, log_size = _errors(times, ratios)
+    rotated, width = rotation @ columns, columns.shape[1]
+    products = precision @ (rotated[:, :, None] * rotated[:, None]).reshape(-1, width**2)
     diagonal = products[:, :: width + 1]
     # A trace more on the diagonal lets an exact fit have a root despite rounding.
     diagonal += 1e-13 * diagonal + (*penalties, *[1e-200] * (width - len(penalties)))
-    return _Fits(np.linalg.cholesky(products.reshape(-1, width, width)), walk)
+    return np.linalg.cholesky(products.reshape(-1, width, width)), log_size
 
 
 def _columns(predictors: Floats, response: Floats) -> Floats:
@@ -214,12 +192,17 @@ def _last_coefficients(root: Floats, count: int) -> tuple[Floats, Floats]:
     return root[-1, last] @ inverse, inverse.T @ inverse
 
 
-# Most fits share their pattern of years, and their ratios.
+def _errors(times: Times, ratios: Floats) -> tuple[Floats, Floats, Floats]:
+    """The rotation that makes errors independent; for each λ their precisions, and log|I + λK|."""
+    return _shared_errors(tuple((times - times[0]).tolist()), ratios.astype(float).tobytes())
+
+
+# Most fits have the same pattern of years, and the same ratios.
 @lru_cache(maxsize=512)
-def _walk(elapsed: tuple[int, ...], ratios: bytes) -> _Walk:
+def _shared_errors(elapsed: tuple[int, ...], ratios: bytes) -> tuple[Floats, Floats, Floats]:
     spectrum, vectors = _eigenvectors(elapsed)
     variances = 1 + np.outer(np.frombuffer(ratios), spectrum)
-    return _Walk(vectors.T, 1 / variances, np.log(variances).sum(axis=1))
+    return vectors.T, 1 / variances, np.log(variances).sum(axis=1)
 
 
 @lru_cache(maxsize=512)

@@ -1,8 +1,9 @@
 """The one interface that every model has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.distributions import Distribution
@@ -28,6 +29,7 @@ class Forecast:
 
 
 Outcomes = Mapping[str, Forecast | CannotForecastError]
+_Result = TypeVar("_Result")
 
 
 class Forecaster(ABC):
@@ -57,10 +59,12 @@ class StockForecaster(Forecaster):
         """Forecast ``history.year``, or raise :class:`CannotForecastError` to say why not."""
 
     def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
-        outcomes: dict[str, Forecast | CannotForecastError] = {}
-        for stock, history in histories.items():
-            try:
-                outcomes[stock] = self.forecast(history)
-            except CannotForecastError as reason:
-                outcomes[stock] = reason
-        return outcomes
+        return {stock: attempt(self.forecast, history) for stock, history in histories.items()}
+
+
+def attempt(work: Callable[..., _Result], *arguments: object) -> _Result | CannotForecastError:
+    """The result of some work for one stock, or the reason that it has none."""
+    try:
+        return work(*arguments)
+    except CannotForecastError as reason:
+        return reason.with_traceback(None)  # which would keep all the work's arrays alive

@@ -122,9 +122,7 @@ class CovariateRegression(StockForecaster):
 
     lag: CovariateLag | None = None
 
-    @property
-    def name(self) -> str:
-        return "Covariate regression"
+    name = "Covariate regression"
 
     def forecast(self, history: History) -> Forecast:
         typical = AgeClass(commonest_age(history)) if "returns" in history else None
@@ -144,9 +142,7 @@ class CovariateSibling(AgeClassForecaster):
 
     lag: CovariateLag | None = None
 
-    @property
-    def name(self) -> str:
-        return "Covariate sibling"
+    name = "Covariate sibling"
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
         covariates = _covariates(history, age_class, self.lag)

@@ -22,9 +22,7 @@ class AutocorrelatedJacks(StockForecaster):
     is the median times exp(σ²/2), with σ² the maximum-likelihood variance of the innovations.
     """
 
-    @property
-    def name(self) -> str:
-        return "Model 8"
+    name = "Model 8"
 
     def forecast(self, history: History) -> Forecast:
         sample = jack_sample(history)

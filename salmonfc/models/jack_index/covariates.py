@@ -28,14 +28,8 @@ def covariate_matrix(
     if 2 * present[table.years == history.year - 1].sum() < len(table.columns):
         raise CannotForecastError("most of last year's covariates are missing")
     names = list(table.columns if wanted is None else wanted)
-    if unknown := [name for name in names if name not in table.columns]:
-        raise CannotForecastError(f"no data on {unknown[0]}")
+    values = np.column_stack([table.at(sample.years - 1, name) for name in names])
     columns = [table.columns.index(name) for name in names]
-    rows = sample.years - 1 - table.first_year
-    inside = (rows >= 0) & (rows < len(table.values))
-    values = np.full((len(rows), len(names)), np.nan)
-    values[inside] = table.values[rows[inside]][:, columns]
-
     current = present[table.years >= history.year - LAPSED_AFTER][:, columns].any(axis=0)
     usable = current & (2 * np.isnan(values[:-1]).sum(axis=0) < len(sample.index))
     values = values[:, usable]

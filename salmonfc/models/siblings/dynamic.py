@@ -81,9 +81,7 @@ class DynamicParents(StockForecaster):
     the totals have been most alike.
     """
 
-    @property
-    def name(self) -> str:
-        return "Dynamic parents"
+    name = "Dynamic parents"
 
     def forecast(self, history: History) -> Forecast:
         years = years_through(history)

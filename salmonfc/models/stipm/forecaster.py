@@ -29,9 +29,7 @@ class STIPM(Forecaster):
     priors: Priors = field(default_factory=Priors)
     sampling: Sampling = field(default_factory=Sampling)
 
-    @property
-    def name(self) -> str:
-        return "ST-IPM"
+    name = "ST-IPM"
 
     def fit(
         self,

@@ -15,7 +15,7 @@ import numpy as np
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.mixed_effects import mixed_regression
 from salmonfc.history import History
-from salmonfc.models.base import Forecast, Forecaster, Outcomes
+from salmonfc.models.base import Forecast, Forecaster, Outcomes, attempt
 from salmonfc.models.covariates import BroodCovariate, Covariate
 from salmonfc.models.stock_recruit.single_stock import BroodRegression, StockRecruit
 
@@ -47,16 +47,13 @@ class MixedRicker(Forecaster):
         outcomes: dict[str, Forecast | CannotForecastError] = {}
         groups: dict[tuple[Any, ...], dict[str, BroodRegression]] = defaultdict(dict)
         for stock, history in histories.items():
-            try:
-                rows = self._standardised(history)
+            if isinstance(rows := attempt(self._standardised, history), CannotForecastError):
+                outcomes[stock] = rows
+            else:
                 groups[tuple(history.site.get(fact) for fact in self.by)][stock] = rows
-            except CannotForecastError as reason:
-                outcomes[stock] = reason
         for group in groups.values():
-            try:
-                outcomes |= self._forecast_group(group)
-            except CannotForecastError as reason:
-                outcomes |= dict.fromkeys(group, reason)
+            found = attempt(_forecast_group, group)
+            outcomes |= found if isinstance(found, Mapping) else dict.fromkeys(group, found)
         return outcomes
 
     def _standardised(self, history: History) -> BroodRegression:
@@ -73,16 +70,14 @@ class MixedRicker(Forecaster):
             due_predictors=(rows.due_predictors - centre) / unit,
         )
 
-    def _forecast_group(self, group: Mapping[str, BroodRegression]) -> Outcomes:
-        if len(group) < _FEWEST_STOCKS:
-            raise CannotForecastError(f"fewer than {_FEWEST_STOCKS} stocks to fit together")
-        fit = mixed_regression([(r.predictors, r.response, r.years) for r in group.values()])
-        outcomes: dict[str, Forecast | CannotForecastError] = {}
-        for (stock, rows), own in zip(group.items(), fit.stocks, strict=True):
-            try:
-                forecast = rows.forecast(own)
-                details = {**forecast.details, "shared_effect": float(fit.shared[1])}
-                outcomes[stock] = Forecast(forecast.total, forecast.parts, details)
-            except CannotForecastError as reason:
-                outcomes[stock] = reason
-        return outcomes
+
+def _forecast_group(group: Mapping[str, BroodRegression]) -> Outcomes:
+    if len(group) < _FEWEST_STOCKS:
+        raise CannotForecastError(f"fewer than {_FEWEST_STOCKS} stocks to fit together")
+    fit = mixed_regression(
+        [(rows.predictors, rows.response, rows.years) for rows in group.values()]
+    )
+    return {
+        stock: attempt(rows.forecast, own, {"shared_effect": float(fit.shared[1])})
+        for (stock, rows), own in zip(group.items(), fit.stocks, strict=True)
+    }

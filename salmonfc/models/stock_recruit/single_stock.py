@@ -47,16 +47,18 @@ class BroodRegression(NamedTuple):
     due_predictors: Floats
     due_offsets: Floats  # added to the prediction, to give the log of the return at that age
 
-    def forecast(self, fit: Fit) -> Forecast:
+    def forecast(self, fit: Fit, details: dict[str, float] | None = None) -> Forecast:
         """Ages with no parents, or no share of their brood, are forecast as zero."""
         parts: dict[str, Distribution] = {f"age {age}": Point(0.0) for age in self.ages}
         some = np.isfinite(self.due_offsets)
         if not some.any():
-            return Forecast(Point(0.0), parts)
+            return Forecast(Point(0.0), parts, details or {})
         prediction = self.predict(fit, some)
         names = [f"age {age}" for age in self.ages[some]]
         parts.update(zip(names, log_t_parts(prediction), strict=True))
-        return Forecast(joint_sum(prediction), parts, {"broods": len(self.years)})
+        return Forecast(
+            joint_sum(prediction), parts, {"broods": len(self.years), **(details or {})}
+        )
 
     def predict(self, fit: Fit, rows: NDArray[np.bool_]) -> Prediction:
         prediction = fit.predict(self.due_predictors[rows], self.due_years[rows])

@@ -21,9 +21,7 @@ _KPSS_FIVE_PERCENT = 0.463
 class Arima(StockForecaster):
     """ARIMA(p, d, q) with each order 0 or 1: d by the KPSS test, then p and q by AICc."""
 
-    @property
-    def name(self) -> str:
-        return "ARIMA"
+    name = "ARIMA"
 
     def forecast(self, history: History) -> Forecast:
         logs = _log_totals(history, needed=8)
@@ -43,9 +41,7 @@ class Arima(StockForecaster):
 class ExponentialSmoothing(StockForecaster):
     """A level that moves a share α of the way to each new value; α minimises past errors."""
 
-    @property
-    def name(self) -> str:
-        return "Exponential smoothing"
+    name = "Exponential smoothing"
 
     def forecast(self, history: History) -> Forecast:
         logs = _log_totals(history, needed=5)
