@@ -9,7 +9,7 @@ from unittest import mock
 
 import numpy as np
 
-from salmonfc.models.stipm import arithmetic, coordinates, density, field
+from salmonfc.models.stipm import arithmetic, coordinates, density
 from salmonfc.models.stipm.guide import make_guide
 from salmonfc.models.stipm.observations import Observations
 from salmonfc.models.stipm.priors import Priors
@@ -21,12 +21,8 @@ CHAINS, STEPS = 4, 400
 
 LIBRARY = {
     "log_gamma_ratio": lambda x, signs: (signs * jax.lax.lgamma(x)).sum(axis=0),
-    "log": jnp.log,
     "sum_of_logs": lambda x: jnp.atleast_2d(jnp.log(x)).sum(axis=0),
-    "inverse_root": jax.lax.rsqrt,
-    "inverse": jnp.reciprocal,
     "powers": lambda x, count: x ** np.c_[:count],
-    "survival_shocks": field.survival_shocks.fun,
 }
 
 
@@ -53,7 +49,7 @@ def measure(label, guide):
 def with_library(names, label, guide):
     patches = [
         mock.patch.object(module, name, LIBRARY[name])
-        for module in (arithmetic, coordinates, density, field)
+        for module in (arithmetic, density)
         for name in names
         if hasattr(module, name)
     ]

@@ -9,7 +9,7 @@ from typing import Any
 
 # An old module, and the modules in which its names now are.
 MOVED = {
-    "cli.report": ("reports.forecast",),
+    "cli.report": ("reports.write", "reports.forecast"),
     "evaluation.bias": ("buffers.bias",),
     "evaluation.buffer_methods": ("buffers.methods", "forecasting.buffered"),
     "evaluation.buffers": ("buffers.scenarios",),
@@ -39,6 +39,8 @@ MOVED = {
     "models.sibling_variants": ("models.siblings.regression",),
     "models.splines": ("estimation.splines",),
     "models.state_space": ("models.time_series.state_space",),
+    "models.stipm.field": ("models.stipm.density",),
+    "models.stipm.metric": ("models.stipm.mass_matrix",),
     "models.subsets": ("estimation.subsets",),
     "models.track_record": ("buffers.track_record",),
     "models.zeros": ("estimation.zeros",),

@@ -168,7 +168,7 @@ def _regress(
     diagonal = products[:, :: width + 1]
     # A trace more on the diagonal lets an exact fit have a root despite rounding.
     diagonal += 1e-13 * diagonal + (*penalties, *[1e-200] * (width - len(penalties)))
-    return np.linalg.cholesky(products.reshape(-1, width, width)), log_size
+    return np.asarray(np.linalg.cholesky(products.reshape(-1, width, width)), float), log_size
 
 
 def _columns(predictors: Floats, response: Floats) -> Floats:

@@ -8,6 +8,7 @@ Estimation is by restricted maximum likelihood (REML). Each group is reduced to 
 the cost grows in step with their number.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -85,13 +86,16 @@ def mixed_regression(stocks: Sequence[tuple[Floats, Floats, Times]]) -> MixedFit
     stacked = _Stacked(stocks)
     # Searching on the ratios per unit of X's variance makes its unit irrelevant.
     units = np.array([1, 1, 1 / np.mean(stacked.rows[:, 2] ** 2)])
-    found = minimize(
-        lambda parameters: stacked.solve(parameters * units)[0] / len(stocks),
-        x0=[0.2, 0.2, 0.02],
-        method="SLSQP",
-        bounds=[(-MAX_PHI, MAX_PHI), _RATIO_BOUNDS, _RATIO_BOUNDS],
-        options={"ftol": 1e-10, "eps": 1e-7, "maxiter": 200},
-    )
+    with warnings.catch_warnings():
+        # Older SciPy announces that it has clipped a step to the bounds, which does no harm.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        found = minimize(
+            lambda parameters: stacked.solve(parameters * units)[0] / len(stocks),
+            x0=[0.2, 0.2, 0.02],
+            method="SLSQP",
+            bounds=[(-MAX_PHI, MAX_PHI), _RATIO_BOUNDS, _RATIO_BOUNDS],
+            options={"ftol": 1e-10, "eps": 1e-7, "maxiter": 200},
+        )
     if not found.success:
         raise CannotForecastError("the mixed model did not converge")
     parameters = found.x * units

@@ -107,7 +107,7 @@ def independent_sum(parts: Sequence[Distribution]) -> Distribution:
     naive = [isinstance(part, LogT) and not part.variance for part in parts]
     if any(naive):
         anchored = (p.median if n else own for p, n, own in zip(parts, naive, points, strict=True))
-        totals *= _middle(sum(anchored, np.zeros(_POINTS))) / _middle(totals)
+        totals *= _middle(sum(anchored) + np.zeros(_POINTS)) / _middle(totals)
     return _Sum(mean, totals)
 
 

@@ -1,8 +1,7 @@
 """Faster forms of library functions, for small arrays on a CPU.
 
-XLA runs a separate kernel for each division, and automatic derivatives are full of them. It also
-takes double-precision logs one at a time. Tests compare each function here with the library's, and
-``benchmarks/stipm_gradient.py`` measures what each one gains.
+XLA takes double-precision logs, powers and log-gammas one at a time. Tests compare each function
+here with the library's, and ``benchmarks/stipm_gradient.py`` measures what each one gains.
 """
 
 import jax.numpy as jnp
@@ -11,47 +10,9 @@ import numpy as np
 from salmonfc.models.stipm.runtime import jax
 
 Array = jax.Array
-One = tuple[Array]
 Pair = tuple[Array, Array]
 
 _ROWS_TO_A_LOG = 8  # their product stays in range for any values up to 1e38
-_BITS_OF_ROOT_HALF = np.float64(0.5**0.5).view(np.int64)
-
-
-@jax.custom_jvp
-def inverse(x: Array) -> Array:
-    return 1 / x
-
-
-@inverse.defjvp
-def _inverse_change(x: One, change: One) -> Pair:
-    value = inverse(*x)
-    return value, -(value**2) * change[0]
-
-
-@jax.jit
-def _wide_log(x: Array) -> Array:
-    """The log of positive numbers to full precision, in operations that XLA vectorises."""
-    bits = jax.lax.bitcast_convert_type(x, jnp.int64)
-    exponent = (bits - _BITS_OF_ROOT_HALF) >> 52
-    m = jax.lax.bitcast_convert_type(bits - (exponent << 52), jnp.float64)
-    # log m = 2 artanh((m − 1) / (m + 1)), by the eighth convergent of its continued fraction.
-    a, b = (m - 1) ** 2, (m + 1) ** 2
-    above = ((147455 * b - 15159 * a) * a - 345345 * b**2) * a + 225225 * b**3
-    below = (((1225 * a - 44100 * b) * a + 242550 * b**2) * a - 420420 * b**3) * a + 225225 * b**4
-    whole = exponent.astype(jnp.int32) * np.log(2) + 0 * x  # an infinity or a NaN gives NaN
-    return (whole * below + 2 * (m - 1) * (m + 1) * above) / below
-
-
-@jax.custom_jvp
-def log(x: Array) -> Array:
-    # A vector is too short to repay the time to compile the wide form.
-    return _wide_log(x) if x.ndim > 1 else jnp.log(x)
-
-
-@log.defjvp
-def _log_change(x: One, change: One) -> Pair:
-    return log(*x), inverse(*x) * change[0]
 
 
 @jax.custom_jvp
@@ -65,24 +26,13 @@ def sum_of_logs(x: Array) -> Array:
 
 
 @sum_of_logs.defjvp
-def _sum_change(x: One, change: One) -> Pair:
-    return sum_of_logs(*x), jnp.atleast_2d(inverse(*x) * change[0]).sum(axis=0)
-
-
-@jax.custom_jvp
-def inverse_root(x: Array) -> Array:
-    return jnp.sqrt(inverse(x))
-
-
-@inverse_root.defjvp
-def _root_change(x: One, change: One) -> Pair:
-    value = inverse_root(*x)
-    return value, -0.5 * value * inverse(*x) * change[0]
+def _sum_change(x: tuple[Array], change: tuple[Array]) -> Pair:
+    return sum_of_logs(*x), jnp.atleast_2d(jnp.reciprocal(*x) * change[0]).sum(axis=0)
 
 
 def sd_from(precision: Array) -> Pair:
     """The SDs, and the sum of their logs in each column."""
-    return inverse_root(precision), -0.5 * sum_of_logs(precision)
+    return jax.lax.rsqrt(precision), -0.5 * sum_of_logs(precision)
 
 
 def _stirling(x: Array, signs: Array) -> Pair:
@@ -90,7 +40,7 @@ def _stirling(x: Array, signs: Array) -> Pair:
     pair, shifted = x * (x + 7), x + 8
     outer, inner = pair * (pair + 12), (pair + 6) * (pair + 10)  # x (x + 1) ... (x + 7), in halves
     both = 1 / (shifted * outer * inner)
-    per_steps, r, log_shifted = both * shifted, both * outer * inner, log(shifted)
+    per_steps, r, log_shifted = both * shifted, both * outer * inner, jnp.log(shifted)
     s = r * r
     value = (shifted - 0.5) * log_shifted - shifted
     value += r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680)))

@@ -7,7 +7,6 @@ import jax.numpy as jnp
 import numpy as np
 
 from salmonfc.arrays import Floats
-from salmonfc.models.stipm.arithmetic import log
 from salmonfc.models.stipm.guide import Guide
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.runtime import jax
@@ -100,7 +99,7 @@ def autocorrelation(free: Array) -> tuple[Array, Array]:
     """Nearly ``free`` itself, but bent to stay within ±1; and the log of the map's slope."""
     k = _MEMORY_SHARPNESS
     odds = jnp.exp(k * free)
-    above_floor, above_ceiling = log(1 + odds * np.exp(k)), log(1 + odds * np.exp(-k))
+    above_floor, above_ceiling = jnp.log(1 + odds * np.exp(k)), jnp.log(1 + odds * np.exp(-k))
     return (above_floor - above_ceiling) / k - 1, k * free - above_floor - above_ceiling
 
 

@@ -12,17 +12,10 @@ kernel for every sum, forward or backward, and this way there are few.
 
 import jax.numpy as jnp
 import numpy as np
+from jax.numpy import log, reciprocal
 
-from salmonfc.models.stipm.arithmetic import (
-    inverse,
-    log,
-    log_gamma_ratio,
-    powers,
-    sd_from,
-    sum_of_logs,
-)
+from salmonfc.models.stipm.arithmetic import log_gamma_ratio, powers, sd_from, sum_of_logs
 from salmonfc.models.stipm.coordinates import Values, autocorrelation, hyperparameters, unpack
-from salmonfc.models.stipm.field import survival_shocks
 from salmonfc.models.stipm.guide import Average, Guide
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.runtime import jax
@@ -55,7 +48,7 @@ def _normal(
     z: Array, mean: Array, sd: Array, evidence: Array, weight: Array
 ) -> tuple[Array, Array]:
     """A value with a normal prior, given data worth ``evidence / weight``."""
-    on_prior = inverse(sd) ** 2
+    on_prior = reciprocal(sd) ** 2
     scale, log_scale = sd_from(on_prior + weight)
     value = scale * (scale * (on_prior * mean + evidence) + z)
     return value, log_scale - log(sd) - 0.5 * on_prior * (value - mean) ** 2
@@ -67,11 +60,20 @@ def _gap(average: Average, values: Array) -> Array:
 
 
 def _survival_shocks(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
-    kernel = jnp.exp(-0.5 * inverse(known["length_scale"]) ** 2 * guide.squared_distance)
+    """Sums of fixed patterns in time and space, of which the data pin the broad ones best.
+
+    With T and U the patterns, and L the Cholesky root of UᵀΣU, the shocks are T W Lᵀ Uᵀ. W is
+    standard normal under the prior.
+    """
+    kernel = jnp.exp(-0.5 * reciprocal(known["length_scale"]) ** 2 * guide.squared_distance)
     covariance = known["shared_survival_sd"] ** 2 * kernel
     covariance += known["local_survival_sd"] ** 2 * np.eye(len(kernel))
-    shocks, log_density = survival_shocks(z["survival"], covariance, guide.field)
-    return {"survival_shocks": shocks}, log_density
+    time, space, space_transposed, information = guide.patterns
+    root = jax.lax.linalg.cholesky(space_transposed @ covariance @ space, symmetrize_input=False)
+    sd, log_sd = sd_from(1 + information[:, None] * (root * np.eye(len(root))).sum(axis=0) ** 2)
+    white = z["survival"] * sd
+    shocks = time @ (white @ root.T) @ space_transposed
+    return {"survival_shocks": shocks}, log_sd - 0.5 * (white**2).sum(axis=0)
 
 
 def _survival(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
@@ -121,7 +123,7 @@ def _tags(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
     )
     odds = jnp.exp(-(survival + offset * guide.hatchery).ravel()[guide.tag_cells])
     concentration = known["tag_concentration"][0]
-    alpha = (concentration - 2) * inverse(1 + odds) + 1
+    alpha = (concentration - 2) * reciprocal(1 + odds) + 1
     beta, lost = concentration - alpha, guide.released - guide.recovered
     terms = [alpha + guide.recovered, beta + lost, alpha, beta, concentration + guide.released]
     likelihood = log_gamma_ratio(jnp.stack(terms), np.c_[[1.0, 1, -1, -1, -1]]).sum()
@@ -141,10 +143,10 @@ def _curves(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
     )
     mean_a, sd_a = known["mean_log_productivity"], known["sd_log_productivity"]
     mean_b, sd_b = known["mean_log_capacity"], known["sd_log_capacity"]
-    weight = guide.log_return.years * inverse(jnp.exp(2 * log_sd) + known["spawner_error"] ** 2)
-    scale, log_scale = sd_from(weight + inverse(sd_b) ** 2)
+    weight = guide.log_return.years * reciprocal(jnp.exp(2 * log_sd) + known["spawner_error"] ** 2)
+    scale, log_scale = sd_from(weight + reciprocal(sd_b) ** 2)
     evidence = weight * _gap(guide.log_return, known["log_survival"])
-    evidence += (mean_b + guide.log_habitat) * inverse(sd_b) ** 2
+    evidence += (mean_b + guide.log_habitat) * reciprocal(sd_b) ** 2
     level = scale * (scale * evidence + z["level"])
     # Nearly the saturation of a stock with the mean productivity, lest a small sd_a be a funnel.
     expected = mean_a + guide.log_typical_spawners - level
@@ -153,10 +155,10 @@ def _curves(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
     top = level + below_top * guide.log_return.weights.max(axis=0)  # the weights are 1 / years
     productivity, capacity = top + saturation - guide.log_typical_spawners, top - guide.log_habitat
 
-    a, b = (productivity - mean_a) * inverse(sd_a), (capacity - mean_b) * inverse(sd_b)
+    a, b = (productivity - mean_a) * reciprocal(sd_a), (capacity - mean_b) * reciprocal(sd_b)
     r = known["curve_correlation"]
     log_density += log_scale - log(sd_b)
-    log_density -= 0.5 * (a**2 + (b - r * a) ** 2 * inverse(1 - r**2) + log(1 - r**2))
+    log_density -= 0.5 * (a**2 + (b - r * a) ** 2 * reciprocal(1 - r**2) + log(1 - r**2))
     found = {"log_smolt_sd": log_sd, "log_productivity": productivity, "log_capacity": capacity}
     return found, log_density
 
@@ -166,15 +168,15 @@ def _harvest(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
     years, stocks = z["harvest"].shape
     multiples = np.where(np.arange(stocks) == 0, stocks - 1, -1)
     variances = known["harvest_sd"] ** 2 * (1 + multiples * known["harvest_correlation"])
-    weight = inverse(known["spawner_error"] ** 2 + known["catch_error"] ** 2)
+    weight = reciprocal(known["spawner_error"] ** 2 + known["catch_error"] ** 2)
     roughness = guide.harvest_roughness[:, None]
-    scale, log_scale = sd_from(roughness * inverse(variances) + (1 - roughness) * weight)
+    scale, log_scale = sd_from(roughness * reciprocal(variances) + (1 - roughness) * weight)
     amounts = scale * (scale * weight * guide.harvest_evidence + z["harvest"])
     logit = guide.harvest_time_basis @ amounts @ guide.contrasts.T
 
     mean, sd = known["mean_first_logit_harvest"], known["sd_first_logit_harvest"]
-    deviance = (roughness * amounts**2).sum(axis=0) * inverse(variances)
-    deviance += (years - 1) * log(variances) + ((logit[0] - mean) * inverse(sd)) ** 2
+    deviance = (roughness * amounts**2).sum(axis=0) * reciprocal(variances)
+    deviance += (years - 1) * log(variances) + ((logit[0] - mean) * reciprocal(sd)) ** 2
     return {"logit_harvest": logit}, log_scale - log(sd) - 0.5 * deviance
 
 
@@ -183,9 +185,9 @@ def _abundance(z: Values, known: Values, guide: Guide) -> tuple[Values, Array]:
     surviving, escaping = known["log_survival"], -log(1 + jnp.exp(known["logit_harvest"]))
     by_spawners = guide.spawners.log - escaping
     by_catch = guide.catch.log - escaping - known["logit_harvest"]
-    on_spawners = guide.spawners.seen * inverse(known["spawner_error"]) ** 2
-    on_catch = guide.catch.seen * inverse(known["catch_error"]) ** 2
-    on_smolts = guide.smolts.seen * inverse(known["smolt_error"]) ** 2
+    on_spawners = guide.spawners.seen * reciprocal(known["spawner_error"]) ** 2
+    on_catch = guide.catch.seen * reciprocal(known["catch_error"]) ** 2
+    on_smolts = guide.smolts.seen * reciprocal(known["smolt_error"]) ** 2
     weight, evidence = on_spawners + on_catch, on_spawners * by_spawners + on_catch * by_catch
     scale, log_density = sd_from(_FIRST_RETURN_SD**-2 + weight[:2])
     first = scale * (scale * evidence[:2] + z["first_returns"])

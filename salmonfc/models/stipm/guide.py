@@ -36,14 +36,13 @@ class Average(NamedTuple):
     weights: Numbers
 
 
-class Field(NamedTuple):
+class Patterns(NamedTuple):
     """Patterns of survival shocks, and the data's precision on each pattern in time.
 
     XLA multiplies by a stored transpose several times faster than by an implied one.
     """
 
     time: Numbers
-    time_transposed: Numbers
     space: Numbers
     space_transposed: Numbers
     information: Numbers
@@ -69,7 +68,7 @@ class Guide(NamedTuple):
     logit_survival: Average
     logit_hatchery_survival: Average
 
-    field: Field
+    patterns: Patterns
     harvest_time_basis: Numbers
     harvest_roughness: Numbers
     contrasts: Numbers
@@ -116,7 +115,7 @@ def make_guide(data: Observations) -> Guide:
         log_return=_average(log_return),
         logit_survival=_average(wild_survival),
         logit_hatchery_survival=_average(np.where(data.hatchery_tags, tag_survival, np.nan)),
-        field=Field(time, time.T, space, space.T, _ON_SURVIVAL * information),
+        patterns=Patterns(time, space, space.T, _ON_SURVIVAL * information),
         harvest_time_basis=harvest_basis,
         harvest_roughness=roughness,
         contrasts=contrasts,

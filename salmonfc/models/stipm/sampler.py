@@ -17,7 +17,7 @@ from numpyro.infer.util import ParamInfo
 
 from salmonfc.models.stipm import coordinates, density
 from salmonfc.models.stipm.guide import Guide
-from salmonfc.models.stipm.metric import Metric
+from salmonfc.models.stipm.mass_matrix import Metric
 from salmonfc.models.stipm.priors import Priors
 from salmonfc.models.stipm.runtime import compiled, jax
 

@@ -137,9 +137,9 @@ class StateSpace(StockForecaster):
 
         All three processes are x = m + s + e, with next year's s = keep × s + gain × e.
         """
-        keep = {"random walk": 1.0, "ar": coefficient, "ma": 0.0}[self.process]
-        gain = keep if self.process == "random walk" else coefficient
         (prior_mean, prior_sd), zero = self.level_prior, np.zeros_like(shock_sd)
+        keep = {"random walk": zero + 1, "ar": coefficient, "ma": zero}[self.process]
+        gain = keep if self.process == "random walk" else coefficient
 
         def with_shock(variance: Floats | float) -> Process:
             return Process(keep, gain**2 * variance, variance + count_sd**2, gain * variance)

@@ -6,9 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import digamma, gammaln
 
-from salmonfc.models.stipm import arithmetic, field
+from salmonfc.models.stipm import arithmetic
 from salmonfc.models.stipm.coordinates import autocorrelation
-from salmonfc.models.stipm.guide import Field
 from salmonfc.models.stipm.runtime import jax
 
 jnp = jax.numpy
@@ -25,29 +24,15 @@ def assert_same_with_derivatives(ours, theirs, *arguments, atol=1e-12):
         np.testing.assert_allclose(one, other, rtol=1e-10, atol=atol)
 
 
-def test_the_wide_log_has_full_precision():
-    rng = np.random.default_rng(0)
-    edges = np.outer([0.5**0.5, 1, 2**0.5, 2], 1 + 1e-16 * np.arange(-250, 250)).ravel()
-    x = np.array([10 ** rng.uniform(-300, 300, 2000), rng.uniform(0.1, 4, 2000), edges])
-    np.testing.assert_allclose(arithmetic.log(x), np.log(x), rtol=2e-15)
-    assert np.isnan(arithmetic.log(np.array([[np.inf, np.nan]]))).all()
-
-
 @pytest.mark.parametrize("shape", [(3,), (70, 2)])
-@pytest.mark.parametrize(
-    ("ours", "theirs"),
-    [
-        (arithmetic.inverse, jnp.reciprocal),
-        (arithmetic.log, jnp.log),
-        (arithmetic.sd_from, lambda p: (p**-0.5, jnp.atleast_2d(jnp.log(p**-0.5)).sum(axis=0))),
-    ],
-    ids=["inverse", "log", "sd_from"],
-)
-def test_functions_of_positive_numbers(ours, theirs, shape):
+def test_sds_and_the_sums_of_their_logs(shape):
+    def plain(precision):
+        return precision**-0.5, jnp.atleast_2d(jnp.log(precision**-0.5)).sum(axis=0)
+
     # So many large numbers would overflow a single product. Their inverses and slopes are tiny,
     # so only a relative tolerance can see an error.
     assert_same_with_derivatives(
-        ours, theirs, 10 ** np.random.default_rng(0).uniform(-3, 37, shape), atol=0
+        arithmetic.sd_from, plain, 10 ** np.random.default_rng(0).uniform(-3, 37, shape), atol=0
     )
 
 
@@ -81,16 +66,3 @@ def test_the_autocorrelation_fills_its_range_and_reports_its_slope():
     assert np.abs(value).max() < 1
     assert value[np.array([0, 16, 32])].tolist() == pytest.approx([-1, 0, 1], abs=1e-4)
     assert np.ptp(np.log(slope) - log_slope) < 1e-8
-
-
-def test_the_fields_own_derivative_is_the_automatic_one():
-    rng = np.random.default_rng(0)
-    time, space = (np.linalg.qr(rng.normal(size=(n, n)))[0] for n in (6, 4))
-    patterns = Field(time, time.T, space, space.T, rng.uniform(0, 30, 6))
-
-    def through(shocks):
-        return lambda z, root: shocks(z, root @ root.T + np.eye(4), patterns)
-
-    automatic = through(field.survival_shocks.fun)
-    arguments = rng.normal(size=(6, 4)), rng.normal(size=(4, 4))
-    assert_same_with_derivatives(through(field.survival_shocks), automatic, *arguments)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from salmonfc.models.stipm import metric as metrics
-from salmonfc.models.stipm.metric import Metric
+from salmonfc.models.stipm import mass_matrix
+from salmonfc.models.stipm.mass_matrix import Metric
 from salmonfc.models.stipm.runtime import jax
 
 SIZE, LEADING = 45, 40
@@ -33,7 +33,7 @@ def test_the_scales_of_independent_coordinates_are_exact_from_a_few_draws():
 
 
 def test_without_shrinkage_the_covariance_is_recovered_exactly(normal, monkeypatch):
-    monkeypatch.setattr(metrics, "_SHRINKAGE", 0)
+    monkeypatch.setattr(mass_matrix, "_SHRINKAGE", 0)
     sd, covariance, draws, gradients = normal
     metric = Metric.diagonal(sd, LEADING).with_directions(draws, gradients)
     np.testing.assert_allclose(
