@@ -91,25 +91,30 @@ def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
     if (chosen := table.chosen("fish")) is not None:
         return chosen
     found = likeliest_fish(table, usable)
-    fixes = [Fix("column", f"fish={table.label(at)}") for at in found]
-    if len(found) > 1:
+    others = [at for at in other_numbers(table) if not meaning(table.header[at]).role]
+    is_doubtful = all(
+        not meaning(table.header[at]).is_sure and at not in table.sums for at in found
+    )
+    # "Late Run", beside "Adams" and "Chilko", is one stock of several.
+    may_be_stocks = is_doubtful and len({*found, *others}) > 1 and not spawner_columns(table)
+    by_stock = [Fix("layout", "stock-columns")] * may_be_stocks
+    hint = "".join(f" If each column is a stock, use {fix}." for fix in by_stock)
+    if not found:
+        error = table.lacks("fish", among=other_numbers(table), hint=hint)
+        error.fixes += tuple(by_stock)
+        raise error
+    if len(found) > 1 or (may_be_stocks and len(others) > 1):
+        found += others * may_be_stocks
+        fixes = [Fix("column", f"fish={table.label(at)}") for at in found]
         names = listed([quoted(table.header[at]) for at in found], "column")
         raise table.error(
             f"the abundance could be in any of {names}",
-            f"Choose one, as in {fixes[0]}, or add some with + between their names.",
-            fixes=fixes,
+            f"Choose one, as in {fixes[0]}, or add some with + between their names.{hint}",
+            fixes=fixes + by_stock,
         )
-    if not found:
-        hint = " If each column is a stock, use --layout stock-columns."
-        others = other_numbers(table)
-        error = table.lacks("fish", among=others, hint=hint * (len(others) > 1))
-        error.fixes += (Fix("layout", "stock-columns"),) * (len(others) > 1)
-        raise error
-    name = table.header[found[0]]
-    if not meaning(name).is_sure and found[0] not in table.sums:
-        table.note(
-            f"{quoted(name)} was taken to be the abundance. If not, use --column fish=HEADER."
-        )
+    if is_doubtful:
+        name = quoted(table.header[found[0]])
+        table.note(f"{name} was taken to be the abundance. If not, use --column fish=HEADER.")
     table.playing("fish", found[0])
     return found[0]
 

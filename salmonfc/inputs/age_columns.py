@@ -14,7 +14,7 @@ import numpy as np
 from salmonfc.arrays import Floats
 from salmonfc.inputs.ages import age_label, is_total_age
 from salmonfc.inputs.words import UNKNOWN_WORD, concepts
-from salmonfc.tables.cells import key, plain, text_of, without_footnote
+from salmonfc.tables.cells import key, plain, text_of
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
@@ -22,6 +22,7 @@ from salmonfc.wording import listed, quoted
 __all__: list[str] = []
 
 _LABEL = re.compile(r"(?<![\d.])\d\d?(?:[._]\d)?(?![\d.]?\d)")
+_STRAY_SIGNS = re.compile(r"^[-–—−#*~_>≥ ]+|(?:[*†‡#:¹²³ᵃᵇᶜᵈ]| ?[a-h]/|(?<=[\d+]) ?[ab]){1,3}$")
 _PLAIN_WORDS = frozenset({"age", "total", "run", "recruits", "count", "salmon", "brood"})
 _KINDS = ("share", "ocean", "catch", "spawners")
 _NOT_FISH_BY_AGE = frozenset({"remark", "ratio", "smolts", "year", "forecast", "freshwater"})
@@ -52,7 +53,7 @@ def age_header(header: object) -> AgeHeader | None:
     text = plain(header)
     if len(text) > 60 or not re.search(r"\d", text):
         return None
-    bare = plain(without_footnote(header)).lstrip("-–—#*~_>≥ ").rstrip("*†#: ")
+    bare = plain(_STRAY_SIGNS.sub("", text_of(header)))
     if label := age_label(text) or age_label(bare):
         remark = concepts("".join(re.findall(r"[(\[].*", text)))
         kind = next((kind for kind in _KINDS if kind in remark), "")
@@ -237,7 +238,8 @@ def _reason(table: Table, ages: AgeSet, *, is_spare: bool) -> str:
     if ages.kind == "ocean":
         return "years at sea do not give a total age; head the columns as in 1.2 or Age4"
     if is_spare:
-        return f"a second table, of {'percentages or shares' if ages.whole or ages.kind == 'share' else 'the ages again'}"
+        are_shares = ages.whole or ages.kind == "share"
+        return f"a second table, of {'percentages or shares' if are_shares else 'the ages again'}"
     if ages.kind == "share" and not ages.whole:
         return "shares that do not add up to 1 or 100"
     return f"not known to make up the total; to read it anyway, give {_choice(table, [ages])}"

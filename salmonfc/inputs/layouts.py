@@ -25,6 +25,7 @@ from salmonfc.inputs.age_columns import (
     mark_shares,
     sum_of,
 )
+from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.options import LayoutName, ReadOptions
 from salmonfc.inputs.words import YEARS, meaning
 from salmonfc.tables.cells import key, text_of, year_of
@@ -68,22 +69,38 @@ class Layout:
     stocks: dict[int, str] = field(default_factory=dict)
 
 
-def is_header(row: Row, options: ReadOptions) -> bool:
-    """Whether a row names a year and some abundance, or is a row of years."""
+def is_usual_header(row: Row, options: ReadOptions) -> bool:
+    """Whether a row names a year and some abundance, in their usual words."""
     keys = keys_and_roles(row, options)
-    meanings = {meaning(text_of(cell)).role for cell in row}
-    is_dated = keys & {*roles.YEAR, *roles.SEASON, *roles.BROOD_YEAR} or meanings & {*YEARS}
-    # A line above the table, such as "Run year, 2024", is no header.
-    if not is_dated or any(key(a).endswith("year") and year_of(b) for a, b in pairwise(row)):
-        return bool(years_across(row))
+    is_dated = keys & {*roles.YEAR, *roles.SEASON, *roles.RETURN_YEAR, *roles.BROOD_YEAR}
     return (
-        options.layout == "stock-columns"
-        or not keys.isdisjoint((*roles.FISH, *roles.SPAWNERS, "stockabundance", "agecolumns"))
-        or not meanings.isdisjoint(QUANTITIES)
-        or any(name.startswith("average") for name in keys)
-        or sum(age_header(cell) is not None for cell in row) > 1
-        or any(re.fullmatch(r"age\D*\d+", name) for name in keys)
+        bool(is_dated)
+        and not _states_a_year(row)
+        and (
+            options.layout == "stock-columns"
+            or not keys.isdisjoint((*roles.FISH, *roles.SPAWNERS, "stockabundance", "agecolumns"))
+            or any(re.fullmatch(r"average.*|age\D*\d+", name) for name in keys)
+            or sum(age_label(cell) is not None for cell in row) > 1
+        )
     )
+
+
+def is_header(row: Row, options: ReadOptions) -> bool:
+    """Whether it does so in any words, or is a row of years."""
+    meanings = {meaning(text_of(cell)).role for cell in row}
+    keys = keys_and_roles(row, options)
+    if not (meanings & {*YEARS} or keys & {"year", "broodyear"}) or _states_a_year(row):
+        return bool(years_across(row)) or is_usual_header(row, options)
+    return (
+        not meanings.isdisjoint(QUANTITIES)
+        or sum(age_header(cell) is not None for cell in row) > 1
+        or is_usual_header([*row, "year"], options)
+    )
+
+
+def _states_a_year(row: Row) -> bool:
+    """A line above the table, such as "Run year, 2024", is no header."""
+    return any(key(label).endswith("year") and year_of(cell) for label, cell in pairwise(row))
 
 
 def recognise(table: Table, wanted: LayoutName | None) -> tuple[Table, Layout]:
@@ -170,7 +187,7 @@ def _one_row_a_year(
     compared = runs[0] if total is None and len(runs) == 1 else total
     mark_shares(table.top(), sets, compared)
     sets = choose_sets(table.top(), sets, compared)
-    _note_failed_ages(table)
+    _note_failed_ages(table, sets)
 
     if sets and not sets[0].whole:
         if total is None and compared is not None and _fills_gaps(table.top(), sets, compared):
@@ -208,14 +225,18 @@ def _fills_gaps(table: Table, sets: list[AgeSet], column: int) -> bool:
     return bool(is_alone.any()) and abs(cover(table, sets, column) - 1) < 0.02
 
 
-def _note_failed_ages(table: Table) -> None:
+def _note_failed_ages(table: Table, sets: list[AgeSet]) -> None:
+    """A column that was meant as an age, and is not read as one, takes fish from every total."""
+    ages = {at for each in sets for at in each.labels}
     for at in table.free():
         name = table.header[at]
-        if (
-            re.match(r"age(class)?\d", key(name))
-            and (age_header(name) or ("", "other"))[1] == "other"
-        ):
-            table.reasons.setdefault(at, "it looks like an age, but is not one")
+        is_among_them = not ages.isdisjoint((at - 1, at + 1)) and not re.match(
+            "cov|pred", key(name)
+        )
+        is_numbered = re.search(r"(?<!\d)\d\d?(?!\d)", name) and meaning(name).role in ("", "age")
+        if sets and is_among_them and is_numbered and at not in {*ages, *table.reasons}:
+            table.reasons[at] = "it looks like an age, but is not one"
+            table.note(f"{quoted(name)} looks like an age, but is not one, and is not counted.")
 
 
 def _stock_columns(table: Table, year: int | None) -> Layout:

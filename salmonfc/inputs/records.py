@@ -45,9 +45,19 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
         InputError: For a missing column, a duplicate row, or a value that is not a positive number.
     """
     options = options or ReadOptions()
-    is_header_row = partial(is_header, options=options)
-    tables = read_tables(source, options, is_header_row=is_header_row, knows=roles.is_understood)
+    tables = read_tables(
+        source,
+        options,
+        is_header_row=partial(is_header, options=options),
+        is_usual_header=partial(is_usual_header, options=options),
+        knows=roles.is_understood,
+    )
     return records_from(tables)[0]
+
+
+def is_usual_header(row: Row, options: ReadOptions) -> bool:
+    keys = keys_and_roles(row, options)
+    return all(not keys.isdisjoint(names) for names in (_YEARS, *_AMOUNTS.values()))
 
 
 def is_header(row: Row, options: ReadOptions) -> bool:

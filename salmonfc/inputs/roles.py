@@ -119,5 +119,6 @@ def _names_stocks(table: Table, column: int) -> bool:
     if "stock" not in concepts(header) or concepts(header) & {"remark", "year", "age"}:
         return False
     labels = [text_of(cell) for cell in table.sample(column)]
-    are_kinds = any(is_understood(label) or concepts(label) == {"part"} for label in labels)
-    return not are_kinds and (meaning(header).role == "stock" or not table.is_numeric(column))
+    kinds = sum(is_understood(label) or concepts(label) == {"part"} for label in labels)
+    is_named_so = meaning(header).role == "stock" or not table.is_numeric(column)
+    return is_named_so and 2 * kinds < len(labels)

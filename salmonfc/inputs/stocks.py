@@ -13,7 +13,7 @@ from salmonfc.inputs.checks import DataCheck, for_years
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summed_parts
 from salmonfc.inputs.daily import holds_daily_counts
 from salmonfc.inputs.extras import LAGS, read_extras
-from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, recognise
+from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, is_usual_header, recognise
 from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted, with_catch
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
@@ -85,8 +85,13 @@ def read_stocks(
         InputError: If the table is faulty or ambiguous. The message gives the row and a remedy.
     """
     options = options or ReadOptions()
-    is_header_row = partial(is_header, options=options)
-    tables = read_tables(source, options, is_header_row=is_header_row, knows=is_understood)
+    tables = read_tables(
+        source,
+        options,
+        is_header_row=partial(is_header, options=options),
+        is_usual_header=partial(is_usual_header, options=options),
+        knows=is_understood,
+    )
     try:
         return stocks_from(tables, options, as_of)
     except TableError as error:

@@ -96,12 +96,7 @@ def inspect_file(
         InputError: As the command that takes such a file would.
     """
     given = options or ReadOptions()
-
-    def is_header(row: Row) -> bool:
-        is_yearly = layouts.is_header(row, given) or records.is_header(row, given)
-        return is_yearly or daily.is_daily_header(row)
-
-    tables = read_tables(source, given, is_header_row=is_header, knows=is_understood)
+    tables = open_tables(source, given, kind)
     kind = kind or _kind(tables[0], given)
     if kind == "abundance":
         found = _abundance(tables, given)
@@ -111,6 +106,25 @@ def inspect_file(
         found = _records(tables) if kind == "records" else _coho(tables)
     sheets_read = tuple(table.sheet for table in tables if table.sheet)
     return replace(found, sheets=tables[0].sheets, sheets_read=sheets_read)
+
+
+def open_tables(source: Source, options: ReadOptions, kind: Kind | None = None) -> list[Table]:
+    """A file's named columns of cells, before any is given a role."""
+    # Unless the kind is given, a header of any kind will do.
+    readers = {None: (layouts, records), "records": (records,), "daily": ()}.get(kind, (layouts,))
+
+    def is_daily(row: Row) -> bool:
+        return kind in (None, "daily") and daily.is_daily_header(row)
+
+    def is_header(row: Row) -> bool:
+        return any(each.is_header(row, options) for each in readers) or is_daily(row)
+
+    def is_usual(row: Row) -> bool:
+        return any(each.is_usual_header(row, options) for each in readers)
+
+    return read_tables(
+        source, options, is_header_row=is_header, is_usual_header=is_usual, knows=is_understood
+    )
 
 
 def _kind(table: Table, options: ReadOptions) -> Kind:

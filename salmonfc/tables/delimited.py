@@ -129,16 +129,16 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
 
 
 def _find_delimiter(start: str, is_header: HeaderTest) -> str:
-    """The delimiter that reveals the header or, failing that, splits most rows."""
-    splits: dict[str, int] = {}
+    """The delimiter that gives most cells under a header or, failing that, splits most rows."""
+    scores: dict[str, tuple[int, int]] = {}
     for delimiter in _DELIMITERS:
+        if delimiter == " " and any(map(any, scores.values())):
+            break
         rows: list[Row] = []
         with suppress(TableError):
             rows.extend(r for _, r in islice(_rows(start, delimiter, ""), grid.HEADER_SEARCH_ROWS))
-        if delimiter == " " and any(splits.values()):
-            break
-        if find_header(rows, is_header) is not None:
-            return delimiter
+        top = find_header(rows, is_header)
+        cells = 0 if top is None else sum(len(row) for row in rows if len(row) == len(rows[top]))
         split = sum(len(row) > 1 for row in rows)
-        splits[delimiter] = split if 2 * split > len(rows) else 0
-    return max(splits, key=splits.__getitem__)
+        scores[delimiter] = cells, split if 2 * split > len(rows) else 0
+    return max(scores, key=scores.__getitem__)

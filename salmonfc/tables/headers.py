@@ -20,9 +20,13 @@ _MOST_EXTRA_ROWS = 2
 
 
 class Vocabulary(NamedTuple):
-    """What a reader looks for: a header row, names that it understands, and the user's names."""
+    """What a reader looks for: a header row, names that it understands, and the user's names.
+
+    A row that ``is_usual_header`` wins over one that only may be a header.
+    """
 
     is_header: HeaderTest
+    is_usual_header: HeaderTest
     knows: Callable[[str], bool]
     asked: frozenset[str]
 
@@ -69,9 +73,9 @@ def keys_and_roles(row: Row, options: TableOptions) -> set[str]:
 
 def find_heading(cells: Grid, vocabulary: Vocabulary) -> Heading:
     """The header row, with the rows above and below it that may belong to it."""
-    main = find_header(cells.rows, vocabulary.is_header)
-    if main is not None:
-        return _around(cells, main)
+    for test in (vocabulary.is_usual_header, vocabulary.is_header):
+        if (main := find_header(cells.rows, test)) is not None:
+            return _around(cells, main)
     # Neither row of "Brood year, Returns" above ", 1.2, 1.3" need be a header by itself.
     for at, row in enumerate(cells.rows[:30]):
         heading = _around(cells, at)

@@ -31,6 +31,7 @@ def read_tables(
     *,
     is_header: KeysTest | None = None,
     is_header_row: HeaderTest | None = None,
+    is_usual_header: HeaderTest | None = None,
     knows: Callable[[str], bool] = lambda _name: False,
 ) -> list[Table]:
     """The table in a file or a frame or, with ``sheet="all"``, those of a workbook's sheets.
@@ -39,6 +40,7 @@ def read_tables(
         is_header: Recognises the header from the set of a row's keys (see ``cells.key``). The
             roles that the user gave to columns count as keys.
         is_header_row: Recognises it from the cells instead.
+        is_usual_header: A stricter test. A row or a sheet that passes it is preferred.
         knows: Whether a column's name is understood, which guides the joining of a heading's rows.
     """
 
@@ -46,9 +48,12 @@ def read_tables(
         by_keys = is_header is not None and is_header(keys_and_roles(row, options))
         return len(row) > 1 and (by_keys or (is_header_row is not None and is_header_row(row)))
 
+    def is_usual(row: Row) -> bool:
+        return is_usual_header is not None and len(row) > 1 and is_usual_header(row)
+
     named = (*options.columns.values(), *options.covariates, *options.where)
     asked = frozenset(key(part) for name in named for part in (name, *name.split("+")))
-    vocabulary = Vocabulary(passes, knows, asked - {""})
+    vocabulary = Vocabulary(passes, is_usual, knows, asked - {""})
 
     grids = open_grids(source, options, passes)
     if not any(cells.rows for cells in grids):
@@ -59,7 +64,7 @@ def read_tables(
     return _selected(
         [
             _table(cells, heading, vocabulary, options, Path(source).stem)
-            for cells, heading in _chosen_sheets(headed, options, str(source))
+            for cells, heading in _chosen_sheets(headed, options, is_usual, str(source))
         ]
     )
 
@@ -86,11 +91,18 @@ def _selected(tables: list[Table]) -> list[Table]:
 
 
 def _chosen_sheets(
-    headed: list[tuple[Grid, Heading]], options: TableOptions, source: str
+    headed: list[tuple[Grid, Heading]], options: TableOptions, is_usual: HeaderTest, source: str
 ) -> list[tuple[Grid, Heading]]:
     found = [(cells, heading) for cells, heading in headed if heading.is_recognised]
     if not found:
         return [max(headed, key=lambda pair: len(pair[0].rows))]
+    usual = [(cells, heading) for cells, heading in found if is_usual(cells.rows[heading.main])]
+    if options.sheet is None and len(usual) == 1 < len(found):
+        others = [quoted(str(cells.sheet)) for cells, _ in found if cells is not usual[0][0]]
+        usual[0][0].notes.append(
+            f"There may be more tables in {listed(others, 'sheet')}; see --sheet."
+        )
+        return usual
     titles = [str(cells.sheet) for cells, _ in found]
     if options.sheet is None and len(found) > 1:
         fixes = [Fix("sheet", title) for title in (*titles, ALL_SHEETS)]

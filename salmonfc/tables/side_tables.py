@@ -28,8 +28,9 @@ def without_side_table(cells: Grid, heading: Heading, vocabulary: Vocabulary) ->
 
     dated = [at for at in range(len(names)) if YEAR_HEADER.fullmatch(main[at])]
     repeats = [at for at in dated[1:] if main[at] == main[dated[0]] and any(years_in(at))]
-    repeats = [at for at in repeats if at > dated[0] + 1 and not vocabulary.knows(names[at])] + [
-        at for at in repeats if names[at] == names[dated[0]]
+    # "Brood" and "Return" above two columns named "Year" make them two things.
+    repeats = [
+        at for at in repeats if names[at] == names[dated[0]] or not vocabulary.knows(names[at])
     ]
     echoes = [at for at in repeats if years_in(at) == years_in(dated[0])]
     gaps = [

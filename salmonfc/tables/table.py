@@ -167,7 +167,7 @@ class Table:
         name = self.label(columns[0])
         roles += tuple(if_numeric) * self.is_numeric(columns[0])
         as_role = [Fix("column", f"{role}={name}") for role in roles]
-        remedy = f"Keep one kind of row, as in {one_kind}."
+        remedy = f"Keep one kind of row, as in {one_kind}, or repeat --where to keep several."
         for role, fix in zip(roles, as_role, strict=True):
             remedy += f" If {quoted(name)} is the {role.replace('_', ' ')}, use {fix}."
         raise self.error(

@@ -122,3 +122,75 @@ def test_a_brood_and_its_spawners_may_be_merged_across_its_ages(workbook):
     tables = read_stocks(workbook(merge, Data=[*rows, [2001, 8, 3, 5]])).dataset.tables
     assert tables["spawners"]["fish"].tolist() == [7, 8]
     assert tables["totals"].to_numpy().tolist() == [["river", 2004, 7]]
+
+
+def test_the_sheet_with_the_usual_headers_wins(workbook):
+    found = read_records(workbook(Counts=[["Year", "Total"], [2020, 5]], Data=[HEADER, *ROWS]))
+    assert found.to_numpy().tolist() == ROWS
+    assert found.attrs["notes"] == ("There may be more tables in sheet 'Counts'; see --sheet.",)
+
+
+def test_all_sheets_are_read_each_in_its_own_layout_and_named_after_it(workbook):
+    path = workbook(
+        Notes=[["About", "this"]],
+        Mill=[["Run year", 1.2, 1.3], [2000, 1, 2]],
+        Elk=[["Return year", "Age4", "Age5"], [2001, 3, 4]],
+    )
+    found = read_stocks(path, ReadOptions(sheet="all"))
+    assert found.dataset.tables["totals"].to_numpy().tolist() == [
+        ["Mill", 2000, 3],
+        ["Elk", 2001, 7],
+    ]
+    classes = found.dataset.known_before(2002)
+    assert [str(classes[stock]["returns"].columns[0]) for stock in classes] == ["age 1.2", "age 4"]
+    assert "No table was recognised in sheet 'Notes'" in str(found.checks[0])
+
+    path = workbook(Mill=[HEADER[1:], ROWS[0][1:]], Elk=[HEADER[1:], ROWS[1][1:]])
+    assert [row[0] for row in records(path, sheet="all")] == ["Mill", "Elk"]
+    assert records(path, sheet="all", where={"year": 2021}) == [["Elk", 2021, 2000, 1500]]
+    with pytest.raises(InputError, match="A 2020 is on two sheets"):
+        records(workbook(Old=[HEADER, *ROWS], New=[HEADER, *ROWS]), sheet="all")
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_the_memory(workbook):
+    def stray(book):
+        book["Data"]["XFD1048576"] = 1
+
+    with pytest.raises(InputError, match="spread over 1,048,576 rows and 16,384 columns"):
+        records(workbook(stray, Data=[HEADER, *ROWS]))
+
+
+def ods(path, last_cell, repeats=1):
+    def text(value):
+        shown = f"<text:p>{value}</text:p>"
+        return f'<table:table-cell office:value-type="string">{shown}</table:table-cell>'
+
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "calcext")
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data"><table:table-row>{"".join(map(text, HEADER))}'
+            f'</table:table-row><table:table-row table:number-rows-repeated="{repeats}">'
+            f"{text('A')}{text(2020)}{text(5)}{last_cell}</table:table-row>"
+            "</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+    return path
+
+
+def test_an_ods_file_has_the_same_guards(tmp_path):
+    path = tmp_path / "river.ods"
+    number = '<table:table-cell office:value-type="float" office:value="7"/>'
+    assert records(ods(path, number)) == [["A", 2020, 5, 7]]
+    with pytest.raises(InputError, match="too many cells"):
+        records(ods(path, number, repeats=10**9))
+    with pytest.raises(InputError, match=r"row 2, column 'observed'.*without its result"):
+        records(ods(path, '<table:table-cell table:formula="of:=1+1"/>'))
+    error = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+    with pytest.raises(InputError, match="'#DIV/0!' is not a number"):
+        records(ods(path, f"<table:table-cell {error}><text:p>#DIV/0!</text:p></table:table-cell>"))
