@@ -27,12 +27,14 @@ parts:
     chapters:
       - file: chapters/11_calibration
       - file: chapters/12_strategy
+      - file: chapters/14_inseason
   - caption: Using salmonfc
     chapters:
       - file: docs/install
       - file: docs/input-files
       - file: docs/forecast
       - file: docs/bias-and-buffers
+      - file: docs/inseason
       - file: docs/coho
       - file: docs/teaching
   - caption: Reference

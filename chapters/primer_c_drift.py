@@ -283,8 +283,8 @@ say(f"""
 # ```{exercise} Years with no count
 # :label: drift-gap
 # :class: fill
-# Suppose that no scales were read in 2020–2022. With no reading, the estimate stays where it is. What
-# happens to the doubt?
+# Suppose that no scales were read in 2020–2022: `with_gap` is `readings` with those years missing.
+# With no reading, the estimate stays where it is. What happens to the doubt?
 # ```
 
 

@@ -1,8 +1,9 @@
 """Tell a reader whether an exercise's answer is right, and whether two calculations agree."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from inspect import cleandoc
+from inspect import cleandoc, isfunction
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,13 @@ from salmonfc.errors import SalmonfcError
 
 VERDICT = "salmonfc_verdict"  # the key, in an output's metadata, that the book's tests read
 
-_BLANK = "Replace the three dots, then run the cell again."
+# Habits from R and Excel, by the errors that they raise.
+_SLIPS = {
+    r"for \^|xor": "In Python a power is `**`, and not `^`.",
+    r"name '(log|exp|sqrt|mean|median)' is not": r"Write `np.\1` for `\1`.",
+    r"name '(\w+)' is not": r'Nothing is called `\1`. If it is a column, write `table["\1"]`.',
+    "truth value of": "To join conditions on columns, put each in brackets and use `&` or `|`.",
+}
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ def check(exercise: str, answer: Any, *arguments: Any) -> None:
         text = f"**There is no answer key for '{exercise}' yet.** Run the cells above this one."
         _give_verdict(text, exercise=exercise, right=False, keyed=False)
         return
-    fault = _fault(_KEYS[exercise], lambda: answer(*arguments) if callable(answer) else answer)
+    fault = _fault(_KEYS[exercise], answer, arguments)
     text = f"✗ **Not yet.** {fault}" if fault else "✓ **Right.**"
     _give_verdict(text, exercise=exercise, right=not fault, keyed=True)
 
@@ -83,35 +90,46 @@ def _give_verdict(text: str, **verdict: str | bool) -> None:
     display(Markdown(text), metadata={VERDICT: verdict})
 
 
-def _fault(key: _Key, attempt: Callable[[], Any]) -> str:
+def _fault(key: _Key, answer: Any, arguments: tuple[Any, ...]) -> str:
     """What to tell the reader, or nothing if the answer is right."""
-    hint = f"Hint: {key.hint}"
     try:
-        given = attempt()
-        if given is None:
-            return f"Your code gives nothing back. Is a `return` missing? {hint}"
-        if any(value is ... for value in _values(given).flat):
-            return f"{_BLANK} {hint}"
+        given = answer(*arguments) if callable(answer) else answer
         if key.answer(given) if callable(key.answer) else _same(given, key.answer, key.tolerance):
             return ""
+        for explanation, mistake in key.mistakes.items():
+            if _same(given, mistake, key.tolerance):
+                return cleandoc(explanation)
+        trouble = _wrong_shape(given, key.answer)
     except Exception as error:  # the reader's code may raise anything
-        return f"{_explain(error)} {hint}"
-    for explanation, mistake in key.mistakes.items():
-        if _same(given, mistake, key.tolerance):
-            return cleandoc(explanation)
-    found, wanted = _values(given).size, _values(key.answer).size
-    if found != wanted and not callable(key.answer):
-        return f"The answer has {wanted:,} value{'s' * (wanted > 1)}, and yours {found:,}. {hint}"
-    return hint
+        trouble = _explain(error)
+    if _is_blank(answer):
+        trouble = "Replace the three dots, then run the cell again."
+    return f"{trouble} Hint: {key.hint}".lstrip()
+
+
+def _is_blank(answer: Any) -> bool:
+    # Three dots are legal in many places, so the errors that they cause are no guide.
+    constants = answer.__code__.co_consts if isfunction(answer) else [answer]
+    return any(value is ... for value in constants)
+
+
+def _wrong_shape(given: Any, answer: Any) -> str:
+    if given is None:
+        return "Your code gives nothing back. Is a `return` missing?"
+    found, wanted = _values(given).size, _values(answer).size
+    if found == wanted or callable(answer):
+        return ""
+    return f"The answer has {wanted:,} value{'s' * (wanted > 1)}, and yours {found:,}."
 
 
 def _explain(error: Exception) -> str:
-    if "ellipsis" in str(error).lower():
-        return _BLANK
     if isinstance(error, SalmonfcError):
         return str(error)
     if isinstance(error, KeyError):
         return f"Your code asks for a column or row that is not there: `{error}`."
+    for pattern, remedy in _SLIPS.items():
+        if slip := re.search(pattern, str(error)):
+            return slip.expand(remedy)
     return f"Your code stopped with `{type(error).__name__}: {error}`."
 
 
