@@ -1,32 +1,13 @@
-"""The lean regressions against statsmodels, nlme, dense algebra and known truth."""
-
-import warnings
+"""The lean regressions against statsmodels, dense algebra and known truth."""
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy import linalg, optimize
+from fixtures.series import GAPS, ar1_noise, with_gaps
 
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.drift import kalman_regression
-from salmonfc.estimation.mixed_effects import mixed_regression
-from salmonfc.estimation.regression import ar1_regression, least_squares
-
-GAPS = [(), (5, 6, 20, 37)]
-
-
-def ar1_noise(rng, count, phi, sigma):
-    noise = rng.normal(0, sigma, count)
-    noise[0] /= np.sqrt(1 - phi**2)
-    for t in range(1, count):
-        noise[t] += phi * noise[t - 1]
-    return noise
-
-
-def with_gaps(y, gaps):
-    y = y.copy()
-    y[list(gaps)] = np.nan
-    return y, ~np.isnan(y)
+from salmonfc.estimation.regression import ar1_regression, fit_line, least_squares
 
 
 def test_least_squares_matches_statsmodels_on_awkward_scales():
@@ -59,24 +40,6 @@ def test_ar1_matches_statsmodels(phi, gaps):
     assert fit.variance * fit.df / seen.sum() == pytest.approx(theirs.params[3], rel=1e-3)
     ours = fit.predict(x[40:], years[40:])
     assert ours.location == pytest.approx(theirs.forecast(3, exog=x[40:]), abs=1e-3)
-
-
-@pytest.mark.parametrize("gaps", GAPS)
-@pytest.mark.parametrize("step", [0.0, 0.15, 0.6])
-def test_kalman_matches_statsmodels(step, gaps):
-    rng = np.random.default_rng(3)
-    x, years = rng.uniform(0, 2, 43), np.arange(43)
-    y, seen = with_gaps(rng.normal(0, step, 40).cumsum() - x[:40] + rng.normal(0, 0.4, 40), gaps)
-    fit = kalman_regression(x[:40][seen], y[seen], years[:40][seen])
-    model = sm.tsa.UnobservedComponents(y, "llevel", exog=x[:40], use_exact_diffuse=True)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        theirs = model.fit(disp=False)
-    noise = fit.variance * fit.df / (seen.sum() - 1)
-    assert [noise, noise * fit.ratio, *fit.coefficients] == pytest.approx(theirs.params, abs=2e-3)
-    assert fit.intercepts == pytest.approx(theirs.level.filtered[seen], abs=5e-3)
-    ours = fit.predict(x[40:], years[40:])
-    assert ours.location == pytest.approx(theirs.forecast(3, exog=x[40:]), abs=5e-3)
 
 
 @pytest.mark.parametrize("regress", [ar1_regression, kalman_regression])
@@ -120,63 +83,13 @@ def test_unusable_data_say_why(regress):
         regress([1.0, 2.0], [3.0, 1.0], [0, 1])
 
 
-def panel(seed, stocks, count):
-    """True values: intercept 1.5 ± 0.4, effect 0.3 ± 0.2, φ 0.4 and innovations of SD 0.5."""
-    rng = np.random.default_rng(seed)
-    rows = []
-    for _ in range(stocks):
-        x = np.column_stack([rng.uniform(0, 2, count), rng.normal(0, 1, count)])
-        y = rng.normal(1.5, 0.4) + x @ [-rng.uniform(0.3, 1), rng.normal(0.3, 0.2)]
-        y += ar1_noise(rng, count, 0.4, 0.5)
-        seen = rng.random(count) > 0.15
-        rows.append((x[seen], y[seen], np.flatnonzero(seen)))
-    return rows
-
-
-def test_mixed_model_matches_nlme():
-    """From R: lme(y ~ x + s:stock, list(stock = pdDiag(~x)), corAR1(form = ~t | stock))."""
-    fit = mixed_regression(panel(6, 8, 25))
-    assert fit.shared == pytest.approx([1.59592, 0.37993], abs=1e-4)
-    assert np.sqrt(fit.effect_variances) == pytest.approx([0.31128, 0.2581], abs=1e-3)
-    assert [fit.phi, np.sqrt(fit.variance / (1 - fit.phi**2))] == pytest.approx(
-        [0.47535, 0.54218], abs=1e-3
-    )
-    assert fit.stocks[0].coefficients == pytest.approx([1.67437, -1.02003, 0.45702], abs=1e-3)
-
-
-def test_mixed_model_matches_dense_reml():
-    rows = panel(7, 5, 20)
-    y = np.concatenate([response for _, response, _ in rows])
-    effects = [sm.add_constant(x[:, 1]) for x, _, _ in rows]
-    design = np.hstack([np.vstack(effects), linalg.block_diag(*(x[:, :1] for x, _, _ in rows))])
-    random = linalg.block_diag(*effects)
-
-    def solve(theta):
-        phi, (noise, *variances) = np.tanh(theta[0]), np.exp(theta[1:])
-        errors = [phi ** np.abs(t[:, None] - t) / (1 - phi**2) for _, _, t in rows]
-        prior = np.diag(np.tile(variances, len(rows)))
-        cov = noise * linalg.block_diag(*errors) + random @ prior @ random.T
-        precision = np.linalg.inv(cov)
-        information = design.T @ precision @ design
-        beta = np.linalg.solve(information, design.T @ precision @ y)
-        residuals = y - design @ beta
-        deviance = np.linalg.slogdet(cov)[1] + np.linalg.slogdet(information)[1]
-        blups = prior @ random.T @ precision @ residuals
-        return deviance + residuals @ precision @ residuals, beta, blups.reshape(-1, 2)
-
-    theta = optimize.minimize(lambda theta: solve(theta)[0], [0, -1, -1, -2]).x
-    _, beta, blups = solve(theta)
-    fit = mixed_regression(rows)
-    assert fit.phi == pytest.approx(np.tanh(theta[0]), abs=1e-3)
-    assert [fit.variance, *fit.effect_variances] == pytest.approx(np.exp(theta[1:]), abs=1e-3)
-    own = np.array([stock.coefficients for stock in fit.stocks])
-    np.testing.assert_allclose(own[:, [0, 2]], beta[:2] + blups, atol=1e-3)
-    np.testing.assert_allclose(own[:, 1], beta[2:], atol=1e-3)
-
-
-def test_mixed_model_recovers_the_truth():
-    fit = mixed_regression(panel(8, 300, 40))
-    assert [*fit.shared, fit.phi] == pytest.approx([1.5, 0.3, 0.4], abs=0.05)
-    assert np.sqrt([*fit.effect_variances, fit.variance]) == pytest.approx(
-        [0.4, 0.2, 0.5], rel=0.15
-    )
+def test_a_line_matches_statsmodels_and_needs_a_predictor_that_varies():
+    rng = np.random.default_rng(1)
+    x = rng.lognormal(14, 1, 12)
+    z = 2 + x / 1e6 + rng.normal(0, 0.5, 12)
+    line, theirs = fit_line(x, z), sm.OLS(z, sm.add_constant(x)).fit()
+    new = theirs.get_prediction([1, 5e6])
+    assert line.variance == pytest.approx(theirs.scale)
+    assert [line.at(5e6), line.error_at(5e6)] == pytest.approx([*new.predicted_mean, *new.se_obs])
+    with pytest.raises(CannotForecastError, match="does not vary"):
+        fit_line(np.full(12, 0.1), z)

@@ -117,3 +117,10 @@ def test_an_unreadable_saved_fit_is_named(tmp_path, content, words):
 
 def test_quantile_columns_are_named_as_the_commands_print_them():
     assert list(map(quantile_column, [0.025, 0.1, 0.25, 0.975])) == ["q025", "q10", "q25", "q975"]
+
+
+def test_rows_go_by_year_and_then_model_however_long_the_record():
+    totals = pd.DataFrame({"stock": "A", "year": range(1700, 2000), "fish": np.arange(1.0, 301)})
+    rows = backtest([LastYear(), LastYear("other")], Dataset({"totals": totals}), range(1701, 2000))
+    assert rows["model"].tolist() == ["last year", "other"] * 299
+    assert rows["seen"].tolist() == np.arange(1, 300).repeat(2).tolist()

@@ -69,3 +69,13 @@ def test_constant_and_short_series(model):
     assert model.forecast(history(np.full(12, 500.0))).total.median == pytest.approx(500)
     with pytest.raises(CannotForecastError, match="years of totals"):
         model.forecast(history([5.0, 6.0, 7.0]))
+
+
+def test_a_fit_does_not_depend_on_the_fits_before_it():
+    values = 9 + arma(0.6, 0.3, seed=5)
+    first = fit_arma(values, with_mean=True)
+    fit_arma(np.append(values[:30], values[30:] + 1), with_mean=True)
+    np.testing.assert_array_equal(fit_arma(values, with_mean=True).predictions, first.predictions)
+    for seed in range(5):  # enough other series to push out every remembered step
+        fit_arma(arma(0, 0, seed), with_mean=False)
+    np.testing.assert_array_equal(fit_arma(values, with_mean=True).predictions, first.predictions)
