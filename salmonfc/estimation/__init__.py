@@ -1,4 +1,4 @@
-"""Arrays in, estimates out: regression, the Kalman filter, splines and distributions.
+"""Arrays in, estimates out: regression, the Kalman filter, ARMA, splines and distributions.
 
 Nothing here knows about salmon, tables or files.
 """

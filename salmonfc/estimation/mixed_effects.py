@@ -1,4 +1,4 @@
-r"""A regression for many groups at once, such as stocks, that inform each other.
+r"""A regression for many groups at once, which inform each other.
 
 .. math:: z_{it} = \alpha + a_i + b_i S_{it} + (\gamma + g_i) X_{it} + \varepsilon_{it}
 

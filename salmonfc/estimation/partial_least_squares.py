@@ -1,4 +1,7 @@
-"""Partial least squares regression on one response, with centred and scaled predictors."""
+"""Partial least squares regression on one response, with centred and scaled predictors.
+
+The tests hold it to scikit-learn's, and ``benchmarks/estimation.py`` measures the gain.
+"""
 
 import numpy as np
 

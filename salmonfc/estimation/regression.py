@@ -2,7 +2,7 @@
 
 A backtest refits each model thousands of times, so these routines are lean: the coefficients
 have a closed form, and the one remaining parameter is tried on a whole grid at once. The tests
-hold them to statsmodels, and ``benchmarks/haeseker.py`` measures the gain.
+hold them to statsmodels, and ``benchmarks/estimation.py`` measures the gain.
 
 ``predictors`` has a row for each observation and no column of ones. Nothing may be NaN, and
 ``times`` are rising whole numbers, with gaps allowed.

@@ -67,6 +67,7 @@ class StateSpace(StockForecaster):
     * "ma": x[y] = m + c e[y − 1] + e[y]
 
     The default priors are those of DeFilippo et al. (2021). Years of no fish are left out.
+    ``level_prior`` is on the log of fish, so counts in another unit need it shifted to match.
 
     Attributes:
         level_prior: The mean and SD of the normal prior on m, and on the first state.
