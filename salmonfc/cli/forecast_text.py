@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from salmonfc.cli.output import note, print_table
-from salmonfc.datasets.example_files import SIMULATED_NOTICE
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.result import ForecastResult, rounded_count
 from salmonfc.forecasting.summary import (
@@ -18,6 +17,7 @@ from salmonfc.forecasting.summary import (
 )
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.reports.advice import chance
+from salmonfc.reports.page import SIMULATED
 from salmonfc.wording import listed
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
@@ -35,7 +35,7 @@ _TOP_MODELS, _MOST_LINES = 5, 10
 def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
     """Results go to standard output, and the rest to standard error."""
     cautions = [meaning(result), *(result.advice.notes if result.advice else ())]
-    cautions = [line for line in (*cautions, SIMULATED_NOTICE * result.simulated) if line]
+    cautions = [line for line in (*cautions, SIMULATED * result.simulated) if line]
     stocks = [stock for stock in result.ensemble["stock"] if stock != result.total]
     if csv:
         others = [name for name in result.forecasts if name not in _CSV_COLUMNS]
@@ -100,7 +100,7 @@ def _print_one_stock(result: ForecastResult) -> None:
         lines["catch"] = rounded_count(row["catch"]) + (
             f" at most, for a {risk} chance of missing the goal"
             if row["catch"]
-            else f" (even with no fishing, the chance of missing the goal is over {risk})"
+            else f" (no fish can be spared at a {risk} chance of missing the goal)"
         )
     for age in result.ages.to_dict("records") if len(result.ages) > 1 else ():
         bounds = f" ({_interval(age)})" if pd.notna(age["q10"]) else ""

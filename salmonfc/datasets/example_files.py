@@ -11,7 +11,7 @@ from salmonfc.files import write_atomically
 
 __all__ = ["EXAMPLE_FILES", "write_examples"]
 
-SIMULATED_NOTICE = "Simulated example: these numbers describe no real stock."
+_LABEL = "# Simulated example: these numbers describe no real stock.\n"
 
 
 class ExampleFile(NamedTuple):
@@ -26,7 +26,7 @@ class ExampleFile(NamedTuple):
     options: tuple[str, ...] = ()
 
     def text(self) -> str:
-        return f"# {SIMULATED_NOTICE}\n" + self.table().to_csv(index=False, lineterminator="\n")
+        return _LABEL + self.table().to_csv(index=False, lineterminator="\n")
 
 
 EXAMPLE_FILES = {

@@ -1,6 +1,6 @@
 """The one call: read a table, backtest the models, rank them, combine them and forecast."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Integral
@@ -103,13 +103,9 @@ def forecast(
     checks = [
         check for check in file.checks if check.stock in data or stocks is None or not check.stock
     ]
-    obstacles = {stock: _obstacle(data[stock], years[stock]) for stock in data}
-    if stocks is None:
-        obstacles |= _lapsed(years)
-    checks += [DataCheck("no forecast", why, stock) for stock, why in obstacles.items() if why]
+    due, remarks = _plan(data, years, are_named=stocks is not None)
+    checks += remarks
     _check_forecastable(years, checks, total)
-    due = {stock: years[stock] for stock in data if not obstacles[stock]}
-    checks += _behind(due, data)
     by_brood = file.counted == "recruits"
     if calibrate and (reason := _why_uncalibrated(weighting, by_brood)):
         checks.append(DataCheck("calibration", f"The forecast is not calibrated: {reason}."))
@@ -206,27 +202,30 @@ def _obstacle(data: Dataset, year: int) -> str:
     return ""
 
 
-def _lapsed(years: dict[str, int]) -> dict[str, str]:
-    """Stocks whose counts stopped long ago are forecast only if they are asked for."""
-    latest = max(years.values())
-    return {
-        stock: f"Its totals end long before the others'. To forecast {year}, name it with --stock."
-        for stock, year in years.items()
-        if latest - year >= _MOST_YEARS_AHEAD
-    }
+def _plan(
+    data: dict[str, Dataset], years: dict[str, int], are_named: bool
+) -> tuple[dict[str, int], list[DataCheck]]:
+    """The stocks that can be forecast, with their years, and what to say of those that lag.
 
-
-def _behind(years: dict[str, int], data: dict[str, Dataset]) -> Iterator[DataCheck]:
-    """Stocks that are forecast for an earlier year than others, pinks' alternation aside."""
-    yearly = {stock: year for stock, year in years.items() if years_between_runs(data[stock]) == 1}
-    latest = max(yearly.values(), default=0)
-    for stock, year in yearly.items():
-        if year < latest:
-            message = (
-                f"The totals end in {year - 1}, so the forecast is for {year}. "
-                f"Use --year {latest} to forecast the same year as for the other stocks."
-            )
-            yield DataCheck("ends early", message, stock)
+    A stock whose counts stopped long before the others' is forecast only if it is named.
+    """
+    steps = {stock: years_between_runs(data[stock], year) for stock, year in years.items()}
+    season = max(year - steps[stock] + 1 for stock, year in years.items())
+    due, checks = {}, []
+    for stock, year in years.items():
+        obstacle = _obstacle(data[stock], year)
+        if season - year >= _MOST_YEARS_AHEAD and not are_named:
+            obstacle = f"Its totals end long before the others'. To forecast {year}, use --stock."
+        if obstacle:
+            checks.append(DataCheck("no forecast", obstacle, stock))
+            continue
+        due[stock] = year
+        if year < season:
+            message = f"The totals end in {year - steps[stock]}, so the forecast is for {year}."
+            if steps[stock] == 1 and season - year < _MOST_YEARS_AHEAD:
+                message += f" For the others' year, use --year {season}."
+            checks.append(DataCheck("ends early", message, stock))
+    return due, checks
 
 
 def _check_forecastable(years: dict[str, int], checks: list[DataCheck], total: str | None) -> None:

@@ -136,6 +136,12 @@ def test_printed_ranks_have_no_holes_when_the_best_models_have_no_forecast(cli, 
     assert "probably too narrow" in done.stderr
 
 
+def test_escapement_is_named_as_such(cli, tmp_path):
+    (tmp_path / "weir.csv").write_text("Year,Escapement\n2021,500\n2022,700\n2023,650\n")
+    assert "Escapement forecast for 2024" in cli("forecast", tmp_path / "weir.csv").stdout
+    assert "leaves out the harvest" in cli("forecast", tmp_path / "weir.csv", "--csv").stderr
+
+
 @pytest.mark.slow
 def test_the_number_of_jobs_changes_nothing(cli, runs):
     serial, parallel = (cli("forecast", runs, "--csv", "--jobs", jobs) for jobs in (1, 2))

@@ -120,6 +120,15 @@ def test_a_zero_counts_as_a_tenth_of_the_smallest_run_and_a_third_of_that_run_as
     assert scores["mae"] == pytest.approx(np.abs(800 - np.array([2000, 100, 1500, 1200])).mean())
 
 
+def test_zeros_that_were_foreseen_do_not_narrow_the_interval():
+    table = pd.DataFrame({"year": range(2000, 2028), "total": RUNS * (np.arange(28) % 2)})
+    written, left_out = (
+        rows_of(forecast(rows, 2027), "Four years ago").loc[2027]
+        for rows in (table, table.query("total > 0"))
+    )
+    assert written["q90"] == pytest.approx(left_out["q90"])
+
+
 def test_three_errors_far_apart_give_tails_no_longer_than_a_t_with_a_variance():
     table = pd.DataFrame({"year": [1980, 1981, 1982, 2011], "total": [900, 800, 1100, 700]})
     row = rows_of(forecast(table, extra_models=[Always(1000)]), "Always 1000").loc[2012]

@@ -69,6 +69,14 @@ def test_a_total_of_a_stock_without_an_interval_has_none():
     assert any(check.stock == "Both" and "no interval" in check.message for check in short.checks)
 
 
+def test_escapement_gets_a_chance_of_falling_short_but_no_catch():
+    table = two_stocks(8).rename(columns={"run": "Escapement"})
+    found = forecast(table, stocks="A", goal=2500, p_star=0.3)
+    assert found.heading() == "Escapement forecast for 2025"
+    assert 0 < found.ensemble["p_short"].item() < 1
+    assert found.ensemble["catch"].isna().all()
+
+
 @pytest.mark.parametrize(
     ("rows", "settings", "message"),
     [

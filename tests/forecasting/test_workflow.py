@@ -13,6 +13,7 @@ from salmonfc.estimation.distributions import Point
 from salmonfc.forecasting.summary import leaders_in_words
 from salmonfc.forecasting.workflow import forecast
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.stocks import read_stocks
 from salmonfc.models.base import Forecast, StockForecaster
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -92,6 +93,7 @@ def test_later_rows_do_not_decide_which_early_years_have_a_total():
     pd.testing.assert_frame_equal(whole.forecasts[NUMBERS], cut.forecasts[NUMBERS])
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.integers(0, 10_000), st.sampled_from([1000, 0.001]), st.sampled_from([0, 0.1]))
 def test_no_result_depends_on_the_unit(seed, unit, holes):
@@ -227,6 +229,47 @@ def test_a_stock_is_forecast_at_most_three_years_past_its_last_total():
     assert forecast(totals([1, 2, 3, 4, 5]), 2007).year == 2007
     with pytest.raises(InputError, match="too old"):
         forecast(totals([1, 2, 3, 4, 5]), 2008)
+
+
+def test_each_stock_is_forecast_for_its_own_next_run():
+    runs = np.random.default_rng(1).lognormal(8, 0.5, 12)
+    early, lapsed = totals(runs[:10], "Early"), totals(runs[:5], "Lapsed")
+    odd, even = totals(runs, "Odd").iloc[1::2], totals(runs, "Even").iloc[::2]
+    table = pd.concat([totals(runs), early, lapsed, odd, even])
+    found = forecast(table)
+    years = found.ensemble.set_index("stock")["year"].to_dict()
+    assert years == {"A": 2012, "Early": 2010, "Odd": 2013, "Even": 2012}
+    assert found.ensemble["q90"].iloc[1] == forecast(early).ensemble["q90"].item()
+    remedies = {c.stock: c.message for c in found.checks if "--" in c.message}
+    assert set(remedies) == {"Early", "Lapsed"}
+    assert "--year 2012" in remedies["Early"]
+    assert forecast(table, stocks="Lapsed").year == 2005
+
+
+@pytest.mark.parametrize("as_dataset", [False, True])
+def test_odd_year_pinks_have_no_gaps_and_no_even_years(as_dataset):
+    table = layouts.odd_year_pinks()
+    source = read_stocks(table).dataset if as_dataset else table
+    found = forecast(source)
+    assert found.year == 2025
+    medians = found.forecasts.set_index("model")["median"]
+    assert medians["Two years ago"] == pytest.approx(table["Return"].iloc[-1])
+    assert not {"gaps", "ends early", "models lost"} & {check.topic for check in found.checks}
+    with pytest.raises(InputError, match="alternate years"):
+        forecast(source, 2024)
+
+
+def test_a_spawner_recruit_table_forecasts_the_next_brood_from_its_own_spawners():
+    table = layouts.spawner_recruit().query("BroodYear >= 2005")
+    found, known = forecast(table), table.dropna().astype({"Recruits": float})
+    assert found.heading() == "Forecast of the recruits from the brood of 2020"
+    assert found.ages.empty
+    spawners = table.set_index("BroodYear").loc[2020, "Spawners"]
+    line = np.polyfit(known["Spawners"], np.log(known["Recruits"] / known["Spawners"]), 1)
+    ricker = found.forecasts.set_index("model").loc["Ricker", "median"]
+    assert ricker == pytest.approx(spawners * np.exp(np.polyval(line, spawners)))
+    with pytest.raises(InputError, match="--return-age"):
+        found.advised(1000)
 
 
 def test_losing_the_best_models_is_a_warning_and_the_leader_is_said_to_be_absent():
