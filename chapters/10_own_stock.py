@@ -59,9 +59,9 @@ p_star = 0.25  # the chance of missing that goal that you can accept
 # %%
 stock = stock or salmonfc.read_stocks(source).dataset.stocks[0]
 result = salmonfc.forecast(source, stocks=stock)
+totals = result.dataset.select([stock]).tables["totals"].set_index("year")["fish"].dropna()
 
 # %% tags=["hide-input"]
-totals = result.dataset.select([stock]).tables["totals"].set_index("year")["fish"].dropna()
 latest = "; ".join(f"{year}: {fish:,.8g}" for year, fish in totals.tail(3).round(3).items())
 notes = [
     f"{stock} has {len(totals)} totals. The last are {latest}.",
@@ -109,13 +109,14 @@ show(
 #   them.
 
 # %% tags=["hide-input"]
-names = {"factor": "off by", "mape": "MAPE", "mae": "MAE", "rmse": "RMSE"}
+names = {"factor": "off by", "mape": "MAPE (%)", "mae": "MAE", "rmse": "RMSE"}
 singles = result.ranking.query("model != 'ensemble'").set_index("model")
+best = singles.index.isin([*singles.index[:5], *result.leaders.to_numpy().flat])
 table(
-    singles[[*names, "bias"]].head(6).rename(columns=names),
-    f"The best single models over {singles['n'].max()} years, by the mean of their four ranks. "
-    "Bias is the median of forecast over run, so above 1 is too high.",
-    {"MAPE": ".0f"},
+    singles.loc[best, [*names, "bias"]].rename(columns=names),
+    f"The best single models over {singles['n'].max()} years, by the mean of their four ranks, "
+    "with the winner of each score. Bias is the median of forecast over run, so above 1 is too high.",
+    {"MAPE (%)": ".0f"},
     number="10.1",
 )
 say(leaders_in_words(result, stock))
@@ -139,7 +140,8 @@ say(leaders_in_words(result, stock))
 # - **Inverse error** {cite:p}`bates1969` gives each model a weight in proportion to one over its
 #   sum of squared errors. It is steady, but it gives something even to poor models.
 # - **Stacking** {cite:p}`breiman1996` finds the mixture that would have erred least so far. It can
-#   see that two models' errors cancel, but it jumps about from year to year.
+#   see that two models' errors cancel, but it jumps about from year to year. We find it with
+#   `nnls`, a regression whose coefficients cannot be negative.
 
 
 # %%
@@ -201,13 +203,16 @@ show(
 
 # %% tags=["hide-input"]
 answer = result.ensemble.iloc[0]
+change = answer["median"] / combined - 1
+moved = f"{'raises' if change > 0 else 'lowers'} it by {abs(change):.0%}"
 say(f"""
-    Our weighted mean is {rounded_count(combined)}. The package's final forecast is
+    Our weighted mean is {rounded_count(combined)}, and calibration
+    {moved if abs(change) >= 0.005 else "leaves it about where it was"}. The final forecast is
     **{rounded_count(answer["median"])}**, with an 80% interval of
     **{rounded_count(answer["q10"])} to {rounded_count(answer["q90"])}**.
 """)
 
-# %%
+# %% tags=["hide-input"]
 held, tried = result.coverage.reindex([stock], fill_value=0).iloc[0]
 show(
     plot_track_record(result.track_record, result.forecasts),
@@ -259,7 +264,7 @@ if advice.can_advise_catch(stock):
         number="10.4",
     )
 
-# %%
+# %% tags=["hide-input"]
 if advice.can_advise_catch(stock):
     replay = advice.replay(stock)
     missed = replay.groupby("rule")["missed"].sum()
