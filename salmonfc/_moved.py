@@ -27,7 +27,7 @@ MOVED = {
     "models.arima": ("models.time_series.arima",),
     "models.distributions": ("estimation.distributions",),
     "models.drift": ("estimation.drift",),
-    "models.drifting_bias": ("buffers.drifting_bias",),
+    "models.drifting_bias": ("buffers.track_record",),
     "models.dynamic": ("models.siblings.dynamic",),
     "models.ensembles": ("estimation.ensembles",),
     "models.mixed": ("models.stock_recruit.multi_stock", "estimation.mixed_effects"),

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from salmonfc.buffers.drifting_bias import DriftingBias
 from salmonfc.buffers.pooled_bias import PooledBias
-from salmonfc.buffers.track_record import Conformal, PlugInLogNormal, StudentT
+from salmonfc.buffers.track_record import Conformal, DriftingBias, PlugInLogNormal, StudentT
 from salmonfc.errors import InputError
 from salmonfc.models.base import Forecaster
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from salmonfc.arrays import Floats
 
@@ -74,6 +74,28 @@ class LogNormal:
 
     def quantile(self, levels: ArrayLike) -> Floats:
         return np.exp(self.mu + self.sigma * ndtri(levels))
+
+
+@dataclass(frozen=True, eq=False)
+class LogNormalMixture:
+    """Equally likely lognormals."""
+
+    mu: Floats
+    sigma: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(np.exp(self.mu + self.sigma**2 / 2).mean())
+
+    @property
+    def median(self) -> float:
+        return float(self.quantile(0.5))
+
+    def quantile(self, levels: ArrayLike) -> Floats:
+        spread = np.sqrt(self.mu.var() + (self.sigma**2).mean())
+        logs = self.mu.mean() + spread * np.sinh(np.linspace(-3, 3, 61))
+        below = ndtr((logs[:, None] - self.mu) / self.sigma).mean(axis=1)
+        return np.exp(np.interp(ndtri(levels), ndtri(below.clip(1e-15, 1 - 1e-15)), logs))
 
 
 @dataclass(frozen=True, eq=False)

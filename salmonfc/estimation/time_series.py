@@ -60,6 +60,55 @@ def _arma_step(before: Filter, value: float | None) -> Filter:
     return before.after(None if value is None else np.array([[value], [1.0]]), _ARMA)
 
 
+class Filtered(NamedTuple):
+    """The series' log likelihood, and the mean and variance of the state that follows it."""
+
+    log_likelihood: Floats
+    mean: Floats
+    variance: Floats
+
+
+def filter_noisy_arma(
+    values: Floats,
+    keep: Floats,
+    gain: Floats,
+    shock_sd: Floats,
+    noise_sd: Floats,
+    prior: tuple[float, float],
+    stationary: bool,
+) -> Filtered:
+    """Filter x = m + s + e, seen through noise, where the next s is keep × s + gain × e.
+
+    The mean m has a normal ``prior``, and is integrated out. Unless the process is ``stationary``,
+    the first x is a separate draw from that prior.
+    """
+    (prior_mean, prior_sd), zero = prior, np.zeros_like(shock_sd)
+
+    def with_shock(variance: Floats | float) -> Process:
+        return Process(keep, gain**2 * variance, variance + noise_sd**2, gain * variance)
+
+    process = usual = with_shock(shock_sd**2)
+    if stationary:
+        known, bearing = Filter.starting(2, usual.step / (1 - keep**2)), zero + 1
+    else:  # the first shock takes x from m to its own draw, and then fades
+        known, bearing, process = Filter.starting(2, zero), zero, with_shock(prior_sd**2)
+    # The filter follows the series, and the bearing that m has on each of its values.
+    for time, value in enumerate(values - prior_mean):
+        observed = np.array([zero + value, bearing]) if np.isfinite(value) else None
+        known, process = known.after(observed, process), usual
+        bearing = 1 - (keep if time else gain) * (1 - bearing)
+
+    (squares, shared), (_, information) = known.products
+    precision = information + prior_sd**-2
+    level, unexplained = shared / precision, bearing - known.state[1]
+    deviance = known.log_variances + np.log(precision * prior_sd**2) + squares - level * shared
+    return Filtered(
+        -(deviance + np.isfinite(values).sum() * np.log(2 * np.pi)) / 2,
+        prior_mean + known.state[0] + level * unexplained,
+        known.variance + shock_sd**2 + unexplained**2 / precision,
+    )
+
+
 def fit_smoothing(values: Floats) -> tuple[float, float, float]:
     """Simple exponential smoothing: the best α, the last level, and the SD of its errors."""
     changes, n = values - values[0], len(values)

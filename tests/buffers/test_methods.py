@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.meta_analysis import combine_effects
 
-from salmonfc.buffers.drifting_bias import DriftingBias
 from salmonfc.buffers.methods import METHODS
 from salmonfc.buffers.pooled_bias import PooledBias
 from salmonfc.buffers.scenarios import adjust
-from salmonfc.buffers.track_record import Conformal
+from salmonfc.buffers.track_record import Conformal, DriftingBias
 from salmonfc.evaluation.reliability import pinball_scores, reliability
 from salmonfc.forecasting.buffered import buffer_forecasts
 from salmonfc.studies.calibration import P_STARS, one_year_ahead, simulated_records

@@ -5,15 +5,14 @@ mean exactly, and a grid does the two SDs and the coefficient, so no sampling is
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError, InputError
-from salmonfc.estimation.kalman import Filter, Process
+from salmonfc.estimation.distributions import LogNormalMixture
+from salmonfc.estimation.time_series import Filtered, filter_noisy_arma
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 
@@ -26,36 +25,6 @@ _NAMES = {"random walk": "Random walk", "ar": "AR(1)", "ma": "MA(1)"}
 _FEWEST_YEARS = 4
 _SIZES, _SPLITS, _COEFFICIENTS = 14, 10, 16
 _COMPONENTS = 128
-
-
-@dataclass(frozen=True, eq=False)
-class _LogNormalMixture:
-    """Equally likely lognormals."""
-
-    mu: Floats
-    sigma: Floats
-
-    @property
-    def mean(self) -> float:
-        return float(np.exp(self.mu + self.sigma**2 / 2).mean())
-
-    @property
-    def median(self) -> float:
-        return float(self.quantile(0.5))
-
-    def quantile(self, levels: ArrayLike) -> Floats:
-        spread = np.sqrt(self.mu.var() + (self.sigma**2).mean())
-        logs = self.mu.mean() + spread * np.sinh(np.linspace(-3, 3, 61))
-        below = ndtr((logs[:, None] - self.mu) / self.sigma).mean(axis=1)
-        return np.exp(np.interp(ndtri(levels), ndtri(below.clip(1e-15, 1 - 1e-15)), logs))
-
-
-class Filtered(NamedTuple):
-    """The series' log likelihood, and the mean and variance of the state that follows it."""
-
-    log_likelihood: Floats
-    mean: Floats
-    variance: Floats
 
 
 @dataclass(frozen=True)
@@ -109,8 +78,8 @@ class StateSpace(StockForecaster):
         picks = order[np.searchsorted(reached, (np.arange(_COMPONENTS) + 0.5) / _COMPONENTS)]
         mean, variance = filtered.mean[picks], filtered.variance[picks]
         return Forecast(
-            _LogNormalMixture(mean, np.sqrt(variance + count_sd[picks] ** 2)),
-            {TRUE_RETURN: _LogNormalMixture(mean, np.sqrt(variance))},
+            LogNormalMixture(mean, np.sqrt(variance + count_sd[picks] ** 2)),
+            {TRUE_RETURN: LogNormalMixture(mean, np.sqrt(variance))},
         )
 
     def _grid(self, logs: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -134,36 +103,12 @@ class StateSpace(StockForecaster):
     def kalman_filter(
         self, logs: Floats, shock_sd: Floats, count_sd: Floats, coefficient: Floats
     ) -> Filtered:
-        """Filter a yearly series, which may hold NaNs, for many sets of parameters at once.
-
-        All three processes are x = m + s + e, with next year's s = keep × s + gain × e.
-        """
-        (prior_mean, prior_sd), zero = self.level_prior, np.zeros_like(shock_sd)
-        keep = {"random walk": zero + 1, "ar": coefficient, "ma": zero}[self.process]
-        gain = keep if self.process == "random walk" else coefficient
-
-        def with_shock(variance: Floats | float) -> Process:
-            return Process(keep, gain**2 * variance, variance + count_sd**2, gain * variance)
-
-        process = usual = with_shock(shock_sd**2)
-        if self.stationary:
-            known, bearing = Filter.starting(2, usual.step / (1 - keep**2)), zero + 1
-        else:  # the first shock takes x from m to a draw from the prior, and then fades
-            known, bearing, process = Filter.starting(2, zero), zero, with_shock(prior_sd**2)
-        # The filter follows the series, and the bearing that m has on each of its years.
-        for year, value in enumerate(logs - prior_mean):
-            observed = np.array([zero + value, bearing]) if np.isfinite(value) else None
-            known, process = known.after(observed, process), usual
-            bearing = 1 - (keep if year else gain) * (1 - bearing)
-
-        (squares, shared), (_, information) = known.products
-        precision = information + prior_sd**-2
-        level, unexplained = shared / precision, bearing - known.state[1]
-        deviance = known.log_variances + np.log(precision * prior_sd**2) + squares - level * shared
-        return Filtered(
-            -(deviance + np.isfinite(logs).sum() * np.log(2 * np.pi)) / 2,
-            prior_mean + known.state[0] + level * unexplained,
-            known.variance + shock_sd**2 + unexplained**2 / precision,
+        """Filter a yearly series, which may hold NaNs, for many sets of parameters at once."""
+        one, zero = np.ones_like(shock_sd), np.zeros_like(shock_sd)
+        keep = {"random walk": one, "ar": coefficient, "ma": zero}[self.process]
+        gain = one if self.process == "random walk" else coefficient
+        return filter_noisy_arma(
+            logs, keep, gain, shock_sd, count_sd, self.level_prior, self.stationary
         )
 
 
