@@ -105,3 +105,34 @@ def test_one_scenario_needs_no_name_and_seasons_need_no_guidance():
 def test_a_wrong_call_says_what_is_missing(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_mean_exactly_on_a_threshold_is_not_below_it():
+    rule = ControlRule(s_msy=128, msst=64)
+    assert stock_status([64, 64, 64], rule) == ["OK"]
+    assert stock_status([1, 128, 128, 128], rule) == ["overfished", "rebuilt"]
+
+
+def test_the_years_before_a_replay_drop_out_oldest_first():
+    seasons = SEASONS.assign(escapement=[20, 160, 160, 160, 160], guidance=np.nan)
+    replayed = replay(seasons, forecasts(1000, 1000, 1000), RULE)
+    np.testing.assert_allclose(replayed["three_year_mean"], [80, 160, 160])
+
+
+def test_a_summary_counts_each_kind_of_bad_year_apart():
+    replayed = pd.DataFrame(
+        {
+            "scenario": "s",
+            "harvest": [10, 20, 30, 100],
+            "escapement": [70, 80, 90, 110],
+            "status": ["overfished", "rebuilding", "rebuilding", "rebuilt"],
+        }
+    )
+    assert summarise_replay(replayed, RULE).iloc[0].to_dict() == {
+        "scenario": "s",
+        "mean_harvest": 40,
+        "years_overfished": 1,
+        "years_rebuilding": 2,
+        "years_below_smsy": 3,
+        "years_below_msst": 1,
+    }

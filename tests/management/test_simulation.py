@@ -114,3 +114,27 @@ def test_impossible_settings_are_refused():
     for multipliers in (0.8, [1.0, 0.8], {"raw": FISHERY}):
         with pytest.raises(InputError, match="a name and a multiplier"):
             simulate(FISHERY, multipliers)
+
+
+@pytest.mark.parametrize(
+    ("run", "below_upper", "below_lower"), [(1100, 0, 0), (800, 1, 0), (600, 1, 0), (300, 1, 1)]
+)
+def test_a_rate_on_one_of_the_rules_steps_is_not_below_it(run, below_upper, below_lower):
+    steady = replace(
+        FISHERY, abundance=Abundance(run, 0, 0), forecast_error=ForecastError(0, 0, 0)
+    )
+    result = simulate(steady, {"raw": 1.0}, replicates=2).summary().iloc[0]
+    assert (result["f_below_upper"], result["f_below_lower"]) == (below_upper, below_lower)
+
+
+def test_the_median_harvest_is_of_single_years():
+    # Runs so large that the plan is always the limit: the harvest is then lognormal.
+    large = replace(FISHERY, abundance=Abundance(1e7, 1, 0), implementation=Implementation(0))
+    median = simulate(large, {"raw": 1.0}).summary().at[0, "median_harvest"]
+    assert median == pytest.approx(0.6 * 1e7 * np.exp(-1 / 2), rel=0.02)
+
+
+def test_a_forecasts_bias_is_held_level_beyond_the_record():
+    error = ForecastError(intercept=0.5, slope=-0.001, sd=0, cap=1000)
+    runs = np.array([500, 1000, 5000])
+    np.testing.assert_allclose(np.log(error.forecast(runs, 0) / runs), [0, -0.5, -0.5], atol=1e-12)
