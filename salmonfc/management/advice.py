@@ -101,7 +101,7 @@ def goals_by_stock(goal: Goal, stocks: list[str], total: str | None = None) -> d
         goal = {total or stocks[0]: goal}
     names = [*stocks, total] if total else stocks
     spellings = {name.casefold(): name for name in names} | {name: name for name in names}
-    goals = {}
+    goals: dict[str, float] = {}
     for name, fish in goal.items():
         stock = spellings.get(name) or spellings.get(str(name).strip().casefold())
         if stock is None:

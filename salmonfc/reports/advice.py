@@ -54,9 +54,19 @@ def _assumption(error: CatchError) -> str:
     )
 
 
+def risk_figure(advice: Advice, stock: str) -> str:
+    """The chance of missing the goal against the catch, or nothing if none can be advised."""
+    from salmonfc.plots.advice import plot_risk_curve
+
+    if not advice.can_advise_catch(stock):
+        return ""
+    catch = advice.table.loc[stock].get("catch", 0)
+    return drawn(lambda ax: plot_risk_curve(advice.risk_curve(stock), advice.p_star, catch, ax))
+
+
 def advice_section(advice: Advice | None, stock: str, brief: bool = False) -> dict[str, Any] | None:
     """What the ``advice`` macro shows. A ``brief`` one has one figure fewer."""
-    from salmonfc.plots.advice import plot_replayed_escapement, plot_risk_curve
+    from salmonfc.plots.advice import plot_replayed_escapement
 
     if advice is None or stock not in advice.goals:
         return None
@@ -64,11 +74,11 @@ def advice_section(advice: Advice | None, stock: str, brief: bool = False) -> di
     section = row | {"words": advice_in_words(advice, stock), "curve": "", "replay": []}
     if not advice.can_advise_catch(stock):
         return section
-    curve, replay = advice.risk_curve(stock), advice.replay(stock)
+    replay = advice.replay(stock)
     rules = replay.assign(closed=replay["plan"] == 0).groupby("rule", sort=False, as_index=False)
     summary = rules.agg({"missed": "sum", "catch": "mean", "closed": "sum"})
     return section | {
-        "curve": drawn(lambda ax: plot_risk_curve(curve, advice.p_star, row.get("catch", 0), ax)),
+        "curve": risk_figure(advice, stock),
         "replay": summary.to_dict("records"),
         "years": replay["year"].nunique(),
         "escapements": not (brief or replay.empty)

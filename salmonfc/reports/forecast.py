@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from salmonfc.datasets.practice import practice_mode
+from salmonfc.forecasting.past_risk import past_risk
 from salmonfc.forecasting.result import ForecastResult, rounded_count
 from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.forecasting.summary import leaders_in_words, meaning, skipped_in_words
@@ -39,6 +40,8 @@ def write_forecast_report(
         title=f"{rows[0]['stock']}: " * (len(rows) == 1) + result.heading(),
         memo=memo(result),
         noun=_noun(result),
+        calibrated=_is_calibrated(result),
+        coastwide=coastwide_record(result),
         result=result,
         stocks=stocks,
         other_checks=[check for check in result.checks if check.stock not in named],
@@ -80,11 +83,12 @@ def _is_simulated(result: ForecastResult) -> bool:
     return result.simulated or (practice_mode() and result.source is None)
 
 
-def memo(result: ForecastResult) -> str:
-    """The answer as a short plain paragraph: that of the one stock, of the total, or of all."""
+def memo(result: ForecastResult, stock: str | None = None) -> str:
+    """The answer as a short plain paragraph: that of one stock, of the total, or of all."""
     rows = result.ensemble.set_index("stock")
+    rows = rows if stock is None else rows.loc[[stock]]
     if len(rows) == 1 or result.total:
-        stock = result.total or rows.index[0]
+        stock = stock or result.total or rows.index[0]
         sentences = [*_one_stock(result, stock, rows.loc[stock]), meaning(result)]
         sentences.append(advice_in_words(result.advice, stock))
     else:
@@ -119,6 +123,21 @@ def _one_stock(result: ForecastResult, stock: str, row: pd.Series) -> list[str]:
         held, years = result.coverage.loc[stock, ["held", "n"]]
         sentences.append(f"Such intervals would have held in {held} of {years} earlier years.")
     return sentences
+
+
+def coastwide_record(result: ForecastResult) -> str:
+    """How often such forecasts have been too high, if this is the method that was tested."""
+    if result.weighting != "blend" or result.counted == "recruits":
+        return ""
+    return past_risk(result.p_star or 0.5, calibrated=_is_calibrated(result))
+
+
+def _is_calibrated(result: ForecastResult) -> bool:
+    """Whether any stock's forecast is. A check names each that is not, or none if all are not."""
+    left_out = {check.stock for check in result.checks if check.topic == "calibration"}
+    stocks = set(result.ensemble["stock"]) - {result.total}
+    is_on = result.provenance.options.get("calibrate", False) and all(left_out)
+    return is_on and bool(stocks - left_out)
 
 
 def _noun(result: ForecastResult) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Callable
 from os import PathLike
@@ -26,6 +27,7 @@ _SVG: dict[Any, Any] = {
     "svg.hashsalt": "salmonfc",
     "text.parse_math": False,
 }
+_DRAWING = threading.Lock()  # matplotlib's settings are shared by all threads
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
@@ -74,7 +76,7 @@ def drawn(plot: Callable[[Axes], object], height: float = 3.4) -> str:
     from salmonfc.plots.style import WIDTH, book_style
 
     image = io.StringIO()
-    with book_style(), mpl.rc_context(_SVG), warnings.catch_warnings():
+    with _DRAWING, book_style(), mpl.rc_context(_SVG), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure((WIDTH, height))
         plot(figure.subplots())

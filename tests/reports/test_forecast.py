@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 import salmonfc
 from salmonfc.datasets.example_files import EXAMPLE_FILES
+from salmonfc.forecasting.past_risk import past_risk
 from salmonfc.plots import forecasts as plots
 
 STOCKS = ["石狩川 $x^$", "=1+1", "<b>Third</b>"]
@@ -107,6 +108,13 @@ def test_the_figure_draws_the_results_interval(by_age):
     s = by_age.ensemble.iloc[0]
     bar = ax.collections[-1].get_segments()[0].tolist()
     assert bar == [[s["year"], s["q10"]], [s["year"], s["q90"]]]
+
+
+def test_the_page_says_how_often_this_method_has_been_too_high(by_age, page, tmp_path):
+    assert past_risk(0.3) in page.select_one("#coastwide").text
+    plain = page_of(salmonfc.forecast(by_age.source, calibrate=False), tmp_path)
+    assert past_risk(0.5, calibrated=False) in plain.select_one("#coastwide").text
+    assert ("Calibration." in page.text, "Calibration." in plain.text) == (True, False)
 
 
 def test_the_page_records_how_it_was_made(several, page):
