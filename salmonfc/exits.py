@@ -79,14 +79,13 @@ def _unwind(number: int, _frame: FrameType | None) -> NoReturn:
 def _enforce_stop(heard: socket.socket) -> None:
     """Python handles a signal between steps, and one step of compiled code can take minutes."""
     with heard:
-        while (number := heard.recv(1)) and number[0] not in _STOPS:
-            pass
-    if number:
-        deadline = time.monotonic() + _SECONDS_TO_TIDY
-        _end_children()
-        time.sleep(max(0, deadline - time.monotonic()))
-        _end_children()
-        os._exit(128 + number[0])
+        while number := heard.recv(1):
+            if number[0] in _STOPS:
+                deadline = time.monotonic() + _SECONDS_TO_TIDY
+                _end_children()
+                time.sleep(max(0, deadline - time.monotonic()))
+                _end_children()
+                os._exit(128 + number[0])
 
 
 def _end_children() -> None:

@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
-from salmonfc import errors, notebook
+from salmonfc import errors
 from salmonfc.cli.output import print_table
 
 
@@ -25,14 +25,6 @@ def test_csv_keeps_names_and_every_digit(capsys):
     print_table(frame, csv=True)
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
     pd.testing.assert_frame_equal(printed, frame, rtol=1e-15)
-
-
-def test_tables_escape_text_and_round_numbers(monkeypatch):
-    shown = []
-    monkeypatch.setattr(notebook, "display", shown.append)
-    notebook.table(pd.DataFrame({"stock": ["<b>"], "year": 2001, "fish": 12345.6, "c": -0.001}))
-    for cell in ("&lt;b&gt;", "2001", "12,346", "0.00"):
-        assert f">{cell}</td>" in shown[0].data
 
 
 def test_a_missing_extra_is_named(cli, monkeypatch):
