@@ -14,7 +14,12 @@ from hypothesis import settings
 from salmonfc.datasets.registry import data_files, fetch
 from salmonfc.errors import MissingDataError
 
-pytest_plugins = ["fixtures.coho", "fixtures.jack_stocks", "fixtures.saved_files"]
+pytest_plugins = [
+    "fixtures.browser",
+    "fixtures.coho",
+    "fixtures.jack_stocks",
+    "fixtures.saved_files",
+]
 
 CHECKS = Path(os.environ.get("SALMONFC_CHECKS", Path(__file__).parents[2] / "shared" / "checks"))
 
@@ -44,7 +49,7 @@ def pytest_runtest_setup(item):
         skip_or_fail("needs the real data: run `salmonfc data`")
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def unavailable():
     return skip_or_fail
 

@@ -1,0 +1,73 @@
+"""Serve the page and the book on the loopback address, and leave nothing behind."""
+
+import socket
+import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+import uvicorn
+from shiny import App
+from starlette.applications import Starlette
+from starlette.responses import HTMLResponse, PlainTextResponse
+from starlette.routing import Mount
+from starlette.staticfiles import StaticFiles
+from starlette.types import Receive, Scope, Send
+
+from salmonfc.app.guard import LocalOnly
+from salmonfc.app.layout import STATIC, page
+from salmonfc.app.session import open_tab
+from salmonfc.errors import InputError
+
+_LOOPBACK = "127.0.0.1"
+_WAITING = (
+    '<!DOCTYPE html><html lang="en"><meta http-equiv="refresh" content="3"><title>The book</title>'
+    '<p style="font: 1.2rem system-ui; margin: 4rem">Building the book, which takes about half a '
+    "minute. The chapter will open here.</p></html>"
+)
+
+
+def serve(port: int, announce: Callable[[str], None]) -> None:
+    """Run until stopped. ``announce`` gets the address once it can be opened."""
+    try:
+        listener = socket.create_server((_LOOPBACK, port))
+    except OSError as error:
+        raise InputError(f"Port {port} is in use or not allowed. Leave out --port.") from error
+    port = listener.getsockname()[1]
+    workers = ThreadPoolExecutor()
+    with listener, tempfile.TemporaryDirectory("-salmonfc", ignore_cleanup_errors=True) as folder:
+        usual, tempfile.tempdir = tempfile.tempdir, folder  # Shiny's own copies of uploads too
+        shiny = App(page(), open_tab(workers), static_assets={"/static": STATIC})
+        routes = [Mount("/book", _Book(Path(folder) / "book", workers)), Mount("/", shiny)]
+        app = LocalOnly(Starlette(routes=routes), port)
+        config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1)
+        # Some browsers are started by a command that returns only when they close.
+        threading.Thread(target=announce, args=(f"http://{_LOOPBACK}:{port}",), daemon=True).start()
+        try:
+            uvicorn.Server(config).run([listener])
+        finally:
+            workers.shutdown(wait=False, cancel_futures=True)
+            tempfile.tempdir = usual
+
+
+class _Book:
+    """The book's pages, built when the first is asked for."""
+
+    def __init__(self, folder: Path, workers: ThreadPoolExecutor) -> None:
+        self._folder, self._workers = folder, workers
+        self._built: Future[None] | None = None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self._built = self._built or self._workers.submit(self._build)
+        if not self._built.done():
+            await HTMLResponse(_WAITING)(scope, receive, send)
+        elif error := self._built.exception():
+            await PlainTextResponse(str(error), 500)(scope, receive, send)
+        else:
+            await StaticFiles(directory=self._folder, html=True)(scope, receive, send)
+
+    def _build(self) -> None:
+        from salmonfc.book.build import build_book
+
+        build_book(self._folder, report=lambda _: None)

@@ -1,0 +1,108 @@
+"""What the page has been asked to do, and the command and the Python that do the same."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from salmonfc.errors import InputError
+from salmonfc.forecasting.result import ForecastResult
+from salmonfc.forecasting.workflow import forecast
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.records import read_records
+from salmonfc.inseason.result import InseasonResult
+from salmonfc.inseason.workflow import inseason
+from salmonfc.provenance import Provenance
+from salmonfc.reports.records import BiasReport, BufferReport
+from salmonfc.tables.options import Fix
+
+Fitted = ForecastResult | InseasonResult | BiasReport
+
+_FLAGS = {"stocks": "stock"}
+
+
+@dataclass(frozen=True)
+class Task:
+    """A command's name, its file, how to read that, and the arguments that need a new fit."""
+
+    job: str
+    file: Path
+    fixes: tuple[Fix, ...] = ()
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def options(self) -> ReadOptions:
+        return reduce(ReadOptions.with_fix, self.fixes, ReadOptions())
+
+    def fit(self, progress: Callable[[int, int], None]) -> Fitted:
+        """The slow part."""
+        options = self.options
+        if self.job == "forecast":
+            return forecast(self.file, options=options, progress=progress, **self.arguments)
+        if self.job == "inseason":
+            return inseason(self.file, options=options, **self.arguments)
+        return BiasReport(
+            read_records(self.file, options), Provenance.of(self.file, options=options)
+        )
+
+    def command(self, advice: Mapping[str, Any]) -> str:
+        words = ["salmonfc", self.job, _typed(self.file.name)]
+        pairs = list(self.fixes)
+        for name, value in {**self.arguments, **advice}.items():
+            flag = _FLAGS.get(name, name).replace("_", "-")
+            if isinstance(value, Mapping):
+                value = [f"{stock}={_plain(fish):.12g}" for stock, fish in value.items()]
+            values = value if isinstance(value, list) else [value]
+            pairs += [Fix(flag, str(_plain(each))) for each in values]
+        return " ".join(words + [f"--{flag} {_typed(value)}" for flag, value in pairs])
+
+    def python(self, advice: Mapping[str, Any]) -> str:
+        given = [
+            f"{name}={_plain(value)!r}" for name, value in {**self.arguments, **advice}.items()
+        ]
+        reading = [repr(self.file.name)]
+        if self.fixes:
+            options, usual = self.options, ReadOptions()
+            names = [part.name for part in fields(options)]
+            changed = [name for name in names if getattr(options, name) != getattr(usual, name)]
+            listed = ", ".join(f"{name}={getattr(options, name)!r}" for name in changed)
+            reading.append(f"options=salmonfc.ReadOptions({listed})")
+        if self.job == "buffer":
+            lines = [_call("records", "read_records", reading)]
+            lines.append(_call("result", "buffer_forecasts", ["records", *given]))
+        else:
+            lines = [_call("result", self.job, reading + given)]
+        return "\n".join(["import salmonfc\n", *lines])
+
+
+def advised(fitted: Fitted, advice: Mapping[str, Any]) -> Fitted:
+    """The quick part: the same fit under this goal and risk."""
+    if isinstance(fitted, BiasReport):
+        return BufferReport(fitted.records, fitted.provenance, **advice)
+    return fitted.advised(**{"goal": None, **advice})
+
+
+def in_words(error: BaseException, task: Task) -> str:
+    """The message, without the folders in which the page keeps its copies."""
+    if not isinstance(error, InputError):
+        return f"This could not be done ({type(error).__name__}). Check the file, or try another."
+    return re.sub(re.escape(str(task.file.parents[1])) + r"[/\\][^/\\]+[/\\]", "", str(error))
+
+
+def _plain(value: Any) -> Any:
+    return value.name if isinstance(value, Path) else value
+
+
+def _typed(text: str) -> str:
+    """Quoted so that a shell runs no part of it. Double quotes suit every system where they can."""
+    if re.fullmatch(r"[\w=+.:-]+", text):
+        return text
+    if re.search(r'["$`\\!]', text):
+        return "'" + text.replace("'", "'\\''") + "'"
+    return f'"{text}"'
+
+
+def _call(target: str, function: str, arguments: list[str]) -> str:
+    return f"{target} = salmonfc.{function}(\n" + "".join(f"    {a},\n" for a in arguments) + ")"

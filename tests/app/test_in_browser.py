@@ -1,0 +1,179 @@
+"""The whole path in Chromium for each job, against the command line's numbers."""
+
+import io
+import re
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from fixtures.pages import shown
+from playwright.sync_api import expect
+
+from salmonfc.datasets.example_files import EXAMPLE_FILES, write_examples
+
+pytestmark = pytest.mark.slow
+expect.set_options(timeout=90_000)
+
+HOSTILE = "<img src=x onerror=alert(1)> $(Wood)"
+TABLET = {"width": 768, "height": 1024}
+
+
+@pytest.fixture
+def new_tab(browser, server):
+    """Pages at tablet width. None may call another host, log an error or open a dialog."""
+    faults = []
+    context = browser.new_context(viewport=TABLET)
+    context.set_default_timeout(90_000)
+    ours = (server.address, "data:", "blob:")
+    context.on("request", lambda r: r.url.startswith(ours) or faults.append(r.url))
+
+    def open_page():
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: faults.append(dialog.message))
+        page.goto(server.address)
+        expect(page.locator("#example option")).not_to_have_count(1)
+        return page
+
+    yield open_page
+    for page in context.pages:
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert page.locator(".shiny-output-error:not(:empty)").count() == 0
+    context.close()
+    assert faults == []
+
+
+def choose(page, job, example):
+    page.get_by_role("radio", name=job).check()
+    page.locator("#example").select_option(example)
+
+
+def run(page):
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.locator("#memo")).to_be_visible()
+
+
+def tiles(page):
+    values = page.locator(".tiles dd").evaluate_all("all => all.map(dd => dd.firstChild.data)")
+    return [float(re.sub(r"[^\d.]", "", value)) for value in values]
+
+
+def download(page, what):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=f"Download the {what}").click()
+    return Path(started.value.path()).read_bytes()
+
+
+@pytest.fixture
+def same_elsewhere(cli, monkeypatch, tmp_path):
+    """Run the command and the Python that a page shows, and return the CSV and the result."""
+    write_examples(tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+    def repeat(page):
+        done = cli(*shlex.split(page.locator("#command").inner_text())[1:], "--csv")
+        assert done.returncode == 0, done.stderr
+        exec(page.locator("#python").inner_text(), names := {})
+        return pd.read_csv(io.StringIO(done.stdout)), names["result"]
+
+    return repeat
+
+
+def test_a_refusal_its_repair_and_a_forecast_with_advice(new_tab, same_elsewhere, tmp_path):
+    rows = [
+        f"{HOSTILE},{year},{origin},{size + 170 * (year * 7 % 11)}"
+        for year in range(2005, 2025)
+        for origin, size in (("Wild", 4000), ("Hatchery", 9000))
+    ]
+    (tmp_path / "my river.csv").write_text("\n".join(["River,Year,Origin,Total", *rows]))
+    page = new_tab()
+    page.locator("#upload").set_input_files(tmp_path / "my river.csv")
+    expect(page.get_by_role("alert")).to_contain_text(re.compile(r"^\s*my river.csv, row 3"))
+    expect(page.locator("tr:has(.offending)")).to_contain_text("Hatchery")
+    expect(page.locator("#run")).to_be_disabled()
+    page.get_by_role("button", name="Origin=Hatchery").click()
+    page.get_by_text("Correct the reading").click()
+    page.get_by_label("Rows to keep by Origin").select_option("Wild")
+    expect(page.locator("#reading")).to_contain_text("2024: 4,000")
+    run(page)
+    page.locator("#goal").fill("3500")
+    page.locator("#catch_bias").fill("10")
+    page.locator("#risk").fill("40")
+    expect(page.locator("#memo")).to_contain_text(re.compile("40%.*10% over"))
+    expect(page.locator("#memo")).to_contain_text(HOSTILE)
+
+    table, result = same_elsewhere(page)
+    s = table.iloc[0]
+    short = max(1, round(100 * s["p_short"]))
+    assert tiles(page) == [*shown(s["median"], s["buffered"]), short, *shown(s["catch"])]
+    assert result.ensemble["catch"].item() == pytest.approx(s["catch"])
+    answer = pd.read_excel(io.BytesIO(download(page, "workbook")), engine="calamine").iloc[0]
+    assert (answer["stock"], answer["catch"]) == (HOSTILE, pytest.approx(s["catch"]))
+    assert f"up to {shown(s['catch'])[0]:,.0f} keeps" in download(page, "report").decode()
+
+    page.get_by_role("button", name="Remove --where").click()
+    expect(page.locator("#memo")).to_be_hidden()
+
+
+def test_an_update_in_season(new_tab, same_elsewhere):
+    page = new_tab()
+    choose(page, "In-season update", "daily_counts_wide.csv")
+    run(page)
+    page.locator("#goal").fill("1000")
+    expect(page.locator(".tiles")).to_contain_text("Largest catch")
+    table, result = same_elsewhere(page)
+    s = table.iloc[0]
+    assert tiles(page)[:2] + tiles(page)[3:] == shown(s["median"], s["buffered"], s["catch"])
+    assert result.forecasts["median"].item() == pytest.approx(s["median"])
+    assert "Simulated" in download(page, "report").decode()
+    assert download(page, "workbook").startswith(b"PK")
+
+
+def test_a_buffer_by_keyboard_alone(new_tab, same_elsewhere):
+    page = new_tab()
+
+    def tab_to(selector):
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if page.locator(f"{selector}:focus").count():
+                return
+        pytest.fail(f"the keyboard cannot reach {selector}")
+
+    tab_to("[name=job]")
+    page.keyboard.press("ArrowUp")
+    expect(page.locator("#example")).to_contain_text(
+        EXAMPLE_FILES["past_forecasts.csv"].description
+    )
+    tab_to("#example")
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("#run")).to_be_enabled()
+    tab_to("#run")
+    page.keyboard.press("Enter")
+    expect(page.locator("#memo")).to_contain_text("25%")
+    tab_to("#risk")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#memo")).to_contain_text("26%")
+    table, result = same_elsewhere(page)
+    s = table.iloc[0]
+    assert tiles(page) == [s["forecast"], round(s["multiplier"], 2), *shown(s["adjusted"])]
+    assert result["adjusted"].tolist() == pytest.approx(table["adjusted"].tolist())
+    tab_to("#report")
+    with page.expect_download() as started:
+        page.keyboard.press("Enter")
+    assert started.value.suggested_filename == "past_forecasts_buffer.html"
+    assert download(page, "workbook").startswith(b"PK")
+
+
+def test_tabs_share_nothing_and_a_bad_file_stops_neither(new_tab, server):
+    first, second = new_tab(), new_tab()
+    choose(first, "Preseason forecast", "totals.csv")
+    expect(first.locator("#layout")).to_contain_text("totals.csv")
+    junk = {"name": "junk.xlsx", "mimeType": "text/plain", "buffer": b"PK\x03\x04junk"}
+    second.locator("#upload").set_input_files(junk)
+    expect(second.get_by_role("alert")).to_contain_text("junk.xlsx")
+    expect(first.locator("#layout")).to_contain_text("totals.csv")
+    assert list(server.folder.rglob("junk.xlsx"))
+    second.close()
+    run(first)
+    assert not list(server.folder.rglob("junk.xlsx"))
