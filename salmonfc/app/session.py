@@ -241,7 +241,7 @@ class _Tab:
     def wire_advice(self) -> None:
         @reactive.effect
         def _list_stocks() -> None:
-            ui.update_select("stock", choices=answers.stocks_of(_needed(self.fitted())))
+            ui.update_select("stock", choices=answers.stocks_of(self.needed_fit()))
 
         @reactive.effect
         @reactive.event(self.input.stock, self.file)
@@ -255,24 +255,28 @@ class _Tab:
             goals = self.goals() | {self.input.stock(): self.input.goal()}
             self.goals.set({stock: goal for stock, goal in goals.items() if goal})
 
+    def needed_fit(self) -> Fitted:
+        req(self.fitted() is not None)
+        return cast(Fitted, self.fitted())
+
     def advice(self) -> dict[str, Any]:
         """The settings that need no new fit, named as in the Python call."""
         advice = {"p_star": self.input.risk() / 100}
         if self.input.job() == "buffer":
             return advice | {"method": self.input.method()}
-        stocks = answers.stocks_of(_needed(self.fitted()))
+        stocks = answers.stocks_of(self.needed_fit())
         if goals := {stock: goal for stock, goal in self.goals().items() if stock in stocks}:
             errors = {name: self.input[name]() for name in ("catch_bias", "catch_spread")}
             advice |= {"goal": goals} | {name: v / 100 for name, v in errors.items() if v}
         return advice
 
     def result(self) -> Fitted:
-        return advised(_needed(self.fitted()), self.advice())
+        return advised(self.needed_fit(), self.advice())
 
     def wire_answer(self) -> None:
         @render.ui
         def answer() -> TagChild:
-            req(self.input.stock() in answers.stocks_of(_needed(self.fitted())))
+            req(self.input.stock() in answers.stocks_of(self.needed_fit()))
             try:
                 return answers.answer(self.result(), self.input.stock())
             except InputError as error:

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from salmonfc.buffers.methods import DEFAULT_METHOD, METHODS, buffer_forecasts
+from salmonfc.buffers.methods import DEFAULT_METHOD, METHODS
 from salmonfc.errors import InputError
+from salmonfc.forecasting.buffered import buffer_forecasts
 
 HEADER = "stock,year,forecast,observed\n"
 # Ratios of 1/2, 1 and 1/4: their logs have mean −log 2 and SD log 2.
