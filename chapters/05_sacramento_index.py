@@ -94,7 +94,7 @@ say(f"""
 #
 # The fresh part of the error, $v_y$, is normal with variance $\sigma^2$. Undoing a log gives the
 # *median*. Multiplying that by $e^{\sigma^2/2}$ gives the *mean*, which is the forecast throughout
-# this chapter. The package fits the four parameters, and we do the rest.
+# this chapter. The package fits $\beta_0$, $\beta_1$, $\rho$ and $\sigma^2$, and we do the rest.
 
 # %%
 packaged = AutocorrelatedJacks().forecast(sacramento_dataset().known_before(2012)["SRFC"])
@@ -145,7 +145,7 @@ show(
 # %% [markdown]
 # A score hides *when* a model goes wrong, so always look at the years (Figure 5.3).
 
-# %%
+# %% tags=["hide-input"]
 RATIO, CARRY_OVER, DRIFT = (study.FEATURED[f"Model {number}"] for number in (2, 8, 10))
 show(
     plots.plot_predictions(study.featured(ahead), [CARRY_OVER, DRIFT], RATIO),
@@ -546,8 +546,8 @@ check("sacramento-one-year", rmse_without, my_rows, 2012)
 # :label: sacramento-basin
 # :class: open
 # A colleague wants the search to be offered two ocean-wide indices too, `"PDO"` and `"NPGO"`. Test
-# the idea fairly. `sacramento_dataset(2013, ocean_covariates(names))` gives the data, and
-# `SelectedCovariates("log", variables=4)` is a model for `backtest`.
+# the idea fairly. `sacramento_dataset(2013, ocean_covariates([*LOCAL_SERIES, "PDO", "NPGO"]))`
+# gives the data, and `SelectedCovariates("log", variables=4)` is a model for `backtest`.
 # ```
 
 # %% [markdown]

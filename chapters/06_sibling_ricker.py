@@ -2,7 +2,7 @@
 # # Sibling and Ricker models across the North Pacific
 #
 # **Is there one forecasting method that we should use for all our sockeye and chum?** No. No model
-# has the smallest errors in even half of the stocks, and simple averages of past returns are hard to
+# has the least root mean squared error in even half of the stocks, and simple averages are hard to
 # beat. Counting the fish that came back young clearly helps for sockeye, but not clearly for chum.
 # Even a stock's best model typically explains little of the variation in its returns.
 #
@@ -71,7 +71,7 @@ table(
 # %%
 broods = age_table(to_broods(known.query("stock == @stock")))
 table(
-    broods.tail(4),
+    broods.tail(4).rename_axis("brood year"),
     "The same fish by brood year. A dash is a class still at sea.",
     ",.0f",
     number="6.2",
@@ -86,11 +86,11 @@ table(
 # ## A sibling forecast
 #
 # If many fish of a brood came back at age 3, that brood probably survived well, and many more will
-# come back at age 4. A **sibling model** {cite:p}`peterman1982` regresses each class $d$ in year
-# $y$ on the class one year younger, a year earlier:
+# come back at age 4. A **sibling model** {cite:p}`peterman1982` regresses the return $N$ of each
+# class $d$ in year $y$ on that of the class one year younger, a year earlier:
 #
 # $$
-# \log R_{d,y} = a + b \log R_{d-1,y-1} + \varepsilon.
+# \log N_{d,y} = a + b \log N_{d-1,y-1} + \varepsilon.
 # $$
 #
 # The line predicts a logarithm, and undoing that gives the *median* return. The paper forecasts
@@ -174,9 +174,10 @@ recruits = broods.dropna().sum(axis=1)
 parents = spawners[recruits.index]
 minus_b, a = np.polyfit(parents, np.log(recruits / parents), 1)
 show(
-    plots.plot_ricker(parents, recruits, a, -minus_b),
+    plots.plot_ricker(parents, recruits, a, -minus_b, due=due["spawners"]),
     f"{stock}: broods with much the same number of spawners gave very different numbers of "
-    "recruits. That scatter is what a Ricker forecast cannot see.",
+    "recruits. That scatter is what a Ricker forecast cannot see. One brood that is due had more "
+    "spawners than any in the fit, so its forecast rests on the curve's shape alone.",
     alt="Recruits against spawners, widely scattered about a fitted Ricker curve.",
     number="6.2",
 )
@@ -246,7 +247,7 @@ show(
 # bias. The mean absolute error (MAE) and the root mean squared error (RMSE) measure the size of the
 # misses, and RMSE dwells on the largest. Figure 6.4 counts the winners by each.
 
-# %%
+# %% tags=["hide-input"]
 periods = ["paper", "later"]
 firsts = pd.concat(study.first_places(period).assign(period=period) for period in periods)
 show(
@@ -278,7 +279,8 @@ say(f"""
 # %%
 scored = pd.concat(study.compared(period) for period in periods)
 scored["miss"] = np.log(scored["mean"] / scored["observed"]).abs()
-scored["group"] = scored["species"].str.capitalize() + ", " + scored["period"]
+when = scored["period"].map({"paper": "paper's years", "later": "later years"})
+scored["group"] = scored["species"].str.capitalize() + ",\n" + when
 gaps = gaps_from(scored.query("model in @study.MODELS"), "Hybrid sibling", "miss", by=["group"])
 show(
     plot_gaps(gaps, "Mean absolute log error, minus the hybrid sibling model's", "group"),
@@ -544,12 +546,13 @@ check("sibling-threshold", my_trial["sibling_share"].mean())
 
 # %%
 my_stocks = data.select(["Chilko sockeye", "Stellako sockeye", "Birkenhead sockeye"])
-my_trial = backtest([Sibling(0.5)], my_stocks, range(2001, 2019))
-my_miss = np.log(my_trial["mean"] / my_trial["observed"]).abs().mean()
+my_usual, my_trial = (backtest([Sibling(t)], my_stocks, range(2001, 2019)) for t in (2.53, 0.5))
+my_before, my_miss = (np.log(t["mean"] / t["observed"]).abs().mean() for t in (my_usual, my_trial))
 say(f"""
-    Regressions now supply {my_trial["sibling_share"].mean():.0%} of the forecast, and the error is
-    {my_miss:.2f}. A strict threshold turns the model into R(yr-4). Three stocks are too few to
-    choose a threshold from: one picked here would need new years to test it.
+    They get {"worse" if my_miss > my_before else "better"}: the error goes from {my_before:.2f} to
+    {my_miss:.2f}. Regressions now supply {my_trial["sibling_share"].mean():.0%} of the forecast, so
+    the model is close to R(yr-4). Three stocks are too few to choose a threshold from: one picked
+    here would need new years to test it.
 """)
 check("sibling-threshold", my_trial["sibling_share"].mean())
 
@@ -634,9 +637,9 @@ table(
 # ```{exercise} One model for all, or each stock's own?
 # :label: sibling-policy
 # :class: open
-# It is the end of the paper's years. Your manager offers two policies: give each stock its model in
-# `best`, or give every stock the pair average. Use `study.stock_scores("later")` to see which would
-# have done better.
+# It is the end of the paper's years. Your manager offers two policies: give each stock its own best
+# model so far, from `study.best_models("paper")`, or give every stock the pair average. Use
+# `study.stock_scores("later")` to see which would have done better.
 # ```
 
 # %% [markdown]

@@ -55,8 +55,7 @@ setup()
 # made their forecasts, covariates and scores public, and that openness is what makes this chapter
 # possible. The **official** forecasts are the ones that DFO issued at the time.
 
-# %%
-data = study.dataset()
+# %% tags=["hide-input"]
 official = official_forecasts().assign(model="Official forecast")
 too_high = (official["forecast"] > official["observed"]).mean()
 typical = 1 + score(official, point="forecast")["msa"].item() / 100
@@ -129,18 +128,21 @@ show(
 # 2011. The last brood that had fully returned was that of 2009, so the fit stops there.
 
 # %%
+data = study.dataset()
 stock, year = "Chilko", 2015
 known = data.tables["returns"].query("stock == @stock and year < @year")
 broods = age_table(to_broods(known)).dropna()
 females = data.tables["spawners"].query("stock == @stock").set_index("year")["fish"]
 pinks = data.tables["covariates"].query("stock == @stock and name == 'pink salmon'")
-at_sea = pinks["value"].set_axis(pinks["year"] - 2)  # by brood year
+at_sea = pinks["value"].set_axis(pinks["year"] - 2)  # listed under the brood that met them at sea
 design = sm.add_constant(pd.DataFrame({"log females": np.log(females), "pinks": at_sea}).dropna())
 
 fit = sm.OLS(np.log(broods.sum(axis=1)), design.loc[broods.index]).fit()
-brood = fit.get_prediction(design.loc[[year - 4]]).summary_frame(alpha=0.2).iloc[0]
-share = (broods["age 4"] / broods.sum(axis=1)).mean()
-low, middle, high = share * np.exp(brood[["obs_ci_lower", "mean", "obs_ci_upper"]])
+prediction = fit.get_prediction(design.loc[[year - 4]])  # the log recruits of the brood of 2011
+limits = prediction.conf_int(obs=True, alpha=0.2)[0]  # for a new brood, leaving 20% outside
+share = (broods["age 4"] / broods.sum(axis=1)).mean()  # the share that usually returns at age 4
+low, high = share * np.exp(limits)
+middle = share * np.exp(prediction.predicted_mean[0])
 
 model = StockRecruit("power", covariates=(Covariate("pink salmon", lag=2),))
 age_four = model.forecast(data.known_before(year)[stock]).parts["age 4"]
@@ -185,7 +187,7 @@ table(
 # We refit every model for every stock and year, using only what was known at the time.
 # Figure 7.4 sets the best of them beside the yardstick, by mean absolute error (MAE).
 
-# %%
+# %% tags=["hide-input"]
 paired = study.side_by_side()
 issued = paired.query("model == 'Ricker'").eval("refit = official").assign(model="Official")
 skill = study.relative_mae_limits(pd.concat([paired, issued]), "refit").sort_values("ratio")
@@ -210,14 +212,14 @@ say(f"""
     The leader, {study.plain_name(leader["model"])}, has **{leader["ratio"]:.2f}** times the
     yardstick's error, with limits of {leader["low"]:.2f} to {leader["high"]:.2f}.
 
-    It wins in {leader["wins"]} of {paired["stock"].nunique()} stocks. And it is the best of
+    It wins in {leader["wins"]} of {paired["stock"].nunique()} stocks (Cultus is left out). And it is the best of
     {len(curves)}, picked afterwards, so even that lead is likely to shrink.
 """)
 refits = study.with_official(study.refits(parts=True))
 totals = refits.query("part == 'total'")
 intervals = totals.query("model in @study.BIOLOGICAL").dropna(subset="q10")
 say(f"""
-    Nor were the curves' intervals honest. Returns should fall below an 80% interval one year in ten,
+    Nor did our curves' intervals hold. Returns should fall below an 80% interval one year in ten,
     and did so **{(intervals["observed"] < intervals["q10"]).mean():.0%}** of the time. The intervals
     describe earlier decades, and these years were poorer. [A later chapter](11_calibration.ipynb)
     asks how to repair that.
@@ -286,7 +288,7 @@ def taylor_numbers(forecast, observed):
     return correlation, relative_sd, centred_rmse
 
 
-bowron = totals.query("stock == 'Bowron' and model == 'R1C'")  # the yardstick
+bowron = study.refits().query("stock == 'Bowron' and model == 'R1C'")  # R1C is the yardstick
 numbers = taylor_numbers(bowron["median"], bowron["observed"])
 agree(numbers, agreement(bowron)[["correlation", "relative_sd", "centred_rmse"]], "agreement")
 say(f"""
@@ -312,10 +314,16 @@ show(
 )
 near = (scores.query("model == @leader.model")["centred_rmse"] < 1).sum()
 say(f"""
-    The leader lies inside that arc in {near} of the {scores["stock"].nunique()} stocks
-    (Figure 7.11). But the diagram hides bias: a forecast that is always a million too high sits
-    right on the star.
+    The leader lies inside that arc in {near} of the {scores["stock"].nunique()} stocks. But the
+    diagram hides bias: a forecast that is always a million too high sits right on the star.
 """)
+
+# %% [markdown] tags=["fold"]
+# ### Every stock's diagram
+#
+# Figure 7.11 marks the same two forecasts.
+
+# %% tags=["hide-input"]
 show(
     taylor.plot_taylor_panels(named, groups=marked),
     "Few forecasts come near a star, and Gates and Raft defeat all. Hollow points lie beyond the "
@@ -472,7 +480,7 @@ expect(
 expect(
     "fraser-cosines",
     numbers[2],
-    hint="Solve the text's equation for $e$. A square is `s**2`, and a root is `np.sqrt(...)`.",
+    hint="Solve the text's equation for $e$. A square is `s**2`, and a root is `np.sqrt(x)`.",
     mistakes={"That is the square of the error. Take its root.": numbers[2] ** 2},
 )
 
@@ -577,11 +585,12 @@ my_series = my_stocks.tables["covariates"].query("name == 'pink salmon'")
 my_series = pd.concat([my_series, my_series.assign(name="year", value=my_series["year"])])
 my_data = replace(my_stocks, tables={**my_stocks.tables, "covariates": my_series})
 my_models = [StockRecruit("power"), StockRecruit("power", errors="kalman", label="Power, drifting")]
-my_models += [StockRecruit("power", (Covariate(name, 2),)) for name in ("pink salmon", "year")]
+for my_name in ("pink salmon", "year"):
+    my_models += [StockRecruit("power", (Covariate(my_name, 2),), label=f"Power + {my_name}")]
 my_trial = backtest(my_models, my_data, range(2009, 2021))
 my_trial["miss"] = np.log(my_trial["median"] / my_trial["observed"]).abs()
 table(
-    gaps_from(my_trial, "Power pink salmon", "miss")[["model", "gap", "low", "high"]],
+    gaps_from(my_trial, "Power + pink salmon", "miss")[["model", "gap", "low", "high"]],
     "Mean absolute log error, minus that with pink salmon, and 90% limits. Below zero is better.",
     "+.2f",
 )

@@ -2,20 +2,19 @@
 # # A life-cycle model of Washington coho
 #
 # **Nobody counts the smolts or tags the fish on my river. Can its neighbours tell me what is
-# happening to it?** In part, yes. Coho that enter the sea within about a hundred kilometres of each
-# other share their good and bad years, so a model of all the stocks together can estimate marine
-# survival even where it is not measured. It says much less about how productive each river is.
+# happening to it?** In part. Coho that enter the sea within about a hundred kilometres of each
+# other share their good and bad years, so the neighbours show *which years* were good at sea. They
+# do not show the *level* of your river's survival, and they say little about how productive it is.
 #
 # ```{admonition} Learning goals
 # :class: tip
 # After this chapter you can:
 #
-# - follow a coho cohort from spawners to smolts to returning adults, in equations;
+# - follow a coho cohort from spawners to smolts to returning adults;
 # - explain how a hierarchical model and a spatial field let stocks share information;
-# - read a Bayesian fit's diagnostics;
-# - check a model against its data, its priors and a known truth.
+# - check a Bayesian model against its data, its priors and a known truth.
 #
-# **Time:** about 75 minutes, and 35 more for the exercises.
+# **Time:** about 60 minutes, and 30 more for the exercises.
 # ```
 
 # %%
@@ -30,10 +29,10 @@ from salmonfc.inputs.wdfw import coho_dataset
 from salmonfc.models.stipm.forecaster import STIPM
 from salmonfc.models.stipm.observations import distances_km
 from salmonfc.models.stipm.settings import Sampling
-from salmonfc.models.stipm.simulator import World, beverton_holt, simulate
-from salmonfc.notebook import say, setup, show, show_ledger, table
+from salmonfc.models.stipm.simulator import World, simulate
+from salmonfc.notebook import agree, check, expect, say, setup, show, show_ledger, table
 from salmonfc.plots import coho_model as plots
-from salmonfc.plots.coho_forecasts import plot_ribbons
+from salmonfc.plots.coho_diagram import plot_model_diagram
 from salmonfc.studies import defilippo2021 as study
 from salmonfc.studies.coho import data, stored, summaries, views
 
@@ -46,9 +45,9 @@ setup()
 # in the stream, and go to sea as **smolts** in the second spring. The survivors return eighteen
 # months later, to be caught or to spawn. The **return** is the catch plus the spawners.
 #
-# {cite:t}`defilippo2021` gathered four kinds of data on the state's natural-origin stocks, from the
-# Washington Department of Fish and Wildlife (WDFW), the tribal co-managers and the Salish Sea Marine
-# Survival Project:
+# {cite:t}`defilippo2021` gathered four kinds of data on the state's natural-origin stocks
+# (Figure 8.1), from the Washington Department of Fish and Wildlife (WDFW), the tribal co-managers
+# and the Salish Sea Marine Survival Project:
 #
 # - **spawners** and **catch**, as rebuilt after each season by FRAM, the fishery model that the
 #   Pacific Fishery Management Council uses;
@@ -59,235 +58,320 @@ setup()
 # %%
 counts, sites = data.defilippo_table(), study.stock_summary()
 trapped, tagged = sites["smolt_years"] > 0, sites["cwt_years"] > 0
-examples = [sites["smolt_years"].idxmax(), sites.loc[trapped, "habitat_km"].idxmax(), data.WILLAPA]
+river = sites.loc[trapped, "habitat_km"].idxmax()  # our example: the largest with a smolt trap
 show(
-    plots.plot_stock_map(sites, labelled=examples),
+    plots.plot_stock_map(sites, labelled=[river, data.WILLAPA]),
     f"Where the {len(sites)} stocks enter the sea. Only {trapped.sum()} have smolt counts and "
-    f"{tagged.sum()} have tags; {(~trapped & ~tagged).sum()} have neither. Coastline: Natural Earth.",
+    f"{tagged.sum()} have tags. Coastline: Natural Earth.",
     alt="A map of western Washington, with stocks along the coast and around Puget Sound.",
+    number="8.1",
 )
 
 # %% [markdown]
 # ## The model
 #
 # An **integrated population model** describes the whole life cycle once, and treats every kind of
-# data as a noisy view of it. This one is also *spatiotemporal*, hence its name, the ST-IPM. In the
-# equations, $i$ is a stock and $y$ a year.
+# data as a noisy view of it (Figure 8.2). This one is also *spatiotemporal*, hence its name,
+# the ST-IPM.
+
+# %% tags=["hide-input"]
+show(
+    plot_model_diagram(),
+    "One cohort, from left to right; its spawners start the next. A stock that lacks some of the "
+    "data below still learns from the other stocks, through the boxes above.",
+    alt="Spawners lead to smolts, the return, and spawners and catch. Shared influences point down "
+    "to each step, and arrows lead from the stages to surveys, traps, tags and catch records.",
+    number="8.2",
+)
+
+# %% [markdown]
+# A stream can rear only so many young. In year $y$, a stock's smolts $R$ follow a **Beverton–Holt
+# curve** {cite:p}`beverton1957` of the spawners $S$ of two years before:
 #
-# ### Fresh water
-#
-# A stream can rear only so many young. Smolts $R$ follow a **Beverton–Holt curve** of the spawners
-# $S$ of two years before:
-#
-# $$R_{i,y} = \frac{S_{i,y-2}}{1/a_i + S_{i,y-2}/(K_i d_i)}\; e^{\varepsilon_{i,y}}$$
+# $$R_y = \frac{S_{y-2}}{1/a + S_{y-2}/(K d)}\; e^{\varepsilon_y}$$
 #
 # **Productivity** $a$ is the smolts per spawner in an empty stream. **Capacity** $K$ is the most
-# smolts that a kilometre can rear, and $d$ is the stock's kilometres of habitat. The yearly luck
-# $\varepsilon$ is normal, with an SD of its own for each stock.
+# smolts that a kilometre can rear, and $d$ is the kilometres of habitat. The last term is the
+# year's luck. A share $\lambda$ of the smolts survive the sea, and a share $F$ of those are caught.
+# Without the luck, that is four lines of code.
+
+
+# %%
+def cohort(spawners, productivity, most_smolts, survival, harvest_rate):
+    """One brood's smolts, return, catch and next spawners."""
+    smolts = spawners / (1 / productivity + spawners / most_smolts)
+    adults = smolts * survival
+    catch = adults * harvest_rate
+    return pd.Series({"smolts": smolts, "return": adults, "catch": catch, "left": adults - catch})
+
+
+# %% [markdown]
+# The long fits in this chapter are stored with the book. We take their estimates for one river.
+
+# %%
+estimates = stored.parameters()
+own = estimates[estimates["stock"] == river].set_index("quantity")["median"]
+usual = {
+    "spawners": counts.query("stock == @river")["spawners"].median(),
+    "productivity": own["productivity"],
+    "most_smolts": own["capacity"] * sites.loc[river, "habitat_km"],
+    "survival": own["usual_survival"],
+    "harvest_rate": stored.states("harvest_rate").query("stock == @river")["median"].median(),
+}
+fish = cohort(**usual)
+agree(fish[["smolts", "return"]], views.model_cohort(**usual), "life_cycle")
+say(f"""
+    {river}'s usual {round(usual["spawners"], -2):,.0f} spawners make
+    {round(fish["smolts"], -4):,.0f} smolts, which fill {fish["smolts"] / usual["most_smolts"]:.0%}
+    of the room in its streams.
+
+    At a survival of {usual["survival"]:.1%}, about **{round(fish["return"], -3):,.0f}** adults
+    return, and the fishery leaves {round(fish["left"], -3):,.0f} to spawn.
+""")
+
+# %% [markdown]
+# ### How stocks share information
 #
-# The model is **hierarchical**: each stock's $a$, $K$ and SD come from distributions that all the
-# stocks share. The means and SDs of those distributions, called **hyperparameters**, are estimated
-# too. A stock with few data is thereby drawn towards the typical one.
+# The model is **hierarchical** {cite:p}`barrowman2003`: each stock's $a$ and $K$ come from
+# distributions that all the stocks share. Their means and spreads, called **hyperparameters**, are
+# estimated too. A stock with few data is thereby drawn towards the typical one.
 #
-# ### The sea
+# Marine survival is modelled on the logit scale, $x = \log(\lambda / (1-\lambda))$. Each stock has a
+# usual level $\mu$, and keeps a share $\phi$, its **autocorrelation**, of last year's departure
+# from that level:
 #
-# Marine survival $\lambda$ is modelled on the logit scale, $x = \log(\lambda / (1-\lambda))$. Each
-# stock has a usual level $\mu$, and keeps a share $\phi$, its **autocorrelation**, of last year's
-# departure from that level:
+# $$x_y = \mu + \phi\,(x_{y-1} - \mu) + \xi_y$$
 #
-# $$x_{i,y} = \mu_i + \phi_i\,(x_{i,y-1} - \mu_i) + \xi_{i,y}$$
+# The shock $\xi$ has a local part and a shared part. For two stocks a distance $D$ apart, the shared
+# parts have correlation $\exp(-D^2 / 2\rho^2)$. This is a **Gaussian field**, and $\rho$ is its
+# **length scale**. It is how a tagged stock speaks for its untagged neighbours.
 #
-# The shock $\xi$ has a local part, and a shared part with SD $\gamma$. For two stocks a distance $D$
-# apart, the shared parts have correlation
+# A Bayesian fit combines **priors**, which say what was plausible beforehand, with the data. The
+# result is the **posterior**, which we know through thousands of random **draws**.
+
+# %% [markdown] tags=["fold"]
+# ### The rest of the model, and its code
 #
-# $$\exp\left(-D^2 / 2\rho^2\right).$$
-#
-# This is a **Gaussian field**, and $\rho$ is its **length scale**. It is how a tagged stock speaks
-# for its untagged neighbours.
-#
-# ### The fishery and the counts
-#
-# The return is $N_{i,y} = R_{i,y-1}\,\lambda_{i,y-1}$. A share $F$ of it is caught, and the rest
-# spawn. The logit of $F$ takes a random step each year, and the stocks' steps are correlated.
+# The luck $\varepsilon$ is normal, with an SD for each stock that is hierarchical too. The logit of
+# $F$ takes a random step each year, and the stocks' steps are correlated.
 #
 # Smolts, catch and spawners are each counted with lognormal error. The data cannot separate all
 # three errors, so the spawners' SD is fixed at 0.2. Tag recoveries are **beta-binomial**, which is a
 # binomial with extra scatter. Hatchery fish get an offset to their logit survival.
 #
-# ### One cohort by hand
-#
-# The long fits in this chapter are stored with the book. Here are their estimates for one river,
-# carried through one generation.
-
-# %%
-estimates = stored.parameters()
-river = examples[1]
-own = estimates[estimates["stock"] == river].set_index("quantity")["median"]
-spawners = counts.loc[counts["stock"] == river, "spawners"].median()
-most_smolts = own["capacity"] * sites.loc[river, "habitat_km"]
-smolts = spawners / (1 / own["productivity"] + spawners / most_smolts)
-adults = smolts * own["usual_survival"]
-
-# %% tags=["hide-input"]
-say(f"""
-    {river} has {sites.loc[river, "habitat_km"]:,.0f} km of habitat, each able to rear
-    {own["capacity"]:,.0f} smolts. At {own["productivity"]:.0f} smolts a spawner, its usual
-    {round(spawners, -2):,.0f} spawners fill {smolts / most_smolts:.0%} of that room, with
-    {round(smolts, -4):,.0f} smolts. At its usual survival of {own["usual_survival"]:.1%}, about
-    **{round(adults, -3):,.0f}** adults return.
-""")
-
-# %% [markdown]
-# ### The model as code
-#
 # The model is written in NumPyro, a Python relative of Stan. Each `sample` names an unknown or an
 # observation, and gives its distribution. These are the top level and the marine part; the rest is
 # in the same module, `salmonfc.models.stipm.model`.
 
-# %%
+# %% tags=["hide-input"]
 from salmonfc.models.stipm import model
 
 source = "\n".join(inspect.getsource(part) for part in (model.stipm, model.marine_survival))
 say(f"```python\n{source}```")
 
-# %% [markdown]
-# ## Fitting it
+# %% [markdown] tags=["fold"]
+# ### Can the draws be trusted?
 #
-# A Bayesian fit combines **priors**, which say what was plausible beforehand, with the data. The
-# result is the **posterior**, which we know through thousands of random **draws**, made by several
-# independent **chains** of Hamiltonian Monte Carlo. Three checks say whether to trust them:
+# They are made by several independent **chains** of Hamiltonian Monte Carlo
+# {cite:p}`duane1987,monnahan2017`. Table 8.1 gives three checks.
 #
-# - **R-hat** compares the chains. It is 1 when they agree, and we ask for 1.01 or less.
+# - **R-hat** compares the chains {cite:p}`gelman1992,vehtari2021`. It is 1 when they agree, and we
+#   ask for 1.01 or less.
 # - The **effective sample size** (ESS) is the number of independent draws that ours are worth. We
 #   ask for 400.
 # - A **divergence** is a draw on which the sampler lost its way. Many of them mean that a part of
 #   the posterior is being missed. When over 0.2% diverge, the package drops the draws and
 #   **restarts** with shorter steps.
 #
-# ```{note}
-# Sampled as written, the model is very slow, because thousands of its unknowns are tightly tied
-# together. The package samples other variables, such as "how far the smolts lie from what this
-# cohort's counts imply", and converts back. The posterior is exactly the same.
-# ```
+# Sampled as written, the model is very slow, even with the No-U-Turn sampler {cite:p}`hoffman2014`,
+# because thousands of its unknowns are tightly tied together. The package samples other variables,
+# such as "how far the smolts lie from what this cohort's counts imply", and converts back. The
+# posterior is exactly the same.
 
 # %% tags=["hide-input"]
-hyper = estimates[estimates["stock"] == ""].set_index("quantity")
 checks = stored.sampler().set_index("fit")[["draws", "divergences", "restarts"]]
 for name in checks.index:
-    top = stored.parameters(name).query("stock == ''").sort_values("rhat")
-    checks.loc[name, "worst hyperparameter"] = top["quantity"].iloc[-1].replace("_", " ")
-    checks.loc[name, ["its R-hat", "its ESS"]] = top[["rhat", "ess"]].iloc[-1].tolist()
-table(checks, "The three stored fits of this chapter.", {"its R-hat": ".3f", "its ESS": ",.0f"})
+    top = stored.parameters(name).query("stock == ''")
+    checks.loc[name, ["highest R-hat", "lowest ESS"]] = top["rhat"].max(), top["ess"].min()
+table(
+    checks,
+    "The three stored fits of this chapter, and their worst hyperparameters.",
+    {"highest R-hat": ".3f", "lowest ESS": ",.0f"},
+    number="8.1",
+)
 
 # %% [markdown]
 # ## What the streams can produce
+#
+# In most stocks the broods lie on the flat of the curve (Figure 8.3). So the data say more
+# about capacity than about productivity, which is the curve's first slope.
 
 # %%
-show(
-    plots.plot_stock_parameters(
-        estimates, ["capacity", "productivity", "smolt_sd"], sites.index[trapped], "Smolts counted"
-    ),
-    "Each stock's curve, as medians with 50% and 95% intervals. Capacity differs clearly among "
-    "stocks. Most intervals for productivity are wide, and overlap.",
-    alt="Three columns of intervals, with a row for each stock.",
-)
-
-# %%
-curves = stored.curves()
 shown = [
     *sites["smolt_years"].nlargest(3).index,
     *sites.loc[~trapped, "mean_return"].nlargest(3).index,
 ]
+curves = stored.curves().set_index("stock").loc[shown].reset_index()
 show(
-    plots.plot_curves(
-        curves.set_index("stock").loc[shown].reset_index(),
-        views.estimated_broods(),
-        views.broods(counts),
-    ),
-    "Beverton–Holt curves for the three longest smolt records (top) and the three largest stocks "
-    "with none (bottom). Where the broods lie on the flat of the curve, they say little about its "
-    "first slope, which is productivity.",
+    plots.plot_curves(curves, views.estimated_broods(), views.broods(counts)),
+    "Beverton–Holt curves with 50% and 95% intervals, for the three longest smolt records (top) "
+    "and the three largest stocks with none (bottom). Without a trap, even the height is uncertain.",
     alt="Six curves of smolts against spawners, which rise steeply and then level off.",
+    number="8.3",
+)
+
+# %% [markdown] tags=["fold"]
+# ### Every stock's curve
+#
+# Figure 8.4 gives the three numbers behind each stock's curve.
+
+# %% tags=["hide-input"]
+show(
+    plots.plot_stock_parameters(
+        estimates, ["capacity", "productivity", "smolt_sd"], sites.index[trapped], "Smolts counted"
+    ),
+    "Medians with 50% and 95% intervals. Capacity differs clearly among stocks. Most intervals for "
+    "productivity are wide, and overlap.",
+    alt="Three columns of intervals, with a row for each stock.",
+    number="8.4",
 )
 
 # %% [markdown]
 # ## What happens at sea
+#
+# Neighbours rise and fall together (Figure 8.5), and the likeness fades with distance
+# (Figure 8.6).
 
 # %%
-survival = stored.states("survival")
+survival, order = stored.states("survival"), views.neighbours_together(sites)
 show(
-    plots.plot_survival_grid(survival, views.neighbours_together(sites)),
+    plots.plot_survival_grid(survival, order),
     "Estimated marine survival, with neighbouring stocks in adjacent rows. Good and bad years run "
     "down whole blocks of rows. The last two years have no adults yet, so they are predictions.",
     alt="A grid of survival by stock and year, brightest in the first years.",
+    number="8.5",
 )
+
+# %%
+hyper = estimates[estimates["stock"] == ""].set_index("quantity")
+length = hyper.loc["length_scale_km"]
+distances = distances_km(sites["latitude"], sites["longitude"])
+halved = length[["median", "q025", "q975"]] * np.sqrt(2 * np.log(2))
+show(
+    plots.plot_correlation(length, distances),
+    f"The shared shock's correlation is one half at {halved['median']:.0f} km (95% interval "
+    f"{halved['q025']:.0f} to {halved['q975']:.0f}). The marks along the bottom are the distances "
+    "between pairs of stocks.",
+    alt="A curve that falls from 1 at no distance to near 0 at 200 km.",
+    number="8.6",
+)
+
+# %% [markdown]
+# But many smolts with poor survival give the same adults as few smolts with good survival. Only a
+# stock's own trap or wild tags can tell the two apart (Table 8.2). Hatchery tags cannot, because
+# hatchery fish survive differently.
+
+# %% tags=["hide-input"]
+kind = pd.Series("Neither", sites.index).mask(trapped, "Smolt counts, no wild tags")
+kind = kind.mask(tagged & ~sites["hatchery_tags"], "Wild tags")
+width = (survival["q975"] / survival["q025"]).groupby(survival["stock"].map(kind)).median()
+level = pd.DataFrame({"stocks": kind.value_counts(), "upper limit ÷ lower": width})
+table(
+    level.sort_values("upper limit ÷ lower").rename_axis("the stock's own data"),
+    "The typical width of the 95% interval for a year's marine survival.",
+    ".1f",
+    number="8.2",
+)
+
+# %% [markdown] tags=["fold"]
+# ### Which stocks move together?
 
 # %% tags=["hide-input"]
 yearly = survival.groupby("year")["median"].median()
 memory = estimates.loc[estimates["quantity"] == "autocorrelation", "median"]
 say(f"""
-    The typical stock's usual survival is **{hyper.loc["typical_survival", "median"]:.1%}**. The
-    middle stock's ranged from {yearly.max():.1%} for the smolts of {yearly.idxmax()} to
-    {yearly.min():.1%} for those of {yearly.idxmin()}. Autocorrelation is above 0.5 in
-    {(memory > 0.5).sum()} of the {len(memory)} stocks, which is what gives a forecast some grip.
-""")
+    The typical stock's usual survival is {hyper.loc["typical_survival", "median"]:.1%}. The middle
+    stock's ranged from {yearly.max():.1%} for the smolts of {yearly.idxmax()} to {yearly.min():.1%}
+    for those of {yearly.idxmin()}.
 
-# %%
-length = hyper.loc["length_scale_km"]
-distances = distances_km(sites["latitude"], sites["longitude"])
+    Autocorrelation is above 0.5 in {(memory > 0.5).sum()} of the {len(memory)} stocks, which is
+    what gives a forecast some grip. Figure 8.7 shows how alike each pair's shocks are.
+""")
+alike = pd.DataFrame(np.exp(-0.5 * (distances / length["median"]) ** 2), sites.index, sites.index)
 show(
-    plots.plot_correlation(length, distances),
-    f"The shared shock fades with distance: its correlation is one half at "
-    f"{length['median'] * np.sqrt(2 * np.log(2)):.0f} km. The marks along the bottom are the "
-    "distances between pairs of stocks.",
-    alt="A curve that falls from 1 at no distance to near 0 at 200 km.",
+    plots.plot_pair_correlations(alike.loc[order, order]),
+    "Correlations between pairs of stocks, at the median length scale (their Figure 5). The blocks "
+    "come from distance alone: the model estimates one length scale, and no pair by itself.",
+    alt="A square grid of correlations, with bright blocks of neighbouring stocks on the diagonal.",
+    number="8.7",
 )
 
 # %% [markdown]
 # ## Checking the model
 #
-# ### Could it have made these data?
-#
-# The fitted returns should follow the counts, without chasing every one.
+# **Does it follow the data?** It should, without chasing every count (Figure 8.8).
 
 # %%
-totals = counts[["stock", "year"]].assign(observed=counts["spawners"] + counts["catch"])
-returns = stored.states("return").merge(totals, how="left")
+fits = views.fits_to_counts(counts)
 show(
-    plot_ribbons(returns[returns["stock"].isin(shown)]),
-    "Estimated returns, with 50% and 95% intervals, and the counted returns as dots.",
-    alt="Six time series in which the bands follow the dots closely.",
+    plots.plot_fits(fits.query("stock == @river")),
+    "One model accounts for all four kinds of data (dots). Lines are medians, and bands are 50% and "
+    "95% intervals. For survival, the dots are the shares of wild tags recovered.",
+    alt="Four time series, of smolts, survival, catch and spawners, with lines that follow dots.",
+    number="8.8",
 )
 
-# %% [markdown]
-# A **posterior predictive check** goes further. The fitted model repeats each count many times, and
-# we ask what share of its repeats fall below the real one. Many shares near 0% or 100% would mean
-# that the data are wilder than the model allows.
+# %% tags=["hide-input"]
+vague = stored.parameters("vague priors")
+both = estimates.merge(vague, on=["quantity", "stock"])
+change = (both["median_y"] / both["median_x"] - 1).groupby(both["quantity"])
+recovered = pd.concat([stored.parameters("recovery"), stored.states("survival", "recovery")])
+inside = recovered["truth"].between(recovered["q025"], recovered["q975"])
+by_stock = inside[recovered["quantity"] == "productivity"]
+say(f"""
+    **Did the priors decide the answer?** Those on the curves come from an earlier study of coho
+    streams. Making them vague changes the typical productivity by
+    {change.median()["typical_productivity"]:+.0%}, but the middle stock's forecast by only
+    {change.get_group("forecast").abs().median():.0%}. The prior matters to a spawning goal, and
+    little to next year's forecast.
 
-# %%
+    **Can it find a truth that we know?** We simulated every stock from the model once, with the real
+    gaps in the data, and fitted the result. The 95% intervals held {inside.mean():.0%} of the true
+    values, most of which are yearly survivals, and {by_stock.mean():.0%} of the productivities.
+    That tests the fitting, and not whether nature follows the model.
+""")
+
+# %% [markdown] tags=["fold"]
+# ### The checks in full
+#
+# Figure 8.9 shows the fit to more stocks. A **posterior predictive check** goes further
+# (Figure 8.10). The fitted model repeats each count many times, and we ask what share of its
+# repeats fall below the real one. Many shares near 0% or 100% would mean that the data are wilder
+# than the model allows. Figure 8.11 shows the priors, and Figure 8.12 the known truth.
+
+# %% tags=["hide-input"]
+show(
+    plots.plot_fits(fits[fits["stock"].isin([shown[0], shown[1], shown[3], shown[4]])]),
+    "Two stocks with smolt traps and two without (after their Figure S2). With neither a trap nor wild "
+    "tags, the bands are wide. The lines for catch and spawners come from the median return and "
+    "harvest rate.",
+    alt="Sixteen time series: smolts, survival, catch and spawners for four stocks.",
+    number="8.9",
+)
 ranks = stored.ranks()[["spawners", "catch", "smolts", "tags"]]
 outside = (ranks - 0.5).abs().gt(0.475).sum() / ranks.count()
 show(
     plots.plot_ranks(ranks),
-    "The share of counts outside the model's 95% interval is "
-    + ", ".join(f"{share:.1%} for {kind}" for kind, share in outside.items())
-    + ". Spawners and catch crowd the middle, because each estimate leans heavily on the very count that it "
-    "is checked against. The check can find a bad model, but it cannot prove a good one.",
+    f"For each kind of count, at most {outside.max():.1%} lie outside the model's 95% interval. "
+    "Spawners and catch crowd the middle, because each estimate leans on the very count that it is "
+    "checked against. The check can find a bad model, but it cannot prove a good one.",
     alt="Four histograms. The one for spawners has a tall peak in the middle.",
+    number="8.10",
 )
-
-# %% [markdown]
-# ### Did the priors decide the answer?
-#
-# The priors on productivity and capacity come from an earlier study of coho streams. We set them
-# beside the posterior, and beside a second fit in which those four priors are made vague.
-
-# %%
-vague = stored.parameters("vague priors").query("stock == ''")
 sources = {
     "Prior": views.prior_intervals(),
     "Posterior": hyper.reset_index(),
-    "With vague priors": vague,
+    "With vague priors": vague.query("stock == ''"),
 }
 curve_names = ["typical_productivity", "typical_capacity", "sd_log_productivity", "sd_log_capacity"]
 show(
@@ -295,43 +379,25 @@ show(
     "Medians with 50% and 95% intervals. The data settle capacity and the spatial field. "
     "Productivity moves when its prior is loosened.",
     alt="Six panels, each with a wide prior interval and two narrower posterior ones.",
+    number="8.11",
 )
-
-# %% tags=["hide-input"]
-both = estimates.merge(stored.parameters("vague priors"), on=["quantity", "stock"])
-change = (both["median_y"] / both["median_x"] - 1).groupby(both["quantity"])
-say(f"""
-    Vague priors change the typical productivity by
-    {change.median()["typical_productivity"]:+.0%}, and the typical capacity by
-    {change.median()["typical_capacity"]:+.0%}. Yet the middle stock's forecast for the year after
-    the data moves by only **{change.get_group("forecast").abs().median():.0%}**. The prior matters
-    to a biological reference point, and little to next year's forecast.
-""")
-
-# %% [markdown]
-# ### Can it find a truth that we know?
-#
-# We simulated every stock from the model, with the same gaps in the data as the real ones, and
-# fitted the result.
-
-# %%
-recovered = pd.concat([stored.parameters("recovery"), stored.states("survival", "recovery")])
 names = ["capacity", "productivity", "smolt_sd", "usual_survival", "autocorrelation", "survival"]
-inside = recovered["truth"].between(recovered["q025"], recovered["q975"])
 top_level = inside[recovered["stock"] == ""]
 show(
     plots.plot_recovery(recovered, names),
-    f"**Simulated data.** Medians and 95% intervals against the truth. The intervals hold "
-    f"{inside.mean():.0%} of the true values, and {top_level.sum()} of the {len(top_level)} "
-    "hyperparameters. Where the data say little, as for productivity, estimates huddle around the "
-    "typical value, and the highest are missed.",
+    f"**Simulated data.** Medians and 95% intervals against the truth. The intervals also hold "
+    f"{top_level.sum()} of the {len(top_level)} hyperparameters. Where the data say little, as for "
+    "productivity, estimates huddle around the typical value, and the highest are missed.",
     alt="Six scatter plots of estimate against truth, around the one-to-one line.",
+    number="8.12",
 )
 
-# %% [markdown]
-# Now try it yourself. This cell simulates ten imaginary stocks and fits them, in well under a
-# minute. The chains are short, so the fit is a sketch; `STIPM()` with no settings goes on until every
-# forecast meets the standard above. The result is an ArviZ object.
+# %% [markdown] tags=["fold"]
+# ### Fit it yourself
+#
+# This cell simulates ten imaginary stocks and fits them, in under a minute (Figure 8.13). The
+# chains are short, so the fit is a sketch; `STIPM()` with no settings goes on until every forecast
+# has converged. The result is an ArviZ object.
 
 # %%
 made_up = simulate(monitoring_design(), World(sd_log_smolt_sd=0.3), seed=3)
@@ -340,34 +406,17 @@ quick = STIPM(sampling=Sampling(draws=200, most_draws=200))
 fit = quick.fit(known)
 show(
     plots.plot_recovery(summaries.summarise_states(fit, made_up.truth), ["return", "survival"]),
-    "**Simulated data, fitted live.** Returns, which are counted, are recovered more sharply than "
-    "survival, which for most stocks is not.",
+    "**Simulated data, fitted live.** Every stock's return is counted, and is recovered sharply. "
+    "Most stocks' survival is not measured, and is recovered loosely.",
     alt="Two scatter plots of estimate against truth. The one for returns is tighter.",
+    number="8.13",
 )
 
 # %% [markdown]
-# ## Published beside computed
-
-# %% tags=["hide-input"]
-printed = published_table("defilippo2021_results").set_index("quantity")
-beside = printed.add_prefix("published ").join(hyper[["median", "q025", "q975"]])
-beside.columns = ["Published", "from", "to", "Computed", "from ", "to "]
-beside = beside.rename(index=lambda name: name.replace("_", " "))
-table(beside, "Posterior medians and 95% intervals, in the paper and here.", ".3g")
-ledger = study.ledger()
-show_ledger(ledger[ledger["table"].isin(["S1", "S2", "Parameters", "Marine survival"])])
-
-# %% [markdown]
-# A median counts as a match if it lies within the published interval, and a limit if it is within
-# 10%. Several of the paper's equations differ from the model that was run; the
-# [reproduction report](../docs/reproduction.ipynb) lists them.
-#
 # ## Limits
 #
 # - **Productivity is probably too high.** The data do not tell hatchery strays from wild spawners,
 #   and FRAM can assign catch to the wrong stock. The authors advise caution with these estimates.
-# - **For a stock with neither smolts nor tags, capacity and usual survival cannot be told apart.**
-#   Only their product is seen. The split comes from the other stocks.
 # - **Distance is a straight line,** even where that crosses the Olympic Mountains.
 # - **The counts are themselves estimates,** and the model gives every stock the same counting error.
 # - **Nothing drifts.** Habitat, the curves and usual survival are taken as fixed for three decades.
@@ -376,12 +425,37 @@ show_ledger(ledger[ledger["table"].isin(["S1", "S2", "Parameters", "Marine survi
 #
 # ## Exercises
 
+# %% tags=["answer-key"]
+# The answer key. Run this cell without reading it.
+expect(
+    "coho-model-half",
+    cohort(**usual | {"spawners": usual["spawners"] / 2})["return"],
+    hint="Half is a share of 0.5. Leave the survival as it is.",
+    mistakes={"That halves the survival, and not the spawners.": fish["return"] / 2},
+)
+expect(
+    "coho-model-distance",
+    np.exp(-0.5 * (50 / length["median"]) ** 2),
+    hint="The formula is under 'How stocks share information'. A square is `km**2`.",
+    mistakes={
+        "The 2 is missing from the divisor.": np.exp(-((50 / length["median"]) ** 2)),
+        "The minus sign is missing.": np.exp(0.5 * (50 / length["median"]) ** 2),
+    },
+)
+
 # %% [markdown]
 # ```{exercise} Half the spawners
 # :label: coho-model-half
-# Repeat the cohort by hand with half as many spawners, and then with half the marine survival.
-# Which costs more adults?
+# :class: change
+# Run the cohort with half as many spawners. Does that cost more adults than half the marine
+# survival would?
 # ```
+
+# %%
+my_share = 1.0  # change this
+my_fish = cohort(**usual | {"spawners": my_share * usual["spawners"]})
+say(f"The return is {my_fish['return'] / fish['return']:.0%} of the usual one.")
+check("coho-model-half", my_fish["return"])
 
 # %% [markdown]
 # ```{solution-start} coho-model-half
@@ -389,37 +463,50 @@ show_ledger(ledger[ledger["table"].isin(["S1", "S2", "Parameters", "Marine survi
 # ```
 
 # %%
-fewer = beverton_holt(spawners / 2, own["productivity"], most_smolts) * own["usual_survival"]
+my_fish = cohort(**usual | {"spawners": 0.5 * usual["spawners"]})
 say(f"""
-    Half the spawners cost {1 - fewer / adults:.0%} of the adults, because the young that remain
-    have more room. Half the survival costs 50%: nothing at sea makes up for it.
+    Half the spawners cost {1 - my_fish["return"] / fish["return"]:.0%} of the adults, because the
+    young that remain have more room. Half the survival costs half: nothing at sea makes up for it.
 """)
+check("coho-model-half", my_fish["return"])
 
 # %% [markdown]
 # ```{solution-end}
 # ```
 
 # %% [markdown]
-# ```{exercise} What is a tagging programme worth?
-# :label: coho-model-tags
-# Compare the width of the 95% intervals for yearly survival, as the ratio of their limits, among
-# stocks with wild tags, with smolt counts but no wild tags, and with neither.
+# ```{exercise} How alike are two rivers?
+# :label: coho-model-distance
+# :class: fill
+# Write the Gaussian field's correlation, and find it for two river mouths 50 km apart.
 # ```
 
+
+# %%
+def shared_correlation(km, length_scale):
+    correlation = ...  # fill in this line, with np.exp
+    return correlation
+
+
+check("coho-model-distance", shared_correlation, 50, length["median"])
+
 # %% [markdown]
-# ```{solution-start} coho-model-tags
+# ```{solution-start} coho-model-distance
 # :class: dropdown
 # ```
 
+
 # %%
-kind = pd.Series("Neither", sites.index).mask(trapped, "Smolt counts")
-kind = kind.mask(tagged & ~sites["hatchery_tags"], "Wild tags")
-width = (survival["q975"] / survival["q025"]).groupby(survival["stock"].map(kind)).median()
-table(width.rename_axis("Data").to_frame("Upper limit ÷ lower"), "Median width.", ".1f")
-say("""
-    Neighbours can say which years were good, but only a stock's own smolts or wild tags fix the
-    *level* of its survival. Hatchery tags cannot, because their offset is unknown too.
+def shared_correlation(km, length_scale):
+    correlation = np.exp(-(km**2) / (2 * length_scale**2))
+    return correlation
+
+
+say(f"""
+    It is {shared_correlation(50, length["median"]):.2f} at 50 km, and only
+    {shared_correlation(150, length["median"]):.2f} at 150 km.
 """)
+check("coho-model-distance", shared_correlation, 50, length["median"])
 
 # %% [markdown]
 # ```{solution-end}
@@ -428,8 +515,10 @@ say("""
 # %% [markdown]
 # ```{exercise} Where should the next tags go?
 # :label: coho-model-gap
-# A manager can tag one more stock. Which untagged stock is farthest from a tagged one? How strongly
-# is its whole survival shock, local part included, correlated with that neighbour's?
+# :class: open
+# A manager can tag one more stock. Which would you choose? `distances` has a row and a column for
+# each stock in `sites`, and `tagged` says which have tags. Remember that part of each shock is
+# local: see `hyper`.
 # ```
 
 # %% [markdown]
@@ -438,16 +527,37 @@ say("""
 # ```
 
 # %%
-nearest = pd.Series(distances[:, tagged].min(axis=1), sites.index).round(3)
-shared, local = hyper.loc[["shared_survival_sd", "local_survival_sd"], "median"] ** 2
-correlation = shared / (shared + local) * np.exp(-0.5 * (nearest.max() / length["median"]) ** 2)
+my_km = pd.Series(distances[:, tagged].min(axis=1), sites.index).round(3)
+my_shared, my_local = hyper.loc[["shared_survival_sd", "local_survival_sd"], "median"] ** 2
+my_most = my_shared / (my_shared + my_local)
 say(f"""
-    {nearest.idxmax()} is {nearest.max():.0f} km from the nearest tags, which gives a correlation
-    of {correlation:.2f}. Even two stocks that share a river mouth reach only
-    {shared / (shared + local):.2f}, because of the local part. A fuller answer would weigh each
-    stock's size and risk, and allow for its neighbours' smolt traps.
+    {my_km.idxmax()} is farthest from any tags, at {my_km.max():.0f} km. Its whole shock has a
+    correlation of {my_most * np.exp(-0.5 * (my_km.max() / length["median"]) ** 2):.2f} with that
+    neighbour's. Even two stocks that share a river mouth reach only {my_most:.2f}. A fuller answer
+    would weigh each stock's size and risk, and prefer wild tags, which also fix the level.
 """)
 
 # %% [markdown]
 # ```{solution-end}
 # ```
+
+# %% [markdown] tags=["fold"]
+# ## Published beside computed
+#
+# In Tables 8.3 and 8.4, a median counts as a match if it lies within the published
+# interval, and a limit if it is within 10%. Several of the paper's equations differ from the model
+# that was run; the [reproduction report](../docs/reproduction.ipynb) lists them.
+
+# %% tags=["hide-input"]
+printed = published_table("defilippo2021_results").set_index("quantity")
+beside = printed.add_prefix("published ").join(hyper[["median", "q025", "q975"]])
+beside.columns = ["Published", "from", "to", "Computed", "from ", "to "]
+table(
+    beside.rename(index=lambda name: name.replace("_", " ")),
+    "Posterior medians and 95% intervals, in the paper and here.",
+    ".3g",
+    number="8.3",
+)
+ledger = study.ledger()
+of_this_fit = ledger["table"].isin(["S1", "S2", "Parameters", "Marine survival"])
+show_ledger(ledger[of_this_fit], number="8.4")

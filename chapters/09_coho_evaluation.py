@@ -2,21 +2,21 @@
 # # Testing coho forecasts
 #
 # **Does the life-cycle model forecast better than a simple one, and would fresher data help more?**
-# On the paper's data it does a little better than simple time-series models, by no more than chance
-# could explain; on the agency's newer, shorter table it does a little worse. Fresher data help.
-# All the models often miss by half or more, and the life-cycle model's wide intervals are still a
-# little too narrow.
+# It is not shown to beat the best simple time-series model, and on the agency's newer tables it did
+# no better than the mean of three returns. A blend of it and that mean is a sound choice, though
+# the gain is small and could be chance. Fresher data help. Every method often misses by half or
+# more.
 #
 # ```{admonition} Learning goals
 # :class: tip
 # After this chapter you can:
 #
 # - test a forecast with only the data that were in hand at the time;
-# - compute and compare three scores: MASE, RMSE and MSA;
+# - compute three scores, and ask whether a lead is more than chance;
 # - check that forecast intervals hold the outcome as often as they claim;
 # - weigh a better model against a faster flow of data.
 #
-# **Time:** about 60 minutes, and 35 more for the exercises.
+# **Time:** about 50 minutes, and 30 more for the exercises.
 # ```
 
 # %%
@@ -28,17 +28,16 @@ import pandas as pd
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.evaluation.metrics import score
 from salmonfc.evaluation.probabilistic import pit, quantile_matrix
-from salmonfc.evaluation.reliability import coverage, mean_over_years
+from salmonfc.evaluation.ranking import gaps_from
+from salmonfc.evaluation.reliability import coverage
 from salmonfc.inputs.wdfw import wdfw_lags
-from salmonfc.models.stipm.forecaster import STIPM
-from salmonfc.models.stipm.settings import Sampling
-from salmonfc.notebook import say, setup, show, show_ledger, table
+from salmonfc.notebook import agree, check, expect, say, setup, show, show_ledger, table
 from salmonfc.plots import coho_forecasts as plots
-from salmonfc.plots.coho_model import plot_recovery
+from salmonfc.plots.model_selection import plot_gaps
 from salmonfc.studies import auerbach2021, defilippo2021
-from salmonfc.studies.coho import data, stored, summaries
+from salmonfc.studies.coho import data, stored
 from salmonfc.studies.coho.council import beside_council
-from salmonfc.studies.coho.forecasts import ensemble
+from salmonfc.studies.coho.forecasts import ensemble, trailing_mean, with_blend
 from salmonfc.studies.coho.scores import accuracy, with_crps, with_errors
 
 setup()
@@ -50,20 +49,16 @@ setup()
 # ST-IPM, from the counts of the Washington Department of Fish and Wildlife (WDFW) and the tribal
 # co-managers. Its forecast is last spring's smolts times their predicted marine survival.
 #
-# To test it, we go back to each past January, fit it to what was known then, and forecast that
-# year. This is **one-ahead** testing, and two studies did it. {cite:t}`defilippo2021` forecast 36
-# stocks in 2002–2017. {cite:t}`auerbach2021` proposed the model for Willapa Bay, and tried it on
-# 2009–2019 with a newer table of 34 stocks. They varied the **lag**: the age of the newest spawner
-# and catch figures.
+# To test it, we go back to each past January, fit it to what was known then (Figure 9.1), and
+# forecast that year. {cite:t}`defilippo2021` did so for 36 stocks in 2002–2017.
+# {cite:t}`auerbach2021` proposed the model for Willapa Bay, and tried it on 2009–2019 with WDFW's
+# newer table of 34 stocks. They varied the **lag**: the age of the newest spawner and catch
+# figures. We add 2020–2023, which neither study saw. Every forecast here converged.
 
 # %% tags=["hide-input"]
 paper = data.defilippo()
 kinds = {"spawners": "Spawners", "catch": "Catch", "smolts": "Smolts", "tags_released": "Tags"}
-lags = {
-    "DeFilippo et al.": paper.data.lags,
-    "Willapa, lag 1": wdfw_lags(1),
-    "Willapa, lag 3": wdfw_lags(3),
-}
+lags = {"The paper": paper.data.lags, "WDFW, lag 1": wdfw_lags(1), "WDFW, lag 3": wdfw_lags(3)}
 designs = {
     name: {label: lag.get(kind, 1) for kind, label in kinds.items()} for name, lag in lags.items()
 }
@@ -72,366 +67,469 @@ show(
     "The years of data (blue) that a forecast of 2017 may use. Smolts and tags are dated by the "
     "year in which the fish went to sea.",
     alt="Three grids of squares. Smolts are always known to last year; the other data lag behind.",
+    number="9.1",
 )
-
-# %% [markdown]
-# Each year and lag needs a fit of its own. They are stored with the book, and each ran until every
-# stock's forecast had converged. A restart is a run that was dropped for its divergences, and
-# repeated with shorter steps; its draws are not counted.
-
-# %% tags=["hide-input"]
-refits = stored.refit_diagnostics()
-summary = refits.groupby("study", sort=False).agg(
-    Fits=("year", "size"),
-    Draws=("draws", "sum"),
-    Divergences=("divergences", "sum"),
-    Restarts=("restarts", "sum"),
-    **{"Highest R-hat": ("rhat", "max"), "Lowest ESS": ("ess", "min")},
-)
-table(
-    summary, "The refits, and their worst forecasts.", {"Highest R-hat": ".4f", "Lowest ESS": ".0f"}
-)
-worst = refits.loc[refits["hyperparameter_rhat"].idxmax()]
-say(f"""
-    Some hyperparameters mix more slowly than the forecasts. The worst R-hat of any is
-    {worst["hyperparameter_rhat"]:.2f}, for `{worst["worst_hyperparameter"]}` in the {worst["year"]}
-    fit of {worst["study"]}, and the lowest ESS is {refits["hyperparameter_ess"].min():.0f}. One
-    stock's autocorrelation has an R-hat of {refits["autocorrelation_rhat"].max():.2f}, and in one fit
-    {refits.eval("divergences / draws").max():.1%} of the draws diverged. So these fits serve for
-    forecasts; for parameters, use the longer one of the last chapter.
-""")
 
 # %% [markdown]
 # ## Three rivals and three scores
 #
-# The rivals look at one stock's returns alone. Each is a **state-space model**: the log of the
-# counted return is a true level $x$ plus noise. They differ in how the level responds to its yearly
-# shocks $e$.
+# The paper's rivals look at one stock's returns alone. In each, the log of the counted return is a
+# true level plus noise, and a [Kalman filter](primer_c_drift.ipynb) follows the level
+# {cite:p}`kalman1960`. They differ in how it responds to a year's shock. In the **random walk** it
+# stays where it is put. In the **AR(1)** it drifts back to a mean, and in the **MA(1)** it
+# remembers one shock and no more.
 #
-# | Model | The level | In words |
-# |---|---|---|
-# | Random walk | $x_y = x_{y-1} + e_y$ | It stays where it is put |
-# | AR(1) | $x_y = m + c\,(x_{y-1} - m) + e_y$ | It drifts back to a mean $m$ |
-# | MA(1) | $x_y = m + c\,e_{y-1} + e_y$ | It remembers one shock |
-#
-# They are Bayesian too, but need no sampling: a Kalman filter deals with the levels exactly, and a
-# grid with the few other unknowns.
-#
-# Each score compares the median forecast $f$ with the observed return $o$, and lower is better.
+# Each score compares the median forecast with the observed return, and lower is better.
 #
 # - **RMSE**, the root mean squared error, is in fish, so the largest stocks rule it.
-# - **MASE**, the mean absolute scaled error, divides each $|f-o|$ by the stock's mean change from
-#   one year to the next in earlier years. Every stock then counts alike.
-# - **MSA**, the median symmetric accuracy, is $\exp(\text{median}\,|\log(f/o)|) - 1$. An MSA of 100%
-#   means that the typical forecast is out by a factor of two.
-#
-# Here they are by hand, for the ST-IPM at Willapa Bay.
+# - **MASE**, the mean absolute scaled error {cite:p}`hyndman2006`, divides each miss by the stock's
+#   usual change from one year to the next. Every stock then counts alike.
+# - **MSA**, the median symmetric accuracy {cite:p}`morley2018`, is the typical miss as a ratio. At
+#   100%, the typical forecast is out by a factor of two.
+
 
 # %%
+def three_scores(forecast, returns):
+    """MASE, RMSE and MSA. Both series go by year, and `returns` starts earlier."""
+    observed = returns[forecast.index]
+    error = forecast - observed
+    usual_change = returns.diff().abs().expanding().mean().shift()  # from earlier years only
+    mase = (error.abs() / usual_change).mean()
+    rmse = np.sqrt((error**2).mean())
+    msa = 100 * (np.exp(np.log(forecast / observed).abs().median()) - 1)
+    return mase, rmse, msa
+
+
 forecasts = defilippo2021.forecasts()
-bay = forecasts.query("model == 'ST-IPM' and stock == @data.WILLAPA").set_index("year")
-counts = data.defilippo_table().query("stock == @data.WILLAPA").set_index("year")
-changes = (counts["spawners"] + counts["catch"]).diff().abs()
-scale = changes.expanding().mean().shift()  # earlier years only
-error = bay["median"] - bay["observed"]
-say(f"""
-    RMSE is {np.sqrt((error**2).mean()):,.0f} fish, MASE is {(error.abs() / scale).mean():.2f},
-    and MSA is {np.expm1(np.log(bay["median"] / bay["observed"]).abs().median()):.0%}.
-""")
+bay = forecasts.query("model == 'ST-IPM' and stock == 'Willapa Bay'")
+counts = data.defilippo_table().query("stock == 'Willapa Bay'").set_index("year")
+returns = counts["spawners"] + counts["catch"]
+by_hand = three_scores(bay.set_index("year")["median"], returns)
+agree(by_hand, accuracy(bay)[["mase", "rmse", "msa"]], "accuracy")
 
 # %% [markdown]
-# ## All the stocks
+# ## The paper's test
+#
+# Figure 9.2 shows some of the forecasts, and Table 9.1 scores them all.
 
 # %%
 ours = forecasts[forecasts["model"] == "ST-IPM"]
 largest = ours.groupby("stock")["observed"].mean().nlargest(6).index
 show(
     plots.plot_ribbons(ours[ours["stock"].isin(largest)]),
-    "The ST-IPM's one-ahead forecasts of the six largest stocks, with 50% and 95% intervals, and "
-    "the returns as dots. The forecasts tend to follow a change, not to foresee it.",
+    "The ST-IPM's forecasts of the six largest stocks, with 50% and 95% intervals, and the returns "
+    "as dots. The forecasts tend to follow a change, not to foresee it.",
     alt="Six time series of wide forecast bands, with dots scattered through them.",
+    number="9.2",
 )
+scores = accuracy(forecasts).drop(columns="n").rename(columns=str.upper)
+table(scores, "The ST-IPM leads on each score, but narrowly.", {"MSA": ".0f"}, number="9.1")
 
 # %% [markdown]
-# The counts have errors, so the paper also scored against the **state estimates**: the returns
-# that the ST-IPM infers from all the years. That yardstick comes from one of the contestants.
-
-# %%
-scores = accuracy(forecasts)
-by_states = accuracy(forecasts, against_states=True).drop(columns="n")
-table(
-    scores.join(by_states.add_suffix(", states")),
-    "Scores against the counts, then against the state estimates. MSA is in per cent.",
-    {"msa": ".0f", "msa, states": ".0f"},
-)
-
-# %%
-by_stock = accuracy(forecasts, ["stock", "model"])
-mase = by_stock["mase"].unstack()[scores.index]
-wins = by_stock.drop(columns="n").groupby("stock").rank().eq(1).groupby("model").sum()
-show(
-    plots.plot_stock_scores(mase, "MASE"),
-    "MASE by stock. Stocks differ far more than models do.",
-    alt="A row of four close markers for each stock, spreading from low scores to high.",
-)
-table(wins.loc[scores.index], "The number of stocks for which each model scores best.")
-
-# %% [markdown]
-# ### Is the lead real?
-#
-# Stocks share their good and bad years, so hundreds of forecasts hold far fewer than hundreds of
-# independent tests. We resample whole years to put limits on each rival's gap.
+# Is that lead real? Stocks share their good and bad years, so hundreds of forecasts hold far fewer
+# than hundreds of independent tests. We [resample whole years](primer_b_how_sure.ipynb) to put
+# limits on each gap (Figure 9.3).
 #
 # The contest is also uneven. The ST-IPM had last year's spawners, while its rivals' returns ended a
 # year earlier, since a return needs the catch. So we run them again with that year added.
 
 # %%
 sooner = replace(paper.data, lags={"totals": 1})
-fresher = backtest(defilippo2021.BASELINES, sooner, paper.years, levels=())
-fresher["model"] += ", with last year's return"
-scaled = with_errors(pd.concat([forecasts, fresher], ignore_index=True))
-reference = scaled[scaled["model"] == "ST-IPM"].set_index(["stock", "year"])["scaled_error"]
-scaled["gap"] = (
-    scaled["scaled_error"] - scaled.join(reference.rename("own"), on=["stock", "year"])["own"]
+fresher = pd.concat([ours, backtest(defilippo2021.BASELINES, sooner, paper.years, levels=())])
+contests = [
+    forecasts.assign(test="As in the paper"),
+    fresher.assign(test="With last year's return"),
+]
+scaled = with_errors(pd.concat(contests, ignore_index=True))
+show(
+    plot_gaps(
+        gaps_from(scaled, "ST-IPM", "scaled_error", by=["test"]), "MASE, minus the ST-IPM's", "test"
+    ),
+    "Right of the line, a rival is worse than the ST-IPM. Every gap's 90% limits include zero. One "
+    "more year of returns closes the gaps, but takes a catch estimate that is seldom ready in time.",
+    alt="Two panels of three intervals, all of which cross zero.",
+    number="9.3",
 )
-gaps = mean_over_years(scaled[scaled["model"] != "ST-IPM"], "gap", ["model"]).set_index("model")
-table(
-    gaps[["gap", "low", "high"]], "Each rival's MASE minus the ST-IPM's, with 90% limits.", "+.3f"
-)
-
-# %% tags=["hide-input"]
-say(f"""
-    A positive gap favours the ST-IPM. The limits include zero for
-    {(gaps["low"].lt(0) & gaps["high"].gt(0)).sum()} of the {len(gaps)} rivals. One more year of
-    returns lowers the rivals' MASE by {gaps["gap"].iloc[:3].mean() - gaps["gap"].iloc[3:].mean():.2f}
-    on average, and {gaps["gap"].iloc[3:].lt(0).sum()} of the three then come out ahead. That takes
-    a catch estimate which is seldom ready in January.
-""")
 
 # %% [markdown]
-# ### Are the intervals honest?
-#
-# Neither study scored its intervals. A 95% interval should hold the outcome 95% of the time, a
-# property called **coverage**. The published intervals are for the *true* return, but the outcome
+# Neither study scored its intervals. The published ones are for the *true* return, but the outcome
 # that a manager sees is a count. A **predictive** interval adds the error of counting.
-#
-# The **CRPS** (continuous ranked probability score) judges a whole distribution. It is like an
-# absolute error, and rewards a forecast for being both narrow and right. We give it in fish, and on
-# the log scale, where small stocks count as much as large ones.
 
-# %%
+# %% tags=["hide-input"]
 predictive = defilippo2021.forecasts(predictive=True)
-held = {
+own = predictive.query("model == 'ST-IPM'").dropna(subset="observed")
+held = coverage(own, [0.95]).iloc[0]
+say(f"""
+    Even so, the ST-IPM's 95% predictive intervals hold only **{held["rate"]:.0%}** of the counts
+    (90% limits {held["low"]:.0%} to {held["high"]:.0%}).
+
+    The surprises are mostly bad ones: {(own["observed"] < own["q025"]).mean():.0%} of the counts
+    fall below the interval, and {(own["observed"] > own["q975"]).mean():.0%} above. Yet its upper
+    limit is typically {(own["q975"] / own["q025"]).median():.0f} times its lower.
+""")
+
+# %% [markdown] tags=["fold"]
+# ### Stock by stock, and against the state estimates
+#
+# Figure 9.4 gives each stock's MASE. The counts have errors, so the paper also scored against
+# the **state estimates**: the returns that the ST-IPM infers from all the years. That yardstick
+# comes from one of the contestants (Table 9.2, and Figures 9.5 and 9.6).
+
+# %% tags=["hide-input"]
+mase = accuracy(forecasts, ["stock", "model"])["mase"].unstack()[scores.index]
+show(
+    plots.plot_stock_scores(mase, "MASE"),
+    f"Stocks differ far more than models do. The ST-IPM is best in "
+    f"{(mase.idxmin(axis=1) == 'ST-IPM').sum()} of the {len(mase)}.",
+    alt="A row of four close markers for each stock, spreading from low scores to high.",
+    number="9.4",
+)
+table(
+    accuracy(forecasts, against_states=True).drop(columns="n").rename(columns=str.upper),
+    "Scores against the state estimates. The ST-IPM's lead is as narrow as before.",
+    {"MSA": ".0f"},
+    number="9.2",
+)
+show(
+    plots.plot_ribbons(with_errors(ours[ours["stock"].isin(largest)], against_states=True)),
+    "The same forecasts of the six largest stocks, with the state estimates as dots (after their "
+    "Figure S9). These differ little from the counts.",
+    alt="Six time series of wide forecast bands, with dots scattered through them.",
+    number="9.5",
+)
+mase = accuracy(forecasts, ["stock", "model"], against_states=True)["mase"].unstack()[scores.index]
+show(
+    plots.plot_stock_scores(mase, "MASE against the state estimates"),
+    "Each stock's MASE against the state estimates (their Figure S10). The ST-IPM is best in "
+    f"{(mase.idxmin(axis=1) == 'ST-IPM').sum()} of the {len(mase)}.",
+    alt="A row of four close markers for each stock, spreading from low scores to high.",
+    number="9.6",
+)
+
+# %% [markdown] tags=["fold"]
+# ### Every model's intervals, and ensembles of the four
+#
+# Table 9.3 gives each model's **coverage**: how often its intervals hold the count.
+#
+# Both studies suggest an **ensemble**, a weighted average of models, and neither tested one. We
+# average the four models' log quantiles for each stock. The weights come only from errors that were
+# known at the time. They may be equal; in inverse proportion to each model's mean squared error;
+# *stacked* {cite:p}`breiman1996`, to give the best blend of the past; or all on the best model so
+# far. Table 9.4 scores them by [CRPS](primer_b_how_sure.ipynb) {cite:p}`gneiting2007`, which
+# rewards a forecast for being both narrow and right.
+
+# %% tags=["hide-input"]
+covered = {
     f"{width:.0%}, {kind}": coverage(rows, [width]).set_index("model")["rate"]
     for width in (0.5, 0.95)
     for kind, rows in {"true return": forecasts, "predictive": predictive}.items()
 }
-crps = with_crps(predictive).groupby("model")[["crps", "log_crps"]].mean()
 table(
-    pd.DataFrame(held).join(crps),
-    "The share of counts inside each kind of interval, and the predictive distributions' CRPS.",
-    dict.fromkeys(held, ".0%") | {"log_crps": ".3f"},
+    pd.DataFrame(covered),
+    "The share of counts inside each kind of interval.",
+    ".0%",
+    number="9.3",
 )
-
-# %% tags=["hide-input"]
-spread = predictive.query("model == 'ST-IPM'").eval("q975 / q025").median()
-say(f"""
-    The ST-IPM's published kind of 95% interval holds {held["95%, true return"]["ST-IPM"]:.0%} of
-    the counts, and its predictive one **{held["95%, predictive"]["ST-IPM"]:.0%}**, although the
-    upper limit is typically {spread:.0f} times the lower. It has the best CRPS, but surprises come
-    more often than it expects. The random walk's predictive interval holds
-    {held["95%, predictive"]["Random walk"]:.0%}.
-""")
+blends = [ensemble(predictive, w, lag=2) for w in ("equal", "inverse-error", "stacking", "best")]
+everything = with_crps(pd.concat([predictive, *blends], ignore_index=True))
+table(
+    gaps_from(everything, "ST-IPM", "log_crps")[["model", "gap", "low", "high"]],
+    f"CRPS on the log scale, minus the ST-IPM's {with_crps(own)['log_crps'].mean():.3f}, with 90% "
+    "limits. Below zero is better. No ensemble is clearly better than the ST-IPM alone.",
+    "+.3f",
+    number="9.4",
+)
 
 # %% [markdown]
-# ### Would a blend do better?
+# ## A three-year mean, and four new years
 #
-# Both studies suggest an **ensemble**, a weighted average of models, and neither tested one. We
-# average the four models' log quantiles for each stock. The weights come only from errors that were
-# known at the time, which end two years before the forecast. They may be equal; in inverse
-# proportion to each model's mean squared error; *stacked*, to give the best blend in hindsight; or
-# all on the best model so far.
+# The Willapa report tried a plainer rival, the **trailing mean** of the three newest returns. We
+# also try a **blend**, halfway in logs between that and the ST-IPM's median {cite:p}`bates1969`.
+
 
 # %%
-weightings = ["equal", "inverse-error", "stacking", "best"]
-blends = [ensemble(predictive, weighting, lag=2) for weighting in weightings]
-everything = pd.concat([predictive, *blends], ignore_index=True)
-blended = accuracy(everything).join(with_crps(everything).groupby("model")["log_crps"].mean())
-table(
-    blended.drop(columns="n"),
-    "Models and ensembles. These are predictive medians, so they differ slightly from those above.",
-    {"mase": ".3f", "msa": ".0f", "log_crps": ".3f"},
-)
+def blended(model_median, returns, lag):
+    """The blend, for each year in `model_median`. The newest known return is `lag` years old."""
+    trailing = returns.rolling(3, min_periods=1).mean()
+    trailing.index = trailing.index + lag  # the year that each mean can forecast
+    return np.sqrt(model_median * trailing[model_median.index])
 
-# %% tags=["hide-input"]
-change = blended["log_crps"] / blended.loc["ST-IPM", "log_crps"] - 1
-say(f"""
-    Beside the ST-IPM alone, inverse-error weights change the log CRPS by
-    {change["Ensemble, inverse-error"]:+.1%} and equal weights by {change["Ensemble, equal"]:+.1%}.
-    Backing the best model so far changes it by {change["Ensemble, best"]:+.1%}. Gentle averaging
-    helps slightly; a stock's short record is a poor guide to which single model will do best next.
-""")
+
+simple = backtest([trailing_mean(lag=2)], paper.data, paper.years, levels=())
+papers = with_blend(pd.concat([forecasts, simple], ignore_index=True))
+packaged = papers.query("model == 'Blend' and stock == 'Willapa Bay'")["median"]
+agree(blended(bay.set_index("year")["median"], returns, lag=2), packaged, "with_blend")
 
 # %% [markdown]
-# ### Against the Council's forecasts
-#
-# The paper found the ST-IPM far better than the forecasts of record, but those are not public for
-# its 36 stocks. The Council does publish forecasts for some larger units {cite:p}`pfmc2022`. Six
-# are single stocks of ours, and four are sums, for which we add our medians.
+# Figure 9.7 compares them in every year that we have. The score is the mean size of the log
+# error, averaged over the three lags for WDFW's tables.
 
 # %%
-council = beside_council(forecasts)
-overall = score(council, "model", ["me", "rmse", "msa"]).set_index("model")
-unit_msa = score(council, ["stock", "model"], ["msa"]).pivot(
-    index="stock", columns="model", values="msa"
-)
-table(overall, "All the Council's units together; `me` is the mean error.", {"msa": ".0f"})
+report, since = with_blend(auerbach2021.forecasts()), with_blend(auerbach2021.later_forecasts())
+wdfw = pd.concat([report, since], ignore_index=True)
+tests = [("The paper", papers), ("WDFW", report), ("WDFW", since), ("WDFW", wdfw)]
+tests = {f"{name}\n{rows['year'].min()}–{rows['year'].max()}": rows for name, rows in tests}
+misses = pd.concat(tests, names=["test", None]).reset_index(level=0)
+misses["miss"] = np.log(misses["median"] / misses["observed"]).abs()
+misses = misses.query("model in ['ST-IPM', 'AR(1)', 'Trailing mean', 'Blend']")
+misses = misses.groupby(["test", "model", "stock", "year"], sort=False)["miss"].mean().reset_index()
+gaps = gaps_from(misses, "ST-IPM", "miss", by=["test"])
 show(
-    plots.plot_stock_scores(unit_msa[["ST-IPM", "AR(1)", "Council"]], "MSA (%)"),
-    f"The ST-IPM has a lower MSA than the Council's forecast in "
-    f"{(unit_msa['ST-IPM'] < unit_msa['Council']).sum()} of {len(unit_msa)} units. Our models have "
-    "one advantage: they were fitted to today's revised counts.",
-    alt="Three markers for each of the Council's units, with the ST-IPM most often the lowest.",
+    plot_gaps(gaps, "Mean absolute log error, minus the ST-IPM's", "test"),
+    "Left of the line, a method beats the ST-IPM; the bars are 90% limits, and rough for four years. "
+    "The ST-IPM clearly beats the trailing mean on the paper's table, and not on WDFW's.",
+    alt="Four panels of three intervals. Only the trailing mean's first is clear of zero.",
+    number="9.7",
 )
 
-# %% [markdown]
-# ## Willapa Bay: what a delay costs
-#
-# {cite:t}`auerbach2021` compared the ST-IPM with an AR(1), and with the **trailing mean** of the
-# three newest returns. They called lag 3 the realistic worst case, and lag 1 a best case that was
-# not yet practical.
+# %% tags=["hide-input"]
+first, _, newest, whole = tests
+means = misses.groupby(["test", "model"])["miss"].mean()
+gain = gaps.query("model == 'Blend'").set_index("test")[["gap", "low", "high"]]
+gain = gain.map(lambda value: f"{value:+.3f}".replace("-", "−"))
+say(f"""
+    In the four new years the ST-IPM's error was {means[newest, "ST-IPM"]:.2f}, the trailing mean's
+    {means[newest, "Trailing mean"]:.2f}, and the blend's {means[newest, "Blend"]:.2f}.
 
-# %%
-willapa = auerbach2021.forecasts(data.WILLAPA)
+    Over all of WDFW's years, the blend's error minus the ST-IPM's is
+    **{gain["gap"][whole]}** (90% limits {gain["low"][whole]} to {gain["high"][whole]}).
+
+    On the paper's table it is {gain["gap"][first]} ({gain["low"][first]} to {gain["high"][first]}).
+""")
+
+# %% [markdown]
+# So the blend has lost little where the model was good, and gained where it was not. We would plan
+# on the blend, and take the range from the model's predictive interval. The command
+# [`salmonfc coho --predictive`](../docs/coho.md) prints both. An AR(1) does about as well, with no
+# smolts or tags.
+#
+# Why does the ST-IPM fare worse on WDFW's tables? It may be chance. But those tables give it twelve
+# fewer years to learn from, and hold one wild value, an escapement of 0.01 fish for Area 12A in
+# 2005. We have tested neither cause.
+#
+# ## What a delay costs
+#
+# The report called lag 3 the realistic worst case, and lag 1 a best case that was not yet
+# practical. It scored Willapa Bay alone, but each fit forecast every stock (Table 9.5).
+
+# %% tags=["hide-input"]
+statewide = with_crps(auerbach2021.forecasts(predictive=True))
+by_lag = score(statewide, ["model", "lag"], ["msa"]).set_index(["model", "lag"])
+by_lag = {"MSA": by_lag["msa"], "CRPS": statewide.groupby(["model", "lag"])["log_crps"].mean()}
+by_lag = pd.concat(
+    [values.unstack().add_prefix(f"{name}, lag ") for name, values in by_lag.items()], axis=1
+)
+table(
+    by_lag,
+    "All stocks in the report's years. CRPS scores the whole distribution, on the log scale. The "
+    "trailing mean beats the ST-IPM by MSA at every lag, and by CRPS at lags 1 and 2.",
+    dict.fromkeys(by_lag.filter(like="MSA"), ".0f")
+    | dict.fromkeys(by_lag.filter(like="CRPS"), ".3f"),
+    number="9.5",
+)
+delays = statewide.query("model == 'ST-IPM'").assign(model=lambda rows: rows["lag"].astype(str))
+delay = gaps_from(delays, "1", "log_crps").set_index("model").loc["3"]
+say(f"""
+    Two more years of delay raise the ST-IPM's CRPS by **{delay["gap"]:.3f}** (90% limits
+    {delay["low"]:.3f} to {delay["high"]:.3f}). That is about as much as separates any two models here.
+""")
+
+# %% [markdown] tags=["fold"]
+# ### Willapa Bay alone
+#
+# Eleven years of one stock give noisy scores (Table 9.6), and the report itself doubts its
+# finding that lag 2 was worse than lag 3. Figures 9.8, 9.9 and 9.10 show the years.
+
+# %% tags=["hide-input"]
+willapa = auerbach2021.forecasts().query("stock == 'Willapa Bay'")
+headings = {"msa": "MSA", "me": "mean error", "median_pe": "median % error", "rmse": "RMSE"}
+table(
+    auerbach2021.table_one(willapa).sort_index().drop(columns="n").rename(columns=headings),
+    "Willapa Bay's scores, as in their Table 1. Error is forecast minus observed.",
+    ",.0f",
+    number="9.6",
+)
 bayesian = willapa[willapa["model"] != "Trailing mean"]
 show(
     plots.plot_ribbons(bayesian[bayesian["lag"] == 3], panel="model", columns=2),
     "Willapa Bay at lag 3, with 50% and 95% intervals. Both models were too low in the first "
     "years, and too high in the last.",
     alt="Two panels of nearly level forecast bands, with returns that fall over the decade.",
+    number="9.8",
 )
-
-# %%
-oldest = willapa[willapa["lag"] == 3]
-of_record = beside_council(oldest).query("model == 'Council'")
+of_record = beside_council(willapa[willapa["lag"] == 3])
 show(
-    plots.plot_errors(pd.concat([oldest, of_record])),
-    "Errors at lag 3, with those of the Council's forecast of record. The methods mostly err "
+    plots.plot_errors(of_record),
+    "Errors at lag 3, in the years that also have the Council's forecast. The methods mostly err "
     "together.",
     alt="Four lines of errors that rise and fall together, from negative to positive.",
+    number="9.9",
 )
-
-# %%
 show(
     plots.plot_lags(bayesian),
     "Median forecasts at each lag. Fresher data let a forecast follow the run more closely, but "
     "always from behind.",
     alt="Bars of returns, with three forecast lines for each of two models.",
-)
-table(
-    auerbach2021.table_one(willapa).sort_index().drop(columns="n"),
-    "Willapa Bay's scores. `me` is the mean error, and `median_pe` the median per cent error.",
-    {"msa": ".0f", "median_pe": ".0f"},
+    number="9.10",
 )
 
 # %% [markdown]
-# Eleven years of one stock give noisy scores, and the report itself doubts its finding that lag 2
-# was worse than lag 3. But each fit forecast every stock, so we can ask the question of them all.
-
-# %%
-statewide = with_crps(auerbach2021.forecasts(predictive=True))
-by_lag = score(statewide, ["model", "lag"], ["msa"]).set_index(["model", "lag"])
-by_lag["log_crps"] = statewide.groupby(["model", "lag"])["log_crps"].mean()
-table(by_lag.sort_index(), "All stocks in the Willapa study.", {"msa": ".0f", "log_crps": ".3f"})
+# ## Against the Council's forecasts
+#
+# The paper found the ST-IPM far better than the forecasts of record, but those are not public for
+# its 36 stocks. The Pacific Fishery Management Council does publish forecasts for ten larger units
+# {cite:p}`pfmc2022`. Our models have an advantage: they were fitted to today's revised counts. The
+# Council's own returns differ from ours in some early years, so Table 9.7 scores it both ways.
 
 # %% tags=["hide-input"]
-loss = by_lag["log_crps"]
-paired = statewide.pivot(index=["stock", "year", "lag"], columns="model", values="log_crps")
-paired = (paired["ST-IPM"] - paired["AR(1)"]).rename("excess").reset_index()
-excess = mean_over_years(paired, "excess").iloc[0]
+OWN = "Council, against its own returns"
+council = beside_council(forecasts).query("model in ['ST-IPM', 'AR(1)', 'Council']")
+rescored = council.query("model == 'Council'").eval("observed = council_observed")
+council = pd.concat([council, rescored.assign(model=OWN)], ignore_index=True)
+council["miss"] = np.log(council["median"] / council["observed"]).abs()
+unit_msa = (
+    score(council, ["stock", "model"], ["msa"]).set_index(["stock", "model"])["msa"].unstack()
+)
+overall = score(council, "model", ["msa"]).set_index("model")["msa"].to_frame("MSA")
+overall["units lost to the ST-IPM"] = unit_msa.gt(unit_msa["ST-IPM"], axis=0).sum().drop("ST-IPM")
+overall = overall.join(
+    gaps_from(council, "ST-IPM", "miss").set_index("model")[["gap", "low", "high"]]
+)
+table(
+    overall,
+    "The paper's years. The gap is in mean absolute log error, from the ST-IPM's, with 90% limits.",
+    {"MSA": ".0f", "units lost to the ST-IPM": ".0f"}
+    | dict.fromkeys(["gap", "low", "high"], "+.2f"),
+    number="9.7",
+)
+at_bay = score(of_record, "model", ["msa", "rmse"]).set_index("model")
 say(f"""
-    Over all the stocks, each year of delay does cost something. Going from lag 3 to lag 1 lowers the
-    ST-IPM's log CRPS by **{1 - loss["ST-IPM", 1] / loss["ST-IPM", 3]:.0%}**, and the AR(1)'s by
-    {1 - loss["AR(1)", 1] / loss["AR(1)", 3]:.0%}.
-
-    The order of the models has changed, too. Averaged over the lags, the ST-IPM's log CRPS minus
-    the AR(1)'s is **{excess["excess"]:+.3f}** (90% limits {excess["low"]:+.3f} to
-    {excess["high"]:+.3f}), so here the simple model is ahead, though again within the reach of
-    chance. Two other causes are possible, and we have tested neither. This
-    table gives the model twelve fewer years to learn from, and it holds one wild value: an
-    escapement of 0.01 fish for Area 12A in 2005.
+    The ST-IPM leads either way, but the gap is within chance. And in {at_bay["n"].max()} years at
+    Willapa Bay, with the report's lag of 3, its MSA was {at_bay["msa"]["ST-IPM"]:.0f}% against the
+    Council's **{at_bay["msa"]["Council"]:.0f}%**.
 """)
 
-# %% [markdown]
-# ### One refit, live
+# %% [markdown] tags=["fold"]
+# ### Unit by unit
 #
-# This cell repeats the last of those fits, with short chains so that it takes under a minute. For
-# a forecast to act on, use `salmonfc coho` on WDFW's table, as the [manual](../docs/coho.md)
-# describes. It samples until the forecasts converge, and warns you if they do not.
+# Six of the units in Figure 9.11 are single stocks of ours. Four are sums, for which we add our
+# medians. Table 9.8 gives the Willapa Bay comparison, which reverses that unit's result in the
+# figure: it has other years, and older data for the ST-IPM.
 
-# %%
-known = data.auerbach(lag=3).data.known_before(2019)
-quick = STIPM(sampling=Sampling(draws=200, most_draws=200))
-live = summaries.summarise_parameters(quick.fit(known, states=False))
-kept = auerbach2021.forecasts().query("model == 'ST-IPM' and lag == 3 and year == 2019")
-live["truth"] = live["stock"].map(kept.set_index("stock")["median"])
+# %% tags=["hide-input"]
 show(
-    plot_recovery(live, ["forecast"], against="Median of the stored fit (fish)"),
-    "A short live fit's forecasts of 2019, with 95% intervals, against the stored medians. The "
-    "sampler's noise is small beside the forecasts' own uncertainty. The longest interval is "
-    "Area 12A's, stretched by its wild value.",
-    alt="Points close to the one-to-one line, each with a long vertical interval.",
+    plots.plot_stock_scores(unit_msa[["ST-IPM", "AR(1)", "Council", OWN]], "MSA (%)"),
+    "MSA in the paper's years. Scoring the Council against its own returns helps it in some units, "
+    "such as the Hoh and the Quillayute.",
+    alt="Four markers for each of the Council's units, with the ST-IPM most often the lowest.",
+    number="9.11",
 )
-
-# %% [markdown]
-# ## Published beside computed
-#
-# First DeFilippo et al., where we allow 0.03 in MASE, 5% in RMSE and 5 points in MSA.
-
-# %%
-ledger = defilippo2021.ledger()
-show_ledger(ledger[ledger["table"].isin(["S4", "Forecast skill"])])
-
-# %% [markdown]
-# Then the Willapa report. The trailing mean must match to the last printed digit. The two Bayesian
-# models are allowed 5% of the RMSE in RMSE and mean error, a tenth of the MSA, and 5 points in the
-# median per cent error.
-
-# %%
-show_ledger(auerbach2021.ledger())
+table(
+    at_bay.rename(columns={"n": "years", **headings}),
+    f"Willapa Bay in {of_record['year'].min()}–{of_record['year'].max()}, with our models at lag 3.",
+    ",.0f",
+    number="9.8",
+)
 
 # %% [markdown]
 # ## Limits
 #
-# - **The data are today's.** FRAM's estimates are revised, so a forecaster at the time had rougher
-#   ones than these tests allow.
-# - **The model was designed with these years in view.** No fit saw its own future, but the choice
-#   of structure and of stocks did.
-# - **The record is short.** Sixteen years cannot separate models whose scores differ by a few per
-#   cent.
+# - **The data are today's.** A forecaster at the time had rougher counts than these tests allow.
+# - **The model was designed with the paper's years in view,** and we chose to blend after seeing the
+#   later ones. The tests also share years and stocks, so they are not independent.
+# - **The record is short.** It cannot separate models whose scores differ by a few per cent.
 # - **No model here looks at the ocean.** A sudden change in survival is seen only once the adults
 #   fail to return.
 #
 # ## Exercises
 
-# %% [markdown]
-# ```{exercise} Only the recent years
-# :label: coho-evaluation-recent
-# Score the four models on 2013 onwards. Does their order change?
-# ```
+# %% tags=["answer-key"]
+# The answer key. Run this cell without reading it.
+key_bay = bay.set_index("year")["median"]
+expect(
+    "coho-evaluation-lag",
+    three_scores(blended(key_bay, returns, lag=1), returns)[0],
+    hint="The lag is the age, in years, of the newest return that is known.",
+)
+expect(
+    "coho-evaluation-coverage",
+    own["observed"].between(own["q25"], own["q75"]).mean(),
+    hint='Half of the distribution lies between `rows["q25"]` and `rows["q75"]`.',
+    mistakes={
+        "That is the 95% interval.": held["rate"],
+        "That is the share outside.": 1 - own["observed"].between(own["q25"], own["q75"]).mean(),
+    },
+)
 
 # %% [markdown]
-# ```{solution-start} coho-evaluation-recent
+# ```{exercise} A faster count
+# :label: coho-evaluation-lag
+# :class: change
+# Suppose that last year's return were ready each January, for the trailing mean to use. How would
+# Willapa Bay's blend score?
+# ```
+
+# %%
+my_lag = 2  # change this
+my_blend = blended(bay.set_index("year")["median"], returns, my_lag)
+my_mase, my_rmse, my_msa = three_scores(my_blend, returns)
+say(f"MASE is {my_mase:.2f}, RMSE is {my_rmse:,.0f} fish, and MSA is {my_msa:.0f}%.")
+check("coho-evaluation-lag", my_mase)
+
+# %% [markdown]
+# ```{solution-start} coho-evaluation-lag
 # :class: dropdown
 # ```
 
 # %%
-recent = accuracy(forecasts[forecasts["year"] >= 2013])
-table(recent, "Scores from 2013.", {"msa": ".0f"})
+my_mase = {
+    lag: three_scores(blended(bay.set_index("year")["median"], returns, lag), returns)[0]
+    for lag in (2, 1, 0)
+}
 say(f"""
-    By MASE the order is {", ".join(recent["mase"].sort_values().index)}. Over all the years it was
-    {", ".join(scores["mase"].sort_values().index)}.
+    At lag 1 the MASE goes from {my_mase[2]:.2f} to {my_mase[1]:.2f}. At lag 0 it would be
+    {my_mase[0]:.2f}, but that mean holds the very return that it forecasts. A score that is too good
+    is often a lag that is too short.
 """)
+check("coho-evaluation-lag", my_mase[1])
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The middle half
+# :label: coho-evaluation-coverage
+# :class: fill
+# The 95% intervals were too narrow. What share of the counts do the 50% intervals hold?
+# ```
+
+
+# %%
+def share_held(rows):
+    inside = ...  # fill in; rows["observed"].between(low, high) gives True or False for each row
+    return inside.mean()
+
+
+check("coho-evaluation-coverage", share_held, own)
+
+# %% [markdown]
+# ```{solution-start} coho-evaluation-coverage
+# :class: dropdown
+# ```
+
+
+# %%
+def share_held(rows):
+    inside = rows["observed"].between(rows["q25"], rows["q75"])
+    return inside.mean()
+
+
+say(f"""
+    They hold {share_held(own):.0%}. A forecast can be right about ordinary years and still
+    underrate the extreme ones, so check more than one interval.
+""")
+check("coho-evaluation-coverage", share_held, own)
 
 # %% [markdown]
 # ```{solution-end}
@@ -440,8 +538,9 @@ say(f"""
 # %% [markdown]
 # ```{exercise} Do smolt traps pay?
 # :label: coho-evaluation-traps
-# The ST-IPM can use last spring's smolt count, and the AR(1) cannot. Compare their MASE in the
-# stock-years that had such a count, and in the rest.
+# :class: open
+# The ST-IPM can use last spring's smolt count, and the AR(1) cannot. Is its lead larger in the
+# stock-years that had such a count? The counts are in `data.defilippo_table()`.
 # ```
 
 # %% [markdown]
@@ -450,20 +549,18 @@ say(f"""
 # ```
 
 # %%
-traps = data.defilippo_table().dropna(subset="smolts")
-counted = set(zip(traps["stock"], traps["year"] + 1, strict=True))
-had_count = forecasts.set_index(["stock", "year"]).index.isin(counted)
-split = accuracy(
-    forecasts.assign(smolts=np.where(had_count, "Counted", "Not counted")), ["smolts", "model"]
+my_traps = data.defilippo_table()[["stock", "year", "smolts"]].eval("year = year + 1")
+my_rows = with_errors(forecasts.query("model in ['ST-IPM', 'AR(1)']")).merge(my_traps, how="left")
+my_rows["smolts"] = np.where(my_rows["smolts"].notna(), "Counted", "Not counted")
+table(
+    gaps_from(my_rows, "ST-IPM", "scaled_error", by=["smolts"])[["smolts", "gap", "low", "high"]],
+    "The AR(1)'s MASE minus the ST-IPM's, with 90% limits.",
+    "+.3f",
 )
-split = split["mase"].unstack()[["ST-IPM", "AR(1)"]]
-table(split, "MASE, by whether the cohort's smolts were counted.", ".3f")
-lead = split["AR(1)"] - split["ST-IPM"]
-say(f"""
-    The ST-IPM's lead is {lead["Counted"]:.3f} with a count, and {lead["Not counted"]:.3f} without:
-    a small gain, as a smolt count has its own error and says nothing of the sea. Rivers with traps differ in
-    other ways too, so this is a hint and not an experiment.
-""")
+
+# %% [markdown]
+# Any gain is lost in the noise. A smolt count has its own error, and says nothing of the sea.
+# Rivers with traps differ in other ways too, so this is no experiment.
 
 # %% [markdown]
 # ```{solution-end}
@@ -472,8 +569,9 @@ say(f"""
 # %% [markdown]
 # ```{exercise} The chance of a poor run
 # :label: coho-evaluation-risk
+# :class: open
 # A manager asks, in January 2019 and at lag 3, for the chance that Willapa Bay's counted return will
-# fall below 20,000. What do you say, and how would a single median have misled?
+# fall below 20,000. What do you say? The quantiles are in `statewide`, in columns such as `q25`.
 # ```
 
 # %% [markdown]
@@ -482,15 +580,73 @@ say(f"""
 # ```
 
 # %%
-row = statewide.query("model == 'ST-IPM' and stock == @data.WILLAPA and lag == 3 and year == 2019")
-levels, quantiles = quantile_matrix(row)
+my_row = statewide.query(
+    "model == 'ST-IPM' and stock == 'Willapa Bay' and lag == 3 and year == 2019"
+)
+my_levels, my_quantiles = quantile_matrix(my_row)
 say(f"""
-    The median is {round(row["median"].item(), -3):,.0f}, yet the chance of a return below 20,000
-    is **{pit(quantiles, 20_000, levels).item():.0%}**. The return was
-    {round(row["observed"].item(), -2):,.0f}. A season planned on the median alone makes no room for
-    that; the chapter on [buffers](02_buffers.ipynb) shows how to.
+    The median is {round(my_row["median"].item(), -3):,.0f}, yet the chance of a return below 20,000
+    is **{pit(my_quantiles, 20_000, my_levels).item():.0%}**. The return was
+    {round(my_row["observed"].item(), -2):,.0f}. A season planned on the median alone makes no room
+    for that; the chapter on [buffers](02_buffers.ipynb) shows how to.
 """)
 
 # %% [markdown]
 # ```{solution-end}
 # ```
+
+# %% [markdown] tags=["fold"]
+# ## Published beside computed
+#
+# **The refits.** Each year and lag needs a fit of its own. They are stored with the book, and each
+# ran until every stock's forecast had converged (Table 9.9). The
+# [last chapter](08_coho_model.ipynb) explains the checks.
+
+# %% tags=["hide-input"]
+refits = stored.refit_diagnostics()
+test_names = {
+    "defilippo": "The paper",
+    "auerbach-lag": "The report, lag ",
+    "later-lag": "Since, lag ",
+}
+summary = refits.groupby(refits["study"].replace(test_names, regex=True), sort=False).agg(
+    fits=("year", "size"),
+    draws=("draws", "sum"),
+    divergences=("divergences", "sum"),
+    restarts=("restarts", "sum"),
+    **{"highest R-hat": ("rhat", "max"), "lowest ESS": ("ess", "min")},
+)
+table(
+    summary,
+    "The refits, and their worst forecasts.",
+    {"highest R-hat": ".4f", "lowest ESS": ",.0f"},
+    number="9.9",
+)
+say(f"""
+    Some hyperparameters mix more slowly than the forecasts, with an R-hat as high as
+    {refits["hyperparameter_rhat"].max():.2f} and an ESS as low as
+    {refits["hyperparameter_ess"].min():.0f}. So these fits serve for forecasts; for parameters, use
+    the longer one of the last chapter.
+""")
+
+# %% [markdown]
+# **The later table** is the one that WDFW compiled for its forecasts of 2025. It lists smolts, and
+# most tags from 2013, a year later than the report's table does, under the year of return. We move
+# them back to the year of ocean entry, where nearly all of them then match the earlier table.
+#
+# **The rivals** are Bayesian too, but need no sampling: the Kalman filter deals with the levels
+# exactly, and a grid with the few other unknowns.
+#
+# **The paper's numbers** are in Table 9.10. We allow 0.03 in MASE, 5% in RMSE and 5 points in MSA.
+
+# %% tags=["hide-input"]
+ledger = defilippo2021.ledger()
+show_ledger(ledger[ledger["table"].isin(["S4", "Forecast skill"])], number="9.10")
+
+# %% [markdown]
+# **The report's numbers** are in Table 9.11. The trailing mean must match to the last printed
+# digit. The two Bayesian models are allowed 5% of the RMSE in RMSE and mean error, a tenth of the
+# MSA, and 5 points in the median per cent error.
+
+# %% tags=["hide-input"]
+show_ledger(auerbach2021.ledger(), number="9.11")

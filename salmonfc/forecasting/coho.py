@@ -112,7 +112,9 @@ class CohoProblem:
         ids = table.get("stock_id", pd.Series("", index=table.index))
         self.stock_ids: dict[str, str] = dict(zip(table["stock"], ids, strict=True))
         last = table["year"].where(table["smolts"].notna()).max()
-        self._has_future_smolts = last >= year > table["year"][table["spawners"].notna()].max()
+        last_run = table.dropna(subset="spawners").groupby("stock")["year"].max().median()
+        # A table kept up since the forecast year may well have smolts one year past its adults.
+        self._has_future_smolts = last >= max(year, last_run + 2)
 
     def trailing_means(self) -> dict[str, float]:
         """Each stock's mean return in the three years that end with its newest known one."""

@@ -19,6 +19,7 @@ _LOOKS = {
     "MA(1)": (style.PURPLE, "v"),
     "Trailing mean": (style.GREEN, "^"),
     "Council": (style.PUBLISHED, "D"),
+    "Council, against its own returns": (style.INK, "x"),
 }
 
 

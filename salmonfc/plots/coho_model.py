@@ -1,6 +1,7 @@
 """Figures of a fitted ST-IPM. Intervals come as ``q025, q25, median, q75, q975``."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from math import ceil
 
 import matplotlib.pyplot as plt
@@ -19,6 +20,8 @@ from salmonfc.plots.maps import WESTERN_WASHINGTON, base_map
 __all__ = [
     "plot_correlation",
     "plot_curves",
+    "plot_fits",
+    "plot_pair_correlations",
     "plot_ranks",
     "plot_recovery",
     "plot_sources",
@@ -43,6 +46,12 @@ _QUANTITIES = {
     "sd_log_capacity": ("SD of log capacity among stocks", True),
     "length_scale_km": ("Length scale (km)", True),
     "shared_survival_sd": ("SD of the shared survival shock", True),
+}
+_COUNT_LABELS = {
+    "smolts": "Smolts (fish)",
+    "survival": "Marine survival",
+    "catch": "Catch (fish)",
+    "spawners": "Spawners (fish)",
 }
 
 
@@ -185,6 +194,35 @@ def plot_correlation(length_scale: pd.Series, distances: ArrayLike, ax: Axes | N
     )
     ax.set(xlabel="Distance between river mouths (km)", ylabel="Correlation of the shared shock")
     return ax
+
+
+def plot_pair_correlations(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A square matrix of correlations from 0 to 1, with the stocks in its order."""
+    ax = style.get_axes(ax, height=1.9 + 0.13 * len(matrix))
+    image = ax.imshow(matrix, vmin=0, vmax=1, interpolation="nearest")
+    ax.set_xticks(range(len(matrix)), matrix.columns, fontsize=7, rotation=90)
+    ax.set_yticks(range(len(matrix)), matrix.index, fontsize=7)
+    ax.grid(False)
+    ax.figure.colorbar(image, ax=ax, label="Correlation of the shared shock", shrink=0.6)
+    return ax
+
+
+def plot_fits(fits: pd.DataFrame) -> Figure:
+    """Rows of ``studies.coho.views.fits_to_counts``: a panel for each ``stock`` and ``kind``."""
+    stocks = fits["stock"].unique()
+    columns, height = (2, 2.3) if len(stocks) == 1 else (4, 1.7)
+    figure, axes = panel_grid(4 * len(stocks), columns, height, sharex=True)
+    for ax, (stock, kind) in zip(axes, product(stocks, fits["kind"].unique()), strict=True):
+        rows = fits[(fits["stock"] == stock) & (fits["kind"] == kind)]
+        ribbon(ax, rows["year"], rows)
+        ax.scatter(rows["year"], rows["observed"], 9, style.OBSERVED, zorder=3)
+        ax.set_title(f"{stock}\n{_COUNT_LABELS[kind]}", size=9)
+        log_axis(ax.yaxis)
+        style.year_axis(ax.xaxis, 8 // columns + 1)
+        if kind == "survival":
+            ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    figure.supxlabel("Year (of ocean entry, for smolts and survival)")
+    return figure
 
 
 def plot_ranks(ranks: pd.DataFrame) -> Figure:

@@ -78,7 +78,7 @@ def plot_by_stock(scores: pd.DataFrame, column: str, ax: Axes | None = None) -> 
 def plot_relative_rmse(scores: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Each ``model``'s ``rmse`` over the least for its ``stock``. Grey cells have no forecast."""
     wide = scores.pivot(index="stock", columns="model", values="rmse")
-    wide = wide.reindex(index=scores["stock"].unique(), columns=scores["model"].unique())
+    wide = wide.loc[scores["stock"].unique()]
     ax = style.get_axes(ax, 1 + 0.18 * len(wide))
     _draw(ax, wide.div(wide.min(axis=1), axis=0), _LOW_IS_GOOD, LogNorm(1, 3), ".2f")
     ax.set_facecolor(style.PALE)

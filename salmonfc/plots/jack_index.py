@@ -113,7 +113,7 @@ def plot_allowed_rates(
         _plot_pair(ax, own, rival, "percent", reference)
         errors = own[own["conservation"] | own["fishing"]]
         marks = errors["year"], errors["percent"]
-        ax.plot(*marks, "s", c=style.INK, mfc="none", ms=10, label="The panel's model errs")
+        ax.plot(*marks, "s", c=style.INK, mfc="none", ms=10, label="Its management errors")
         ax.set(ylim=(-8, 88), yticks=[0, 35, 70])
     figure.supylabel(_RATE_LABEL)
     _legend_above(figure)
@@ -147,7 +147,9 @@ def _model_panels(
 
 def _plot_pair(ax: Axes, own: pd.DataFrame, rival: pd.DataFrame, column: str, name: str) -> None:
     ax.plot(rival["year"], rival[column], "o", c=style.REFERENCE, mfc="none", ms=4.5, label=name)
-    ax.plot(own["year"], own[column], "x", c=style.FORECAST, mew=1.4, label="The panel's model")
+    ax.plot(
+        own["year"], own[column], "x", c=style.FORECAST, mew=1.4, label="Model named in the title"
+    )
 
 
 def _legend_above(figure: Figure) -> None:

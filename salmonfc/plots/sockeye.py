@@ -1,6 +1,6 @@
 """Figures for the comparisons of sockeye and chum models."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -39,18 +39,30 @@ _MAP = Extent(-170, -119, 43, 68)
 
 
 def plot_ricker(
-    spawners: pd.Series, recruits: pd.Series, a: float, b: float, ax: Axes | None = None
+    spawners: pd.Series,
+    recruits: pd.Series,
+    a: float,
+    b: float,
+    ax: Axes | None = None,
+    *,
+    due: Sequence[float] = (),
 ) -> Axes:
-    """Broods, with the curve R = S exp(a − bS) and the line of replacement."""
+    """Broods, with the curve R = S exp(a − bS) and the line of replacement.
+
+    ``due`` are the spawners of the broods to forecast, which are marked on the curve.
+    """
     ax = style.get_axes(ax, 3.4)
-    grid = np.linspace(0, 1.05 * spawners.max(), 200)
+    grid = np.linspace(0, 1.05 * max([*spawners, *due]), 200)
     ax.plot(spawners, recruits, "o", color=style.OBSERVED, ms=4, label="Broods")
     ax.plot(grid, grid * np.exp(a - b * grid), color=style.FORECAST, label="Ricker curve")
     ax.plot(grid, grid, color=style.REFERENCE, ls=":", label="One recruit per spawner")
+    if len(due):
+        parents = np.asarray(due)
+        ax.plot(parents, parents * np.exp(a - b * parents), "D", c=style.VERMILION, label="Due")
     ax.set(xlabel="Spawners (fish)", ylabel="Recruits (fish)", xlim=(0, None), ylim=(0, None))
     style.fish_axis(ax.xaxis)
     style.fish_axis(ax.yaxis)
-    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
 
 

@@ -150,14 +150,13 @@ def test_a_trailing_mean_ends_with_the_newest_return_and_counts_a_closed_fishery
 
 
 def test_smolts_in_the_forecast_year_are_remarked_on(simulation):
-    table = simulation.table
-    waiting = table.assign(spawners=table["spawners"].mask(table["year"] == 2019))
-    for given, year, suspect in [
-        (waiting, 2019, True),
-        (waiting, 2020, False),
-        (table, 2018, False),
-    ]:
-        assert ("year of return" in " ".join(CohoProblem(given, year).remarks())) == suspect
+    def remarked(last_run, year):
+        table = simulation.table  # whose smolts end in 2019
+        table = table.assign(spawners=table["spawners"].mask(table["year"] > last_run))
+        return "year of return" in " ".join(CohoProblem(table, year).remarks())
+
+    assert remarked(2017, 2019)
+    assert not any([remarked(2017, 2020), remarked(2018, 2019), remarked(2019, 2015)])
 
 
 @pytest.mark.slow

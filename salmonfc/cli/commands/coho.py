@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -67,12 +70,25 @@ def command(
 
     sampling = Sampling(draws=min(Sampling.draws, max_draws), most_draws=max_draws, seed=seed)
     note("Compiling the model, then sampling until every forecast has converged.")
-    with progress_bar("Sampling", unit="iteration") as progress:
+    with _stopping_at_once(), progress_bar("Sampling", unit="iteration") as progress:
         result = problem.solve(STIPM(sampling=sampling), progress=progress)
     forecasts = result.table(predictive=predictive)
     fish = dict.fromkeys(forecasts.select_dtypes(float), ",.0f")
     print_table(forecasts, csv=csv, formats=fish | {"rhat": ".3f"})
     _report(result, predictive)
+
+
+@contextmanager
+def _stopping_at_once() -> Iterator[None]:
+    """JAX can keep Python from handling a signal for seconds, and a fit has nothing to tidy."""
+    handlers = {
+        stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
 
 
 def _report(result: CohoForecast, predictive: bool) -> None:
