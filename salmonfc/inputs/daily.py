@@ -1,12 +1,15 @@
 """Daily counts, in the long layout (a row a date) or the wide one (a column a year)."""
 
 import re
+from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
 from salmonfc.arrays import Floats
 from salmonfc.inputs import names
+from salmonfc.inputs.counts import row_kinds
 from salmonfc.inputs.daily_dates import DateColumn, Dates, read_dates, read_seasons, season_of
 from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
@@ -14,9 +17,8 @@ from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
 from salmonfc.tables.cells import is_missing, key, year_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import header_keys, keys_and_roles
-from salmonfc.tables.numerals import is_number
-from salmonfc.tables.options import Fix
-from salmonfc.tables.pipeline import read_table
+from salmonfc.tables.options import Fix, TableError
+from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH, Objects, Table
 from salmonfc.wording import listed, quoted
@@ -63,7 +65,22 @@ def read_daily(source: Source, options: ReadOptions | None = None) -> pd.DataFra
     def is_header(row: Row) -> bool:
         return is_daily_header(row) or "date" in keys_and_roles(row, options)
 
-    return daily_from(read_table(source, options, is_header_row=is_header), options)
+    tables = read_tables(source, options, is_header_row=is_header)
+    # Sheets named for years hold the seasons of one stock.
+    whole = PurePath(str(source)).stem if len(tables) > 1 else ""
+    parts = [
+        daily_from(replace(table, name=whole) if whole and season_of(table.sheet) else table, options)
+        for table in tables
+    ]
+    counts = pd.concat(parts, ignore_index=True)
+    if (repeats := counts.duplicated(["stock", "date"])).any():
+        stock, date = counts.loc[repeats.idxmax(), ["stock", "date"]]
+        raise TableError(
+            f"{source}: two sheets have a count of {quoted(stock)} for {date:%Y-%m-%d}. "
+            "Delete one of them, or choose one sheet with --sheet."
+        )
+    counts.attrs = parts[0].attrs | {"notes": notes_of(tables)}
+    return counts
 
 
 def is_daily_header(row: Row) -> bool:
@@ -94,7 +111,7 @@ def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
         raise table.error("there are no counts", _LAYOUTS)
     table = table.where(has_count)
     dates = read_dates(table, roles["date"], options.dates, roles.get("month"))
-    stocks = _stocks(table, roles)
+    stocks = names.stock_names(table, roles.get("stock"))
     if is_wide:
         entries = _wide_entries(table, stocks, dates, seasons)
     else:
@@ -153,7 +170,7 @@ def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
         at
         for at, name in enumerate(table.header)
         if name and at not in taken and not _NOT_FISH.search(name.replace("_", " "))
-        if _is_numeric(table.cells(at))
+        if table.is_numeric(at)
     ]
     columns = [at for at in numeric if not _CUMULATIVE.search(table.header[at])] or numeric
     if not columns:
@@ -161,20 +178,9 @@ def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
     if len(columns) > 1 and "stock" in roles and len(set(table.text(roles["stock"]))) > 1:
         fixes = [Fix("column", f"fish={table.header[at]}") for at in columns]
         raise table.error(
-            "several columns could be the counts", f"Use {_either(fixes)}.", fixes=fixes
+            "several columns could be the counts", f"Use {' or '.join(map(str, fixes[:4]))}.", fixes=fixes
         )
     return columns
-
-
-def _is_numeric(cells: Objects) -> bool:
-    written = [cell for cell in cells[:: len(cells) // 500 + 1] if not is_missing(cell)]
-    return sum(map(is_number, written)) > len(written) / 2
-
-
-def _stocks(table: Table, roles: dict[str, int]) -> Objects:
-    if "stock" in roles:
-        return names.stock_names(table, roles["stock"])
-    return np.full(len(table), table.name, dtype=object)
 
 
 def _entries(table: Table, column: int, stocks: Objects | str, dates: Dates) -> pd.DataFrame:
@@ -216,10 +222,12 @@ def _long_entries(
 ) -> pd.DataFrame:
     years = dates.years
     if not years.all():
-        if "year" not in roles:
+        if "year" in roles:
+            given = read_seasons(table, roles["year"])
+        else:
+            given = np.full(len(table), season_of(table.sheet) or 0)
             remedy = "Write it as 2025-06-30, or add a column of years."
-            table.refuse(years == 0, roles["date"], "has no year", remedy)
-        given = read_seasons(table, roles["year"])
+            table.refuse(years + given == 0, roles["date"], "has no year", remedy)
         years = np.where(years, years, given + _later_years(table, dates, stocks, given))
     days = dates.in_years(years)
     if len(counted) == 1:
@@ -242,33 +250,19 @@ def _later_years(table: Table, dates: DateColumn, *season_keys: np.ndarray) -> n
 
 
 def _one_a_day(table: Table, entries: pd.DataFrame, roles: dict[str, int]) -> pd.DataFrame:
-    """Add up the hours of a day, and refuse any other repeat of a date."""
-    day = ["stock", "date"]
-    if not entries.duplicated(day).any():
+    """Add up a day's hours, and the kinds of row that --where keeps. Refuse any other repeat."""
+    if not entries.duplicated(["stock", "date"]).any():
         return entries
-    written = table.text(roles["date"])[entries["row"]]
-    clock = pd.Series(written, dtype=object).str.extract(r"(\d\d?:\d\d.*)")[0].fillna("")
-    repeats = entries.assign(clock=clock.to_numpy()).duplicated([*day, "clock"])
-    if not repeats.any():
-        table.note("Counts at different times of one day were added.")
-        return entries.groupby(day, as_index=False, sort=False).agg(
-            {"value": "sum", "column": "min"}
-        )
-    repeat = entries[repeats.to_numpy()].iloc[0]
-    first, second = entries.loc[(entries[day] == repeat[day]).all(axis=1), "row"].iloc[:2]
-    fixes = [
-        fix
-        for at, name in enumerate(table.header)
-        if name and at not in table.used and not _is_numeric(cells := table.cells(at))
-        if cells[first] != cells[second]
-        for fix in (Fix("column", f"stock={name}"), Fix("where", f"{name}={cells[first]}"))
-    ]
-    raise table.error(
-        f"{repeat['date']:%Y-%m-%d} is also on row {table.row_numbers[first]}",
-        f"Use {_either(fixes)}." if fixes else "Add the two counts together, or delete one row.",
-        at=int(second),
-        fixes=fixes,
-    )
+    clock = pd.Series(table.text(roles["date"]), dtype=object).str.extract(r"(\d\d?:\d\d.*)")[0]
+    parts = {"time": clock.fillna("").to_numpy(), "kind": row_kinds(table)}
+    for _, own in entries.groupby("column"):
+        keys = {"stock": own["stock"].to_numpy(), "date": own["date"].dt.date.to_numpy()}
+        keys |= {name: part[own["row"]] for name, part in parts.items() if part.any()}
+        rows = table.where(np.isin(np.arange(len(table)), own["row"]))
+        rows.refuse_duplicates(keys, *["stock"] * ("stock" not in roles))
+    table.note("The counts of each day were added together.")
+    days = entries.groupby(["stock", "date"], as_index=False, sort=False)
+    return days.agg({"value": "sum", "column": "min"})
 
 
 def _stock_counts(table: Table, entries: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
@@ -284,7 +278,3 @@ def _stock_counts(table: Table, entries: pd.DataFrame, options: ReadOptions) -> 
     if (counts["fish"] < 0).any():
         table.note("Negative counts were kept, as fish that fell back.")
     return counts.assign(stock=stock)[["stock", "date", "fish", "days"]]
-
-
-def _either(fixes: list[Fix]) -> str:
-    return " or ".join(map(str, fixes[:4]))

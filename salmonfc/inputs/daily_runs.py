@@ -10,8 +10,9 @@ from salmonfc.inputs.daily_dates import read_seasons
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
 from salmonfc.tables.headers import scale_of
-from salmonfc.tables.pipeline import read_table
+from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
+from salmonfc.tables.table import Table
 from salmonfc.wording import listed
 
 __all__ = ["read_runs"]
@@ -44,12 +45,18 @@ def read_runs(source: Source, options: ReadOptions | None = None) -> pd.DataFram
         ``year, fish, preseason``, with NaN for what is not given, and ``stock`` if the table
         names any. ``attrs["notes"]`` holds sentences on anything that was assumed.
     """
-    table = read_table(source, options or ReadOptions(), is_header=_is_header)
+    tables = read_tables(source, options or ReadOptions(), is_header=_is_header)
+    runs = pd.concat([_runs(table, len(tables) > 1) for table in tables], ignore_index=True)
+    runs.attrs["notes"] = notes_of(tables)
+    return runs
+
+
+def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
     years = read_seasons(table, table.require(*_YEAR))
     stock = table.find(*STOCK, "species")
     keys = (
         {"year": years}
-        if stock is None
+        if stock is None and not is_one_of_several
         else {"stock": names.stock_names(table, stock), "year": years}
     )
     table.refuse_duplicates(keys)
@@ -71,7 +78,6 @@ def read_runs(source: Source, options: ReadOptions | None = None) -> pd.DataFram
         runs = runs.mask(zeros.reindex(columns=runs.columns, fill_value=False))
     if unused := table.unused():
         table.note(f"Not used: {listed(unused, 'column')}. See --column run=HEADER.")
-    runs.attrs["notes"] = tuple(table.notes)
     return runs
 
 

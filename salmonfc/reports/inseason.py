@@ -15,6 +15,7 @@ from salmonfc.inseason.summary import (
 )
 from salmonfc.reports.advice import advice_in_words, advice_section
 from salmonfc.reports.page import drawn, write_page
+from salmonfc.reports.workbook import write_sheets
 
 __all__ = ["write_inseason_report", "write_inseason_workbook"]
 
@@ -74,8 +75,6 @@ def write_inseason_report(result: InseasonResult, path: str | PathLike[str]) -> 
 
 def write_inseason_workbook(result: InseasonResult, path: str | PathLike[str]) -> None:
     """Write the answer, the methods, the season day by day, the record, the data and the checks."""
-    from salmonfc.reports.workbook import write_sheets  # loads the preseason report too
-
     checks = [(check.stock, check.topic, check.message) for check in result.checks]
     checks += [("", "advice", note) for note in advice_notes(result)]
     sheets = {

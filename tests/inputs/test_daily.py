@@ -9,7 +9,7 @@ from salmonfc.inputs.daily import holds_daily_counts, is_daily_header, read_dail
 from salmonfc.inputs.daily_runs import read_runs
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.options import TableError
-from salmonfc.tables.pipeline import read_table
+from salmonfc.tables.pipeline import read_tables
 
 TRUTH = simulate_counts(["Summer Chinook"], range(2019, 2022))[["date", "fish"]]
 DATES = TRUTH["date"].dt
@@ -110,7 +110,7 @@ def test_ambiguous_day_and_month_get_a_question(read):
         ("2021-02-28,1\n2021-02-29,1", "row 3.*not a date"),
         ("2021-06-01,1\nsoon,1\n2021-06-03,1", "row 3.*not a date"),
         ("2021-06-01,1\n2021-06-02,lots\n2021-06-03,1", "row 3.*not a number"),
-        ("2021-06-01,1\n2021-06-01,2", "row 3.*also on row 2"),
+        ("2021-06-01,1\n2021-06-01,2", "row 3.*duplicate of row 2"),
         ("1-Jun,1\n2-Jun,2", "has no year"),
         ("2021-06-01,\n2021-06-02,", "no counts"),
     ],
@@ -125,6 +125,17 @@ def test_repeated_dates_offer_the_column_that_tells_them_apart(read):
     with pytest.raises(TableError, match="--column stock=Ladder"):
         read(both)
     assert read(both, columns={"stock": "Ladder"})["stock"].unique().tolist() == ["North", "South"]
+    added = read(both, where={"Ladder": ["North", "South"]})
+    assert_same(added, TRUTH.assign(fish=2 * TRUTH["fish"]))
+
+
+def test_a_sheet_for_each_year(tmp_path):
+    with pd.ExcelWriter(tmp_path / "weir.xlsx") as book:
+        for year, rows in TRUTH.assign(date=DATES.strftime("%d-%b")).groupby(DATES.year):
+            rows.to_excel(book, sheet_name=str(year), index=False)
+    counts = read_daily(tmp_path / "weir.xlsx", ReadOptions(sheet="all"))
+    assert_same(counts)
+    assert set(counts["stock"]) == {"weir"}
 
 
 def test_hours_are_added(read):
@@ -172,7 +183,7 @@ def test_negative_counts_are_kept_but_a_code_for_no_count_is_not(read):
 
 def test_a_yearly_table_with_dates_is_not_daily():
     def holds(frame):
-        return holds_daily_counts(read_table(frame, ReadOptions(), is_header_row=is_daily_header))
+        return holds_daily_counts(*read_tables(frame, ReadOptions(), is_header_row=is_daily_header))
 
     assert holds(TRUTH)
     assert holds(wide())

@@ -1,5 +1,6 @@
 """``salmonfc inseason``."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +15,7 @@ from salmonfc.cli.advising import (
     parse_count,
     parse_goals,
 )
-from salmonfc.cli.output import CsvFlag, note, print_table
+from salmonfc.cli.output import CsvFlag, note, print_table, write_outputs
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.inputs.options import ReadOptions
 
@@ -88,13 +89,10 @@ def command(
         catch_spread=catch_spread,
         options=options,
     )
-    written = {report: write_inseason_report, xlsx: write_inseason_workbook}
-    for path, write in written.items():
-        if path:
-            write(result, path)
+    write_outputs(
+        {report: partial(write_inseason_report, result), xlsx: partial(write_inseason_workbook, result)}
+    )
     _print(result, csv)
-    for path in filter(None, written):
-        note(f"Wrote {path}.")
 
 
 def _print(result: "InseasonResult", csv: bool) -> None:
