@@ -95,7 +95,9 @@ def bristol_bay_counts() -> pd.DataFrame:
     districts = pd.DataFrame(
         {
             "stock": daily["dist"].map(DISTRICTS),
-            "date": pd.to_datetime(daily["year"] * 1000 + daily["jdate"], format="%Y%j"),
+            "date": pd.to_datetime(
+                (daily["year"] * 1000 + daily["jdate"]).astype(str), format="%Y%j"
+            ),
             "fish": np.round(1000 * daily["number"]),
         }
     )

@@ -69,7 +69,9 @@ def read_daily(source: Source, options: ReadOptions | None = None) -> pd.DataFra
     # Sheets named for years hold the seasons of one stock.
     whole = PurePath(str(source)).stem if len(tables) > 1 else ""
     parts = [
-        daily_from(replace(table, name=whole) if whole and season_of(table.sheet) else table, options)
+        daily_from(
+            replace(table, name=whole) if whole and season_of(table.sheet) else table, options
+        )
         for table in tables
     ]
     counts = pd.concat(parts, ignore_index=True)
@@ -178,7 +180,9 @@ def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
     if len(columns) > 1 and "stock" in roles and len(set(table.text(roles["stock"]))) > 1:
         fixes = [Fix("column", f"fish={table.header[at]}") for at in columns]
         raise table.error(
-            "several columns could be the counts", f"Use {' or '.join(map(str, fixes[:4]))}.", fixes=fixes
+            "several columns could be the counts",
+            f"Use {' or '.join(map(str, fixes[:4]))}.",
+            fixes=fixes,
         )
     return columns
 

@@ -82,4 +82,6 @@ def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
 
 
 def _is_header(keys: AbstractSet[str]) -> bool:
-    return not keys.isdisjoint(_YEAR)
+    """A sheet of daily counts, in the same workbook, may have years too."""
+    has_values = any(not keys.isdisjoint(aliases) for aliases in _HEADERS.values())
+    return has_values and not keys.isdisjoint(_YEAR) and "date" not in keys

@@ -56,7 +56,9 @@ class Calendar:
         months = np.arange("2001-01", "2002-01", dtype="datetime64[M]").astype("datetime64[D]")
         starts = _year_and_day(months)[1]
         apart = np.abs((np.arange(YEAR) - starts[:, None] + YEAR // 2) % YEAR - YEAR // 2)
-        return cls(int(starts[np.argmin(np.exp(-apart / 10) @ by_day)]))
+        nearby = np.exp(-apart / 10) @ by_day
+        # A trickle all winter is no reason to rename a summer's run.
+        return cls() if nearby[0] <= 3 * nearby.min() else cls(int(starts[nearby.argmin()]))
 
     @property
     def crosses_new_year(self) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from salmonfc.forecasting.result import rounded_count
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inseason.seasons import Past
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.wording import listed, spans
 
@@ -66,6 +67,11 @@ def _assumptions(tracker: Tracker) -> Iterator[str]:
             "The final runs differ from the seasons' counts, so the counts are taken as an index: "
             f"lately about {rounded_count(past.fish_per_count.forecast)} fish for each one counted."
         )
+    if past.fish_per_count and _ratio_spread(past, 1) < 0.6 * _ratio_spread(past, 0):
+        yield (
+            "The final runs match the counts much better one year earlier. If they are named for "
+            "the year in which a season ends, write them as 2023-24."
+        )
     runs, preseason = past.run.outcomes, past.run.forecast
     if not runs.min() / _IMPLAUSIBLE_FACTOR < preseason < runs.max() * _IMPLAUSIBLE_FACTOR:
         yield (
@@ -74,3 +80,10 @@ def _assumptions(tracker: Tracker) -> Iterator[str]:
         )
     if not past.run.is_given:
         yield "The preseason forecast was made from earlier runs. Give your own with --preseason."
+
+
+def _ratio_spread(past: Past, years_later: int) -> float:
+    """How much the ratio of run to count varies, if each run is taken from a later year's row."""
+    _, counts, runs = np.intersect1d(past.years + years_later, past.run.years, return_indices=True)
+    ratios = past.run.outcomes[runs] / past.count.outcomes[counts]
+    return float(np.log(ratios).std()) if len(ratios) > 3 else np.inf

@@ -1,6 +1,6 @@
 """One stock on one date: the update, the days that led to it, and the same date in other years."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -74,7 +74,7 @@ class Tracker:
         past, calendar = self.past, self.seasons.calendar
         first = max(past.day_of(_OPENS) - 1, 0)
         days = range(first, max(past.day_of(_CLOSES), min(self.now.day, past.last_day)) + 1)
-        seasons: Sequence[Any] = [*past.cumulative, self.now.cumulative]
+        seasons = [pd.Series(counts) for counts in (*past.cumulative, self.now.cumulative)]
         wide = pd.DataFrame(seasons, index=pd.Index([*past.years, past.year], name="year"))
         dates = pd.Index([calendar.date(past.year, day) for day in days], name="date")
         wide = wide.reindex(columns=days).set_axis(dates, axis=1)

@@ -20,6 +20,7 @@ from salmonfc.inseason.tracker import Tracker
 from salmonfc.management.advice import Goal
 from salmonfc.provenance import Provenance
 from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, key
+from salmonfc.tables.options import ALL_SHEETS
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH
 from salmonfc.wording import listed, quoted
@@ -77,7 +78,9 @@ def inseason(
     _check_preseason(preseason, names)
     runs_of: dict[str, pd.DataFrame] = {}
     if runs is not None:
-        table = read_runs(runs, ReadOptions(options.encoding, options.decimal, columns=for_runs))
+        table = read_runs(
+            runs, ReadOptions(options.encoding, options.decimal, ALL_SHEETS, for_runs)
+        )
         checks += [DataCheck("assumption", f"In the runs: {note}") for note in table.attrs["notes"]]
         runs_of = _runs_by_stock(table, names)
 

@@ -55,7 +55,7 @@ def test_report_and_workbook_keep_a_name_as_text(cli, folder, tmp_path):
     assert "<b>Creek" not in page
     for words in ("Simulated", "Fish to date", "Its 80% interval", "Update on this date", "Advice"):
         assert words in page
-    answer = pd.read_excel(tmp_path / "r.xlsx", sheet_name="Answer")
+    answer = pd.read_excel(tmp_path / "r.xlsx", sheet_name="Answer", engine="openpyxl")
     assert answer.at[0, "stock"] == name
     assert answer.at[0, "median"] == pytest.approx(
         inseason(tmp_path / "in.csv").forecasts.at[0, "median"]

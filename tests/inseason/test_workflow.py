@@ -97,6 +97,18 @@ def test_a_run_across_new_year_is_one_season(season):
     assert "crosses New Year" in notes
 
 
+def test_a_trickle_all_year_leaves_the_calendar_alone():
+    dates = pd.date_range("2010-01-01", TODAY)
+    fish = COUNTS.set_index("date")["fish"].reindex(dates, fill_value=0) + 3 - (dates.month == 11)
+    assert "New Year" not in answer(fish.reset_index(name="fish").rename(columns={"index": "date"}))[1]
+
+
+def test_runs_named_a_year_late_get_a_warning():
+    runs = TOTALS.reset_index(name="run")
+    assert "one year earlier" in answer(runs=runs.assign(year=runs["year"] + 1))[1]
+    assert "one year earlier" not in answer(runs=runs.assign(run=runs["run"] + 900))[1]
+
+
 def test_a_season_cuts_one_run_out_of_the_year():
     spring = simulate_counts(["Summer Chinook"], range(2010, 2021)).assign(stock="Example Creek")
     both = pd.concat([spring.assign(date=spring["date"] - pd.Timedelta(days=120)), COUNTS])

@@ -90,7 +90,10 @@ def command(
         options=options,
     )
     write_outputs(
-        {report: partial(write_inseason_report, result), xlsx: partial(write_inseason_workbook, result)}
+        {
+            report: partial(write_inseason_report, result),
+            xlsx: partial(write_inseason_workbook, result),
+        }
     )
     _print(result, csv)
 
