@@ -38,25 +38,25 @@ setup()
 #   the fish ladders since 1980, compiled by the Washington Department of Fish and Wildlife (WDFW).
 # - **Bristol Bay**, Alaska: sockeye catch plus escapement since 1970, in five districts and in all.
 #   The Alaska Department of Fish and Game (ADF&G) counts them, and the University of Washington's
-#   Alaska Salmon Program and Cunningham compiled them.
-# - **The Kuskokwim**, Alaska: the Chinook catch rate of ADF&G's test fishery at Bethel since 1984,
-#   compiled by Staton. It is an **index**: it rises and falls with the run, but is not a count of it.
+#   Alaska Salmon Program compiled them.
+# - **The Kuskokwim**, Alaska: the Chinook catch rate of ADF&G's test fishery at Bethel since 1984.
+#   It is an **index**: it rises and falls with the run, but is not a count of it.
 #
-# Our preseason forecast is a plain one, an average of earlier runs that favours the latest. We follow
+# [Data](../docs/data.md) gives the sources in full. Our preseason forecast is a plain one, an average of earlier runs that favours the latest. We follow
 # one season, picked afterwards because it makes the point: Bonneville's spring Chinook in 2017
 # (Figure 14.1).
 
 # %%
-today = study.tracker("Spring Chinook", "2017-05-05")  # all that was known that evening
-past, day = today.past, today.day
-counts = today.now.cumulative  # this season's count to date, on each day so far
+season = study.tracker("Spring Chinook", "2017-05-05")  # all that was known that evening
+past, day = season.past, season.day
+counts = season.now.cumulative  # this season's count to date, on each day so far
 earlier = past.cumulative  # the same for whole earlier seasons, a row a year
 
 # %% tags=["hide-input"]
 whole_season = study.tracker("Spring Chinook", "2017-06-15")
 final = whole_season.now.to_date
 show(
-    plot_curves(today.curves(), 2017),
+    plot_curves(season.curves(), 2017),
     "On 5 May 2017 the count was among the lowest on record. A tiny run and a late one look alike.",
     alt="Rising curves of spring Chinook counted by date, one a year. That for 2017 is still near zero in early May.",
     number="14.1",
@@ -74,13 +74,14 @@ weights = 0.9 ** np.arange(len(earlier))[::-1]
 
 
 def expand(counts, earlier, weights):
+    """The count so far, over the share that is usually in by today."""
     day = len(counts) - 1
-    shares = earlier[:, day] / earlier[:, -1]
+    shares = earlier[:, day] / earlier[:, -1]  # every year on this day, over its last day
     return counts[day] / np.average(shares, weights=weights)
 
 
 expanded = expand(counts, earlier, weights)
-agree(expanded, today.today.runs["expansion"].median, "inseason.methods.expansion")
+agree(expanded, season.today.runs["expansion"].median, "inseason.methods.expansion")
 
 # %% tags=["hide-input"]
 say(f"""By 5 May the ladders had passed {counts[-1]:,.0f} fish, on a date when {past.usual_share[day]:.0%} of
@@ -93,13 +94,13 @@ Expansion has no way to doubt the timing: it takes a late run for a small one, a
 # ## A regression on the fish still to come
 #
 # Let earlier years say how much a count on this date is worth. For each of them we know the count
-# so far, $C$, and the **remainder**, $R$, that was still to come. We also know the counts of the last
-# two and five days, $C_2$ and $C_5$, which show whether the run was building or fading. With $P$ for
+# so far, $S$, and the **remainder**, $L$, that was left to come. We also know the counts of the last
+# two and five days, $S_2$ and $S_5$, which show whether the run was building or fading. With $P$ for
 # the preseason forecast,
 #
-# $$\log\frac{R}{P} = a + b_1 \log\frac{C}{P} + b_2 \log\frac{C_2}{P} + b_3 \log\frac{C_5}{P} + \text{error}.$$
+# $$\log\frac{L}{P} = a + b_1 \log\frac{S}{P} + b_2 \log\frac{S_2}{P} + b_3 \log\frac{S_5}{P} + \text{error}.$$
 #
-# The forecast is $C + R$, so it is never below the fish already counted. Expansion is the special
+# The forecast is $S + L$, so it is never below the fish already counted. Expansion is the special
 # case $b_1 = 1$, $b_2 = b_3 = 0$. Two things steady the fit. A **ridge penalty** pulls the slopes a
 # little toward zero, and we also look at each earlier season a day or so before and after today's
 # date, as if it had come that much later or earlier.
@@ -107,28 +108,31 @@ Expansion has no way to doubt the timing: it takes a late run for a small one, a
 
 # %%
 def predictors(counts, day, preseason):
-    so_far = counts[..., day]
-    fish = np.array([so_far, so_far - counts[..., day - 2], so_far - counts[..., day - 5]])
+    """The three logs on the right of the equation, for one season or a row a season."""
+    by_day = counts.T
+    fish = np.array([by_day[day], by_day[day] - by_day[day - 2], by_day[day] - by_day[day - 5]])
     return np.log(fish.clip(0) / preseason + 0.005).T  # 0.005 keeps a zero from harm
 
 
 def regress(counts, preseason, earlier, earlier_preseason, weights, step):
+    """The count so far, plus the remainder that earlier seasons predict."""
     day = len(counts) - 1
-    days = [day - step, day, day + step]
+    days = [day - step, day, day + step]  # each earlier season gives three rows
     w = np.concatenate([weights / 4, weights / 2, weights / 4])
     x = np.concatenate([predictors(earlier, d, earlier_preseason) for d in days])
     to_come = np.concatenate([(earlier[:, -1] - earlier[:, d]) / earlier_preseason for d in days])
     y = np.log(to_come.clip(0) + 0.005)
     x_mean, y_mean = np.average(x, axis=0, weights=w), np.average(y, weights=w)
     x, y = x - x_mean, y - y_mean
-    slopes = np.linalg.solve(x.T * w @ x + 0.2 * np.eye(3), x.T * w @ y)  # 0.2 is the ridge
+    # Weighted least squares, with a ridge penalty of 0.2.
+    slopes = np.linalg.solve(x.T * w @ x + 0.2 * np.eye(3), x.T * w @ y)
     predicted = y_mean + (predictors(counts, day, preseason) - x_mean) @ slopes
     return counts[day] + preseason * (np.exp(predicted) - 0.005)
 
 
 step = max(1, round((past.day_of(0.75) - past.day_of(0.25)) / 10))  # days; more for a long run
 regressed = regress(counts, past.run.forecast, earlier, past.run.earlier, weights, step)
-agree(regressed, today.today.runs["regression"].median, "inseason.methods.regression")
+agree(regressed, season.today.runs["regression"].median, "inseason.methods.regression")
 
 # %% [markdown]
 # The package averages this with a second model, of **size and timing** together. Each possible
@@ -137,7 +141,7 @@ agree(regressed, today.today.runs["regression"].median, "inseason.methods.regres
 # of the two **the update**. Figure 14.2 replays it through the season.
 
 # %% tags=["hide-input"]
-update = today.today.runs["combined"]
+update = season.today.runs["combined"]
 low, high = update.quantile([0.1, 0.9])
 say(f"""On 5 May the regression says {round(regressed, -3):,.0f}. The update's 80% interval runs from
 {round(low, -3):,.0f} to {round(high, -3):,.0f}: it is wide, because the counts cannot yet tell late from small.""")
@@ -151,7 +155,7 @@ show(
 in_may = replay[(replay["method"] == "combined") & (replay["date"].dt.month == 5)]
 missed = (final < in_may["q10"]) | (final > in_may["q90"])
 say(f"""That was one of its good days. During May it ranged from {round(in_may["median"].min(), -3):,.0f} to
-{round(in_may["median"].max(), -3):,.0f}, and its interval missed the run on {missed.sum()} days.""")
+{round(in_may["median"].max(), -3):,.0f}, and its interval missed the run on {missed.sum()} of the {len(missed)} days.""")
 
 # %% [markdown]
 # ## When are the counts worth more?
@@ -232,7 +236,7 @@ waiting = pd.DataFrame(
 waiting.index = pd.Index([long_date(date)[:-5] for date in waiting.index], name="Decide on")
 table(
     waiting,
-    "The week that teaches most is also one in which much of the run goes by.",
+    "A week in mid-April teaches nothing. The week that teaches most is one in which much of the run goes by.",
     {"Share of the run that passes meanwhile": ".0%"},
     number="14.2",
 )

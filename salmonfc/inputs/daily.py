@@ -10,13 +10,14 @@ import pandas as pd
 from salmonfc.arrays import Floats
 from salmonfc.inputs import names
 from salmonfc.inputs.counts import row_kinds
-from salmonfc.inputs.daily_dates import DateColumn, Dates, read_dates, read_seasons, season_of
+from salmonfc.inputs.daily_dates import DateColumn, Dates, is_day, read_dates, read_seasons, season_of
 from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
-from salmonfc.tables.cells import is_missing, key, year_of
+from salmonfc.tables.cells import is_missing, key, text_of, year_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import header_keys, keys_and_roles
+from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
@@ -44,6 +45,7 @@ _NOT_FISH = re.compile(
     r"|percent|%|propor|average|avg|mean|\b(id|code|lat|long?|se|sd|cv|year|month|week|day)\b",
     re.IGNORECASE,
 )
+_OTHER_DATE = re.compile(r"[a-z]+(?<!to)(?<!up)date|date(?!d)[a-z]+|(sample|count|survey)day")
 _WEEK_STARTS = re.compile(r"week(start|begin|of)")
 _NO_COUNT_CODES = (-999, -9999)
 _LAYOUTS = (
@@ -87,18 +89,21 @@ def read_daily(source: Source, options: ReadOptions | None = None) -> pd.DataFra
 
 def is_daily_header(row: Row) -> bool:
     """Whether a row could head daily counts."""
-    if not header_keys(row).isdisjoint(_DATE):
+    if not header_keys(row).isdisjoint(_DATE) or any(map(_names_a_date, row)):
         return sum(not is_missing(cell) for cell in row) > 1 and not any(map(_is_date, row))
-    return is_missing(row[0]) and sum(season_of(cell) is not None for cell in row) > 1
+    years = [year for cell in row[1:] if (year := season_of(cell))]
+    in_sequence = int((np.abs(np.diff(years)) <= 2).sum()) if len(set(years)) == len(years) else 0
+    return not is_number(row[0]) and in_sequence >= (1 if is_missing(row[0]) else 3)
 
 
 def holds_daily_counts(table: Table) -> bool:
     """Whether the rows are days. A yearly table may have a column of dates too."""
     if not is_daily_header(list(table.header)):
         return False
-    cells = set(table.cells(next(iter(table.matching(_DATE)), 0)))
-    years = {year_of(cell) for cell in cells}
-    return len(cells) > 2 * len(years) and any(re.search(r"\d", str(cell)) for cell in cells)
+    named = [*table.matching(_DATE), *_date_like(table)]
+    cells = set(table.peek(next(iter(named), 0)))
+    days = [cell for cell in cells if is_day(cell)]
+    return len(days) > max(len(cells) / 2, 2 * len({year_of(cell) for cell in days}))
 
 
 def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
@@ -139,6 +144,15 @@ def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
     return counts
 
 
+def _names_a_date(cell: object) -> bool:
+    """Such as "Observation date", but not a title, nor "Count to date"."""
+    return _OTHER_DATE.fullmatch(key(cell)) is not None and len(text_of(cell).split()) < 3
+
+
+def _date_like(table: Table) -> list[int]:
+    return [at for at, name in enumerate(table.header) if _names_a_date(name)]
+
+
 def _is_date(cell: object) -> bool:
     """A title such as "Date, 2025-07-01" is no header."""
     return year_of(cell) is not None and season_of(cell) is None
@@ -150,6 +164,9 @@ def _roles(table: Table, is_wide: bool) -> dict[str, int]:
         "date": table.find(*_DATE),
         "year": None if is_wide else table.find(*_YEAR),
     }
+    is_bare_day = found["date"] is None or found["date"] in table.matching(_DAY_OF_MONTH)
+    if is_bare_day and (dates := _date_like(table)):
+        found["date"] = dates[0]
     month, day = table.find("month"), table.find(*_DAY_OF_MONTH)
     if month is not None and day is not None and found["date"] == day:
         found["month"] = month

@@ -83,6 +83,11 @@ def season_of(cell: object) -> int | None:
     return year if is_one_season and FIRST_YEAR <= year <= LAST_YEAR else None
 
 
+def is_day(text: str) -> bool:
+    """Whether a cell could be a date, or a day of the year."""
+    return _spelt(text).day > 0
+
+
 def read_seasons(table: Table, column: int) -> Integers:
     """A column of years, in which a season that crosses New Year may be written 2019-20."""
     codes, labels = pd.factorize(table.text(column))

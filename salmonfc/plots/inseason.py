@@ -80,7 +80,9 @@ def plot_replay(replay: pd.DataFrame, final: float | None = None, ax: Axes | Non
     if final is not None:
         ax.axhline(final, color=OBSERVED, linewidth=1, label="Final run")
     ax.set(ylabel="Forecast of the final run (fish)")
-    ax.set_ylim(0, 1.6 * max(update["q90"].max(), final or 0) or None)
+    highest = max(update["q90"].max(), final or 0)
+    top = min(1.6 * highest, 1.05 * max(highest, replay["median"].max()))
+    ax.set_ylim(0, top or None)
     fish_axis(ax.yaxis)
     _date_axis(ax)
     handles, names = ax.get_legend_handles_labels()

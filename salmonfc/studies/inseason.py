@@ -110,7 +110,7 @@ def scoreboard(record: pd.DataFrame, by: str) -> pd.DataFrame:
             "Preseason": scores["error", PRESEASON],
             "Expansion": scores["error", EXPANSION],
             "Update": scores["error", COMBINED],
-            "Gain": gains.apply("{0.gain:.2f} ({0.low:.2f} to {0.high:.2f})".format, axis=1),
+            "Gain": gains.apply(_with_limits, axis=1),
             "Interval held": scores["held", COMBINED],
         }
     )
@@ -141,3 +141,7 @@ def _with_outcomes(stock: str, rows: list[dict[str, object]]) -> pd.DataFrame:
     record = pd.DataFrame(rows).assign(stock=stock)
     period = record["year"].ge(FIRST_UNSEEN_YEAR).map({False: EARLIER, True: LATER})
     return scored(record.assign(observed=record["year"].map(runs), period=period))
+
+
+def _with_limits(row: pd.Series) -> str:
+    return "{:z.2f} ({:z.2f} to {:z.2f})".format(*row[["gain", "low", "high"]]).replace("-", "−")

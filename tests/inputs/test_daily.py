@@ -57,6 +57,7 @@ def test_spellings_of_dates(read, spelling):
     [
         {"Year": DATES.year, "Month": DATES.month, "Day": DATES.day},
         {"Year": DATES.year, "Month": DATES.month_name(), "Day": DATES.day},
+        {"Observation Date": DATES.date, "Day": DATES.day},
         {"year": DATES.year, "jdate": DATES.day_of_year},
         {"Run year": DATES.year, "Date": DATES.strftime("%d-%b")},
         {"Date": (TRUTH["date"] - pd.Timestamp("1899-12-30")).dt.days},
@@ -72,6 +73,11 @@ def test_dates_in_parts_and_other_columns(read, columns):
 def test_wide_layout(read, spelling):
     table = wide(spelling=spelling).assign(**{"2010-2019 average": 5, "10 yr avg": 7})
     assert_same(read(table, title="Daily counts, 2019 to 2021\n"))
+
+
+def test_wide_layout_with_any_name_for_its_days(read):
+    truth = simulate_counts(["Summer Chinook"], range(2015, 2021))
+    assert_same(read(wide(truth).rename(columns={"Date": "Run timing"}), title="Weir\n"), truth)
 
 
 def test_wide_layout_by_day_of_the_year_allows_for_leap_years(read):
@@ -187,6 +193,8 @@ def test_a_yearly_table_with_dates_is_not_daily():
 
     assert holds(TRUTH)
     assert holds(wide())
+    by_stock = pd.DataFrame(5, [f"Creek {n}" for n in range(9)], range(2000, 2010))
+    assert not holds(by_stock.reset_index(names="Name"))
     assert not holds(TRUTH.groupby(DATES.year.to_numpy()).last())
 
 
