@@ -10,10 +10,18 @@ import pandas as pd
 from salmonfc.arrays import Floats
 from salmonfc.inputs import names
 from salmonfc.inputs.counts import row_kinds
-from salmonfc.inputs.daily_dates import DateColumn, Dates, is_day, read_dates, read_seasons, season_of
+from salmonfc.inputs.daily_dates import (
+    SEASON_HEADERS,
+    DateColumn,
+    Dates,
+    is_day,
+    read_dates,
+    read_seasons,
+    season_of,
+)
 from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
+from salmonfc.inputs.roles import STOCK
 from salmonfc.tables.cells import is_missing, key, text_of, year_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import header_keys, keys_and_roles
@@ -34,7 +42,6 @@ _DATE = (
     *("jdate", "day", "mday", "dayofmonth", "week", "statweek", "statisticalweek"),
 )
 _DAY_OF_MONTH = ("day", "mday", "dayofmonth")
-_YEAR = (*YEAR, "season", *RETURN_YEAR)
 _COUNT = (
     *("fish", "count", "dailycount", "daily", "counts", "fishcount", "weeklycount", "number"),
     *("passage", "dailypassage", "cpue", "dailycpue", "index", "value", "n"),
@@ -162,7 +169,7 @@ def _roles(table: Table, is_wide: bool) -> dict[str, int]:
     found = {
         "stock": table.find(*STOCK, "species"),
         "date": table.find(*_DATE),
-        "year": None if is_wide else table.find(*_YEAR),
+        "year": None if is_wide else table.find(*SEASON_HEADERS),
     }
     is_bare_day = found["date"] is None or found["date"] in table.matching(_DAY_OF_MONTH)
     if is_bare_day and (dates := _date_like(table)):
@@ -184,7 +191,7 @@ def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
             return [column]
     if table.matching(_COUNT):
         return [table.require(*_COUNT)]
-    taken = {*roles.values(), *table.matching((*_DATE, *_YEAR))}
+    taken = {*roles.values(), *table.matching((*_DATE, *SEASON_HEADERS))}
     numeric = [
         at
         for at, name in enumerate(table.header)

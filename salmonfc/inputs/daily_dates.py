@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from salmonfc.inputs.roles import RETURN_YEAR, YEAR
 from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, key, plain, text_of, year_of
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Integers, Table
@@ -16,6 +17,8 @@ from salmonfc.wording import quoted
 __all__: list[str] = []
 
 Dates = NDArray[np.datetime64]
+
+SEASON_HEADERS = (*YEAR, "season", *RETURN_YEAR)
 
 _MONTH_NAMES = (
     *("january janvier", "february février", "march mars", "april avril", "may mai", "june juin"),

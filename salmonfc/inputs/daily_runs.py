@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.inputs import names
-from salmonfc.inputs.daily_dates import read_seasons
+from salmonfc.inputs.daily_dates import SEASON_HEADERS, read_seasons
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.roles import RETURN_YEAR, STOCK, YEAR
+from salmonfc.inputs.roles import STOCK
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
@@ -19,7 +19,6 @@ __all__ = ["read_runs"]
 
 RUNS_ROLES = ("run", "preseason")
 
-_YEAR = (*YEAR, "season", *RETURN_YEAR)
 _HEADERS = {
     "fish": (
         *("run", "finalrun", "totalrun", "runsize", "runs", "final", "observed", "actual", "fish"),
@@ -52,7 +51,7 @@ def read_runs(source: Source, options: ReadOptions | None = None) -> pd.DataFram
 
 
 def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
-    years = read_seasons(table, table.require(*_YEAR))
+    years = read_seasons(table, table.require(*SEASON_HEADERS))
     stock = table.find(*STOCK, "species")
     keys = (
         {"year": years}
@@ -84,4 +83,4 @@ def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
 def _is_header(keys: AbstractSet[str]) -> bool:
     """A sheet of daily counts, in the same workbook, may have years too."""
     has_values = any(not keys.isdisjoint(aliases) for aliases in _HEADERS.values())
-    return has_values and not keys.isdisjoint(_YEAR) and "date" not in keys
+    return has_values and not keys.isdisjoint(SEASON_HEADERS) and "date" not in keys

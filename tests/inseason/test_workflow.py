@@ -100,7 +100,9 @@ def test_a_run_across_new_year_is_one_season(season):
 def test_a_trickle_all_year_leaves_the_calendar_alone():
     dates = pd.date_range("2010-01-01", TODAY)
     fish = COUNTS.set_index("date")["fish"].reindex(dates, fill_value=0) + 3 - (dates.month == 11)
-    assert "New Year" not in answer(fish.reset_index(name="fish").rename(columns={"index": "date"}))[1]
+    assert (
+        "New Year" not in answer(fish.reset_index(name="fish").rename(columns={"index": "date"}))[1]
+    )
 
 
 def test_runs_named_a_year_late_get_a_warning():
