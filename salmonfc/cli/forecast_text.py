@@ -45,13 +45,13 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         (_print_one_stock if len(stocks) == 1 else _print_stocks)(result)
         print(*cautions, sep="\n", end="\n" if cautions else "")
     warnings = [check for check in result.checks if check.topic not in _ROUTINE_TOPICS]
-    _aside([f"Warning: {line}" for line in _gathered(warnings, verbose)])
+    _aside([f"Warning: {line}" for line in gathered(warnings, verbose)])
     if not csv and (verbose or len(stocks) == 1):
         for stock in stocks:
             _print_models(result, stock, verbose)
 
     routine = [check for check in result.checks if check.topic in _ROUTINE_TOPICS]
-    notes = [f"Read as {result.layout}.", *_gathered(routine, verbose)]
+    notes = [f"Read as {result.layout}.", *gathered(routine, verbose)]
     if verbose:
         notes += [f"Skipped {line}" for line in skipped_in_words(result)]
     elif skipped := skipped_in_brief(result):
@@ -65,7 +65,7 @@ def _aside(lines: list[str]) -> None:
         note("\n".join(["", *lines]))
 
 
-def _gathered(checks: Iterable[DataCheck], verbose: bool) -> list[str]:
+def gathered(checks: Iterable[DataCheck], verbose: bool) -> list[str]:
     """A line for each message, naming its stocks. Only --verbose lists a great many."""
     stocks: dict[str, list[str]] = {}
     for check in checks:
@@ -159,3 +159,5 @@ def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:
             if rank.model == ENSEMBLE:
                 print(f"The ensemble's rank is {rank.rank}.")
     print(leaders_in_words(result, stock))
+    if stock in result.vintages:
+        print("The ensemble is their weighted mean, calibrated on errors along the whole coast.")

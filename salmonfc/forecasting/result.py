@@ -1,5 +1,6 @@
 """What :func:`salmonfc.forecast` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -58,6 +59,7 @@ class ForecastResult:
         total: The name under which the sum of the stocks is given, if it was asked for.
         advice: What the forecasts mean for the escapement goals, if there are any. The ensemble's
             ``forecasts`` then have ``goal``, ``p_short`` and, given a ``p_star``, ``catch``.
+        vintages: For each stock whose forecast is calibrated, the year of the parameters used.
     """
 
     year: int
@@ -80,6 +82,7 @@ class ForecastResult:
     simulated: bool = False
     total: str | None = None
     advice: Advice | None = None
+    vintages: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def ensemble(self) -> pd.DataFrame:

@@ -35,6 +35,7 @@ class StockForecast(NamedTuple):
     ages: pd.DataFrame
     skipped: pd.DataFrame
     checks: list[DataCheck]
+    vintage: int
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class Method:
         checks = list(_cautions(panel, weights, final, years_between_runs(data, year)))
         if ensemble.fallback and len(final):
             checks.append(DataCheck("calibration", ensemble.fallback, panel.stock))
-        return StockForecast(record, quantiles, ranking, ages, skipped, checks)
+        vintage = int(ensemble.vintage[-1]) if len(final) else 0
+        return StockForecast(record, quantiles, ranking, ages, skipped, checks, vintage)
 
     def _backtest(self, data: Dataset, year: int) -> tuple[Panel, list[Forecaster]]:
         models = candidate_models(data, self.lag, year)

@@ -142,6 +142,7 @@ def forecast(
         provenance=provenance,
         counted=file.counted,
         simulated=file.simulated,
+        vintages={stock: one.vintage for stock, one in zip(due, done, strict=True) if one.vintage},
     )
     if total is not None:
         result = with_total(result, total)

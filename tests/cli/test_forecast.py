@@ -61,7 +61,9 @@ def test_the_report_stands_alone_and_escapes_names(cli, runs):
 
 def test_a_single_year_still_gets_a_report(cli, tmp_path):
     (tmp_path / "new.csv").write_text("year,total\n2023,500\n")
-    done = cli("forecast", tmp_path / "new.csv", "--report", tmp_path / "new.html")
+    done = cli(
+        "forecast", tmp_path / "new.csv", "--report", tmp_path / "new.html", "--no-calibration"
+    )
     assert "too few years" in done.stdout
     assert "too short" in (tmp_path / "new.html").read_text(encoding="utf-8")
 

@@ -57,7 +57,22 @@ def test_every_model_either_forecasts_or_says_why(result):
     assert result.skipped["reason"].str.contains("freshwater ages").all()
 
 
-def test_the_ensemble_is_the_weighted_geometric_mean(result):
+def test_calibration_moves_the_ensemble_and_its_ages_and_no_single_model(result):
+    plain = run(return_table(), p_star=0.25, calibrate=False)
+    assert (result.vintages, plain.vintages) == ({"A": 2024}, {})
+    assert result.ensemble["q10"].item() != pytest.approx(plain.ensemble["q10"].item())
+    assert result.ages["median"].sum() == pytest.approx(result.ensemble["median"].item())
+    pd.testing.assert_frame_equal(result.forecasts.iloc[1:], plain.forecasts.iloc[1:])
+
+
+def test_another_weighting_is_not_calibrated_and_says_so():
+    equal = forecast(totals([100, 200, 150]), weighting="equal")
+    assert not equal.vintages
+    assert any("not calibrated" in check.message for check in equal.checks)
+
+
+def test_without_calibration_the_ensemble_is_the_weighted_geometric_mean():
+    result = run(return_table(), calibrate=False)
     models = result.forecasts.query("model != 'ensemble'")
     assert models["weight"].sum() == pytest.approx(1)
     expected = np.prod(models["median"] ** models["weight"])
@@ -147,8 +162,9 @@ def test_stocks_stand_alone_and_one_that_cannot_be_forecast_is_reported():
     assert together.ensemble["q90"].iloc[1] == forecast(second).ensemble["q90"].item()
 
 
-def test_a_very_short_series_has_a_forecast_but_no_interval():
-    short = forecast(totals([100, 200]))
+def test_a_very_short_series_has_an_interval_only_if_calibrated():
+    assert forecast(totals([100, 200])).ensemble["q10"].notna().all()
+    short = forecast(totals([100, 200]), calibrate=False)
     assert 100 < short.ensemble["median"].item() <= 200
     assert short.ensemble["q10"].isna().all()
     assert any("no interval" in check.message for check in short.checks)

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from salmonfc.cli.advising import CatchBias, CatchSpread, Goals, Report, Xlsx, parse_goals
-from salmonfc.cli.output import CsvFlag, note
+from salmonfc.cli.output import CsvFlag, write_outputs
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.parallel import available_cores, process_pool
@@ -70,9 +72,8 @@ def command(
     """
     from salmonfc.cli.forecast_text import print_forecast
     from salmonfc.forecasting.workflow import forecast
-    from salmonfc.reports.forecast import write_report
     from salmonfc.reports.page import check_outputs
-    from salmonfc.reports.workbook import write_workbook
+    from salmonfc.reports.write import write_report, write_workbook
 
     check_outputs(report, xlsx, file)
     with progress_bar("Backtesting", unit="stock") as progress:
@@ -91,14 +92,13 @@ def command(
             catch_bias=catch_bias,
             catch_spread=catch_spread,
         )
-    if report:
-        with progress_bar("Drawing", unit="stock") as progress:
-            write_report(result, report, progress)
-    if xlsx:
-        write_workbook(result, xlsx)
     print_forecast(result, csv=csv, verbose=verbose)
-    for path in filter(None, (report, xlsx)):
-        note(f"Wrote {path}.")
+
+    def write_page(path: Path) -> None:
+        with progress_bar("Drawing", unit="stock") as progress:
+            write_report(result, path, progress)
+
+    write_outputs({report: write_page, xlsx: partial(write_workbook, result)})
 
 
 @dataclass
