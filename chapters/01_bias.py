@@ -70,8 +70,10 @@ say(f"""
 # $$
 #
 # The **correction factor** $C = e^{\mu}$ is the median ratio: the number by which to multiply the
-# forecast. *A $C$ below 1 means that forecasts are biased high.* The **spread** is $\sigma$. From $n$
-# years, $\mu$ has a standard error of $\sigma/\sqrt{n}$, which gives an interval for $C$.
+# forecast. It points the other way from the error, $f - o$: *a $C$ below 1 means that forecasts are
+# biased high.*
+#
+# The **spread** is $\sigma$. From $n$ years, $\mu$ has a standard error of $\sigma/\sqrt{n}$, which gives an interval for $C$.
 
 
 # %%
@@ -118,12 +120,12 @@ coho, chinook = (misses[misses["species"] == name] for name in ("coho", "Chinook
 wider = np.expm1(difference_over_years(coho, chinook, "miss"))
 say(f"""
     Of the {len(summary)} stocks, {(summary["c"] < 1).sum()} lean high, but only {len(clear)} have a
-    95% interval wholly below 1. They are {", ".join(clear)}.
+    95% interval wholly below 1. They are {" and ".join(", ".join(clear).rsplit(", ", 1))}.
 
     The median miss is a factor of {np.exp(misses["miss"].median()):.2f}.
 
-    Coho forecasts miss by more than Chinook: on average, their factor is {wider["difference"]:.0%}
-    larger (90% limits {wider["low"]:.0%} to {wider["high"]:.0%}).
+    The factor by which coho forecasts miss is on average {wider["difference"]:.0%} larger than
+    Chinook's (90% limits {wider["low"]:.0%} to {wider["high"]:.0%}).
 """)
 
 # %% [markdown] tags=["fold"]

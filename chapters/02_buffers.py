@@ -73,13 +73,13 @@ def multiplier(past, p_star, correct_bias=True):
 sacramento = study.sacramento_records().set_index("year", drop=False)
 past = sacramento.loc[:2016]
 forecast, observed = sacramento.loc[2017, ["forecast", "observed"]]
+logs = np.log(past["observed"] / past["forecast"])
 
 ours = [multiplier(past, 0.33), multiplier(past, 0.33, correct_bias=False)]
 packaged = [Scenario(0.33).multiplier(past), Scenario(0.33, correct_bias=False).multiplier(past)]
 agree(ours, packaged, "Scenario.multiplier")
 
 # %% tags=["hide-input"]
-logs = np.log(past["observed"] / past["forecast"])
 say(f"""
     A corrected buffer at $P^* = 0.33$ takes the forecast from {forecast:,.0f} to
     **{forecast * ours[0]:,.0f}**. The run turned out to be {observed:,.0f}.
@@ -268,7 +268,7 @@ check("buffers-p-star", my_forecast)
 
 # %%
 def chance_this_low(log_ratio, mu, sigma):
-    z = ...  # fill in: how many sigmas the log ratio lies above mu
+    z = ...  # fill in: the standard normal value that this log ratio stands for
     return norm.cdf(z)
 
 
@@ -334,21 +334,18 @@ say(f"""
 ledger = study.ledger("2", "S3")
 comparable = ledger[ledger["status"] != "no data"]
 columns = {"raw": "Raw", "corrected_50": "Corrected", "corrected_33": "Corrected, P* 0.33"}
-beside = {
-    name: study.beside_published(
-        comparable[comparable["table"] == printed],
-        {prefix + column: label for column, label in columns.items()},
-    )
-    for name, printed, prefix in [
-        ("MPE", "2", ""),
-        ("MAPE", "S3", "mape_pct:"),
-        ("MLAR", "S3", "mlar:"),
-    ]
-}
+beside = {}
+for name, printed, prefix, digits in [
+    ("MPE", "2", "", ".0f"),
+    ("MAPE", "S3", "mape_pct:", ".0f"),
+    ("MLAR", "S3", "mlar:", ".2f"),
+]:
+    labels = {prefix + column: label for column, label in columns.items()}
+    values = study.beside_published(comparable[comparable["table"] == printed], labels)
+    beside[name] = values.map(f"{{:{digits}}}".format).replace("-", "−", regex=True)
 table(
     pd.concat(beside, names=["score", "stock"]),
     "Scores here and in the paper's Tables 2 and S.3.",
-    ".3g",
     number="2.6",
 )
 show_ledger(ledger, number="2.7")

@@ -2,9 +2,9 @@
 # # Replaying the Sacramento fishery
 #
 # **Sacramento River fall Chinook were declared overfished after the 2017 season. Would a buffer have
-# prevented it?** In a replay, a corrected buffer at $P^* = 0.33$ does. Without the bias correction it
-# falls short, but one at 0.25 succeeds. Either costs a fifth of the harvest, which is about what the
-# fishery caught beyond its managers' plans.
+# prevented it?** In a replay, a corrected buffer at $P^* = 0.33$ does. It costs a fifth of the
+# harvest, about what the fishery caught beyond its managers' plans. Without the bias correction it takes
+# a stronger buffer, which costs as much.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -76,7 +76,7 @@ show(
 # 1. **Other stocks.** Ocean fisheries catch weaker stocks too, so the plan is often below the rule's
 #    limit. We assume that no other forecast could have raised it.
 # 2. **Guidance.** In 2018 and 2019 the Council asked for more spawners than the usual goal.
-# 3. **Implementation error.** Managers set dates and quotas, and not the rate itself (Figure 3.3).
+# 3. **Implementation error.** Managers set dates and quotas, and not the rate itself.
 #    We assume that any other plan would have been missed by the same proportion as the real one.
 
 
@@ -108,6 +108,9 @@ say(f"""
     {by_year.at[2017, "escapement"]:,.0f}.
 """)
 
+# %% [markdown]
+# Figure 3.3 shows how far the real seasons strayed from their plans.
+
 # %%
 replayed = study.retrospective()  # the same, for each of the paper's 12 scenarios
 actual = replayed[replayed["scenario"] == RAW.label]
@@ -122,8 +125,8 @@ show(
 # %% [markdown]
 # ## Would it have been overfished?
 #
-# The stock is **overfished** while the geometric mean of its last three escapements is below MSST.
-# It is then **rebuilding** until that mean reaches the goal.
+# The stock is **overfished** while the geometric mean of its last three escapements is below the
+# **minimum stock size threshold** (MSST). It is then **rebuilding** until that mean reaches the goal.
 
 # %% tags=["hide-input"]
 compared = [RAW.label, Scenario(0.5).label, cautious.label]
@@ -216,7 +219,7 @@ say(f"""
 
 # %% [markdown]
 # Yet California's ocean salmon fisheries were closed in both 2023 and 2024. We have those forecasts
-# and closures from the press {cite:p}`press2024`.
+# and closures from press reports {cite:p}`press2024`.
 #
 # ## Limits
 #
@@ -254,6 +257,7 @@ expect(
 
 # %%
 my_p_star = 0.33  # change this
+before_2017 = records[records["year"] < 2017]
 my_forecast = by_year.at[2017, "forecast"] * Scenario(my_p_star).multiplier(before_2017)
 my_spawners = replay_season(by_year.loc[2017], my_forecast)
 say(f"Planning on {my_forecast:,.0f} fish leaves {my_spawners:,.0f} spawners.")

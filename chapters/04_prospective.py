@@ -67,11 +67,12 @@ stock, error, rule = fishery.abundance, fishery.forecast_error, fishery.rule
 # %%
 def one_year(last_run, multiplier, ocean_luck, forecast_luck, fishing_luck):
     """The run, and the spawners that it leaves."""
-    average, rho = np.log(stock.mean) - stock.sd**2 / 2, stock.autocorrelation
+    rho = stock.autocorrelation
+    average = np.log(stock.mean) - stock.sd**2 / 2  # the mean of logs is below the log of the mean
     surprise = stock.sd * np.sqrt(1 - rho**2) * ocean_luck
     run = np.exp(average + rho * (np.log(last_run) - average) + surprise)
 
-    bias = error.intercept + error.slope * min(run, error.cap)
+    bias = error.intercept + error.slope * min(run, error.cap)  # cap: the largest run on record
     forecast = run * np.exp(bias + error.sd * forecast_luck)
 
     plan = min(rule.allowed_rate(multiplier * forecast), fishery.rate_limit)
@@ -207,7 +208,7 @@ HTML(buffer_explorer(explored))
 # %% [markdown]
 # ## How far to trust the level of risk
 #
-# Our copy of the paper lacks the simulation's mean abundance. We have used the record's *geometric*
+# The authors' manuscript, which we follow, lacks the simulation's mean abundance. We have used the record's *geometric*
 # mean, **an inference** that we picked because it fits the paper's results. The ordinary mean is
 # higher.
 
@@ -396,6 +397,7 @@ table(
     study.beside_published(ledger, columns).rename_axis("scenario"),
     "The paper's Table 4. We count a match within 2 points for shares of years, and within 5% for "
     "harvests.",
+    dict.fromkeys(["Overfished, paper", "Overfished, ours"], ".0%"),
     number="4.4",
 )
 show_ledger(ledger, number="4.5")

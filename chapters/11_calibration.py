@@ -109,7 +109,7 @@ say(f"""
 
     For Chinook the rate is **{stated.at["lognormal", "Chinook"]}**, which is within chance of it.
 
-    That does not show Chinook to be safe. Their lead over coho is {gap["difference"]:.0f} points, with
+    That does not show Chinook to be safe. Their rate is {gap["difference"]:.0f} points below coho's, with
     limits from {gap["low"]:.0f} to {gap["high"]:.0f}, and we chose this split after seeing the data.
 """)
 
@@ -140,11 +140,20 @@ table(
 # ## Borrowing from other stocks
 #
 # One reason to miss is that a short record gives a noisy correction factor. **Pooling** draws each
-# stock's factor towards that of all stocks {cite:p}`efron1975`. The pull is strong if the stock's own
-# estimate is noisy, and weak if stocks truly differ a lot.
+# stock's factor towards that of all stocks {cite:p}`efron1975`. It takes three steps: find how
+# noisy each stock's own estimate is; find how much stocks truly differ {cite:p}`dersimonian1986`; and
+# pull each estimate in by noise's share of the two.
 
 
 # %%
+def true_variance(estimates, noise):
+    """How much stocks really differ: the scatter of their estimates, less what noise would give."""
+    weight = 1 / noise
+    scatter = (weight * (estimates - np.average(estimates, weights=weight)) ** 2).sum()
+    from_noise = len(estimates) - 1
+    return max(scatter - from_noise, 0) / (weight.sum() - (weight**2).sum() / weight.sum())
+
+
 def pool(past):
     """Each stock's own correction factor, and the same drawn towards everyone's."""
     logs = np.log(past["observed"] / past["forecast"]).groupby(past["stock"])
@@ -154,12 +163,7 @@ def pool(past):
     others = np.array([variance.drop(stock).median() for stock in variance.index])
     noise = ((years - 1) * variance + 4 * others) / (years - 1 + 4) / years
 
-    # Stocks truly differ by whatever scatter is left once noise is allowed for.
-    weight = 1 / noise
-    scatter = (weight * (own - np.average(own, weights=weight)) ** 2).sum()
-    scale = weight.sum() - (weight**2).sum() / weight.sum()
-    between = max(scatter - (len(own) - 1), 0) / scale
-
+    between = true_variance(own, noise)
     everyone = np.average(own, weights=1 / (noise + between))
     pull = noise / (noise + between)
     pooled = own + pull * (everyone - own)
@@ -168,7 +172,7 @@ def pool(past):
 
 
 # %% [markdown]
-# The estimate of `between` is from {cite:t}`dersimonian1986`. Try it as if 2021 were still to come.
+# Try it as if 2021 were still to come.
 # At $P^* = 0.5$, the package's multiplier is the correction factor alone.
 
 # %%
@@ -203,7 +207,7 @@ say(f"""
 
 # %% tags=["hide-input"]
 table(
-    stated,
+    stated.rename_axis("method"),
     "How often each method's buffer at 0.33 was too high, with limits.",
     number="11.2",
 )
@@ -441,10 +445,13 @@ check("calibration-blocks", mine[["low", "high"]])
 # %%
 my_block = 4
 mine = calibration.reliability(scored, [0.33], block=my_block).iloc[0]
+split = calibration.reliability(scored, [0.33], by=["species"], block=my_block).set_index("species")
 say(f"""
     They are {mine["low"]:.0%} to {mine["high"]:.0%}, which {"excludes" if mine["low"] > 0.33 else "includes"}
     the promise. If bad spells last that long, the record holds only a handful of them, and the
     verdict on all stocks together is less sure than it looked.
+
+    For coho alone it stands: the limits are {split.at["coho", "low"]:.0%} to {split.at["coho", "high"]:.0%}.
 """)
 check("calibration-blocks", mine[["low", "high"]])
 

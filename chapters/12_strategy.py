@@ -239,8 +239,8 @@ within_limit = replace(fishery, rate_limit=1 - (1 - fishery.rate_limit) ** (1 / 
 limited = study.frontier({"Buffer, within the limit": within_limit}, np.arange(3, 11) / 10)
 remedies = {
     "No overshoot": "No overshoot",
-    "Today": "Buffer",
-    "Half the forecast error": "Buffer and half the error",
+    "Today": "Large buffer",
+    "Half the forecast error": "Large buffer and half the error",
 }
 contest = pd.concat(
     [equal.loc[list(remedies)].rename(remedies), study.at_harvest(limited, harvest)]
@@ -257,18 +257,18 @@ table(
 at, lean = contest["p_overfished"], contest["f_below_upper"]
 say(f"""
     Today's risk is {effects.at["Today", "p_overfished"]:.0%}. At equal harvest it falls to
-    {at["No overshoot"]:.0%} by ending the overshoot, and to {at["Buffer"]:.0%} with a large buffer (Figure
+    {at["No overshoot"]:.0%} by ending the overshoot, and to {at["Large buffer"]:.0%} with a large buffer (Figure
     12.3 and Table 12.3).
 
-    The buffer has two prices. The allowed rate is under a quarter in {lean["Buffer"]:.0%} of years,
+    The buffer has two prices. The allowed rate is under a quarter in {lean["Large buffer"]:.0%} of years,
     against {lean["No overshoot"]:.0%} with no overshoot.
 
     And in good years the fleet still takes {fleet.mean_rate(fishery.rate_limit):.0%}, beyond the
     {fishery.rate_limit:.0%} limit that protects other stocks. Plan low enough to respect that limit, and
     the buffer's lead is gone: the risk is {at["Buffer, within the limit"]:.0%}.
 
-    With a buffer, the better forecast pays. It takes the risk from {at["Buffer"]:.0%} to
-    {at["Buffer and half the error"]:.0%} for the same catch, and gains more with a milder buffer.
+    With a buffer, the better forecast pays. It takes the risk from {at["Large buffer"]:.0%} to
+    {at["Large buffer and half the error"]:.0%} for the same catch, and gains more with a milder buffer.
 """)
 
 # %% [markdown]
@@ -282,8 +282,8 @@ say(f"""
 worlds = study.equal_harvest_risks(study.plausible_worlds(fishery, 100))
 
 # %% tags=["hide-input"]
-lead = 100 * (worlds["No overshoot"] - worlds["Buffer"])
-extra = 100 * (worlds["Buffer"] - worlds["Buffer and half the error"])
+lead = 100 * (worlds["No overshoot"] - worlds["Large buffer"])
+extra = 100 * (worlds["Large buffer"] - worlds["Large buffer and half the error"])
 say(f"""
     The buffer beats ending the overshoot in {(lead > 0).sum()} of them. But the middle 90% run from
     {-lead.quantile(0.05):.0f} points worse to {lead.quantile(0.95):.0f} better, so neither is surely the
@@ -296,8 +296,8 @@ say(f"""
 # ### Each remedy alone, and stress tests
 #
 # Figure 12.4 tries the remedies of Table 12.2 in the same worlds. Table 12.4 changes
-# assumptions that these data cannot settle. In its last two rows, abundance halves for good after five
-# years. If that is *unforeseen*, the forecast goes on predicting the fish that would have come.
+# assumptions that these data cannot settle. In its last two rows *productivity*, the fish that each spawner
+# gives, halves for good after five years. If that is *unforeseen*, the forecast goes on predicting the fish that would have come.
 
 # %% tags=["hide-input"]
 changes = study.lever_ranges(fishery, buffer, worlds=100).replace({"lever": full_name})
@@ -511,8 +511,9 @@ check("strategy-april", now)
 # ```{exercise} A short memory
 # :label: strategy-window
 # :class: open
-# Productivity halves, unforeseen. Would a buffer that remembers only ten years cope better? Say what
-# you expect, then try `replace(buffer, window=10)` on the fisheries in `study.stress_tests(fishery)`.
+# Runs halve for good, and the forecast does not notice. Would a buffer that remembers only ten years
+# cope better? Say what you expect, then try
+# `replace(buffer, window=10)` on the fisheries in `study.stress_tests(fishery)`.
 # ```
 
 # %% [markdown]
@@ -530,7 +531,11 @@ results = pd.concat(
     },
     names=["assumption"],
 )
-table(results[list(headings)].round(thousands).rename(columns=headings), "Simulated.", shares)
+table(
+    results[list(headings)].round(thousands).rename(columns=headings),
+    "Shares of simulated years, and yearly harvest, by the buffer's memory.",
+    shares,
+)
 say("""
     After the shift, the short memory learns the new bias sooner, and cuts the risk. Check the harvest
     before calling it better: it does so by cutting the forecast further.

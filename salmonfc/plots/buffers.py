@@ -33,7 +33,7 @@ def plot_buffer(
     for value, colour, line, label in (
         (forecast, style.FORECAST, "-", "Raw forecast"),
         (median, style.GREEN, "--", "Bias corrected (P* 0.50)"),
-        (buffered, style.VERMILION, "-.", f"Corrected and buffered (P* {p_star:.2f})"),
+        (buffered, style.VERMILION, "-.", f"Corrected buffer (P* {p_star:.2f})"),
     ):
         ax.axvline(value, color=colour, ls=line, label=label)
     ax.set(xlabel="Abundance (fish)", ylabel="Probability density", yticks=[], ylim=(0, None))

@@ -156,7 +156,10 @@ def equal_harvest_risks(fisheries: Iterable[Fishery], replicates: int = 300) -> 
     for seed, fishery in enumerate(fisheries):
         cases = improved_fisheries(fishery)
         on_plan = simulate(cases[NO_OVERSHOOT], {"raw": 1}, replicates, seed=seed).summary().iloc[0]
-        buffered = {"Buffer": cases[TODAY], "Buffer and half the error": cases[HALF_ERROR]}
+        buffered = {
+            "Large buffer": cases[TODAY],
+            "Large buffer and half the error": cases[HALF_ERROR],
+        }
         lines = frontier(buffered, (0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0), replicates, seed)
         risk = at_harvest(lines, on_plan["median_harvest"])["p_overfished"]
         risks.append({NO_OVERSHOOT: on_plan["p_overfished"], **risk})

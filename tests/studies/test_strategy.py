@@ -36,4 +36,4 @@ def test_the_buffer_in_the_contest_gives_up_as_many_fish_as_ending_the_overshoot
     tried = simulate(fishery, {str(m): m / 100 for m in range(20, 80)}, 500).summary()
     nearest = tried.loc[(tried["median_harvest"] - ended["median_harvest"]).abs().idxmin()]
     assert risks["No overshoot"] == ended["p_overfished"]
-    assert risks["Buffer"] == pytest.approx(nearest["p_overfished"], abs=0.005)
+    assert risks["Large buffer"] == pytest.approx(nearest["p_overfished"], abs=0.005)
