@@ -1,7 +1,9 @@
 """The book's Sphinx extension: alt text, captions and links to them, folds, offline pages."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 from docutils import nodes
@@ -18,7 +20,7 @@ _CAPTION = re.compile(r"(Figure|Table)(?: (\w+\.\d+))?(, continued)?(?: \(simula
 
 
 def _round_brackets() -> BracketStyle:
-    return BracketStyle(left="(", right=")")
+    return BracketStyle(left="(", right=")", sep="; ")
 
 
 @dataclass
@@ -48,17 +50,22 @@ def _link_to_captions(_app: Sphinx, doctree: nodes.document) -> None:
             if number and not continued:
                 anchors[kind, number] = nodes.make_id(f"{kind} {number}")
                 label.parent["ids"].append(anchors[kind, number])
-    for text in list(doctree.findall(nodes.Text)):
-        if isinstance(text.parent, nodes.paragraph):
-            pieces: list[nodes.Node] = []
-            done = 0
-            for mention in REFERENCE.finditer(text):
-                if anchor := anchors.get(next(references(mention[0]))):
-                    pieces.append(nodes.Text(text[done : mention.start()]))
-                    pieces.append(nodes.reference("", mention[0], refid=anchor))
-                    done = mention.end()
-            if pieces:
-                text.parent.replace(text, [*pieces, nodes.Text(text[done:])])
+    for paragraph in list(doctree.findall(nodes.paragraph)):
+        pieces: list[nodes.Node] = []
+        # Each line of the source is a node of its own, and a mention may span two.
+        for is_text, run in groupby(paragraph.children, lambda node: isinstance(node, nodes.Text)):
+            pieces += _linked("".join(map(str, run)), anchors) if is_text else run
+        paragraph[:] = pieces
+
+
+def _linked(text: str, anchors: dict[tuple[str, str], str]) -> Iterator[nodes.Node]:
+    done = 0
+    for mention in REFERENCE.finditer(text):
+        if anchor := anchors.get(next(references(mention[0]))):
+            yield nodes.Text(text[done : mention.start()])
+            yield nodes.reference("", mention[0], refid=anchor)
+            done = mention.end()
+    yield nodes.Text(text[done:])
 
 
 def _fold_sections(_app: Sphinx, doctree: nodes.document) -> None:

@@ -11,7 +11,7 @@ from salmonfc.book.cells import Role, exercise_markdown, has_tag, with_roles
 
 FOLD_MARK = "<!-- fold -->"  # the Sphinx extension folds the section that holds it
 
-_PRESENTERS = {"say", "show", "show_ledger", "table"}
+_PRESENTERS = {"check", "say", "show", "show_ledger", "table"}
 _OPEN_SOLUTION = '<details class="salmonfc-fold salmonfc-solution"><summary>Solution</summary>'
 
 
