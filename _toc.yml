@@ -31,6 +31,7 @@ parts:
   - caption: Using salmonfc
     chapters:
       - file: docs/install
+      - file: docs/app
       - file: docs/input-files
       - file: docs/forecast
       - file: docs/bias-and-buffers

@@ -54,7 +54,10 @@ def _link_to_captions(_app: Sphinx, doctree: nodes.document) -> None:
         pieces: list[nodes.Node] = []
         # Each line of the source is a node of its own, and a mention may span two.
         for is_text, run in groupby(paragraph.children, lambda node: isinstance(node, nodes.Text)):
-            pieces += _linked("".join(map(str, run)), anchors) if is_text else run
+            if is_text:
+                pieces += _linked("".join(map(str, run)), anchors)
+            else:
+                pieces += run
         paragraph[:] = pieces
 
 

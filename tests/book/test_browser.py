@@ -1,13 +1,10 @@
 """Read the built book in Chromium, from disk and with no network."""
 
-import os
-import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from salmonfc.book.build import build_book
 from salmonfc.files import PROJECT_ROOT
@@ -68,16 +65,6 @@ def inspect_pages(browser, html, screen):
         if not target.exists() or anchor not in ids.get(target, {anchor}):
             faults.append(f"broken link: {link.geturl()}")
     return faults, set(ids)
-
-
-@pytest.fixture
-def browser(unavailable):
-    names = (os.environ.get("SALMONFC_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        unavailable("needs Chromium: put it on PATH, or set SALMONFC_CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 def test_the_inspection_sees_each_kind_of_fault(browser, tmp_path):
