@@ -7,7 +7,7 @@ from salmonfc.buffers.track_record import Conformal, DriftingBias, PlugInLogNorm
 from salmonfc.errors import InputError
 from salmonfc.models.base import Forecaster
 
-__all__ = ["DEFAULT_METHOD", "METHODS", "PAPER_METHOD", "buffer_forecasts"]  # noqa: F822
+__all__ = ["DEFAULT_METHOD", "METHODS", "PAPER_METHOD"]
 
 # Each takes ``min_years``, the earlier outcomes that a stock must have.
 METHODS: Mapping[str, Callable[..., Forecaster]] = {
@@ -36,9 +36,3 @@ def buffer_model(method: str | None, p_star: float, assume_unbiased: bool) -> Fo
         return PlugInLogNormal(correct_bias=False, min_years=_FEWEST_YEARS)
     needed = Conformal.years_needed(p_star) if method == "conformal" else 0
     return METHODS[method or DEFAULT_METHOD](min_years=max(needed, _FEWEST_YEARS))
-
-
-def __getattr__(name: str) -> object:  # until its importers have switched
-    if name != "buffer_forecasts":
-        raise AttributeError(name)
-    return getattr(__import__("salmonfc.forecasting.buffered", fromlist=[name]), name)
