@@ -62,6 +62,8 @@ result = salmonfc.forecast(source, stocks=stock)
 totals = result.dataset.select([stock]).tables["totals"].set_index("year")["fish"].dropna()
 
 # %% tags=["hide-input"]
+if len(totals) < 6:
+    raise salmonfc.InputError("This chapter needs six totals. `salmonfc forecast` takes fewer.")
 latest = "; ".join(f"{year}: {fish:,.8g}" for year, fish in totals.tail(3).round(3).items())
 notes = [
     f"{stock} has {len(totals)} totals. The last are {latest}.",
@@ -174,9 +176,9 @@ errors = record.pivot(index="year", columns="model", values="error").reindex(col
 errors = errors.dropna(axis="columns", thresh=3).dropna(how="all")
 
 weights = ensemble_weights(errors)
-combined = np.exp((weights * np.log(models["median"])).sum())
 if totals.all():  # a run of zero has no log, and the package has a rule for that which we left out
     agree(weights, models.loc[weights.index, "weight"], "ForecastResult.forecasts", tolerance=1e-3)
+combined = (models["median"] ** models["weight"]).prod()  # the weighted mean of the logs, undone
 
 # %%
 show(
@@ -203,11 +205,11 @@ show(
 
 # %% tags=["hide-input"]
 answer = result.ensemble.iloc[0]
-change = answer["median"] / combined - 1
-moved = f"{'raises' if change > 0 else 'lowers'} it by {abs(change):.0%}"
+effect = "does not apply, as the notes above explain"
+if stock in result.vintages:
+    effect = f"changes it by {answer['median'] / combined - 1:+.0%}".replace("-", "−")
 say(f"""
-    Our weighted mean is {rounded_count(combined)}, and calibration
-    {moved if abs(change) >= 0.005 else "leaves it about where it was"}. The final forecast is
+    The weighted mean is {rounded_count(combined)}, and calibration {effect}. The final forecast is
     **{rounded_count(answer["median"])}**, with an 80% interval of
     **{rounded_count(answer["q10"])} to {rounded_count(answer["q90"])}**.
 """)
