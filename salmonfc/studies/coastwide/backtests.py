@@ -60,4 +60,4 @@ def saved_backtests(
             future.result().to_csv(temporary, index=False, compression="gzip")
         if progress:
             progress(done, len(stocks))
-    return (pd.read_csv(path, float_precision="round_trip") for path in paths)
+    return (pd.read_csv(path) for path in paths)

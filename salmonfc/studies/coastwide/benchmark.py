@@ -1,4 +1,4 @@
-"""Score any model on the forecasts that make up the benchmark."""
+"""The forecasts that make up the benchmark, and any model's errors on them."""
 
 from collections.abc import Iterable
 
@@ -22,7 +22,9 @@ def model_errors(models: Iterable[Forecaster], stocks: Iterable[str] | None = No
     """
     coast, models = coastwide_dataset(), list(models)
     frames = []
-    for stock in coast.stocks if stocks is None else stocks:
+    if stocks is None:
+        stocks = coast.stocks
+    for stock in [stocks] if isinstance(stocks, str) else stocks:
         data = coast.select([stock])
         runs = data.tables["totals"].sort_values("year").iloc[TRAINING_YEARS:]
         if len(years := runs.loc[runs["year"] >= FIRST_YEAR, "year"]):

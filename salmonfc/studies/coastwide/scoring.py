@@ -26,6 +26,16 @@ EARLIEST_YEAR = 1985
 
 _DECLINE = 0.6  # the last few runs, as a share of the long-run level
 _LEVELS = (0.001, *PERCENTILES, 0.999)
+_SINGLE_MODELS = (
+    "Last year",
+    "4-year mean",
+    "ARIMA",
+    "Ricker",
+    "Log-power sibling",
+    "Dynamic parents",
+    "Dynamic sibling + parents",
+)
+_WEIGHTINGS = {"best": "Best model so far", "equal": "Equal weights"}
 _CORRELATIONS = {"learnt": None, "independent": 0.0, "bounds added": 1.0}
 _FIRST_AGENCY_YEAR, _FEWEST_TOTALS_AGAINST_AGENCIES = 2000, 5
 
@@ -76,12 +86,15 @@ def ensemble_scores(case: Case, method: str, calibration: Calibration | None) ->
 
 
 def model_scores(case: Case) -> pd.DataFrame:
-    """The size of each single model's log error, on the forecasts of the benchmark."""
+    """The size of the log error of some single models, and of plainer ways to combine them all."""
     panel = case.panel
+    singles = dict(zip(panel.models, panel.medians.T, strict=True))
+    medians = {name: singles[name] for name in _SINGLE_MODELS if name in singles}
+    medians |= {name: panel.combined(panel.weights(key)) for key, name in _WEIGHTINGS.items()}
+    errors = np.abs(panel.errors(np.column_stack(list(medians.values()))))
+    wide = pd.DataFrame(errors, columns=list(medians)).assign(stock=panel.stock, year=panel.years)
     kept = (panel.years >= FIRST_YEAR) & (case.signals.record_length >= TRAINING_YEARS)
-    errors = pd.DataFrame(np.abs(panel.errors(panel.medians)), columns=panel.models)
-    wide = errors.assign(stock=case.stock.name, year=panel.years)[kept]
-    return wide.melt(["stock", "year"], var_name="method", value_name="error").dropna()
+    return wide[kept].melt(["stock", "year"], var_name="method", value_name="error").dropna()
 
 
 def agency_scores(cases: Sequence[Case], calibration: Calibration) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """The benchmark's stored scores, in ``data/coastwide``. Reading them needs no download."""
 
 import gzip
+import io
 import json
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +39,13 @@ def ensemble_forecasts() -> pd.DataFrame:
 def read_table(name: str) -> pd.DataFrame:
     if manifest()["format_version"] != FORMAT_VERSION:
         raise MissingDataError(f"{results_folder()} is from another version of salmonfc.")
-    return pd.read_csv(results_folder() / f"{name}.csv.gz")
+    path = results_folder() / f"{name}.csv.gz"
+    return _parsed(path.read_bytes()).copy()
+
+
+@lru_cache(maxsize=8)
+def _parsed(content: bytes) -> pd.DataFrame:
+    return pd.read_csv(io.BytesIO(content), compression="gzip")
 
 
 def write_table(folder: Path, name: str, table: pd.DataFrame) -> None:

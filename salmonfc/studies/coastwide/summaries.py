@@ -1,23 +1,171 @@
-"""The stored scores, summed up. Stocks share their luck, so intervals resample whole years."""
+"""The stored scores, summed up. Stocks share their luck, so limits come from resampling years."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
+from salmonfc.datasets.practice import practice_mode
+from salmonfc.errors import InputError
+from salmonfc.evaluation.reliability import mean_over_years
 from salmonfc.forecasting import past_risk
-from salmonfc.studies.coastwide.benchmark import FIRST_YEAR, TRAINING_YEARS
-from salmonfc.studies.coastwide.scoring import CALIBRATED, UNCALIBRATED
-from salmonfc.studies.coastwide.stocks import SPAWNERS
-from salmonfc.studies.coastwide.stored import ensemble_forecasts
+from salmonfc.models.base import Forecaster
+from salmonfc.studies.coastwide.benchmark import FIRST_YEAR, TRAINING_YEARS, model_errors
+from salmonfc.studies.coastwide.scoring import CALIBRATED, NEW_REGION, UNCALIBRATED
+from salmonfc.studies.coastwide.stocks import (
+    AGES,
+    COUNCIL,
+    ESCAPEMENT,
+    FRASER,
+    LADDER,
+    SHORT,
+    SPAWNERS,
+    TOTALS,
+)
+from salmonfc.studies.coastwide.stored import ensemble_forecasts, read_table
 
+HELD_OUT_FROM = 2015
 _SPAN = 5
+_FORECAST = ["stock", "year"]
+# The forecasts of record were far off for these two, which would flatter ours.
+_ODD_STOCKS = ("Skagit Hatchery", "CA+OR Co S of Blanco")
 
 
 def scores(method: str = CALIBRATED, data: str = SPAWNERS, since: int = FIRST_YEAR) -> pd.DataFrame:
-    """The benchmark's rows of :func:`~.stored.ensemble_forecasts`, with ten totals before each."""
+    """The ensemble's forecasts by one ``method`` from one kind of ``data``, each with its scores.
+
+    Ten totals come before each, except in the "short record". :func:`ensemble_forecasts` explains
+    the choices and the columns; ``miss`` is the size of the ``error``.
+    """
     rows = ensemble_forecasts()
-    chosen = (rows["method"] == method) & (rows["data"] == data) & (rows["year"] >= since)
-    return rows[chosen & (rows["record"] >= TRAINING_YEARS)].reset_index(drop=True)
+    for column, choice in (("method", method), ("data", data)):
+        if choice not in (choices := list(rows[column].unique())):
+            raise InputError(f"Choose {column} from {choices}, not {choice!r}.")
+        rows = rows[rows[column] == choice]
+    rows = rows[(rows["year"] >= since) & ((rows["record"] >= TRAINING_YEARS) | (data == SHORT))]
+    return rows.assign(miss=rows["error"].abs()).reset_index(drop=True)
+
+
+def score_model(model: Forecaster, stocks: Iterable[str] | None = None) -> pd.DataFrame:
+    """Backtest a model on the benchmark, and set it beside the default forecast.
+
+    Returns:
+        One row: the model's mean absolute log ``error``, the default's on the same ``n``
+        forecasts, and their ``ratio`` with 90% limits. Below 1, the model is the better.
+    """
+    errors = model_errors([model], stocks)
+    if errors.empty:
+        raise InputError(f"{model.name} made no forecast of those stocks.")
+    return _against_default(errors)
+
+
+def ratio_over_years(
+    rows: pd.DataFrame, value: str, reference: str, by: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The ``ratio`` of two columns' means in each group, with 90% limits."""
+    rows = rows.dropna(subset=[value, reference])
+    groups = rows.groupby(list(by) or np.zeros(len(rows)), sort=False)
+    ours, theirs = (groups[column].transform("mean") for column in (value, reference))
+    # Each row's pull on the ratio, to first order. The mean of these is the ratio itself.
+    pulls = ours / theirs + (rows[value] - ours / theirs * rows[reference]) / theirs
+    return mean_over_years(rows.assign(ratio=pulls), "ratio", by)
+
+
+def value_of_data() -> pd.DataFrame:
+    """By species, the error with each kind of ``data`` as a ``ratio`` to that from totals alone.
+
+    Stocks whose ages were assumed are left out.
+    """
+    plain = scores(data=TOTALS)[[*_FORECAST, "miss"]].rename(columns={"miss": "plain"})
+    richer = pd.concat(scores(data=data) for data in LADDER[1:]).query("not assumed_ages")
+    return ratio_over_years(richer.merge(plain), "miss", "plain", ["species", "data"])
+
+
+def rivals() -> pd.DataFrame:
+    """Other ways to forecast, each beside the default as in :func:`score_model`, the best first."""
+    plain = scores(UNCALIBRATED)
+    errors = [read_table("models"), plain.assign(method="Uncalibrated", error=plain["miss"])]
+    if not practice_mode():
+        peers = read_table("statsforecast")
+        errors.append(peers.assign(method=peers["method"] + " (statsforecast)"))
+    return _against_default(pd.concat(errors)).sort_values("ratio")
+
+
+def combining() -> pd.DataFrame:
+    """The stored models and weightings, each beside the ensemble before calibration."""
+    return _against_default(read_table("models"), UNCALIBRATED)
+
+
+def rate_too_high(rows: pd.DataFrame, level: float) -> pd.DataFrame:
+    """The ``rate`` at which runs fell below the quantile at ``level``, with 90% limits."""
+    return mean_over_years(rows.assign(rate=(rows["pit"] < level).astype(float)), "rate")
+
+
+def stated_risk(levels: Sequence[float]) -> pd.DataFrame:
+    """For each ``group`` of forecasts, how often the quantile at each level was too high.
+
+    ``ratio`` is the pinball loss over that of the uncalibrated forecast, with its limits.
+    """
+    whole = _before_and_after(CALIBRATED, SPAWNERS)
+    groups = {
+        "Uncalibrated": _before_and_after(UNCALIBRATED, SPAWNERS),
+        "All": whole,
+        f"Before {HELD_OUT_FROM}": whole[whole["year"] < HELD_OUT_FROM],
+        f"From {HELD_OUT_FROM}": whole[whole["year"] >= HELD_OUT_FROM],
+        "Own region left out": _before_and_after(NEW_REGION, SPAWNERS),
+        "Without assumed ages": whole[~whole["assumed_ages"]],
+        **{name[0].upper() + name[1:]: rows for name, rows in whole.groupby("species")},
+        "In long decline": whole[whole["declining"]],
+        "Totals only": _before_and_after(CALIBRATED, TOTALS),
+        "Under ten totals": _before_and_after(CALIBRATED, SHORT),
+        "Other stocks' escapements": _before_and_after(CALIBRATED, ESCAPEMENT),
+        "The Council's stocks": _before_and_after(CALIBRATED, COUNCIL),
+        "Fraser sockeye": _before_and_after(CALIBRATED, FRASER),
+    }
+    rows = pd.concat(rows.assign(group=name) for name, rows in groups.items()).reset_index()
+    rates = pd.DataFrame({level: rows["pit"] < level for level in levels}).groupby(rows["group"])
+    losses = ratio_over_years(rows, "loss", "loss_before", ["group"]).set_index("group")
+    return losses.assign(n=rates.size()).join(rates.mean())
+
+
+def against_agencies() -> pd.DataFrame:
+    """Our error as a ``ratio`` to each ``forecaster``'s, from year ``first`` to ``last``."""
+    rows = read_table("agencies")
+    usual = rows[rows["forecaster"].str.startswith("Council") & ~rows["stock"].isin(_ODD_STOCKS)]
+    rows = pd.concat([rows, usual.assign(forecaster=usual["forecaster"] + ", less one stock")])
+    rows = rows.sort_values("forecaster", kind="stable", ignore_index=True)
+    years = rows.groupby("forecaster")["year"].agg(first="min", last="max").reset_index()
+    return ratio_over_years(rows, "ours", "theirs", ["forecaster"]).merge(years)
+
+
+def sums_of_stocks() -> pd.DataFrame:
+    """For each ``group`` and ``method``, how often the 80% interval of the sum ``held`` the run.
+
+    ``span`` is the typical ratio of its ends, and ``loss`` is the pinball loss of the log sum.
+    """
+    rows = read_table("totals")
+    rows["held"] = rows["pit"].between(0.1, 0.9).astype(float)
+    means = rows.groupby(["group", "method"], as_index=False)[["width", "loss"]].mean()
+    table = mean_over_years(rows, "held", ["group", "method"]).merge(means)
+    return table.assign(span=np.exp(table.pop("width")), high=table["high"].clip(upper=1))
+
+
+def expected_errors() -> pd.DataFrame:
+    """By the data in hand, the factor within which ``half`` and ``most`` (80%) of forecasts fell.
+
+    Pinks have a row of their own, and stocks whose ages were assumed are left out.
+    """
+    views = pd.concat(scores(data=data) for data in (SHORT, TOTALS, AGES, SPAWNERS))
+    pink = views["species"] == "pink"
+    rows = pd.concat(
+        [
+            views[~pink & ~views["assumed_ages"]],
+            views[pink & (views["data"] == SPAWNERS)].assign(data="pink"),
+        ]
+    )
+    misses = rows.groupby("data", sort=False)["miss"]
+    factors = {"half": np.exp(misses.median()), "most": np.exp(misses.quantile(0.8))}
+    return pd.DataFrame({"n": misses.size(), **factors})
 
 
 def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
@@ -38,3 +186,15 @@ def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
                 }
             )
     return pd.DataFrame(records)
+
+
+def _before_and_after(method: str, data: str) -> pd.DataFrame:
+    before = scores(UNCALIBRATED, data)[[*_FORECAST, "loss"]]
+    return scores(method, data).merge(before, on=_FORECAST, suffixes=("", "_before"))
+
+
+def _against_default(errors: pd.DataFrame, method: str = CALIBRATED) -> pd.DataFrame:
+    default = scores(method)[[*_FORECAST, "miss"]].rename(columns={"miss": "default"})
+    both = errors[["method", *_FORECAST, "error"]].merge(default)
+    means = both.groupby("method", as_index=False, sort=False)[["error", "default"]].mean()
+    return means.merge(ratio_over_years(both, "error", "default", ["method"])).drop(columns="years")
