@@ -99,9 +99,9 @@ def command(
 
 
 def _print(result: "InseasonResult", csv: bool) -> None:
+    from salmonfc.cli.forecast_text import gathered
     from salmonfc.inseason.summary import record_in_words
     from salmonfc.reports.inseason import advice_notes, stock_in_words
-    from salmonfc.reports.page import SIMULATED
 
     if csv:
         print_table(result.forecasts, csv=True)
@@ -111,7 +111,5 @@ def _print(result: "InseasonResult", csv: bool) -> None:
             for stock in result.trackers
         ]
         print("\n\n".join(paragraphs), end="\n\n", flush=True)
-    for line in [SIMULATED] * result.simulated + [f"Read as {result.layout}."]:
-        note(line)
-    for line in [*map(str, result.checks), *advice_notes(result)]:
-        note(line)
+    checks = gathered(result.checks, verbose=True)
+    note("\n".join([f"Read as {result.layout}.", *checks, *advice_notes(result)]))
