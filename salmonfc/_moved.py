@@ -9,7 +9,7 @@ from typing import Any
 
 # An old module, and the modules in which its names now are.
 MOVED = {
-    "cli.report": ("reports.write", "reports.forecast"),
+    "cli.report": ("reports.write",),
     "evaluation.bias": ("buffers.bias",),
     "evaluation.buffer_methods": ("buffers.methods", "forecasting.buffered"),
     "evaluation.buffers": ("buffers.scenarios",),

@@ -40,7 +40,6 @@ def write_forecast_report(
         title=f"{rows[0]['stock']}: " * (len(rows) == 1) + result.heading(),
         memo=memo(result),
         noun=_noun(result),
-        calibrated=_is_calibrated(result),
         coastwide=coastwide_record(result),
         result=result,
         stocks=stocks,
@@ -129,15 +128,7 @@ def coastwide_record(result: ForecastResult) -> str:
     """How often such forecasts have been too high, if this is the method that was tested."""
     if result.weighting != "blend" or result.counted == "recruits":
         return ""
-    return past_risk(result.p_star or 0.5, calibrated=_is_calibrated(result))
-
-
-def _is_calibrated(result: ForecastResult) -> bool:
-    """Whether any stock's forecast is. A check names each that is not, or none if all are not."""
-    left_out = {check.stock for check in result.checks if check.topic == "calibration"}
-    stocks = set(result.ensemble["stock"]) - {result.total}
-    is_on = result.provenance.options.get("calibrate", False) and all(left_out)
-    return is_on and bool(stocks - left_out)
+    return past_risk(result.p_star or 0.5, calibrated=bool(result.vintages))
 
 
 def _noun(result: ForecastResult) -> str:
@@ -171,7 +162,3 @@ def _section(result: ForecastResult, ensemble: dict[str, Any], brief: bool) -> d
             lambda ax: plot_model_forecasts(forecasts, ax, label=label), 0.9 + 0.2 * len(forecasts)
         ),
     }
-
-
-write_report = write_forecast_report
-__all__ = ["write_report"]

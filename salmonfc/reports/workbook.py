@@ -78,9 +78,3 @@ def _number_format(title: str, values: pd.Series) -> str:
     if title == "year" or values.dropna().isin(range(1000)).all():
         return "0"
     return "#,##0" if values.abs().median() >= 100 else "#,##0.00#"
-
-
-def write_workbook(result: Any, path: str | PathLike[str]) -> None:
-    from salmonfc.reports.write import write_workbook
-
-    write_workbook(result, path)
