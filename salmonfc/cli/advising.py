@@ -8,6 +8,16 @@ import typer
 
 from salmonfc.errors import InputError
 
+Stocks = Annotated[
+    list[str] | None,
+    typer.Option("--stock", metavar="NAME", help="Forecast only this stock. May be repeated."),
+]
+PStar = Annotated[
+    float | None,
+    typer.Option(
+        "--p-star", metavar="P", help="Add a forecast with this chance of being too high, as 0.4."
+    ),
+]
 Goals = Annotated[
     list[str] | None,
     typer.Option(

@@ -10,7 +10,9 @@ from salmonfc.cli.advising import (
     CatchBias,
     CatchSpread,
     Goals,
+    PStar,
     Report,
+    Stocks,
     Xlsx,
     parse_count,
     parse_goals,
@@ -49,16 +51,8 @@ def command(
         str | None,
         typer.Option(metavar="MM-DD:MM-DD", help="Cut one run out of the year, as 03-01:06-15."),
     ] = None,
-    stocks: Annotated[
-        list[str] | None,
-        typer.Option("--stock", metavar="NAME", help="Forecast only this stock. May be repeated."),
-    ] = None,
-    p_star: Annotated[
-        float | None,
-        typer.Option(
-            metavar="P", help="Add a forecast with this chance of being too high, as 0.4."
-        ),
-    ] = None,
+    stocks: Stocks = None,
+    p_star: PStar = None,
     goals: Goals = None,
     catch_bias: CatchBias = 0.0,
     catch_spread: CatchSpread = 0.0,
