@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
-from salmonfc.history import AgeClass, History, YearTable
+from salmonfc.history import AgeClass, History, YearTable, once_per_history
 
 __all__ = ["BroodTable", "age_table", "brood_table", "to_broods", "to_returns", "total_returns"]
 
@@ -163,15 +162,10 @@ def total_returns(returns: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(totals, names=["stock"]).rename("fish").reset_index()
 
 
-# Every model in a backtest asks for the same table, so each is built once.
-_BUILT: WeakKeyDictionary[YearTable, BroodTable] = WeakKeyDictionary()
-
-
+@once_per_history
 def brood_table(history: History) -> BroodTable:
     """The broods as they stood when ``history.year`` was forecast."""
-    returns = history["returns"]
-    if (table := _BUILT.get(returns)) is None:
-        table = _BUILT[returns] = BroodTable.from_returns(returns)
+    table = BroodTable.from_returns(history["returns"])
     if not table.common.any():
         raise CannotForecastError("no fish of known age have returned")
     return table

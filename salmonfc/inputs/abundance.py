@@ -10,7 +10,7 @@ from salmonfc.inputs.roles import FISH, SPAWNERS, amounts
 from salmonfc.inputs.words import concepts, meaning
 from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix
-from salmonfc.tables.selection import added
+from salmonfc.tables.selection import added, filled_down
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
@@ -120,11 +120,10 @@ def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
 
 
 def other_numbers(table: Table) -> list[int]:
-    """The named columns of numbers that have no role yet."""
-    free = [at for at in table.free() if at not in table.roles and table.header[at]]
-    return [
-        at for at in free if table.is_numeric(at) and meaning(table.header[at]).role != "remark"
-    ]
+    """The named columns of numbers that have no role yet, those of unknown meaning first."""
+    roles = {at: meaning(table.header[at]).role for at in table.free() if table.header[at]}
+    free = [at for at in roles if at not in table.roles and roles[at] != "remark"]
+    return sorted(filter(table.is_numeric, free), key=lambda at: roles[at] != "")
 
 
 class AgeRows(NamedTuple):
@@ -136,11 +135,13 @@ class AgeRows(NamedTuple):
     @classmethod
     def of(cls, table: Table, stock: int | None, years: Sequence[int], age: int) -> "AgeRows":
         top = table.top()
-        stocks = "" if stock is None else top.peek(stock)
+        stocks = "" if stock is None else filled_down(top.peek(stock))
         groups = []
         for year in years:
-            rows = pd.DataFrame({"stock": stocks, "year": top.peek(year), "age": top.peek(age)})
-            by_year = rows.mask(rows == "").ffill().fillna("").groupby(["stock", "year"])
+            rows = pd.DataFrame(
+                {"stock": stocks, "year": filled_down(top.peek(year)), "age": top.peek(age)}
+            )
+            by_year = rows.groupby(["stock", "year"])
             groups.append(by_year.ngroup().where(by_year["age"].transform("nunique") > 1))
         return cls(top, groups)
 
@@ -177,12 +178,12 @@ def fish_by_age(table: Table, rows: AgeRows) -> tuple[Table, int, tuple[int, int
     named = [*amounts(table, "share"), *likeliest_fish(table)]
     shares = [(at, whole) for at in named if at not in table.sums and (whole := rows.whole(at))]
     chosen = table.chosen("fish")
-    if chosen is None and likeliest_fish(table, is_by_age) and not (shares and run_columns(table)):
+    # A run with its shares says more than escapement or a sample's count at each age.
+    has_better = shares and run_columns(table) and not run_columns(table, is_by_age)
+    if chosen is None and likeliest_fish(table, is_by_age) and not has_better:
         for at in likeliest_fish(table):
             if not is_by_age(at):
                 table.reasons[at] = "it is a year's total or share, not the fish at one age"
-        return table, fish_column(table, is_by_age), None
-    if chosen is None and run_columns(table, is_by_age):
         return table, fish_column(table, is_by_age), None
 
     fish = fish_column(table, lambda at: at not in dict(shares) or len(named) == 1)

@@ -51,7 +51,7 @@ def fixed_age_shares(returns: pd.DataFrame) -> dict[str, FixedShares]:
     found: dict[str, FixedShares] = {}
     for by_brood in (False, True):
         years = returns["year"].to_numpy(np.int64) - by_brood * ages
-        rows, keys = pd.factorize(10_000 * stocks + years, sort=True)
+        keys, rows = np.unique(10_000 * stocks + years, return_inverse=True)
         wide = np.full((len(keys), len(labels)), np.nan)
         wide[rows, classes] = fish
         wide = np.where(common[keys // 10_000], wide, 0.0)

@@ -147,7 +147,9 @@ def _read_wide(
                 f"The ages add up to {ages.whole}, so they were read as shares of the total."
             )
     _refuse_duplicates(table, layout, {"stock": stocks, "year": years}, parts)
-    cells = pd.concat([*frames, _cells(stocks, years, totals, parts)], ignore_index=True)
+    if layout.fish is not None or layout.year is not None:
+        frames.append(_cells(stocks, years, totals, parts))
+    cells = pd.concat(frames, ignore_index=True)
     if in_two_notations:
         cells = _in_one_notation(table, cells)
     elif len(layout.ages) > 1:

@@ -14,6 +14,7 @@ from salmonfc.inputs.abundance import (
     forecastr_abundance,
     likeliest_fish,
     run_columns,
+    spawner_columns,
     with_run,
 )
 from salmonfc.inputs.age_columns import (
@@ -182,16 +183,19 @@ def _one_row_a_year(
             )
         year, brood = (None, brood) if wanted in _BY_BROOD else (year, None)
     stock = roles.stock_column(table, year, brood)
-    total = _stated_total(table)
-    runs = run_columns(table)
-    compared = runs[0] if total is None and len(runs) == 1 else total
+    total, runs = _stated_total(table), run_columns(table)
+    is_lone = year is not None and [len(each.labels) for each in sets] == [1]
+    # A lone age that falls short even of the escapement is not the run.
+    compared = (
+        next(iter(runs or spawner_columns(table) * is_lone), None) if total is None else total
+    )
     mark_shares(table.top(), sets, compared)
     sets = choose_sets(table.top(), sets, compared)
     _note_failed_ages(table, sets)
 
     if sets and not sets[0].whole:
-        if total is None and compared is not None and _fills_gaps(table.top(), sets, compared):
-            total = table.playing("fish", compared)
+        if total is None and runs and _fills_gaps(table.top(), sets, runs[0]):
+            total = runs[0]
     elif not sets and wanted == "return" and not likeliest_fish(table):
         raise table.error("no column is an age class", "Name them as in Age4, 1.2 or 4_2.")
     elif total is None or not sets:
@@ -203,6 +207,7 @@ def _one_row_a_year(
             )
         total = fish_column(table)
     if sets:
+        table.playing("total of the ages", total)
         return table, Layout(
             "return" if brood is None else "brood", stock, year, brood, total, ages=sets
         )
@@ -228,13 +233,13 @@ def _fills_gaps(table: Table, sets: list[AgeSet], column: int) -> bool:
 def _note_failed_ages(table: Table, sets: list[AgeSet]) -> None:
     """A column that was meant as an age, and is not read as one, takes fish from every total."""
     ages = {at for each in sets for at in each.labels}
+    if len(ages) == 1:
+        table.note(f"{quoted(table.header[min(ages)])} is the only age, so it is all of the fish.")
     for at in table.free():
         name = table.header[at]
-        is_among_them = not ages.isdisjoint((at - 1, at + 1)) and not re.match(
-            "cov|pred", key(name)
-        )
+        is_among_them = ages & {at - 1, at + 1} and not re.match("cov|pred", key(name))
         is_numbered = re.search(r"(?<!\d)\d\d?(?!\d)", name) and meaning(name).role in ("", "age")
-        if sets and is_among_them and is_numbered and at not in {*ages, *table.reasons}:
+        if is_among_them and is_numbered and at not in {*ages, *table.reasons}:
             table.reasons[at] = "it looks like an age, but is not one"
             table.note(f"{quoted(name)} looks like an age, but is not one, and is not counted.")
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.inputs.roles import meant_as
-from salmonfc.tables.selection import rows_to_copy
+from salmonfc.tables.cells import plain
+from salmonfc.tables.selection import filled_down, rows_to_copy
 from salmonfc.tables.table import Objects, Table
 from salmonfc.wording import listed, quoted
 
@@ -29,12 +30,11 @@ def pink_stocks(table: Table, cells: pd.DataFrame) -> set[str]:
         around = " ".join([*table.titles, *table.header])
         labels = [f"{name}, {around}" for name in names]
     else:
-        species = pd.Series(table.text(column))
-        labels = species.mask(species == "").ffill().fillna("")[firsts["row"]].tolist()
+        labels = filled_down(table.text(column))[firsts["row"]].tolist()
     return {
         name
         for name, label in zip(names, labels, strict=True)
-        if _PINK.search(label) and not _OTHER_SPECIES.search(label)
+        if _PINK.search(plain(label)) and not _OTHER_SPECIES.search(label)
     }
 
 

@@ -74,8 +74,9 @@ def holds_records(table: Table) -> bool:
     if "forecast" in table.options.columns or "observed" in table.options.columns:
         return True
     # Pred_Smolts is a predictor in a table of abundance.
-    named = {meaning(name).role for name in table.header if name[:5].lower() != "pred_"}
-    if "forecast" in named:
+    meanings = {meaning(name) for name in table.header if name[:5].lower() != "pred_"}
+    named = {role for role, _ in meanings}
+    if ("forecast", True) in meanings or {*_AMOUNTS} <= named:
         return "observed" in named or not (table.matching(roles.SPAWNERS) or "age" in named)
     columns = range(min(len(table.header), 30))
     labels = ({meaning(text_of(cell)).role for cell in table.sample(at)[:5]} for at in columns)

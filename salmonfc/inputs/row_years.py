@@ -86,7 +86,9 @@ def _spawners(table: Table, layout: Layout, cells: pd.DataFrame) -> pd.Series:
     named = [table.chosen("spawners"), *table.matching(SPAWNERS)]
     found = [at for at in (*named, *amounts(table, "spawners", sure=True)) if at is not None]
     has_own = found and found[0] != layout.fish
-    values = table.peek_numbers(found[0])[cells["row"]] if has_own else np.nan
+    rows, places = np.unique(cells["row"], return_inverse=True)
+    examined = table.where(np.isin(np.arange(len(table)), rows))
+    values = examined.peek_numbers(found[0])[places] if has_own else np.nan
     by_year = cells.assign(value=values).groupby(["stock", "year"], observed=True)["value"]
     return by_year.max().where(by_year.max() == by_year.min()).dropna()
 
@@ -179,6 +181,8 @@ def by_return_year(
     if layout.year is not None:
         return cells
     is_total = cells["age"] == ALL_AGES
+    if not is_total.any():
+        return cells.assign(year=cells["year"] + cells["age"])
     with_fish = cells[cells["fish"] > 0]
     has_ages = cells["stock"].isin(with_fish["stock"][with_fish["age"] != ALL_AGES].unique())
     _compare_with_totals(table, cells[has_ages])

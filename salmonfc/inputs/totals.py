@@ -30,7 +30,13 @@ def returns_and_totals(
     is_total = cells["age"] == ALL_AGES
     stated = cells[is_total].set_index(_YEAR)["fish"]
     returns, checks = _without_placeholders(cells[~is_total], may_be_unreturned)
-    years = _sum_ages(returns).join(stated.rename("stated"), how="outer").sort_index().reset_index()
+    shares = _shares(returns)
+    years = (
+        _sum_ages(returns, shares)
+        .join(stated.rename("stated"), how="outer")
+        .sort_index()
+        .reset_index()
+    )
 
     # A formula that was never calculated is often stored as 0.
     years["stated"] = years["stated"].mask((years["stated"] == 0) & (years["summed"] > 0))
@@ -74,7 +80,7 @@ def returns_and_totals(
     )
     for topic, message, rows in findings:
         checks.extend(for_years(topic, message, years[rows]))
-    zeros = returns[(returns["fish"] == 0) & _is_main(returns)]
+    zeros = returns[(returns["fish"] == 0) & (shares > MINOR_SHARE)]
     checks.extend(for_years("zeros", "A main age is 0 in {years}, read as no fish.", zeros))
     return returns, years.dropna(subset="fish")[[*_YEAR, "fish"]], checks
 
@@ -98,8 +104,9 @@ def _without_placeholders(
     late = (returns["year"] > among_positive(returns["year"], "max")) & may_be_unreturned
     before = "Zeros in {years} for broods before the first one recorded were read as not observed."
     after = "Every age is 0 in {years}, which was read as not yet returned."
+    is_main = early.any() and _shares(returns) > MINOR_SHARE
     checks = [
-        *for_years("unreturned ages", before, returns[early & ~late & _is_main(returns)]),
+        *for_years("unreturned ages", before, returns[early & ~late & is_main]),
         *for_years("unreturned ages", after, returns[late]),
     ]
     return returns[~early & ~late], checks
@@ -113,12 +120,8 @@ def _shares(returns: pd.DataFrame) -> pd.Series:
     return pd.Series(shares.to_numpy()[classes.ngroup()], index=returns.index)
 
 
-def _is_main(returns: pd.DataFrame) -> pd.Series:
-    return _shares(returns) > MINOR_SHARE
-
-
-def _sum_ages(returns: pd.DataFrame) -> pd.DataFrame:
+def _sum_ages(returns: pd.DataFrame, shares: pd.Series) -> pd.DataFrame:
     """Each year's sum, and the usual share of the classes that it lacks."""
-    years = returns.assign(share=_shares(returns)).groupby(_YEAR, observed=True)
+    years = returns.assign(share=shares).groupby(_YEAR, observed=True)
     summed = years[["fish", "share"]].sum()
     return pd.DataFrame({"summed": summed["fish"], "lacking": 1 - summed["share"]})

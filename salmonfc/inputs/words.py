@@ -84,6 +84,8 @@ def concepts(header: str) -> frozenset[str]:
     """What the words of a header stand for. Any word that is not known gives ``UNKNOWN_WORD``."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain(header)[:200])
     text = re.sub(r"\b(1,?)?000'?s?\b", " ", text.replace("%", " pct ").replace("#", " n "))
+    # A "pre-harvest abundance" is neither a forecast nor a harvest.
+    text = re.sub(r"(?i)pre[-_ ]?(harvest|fishery)", " ", text)
     found = set()
     for word in re.findall(r"[^\W\d_]+|\d+", text.casefold()):
         parts = [word] if word in _CONCEPTS else _RUN_TOGETHER.findall(word)

@@ -13,7 +13,7 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import is_understood
 from salmonfc.inputs.stocks import stocks_from
 from salmonfc.tables.grid import Row
-from salmonfc.tables.pipeline import read_tables
+from salmonfc.tables.pipeline import SIMULATED, read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import ColumnUse, Table
 
@@ -154,7 +154,7 @@ def _abundance(tables: Sequence[Table], options: ReadOptions) -> Inspection:
         file.counted,
         file.columns,
         file.dataset.tables["totals"],
-        file.checks,
+        (*[DataCheck("assumption", SIMULATED)] * file.simulated, *file.checks),
         ages=ages,
         forecast_years=dict(file.forecast_years),
     )

@@ -4,9 +4,10 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import compress, islice
+from typing import Any
 
 from salmonfc.tables import grid
 from salmonfc.tables.grid import Grid, HeaderTest, Row, find_header, is_blank, too_large
@@ -44,10 +45,7 @@ def read_delimited(data: bytes, source: str, encoding: str | None, is_header: He
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _find_delimiter(text[:200_000], is_header)
-    rows, numbers = [], []
-    for number, row in _rows(text, delimiter, source):
-        rows.append(row)
-        numbers.append(number)
+    rows, numbers = _rows(text, delimiter, source)
     return Grid(source, rows, numbers, delimiter, notes)
 
 
@@ -94,22 +92,38 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return "\ufffd" not in data.decode(encoding, errors="replace")
 
 
-def _rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Row]]:
-    """The rows that are not blank, each with the line on which it starts."""
+def _rows(text: str, delimiter: str, source: str) -> tuple[list[Row], list[int]]:
+    """The rows that are not blank, and the line on which each starts."""
+    rows: list[tuple[str, ...]] = []
+    with suppress(csv.Error):
+        # The garbage collector skips tuples of strings, which matters in a long file.
+        rows = list(map(tuple, _reader(text, delimiter)))
+    numbers: Sequence[int] = range(1, len(rows) + 1)
+    if len(rows) != text.count("\n") + 2:
+        numbers = [number for number, _ in _numbered(text, delimiter, source)]
+    if max(map(len, rows)) > grid.MAX_COLUMNS:
+        widest = max(range(len(rows)), key=lambda at: len(rows[at]))
+        raise too_large(source, f"row {numbers[widest]} has too many columns")
+    keep = [bool(row) and (row[0][:1].isalnum() or not is_blank(row)) for row in rows]
+    return list(compress(rows, keep)), list(compress(numbers, keep))
+
+
+def _reader(text: str, delimiter: str) -> Any:
     if delimiter == " ":
         text = re.sub(r"(?m)(?<! ) +$", "", text)
-    # The sentinel is swallowed by a quotation that is never closed.
-    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=delimiter, skipinitialspace=True)
+    # The empty last line is swallowed by a quotation that is never closed.
+    return csv.reader(io.StringIO(text + "\n\n"), delimiter=delimiter, skipinitialspace=True)
+
+
+def _numbered(text: str, delimiter: str, source: str) -> Iterator[tuple[int, Row]]:
+    """Each row with its first line, for a text whose cells may span lines or be left open."""
+    reader = _reader(text, delimiter)
     number, row = 1, []
     try:
         for row in reader:
-            if len(row) > grid.MAX_COLUMNS:
-                raise too_large(source, f"row {number} has too many columns")
             if reader.line_num > number and _swallows_rows(row, delimiter):
                 raise csv.Error
-            if row and (row[0][:1].isalnum() or not is_blank(row)):
-                # The garbage collector skips tuples of strings, which matters in a long file.
-                yield number, tuple(row)
+            yield number, row
             start, number = number, reader.line_num + 1
         if row:
             number = start
@@ -136,7 +150,8 @@ def _find_delimiter(start: str, is_header: HeaderTest) -> str:
             break
         rows: list[Row] = []
         with suppress(TableError):
-            rows.extend(r for _, r in islice(_rows(start, delimiter, ""), grid.HEADER_SEARCH_ROWS))
+            found = (row for _, row in _numbered(start, delimiter, "") if not is_blank(row))
+            rows.extend(row[: grid.MAX_COLUMNS] for row in islice(found, grid.HEADER_SEARCH_ROWS))
         top = find_header(rows, is_header)
         cells = 0 if top is None else sum(len(row) for row in rows if len(row) == len(rows[top]))
         split = sum(len(row) > 1 for row in rows)

@@ -118,9 +118,9 @@ def _continues(header: Row, row: Row) -> bool:
     numbered = [at for at in numbered if scale_of(texts[at]) == 1 or is_number(texts[at])]
     repeated = {text for text, count in Counter(above).items() if count > 1}
     spanned = [at for at in numbered if above[at] in repeated or not above[at + 1]]
-    first = next(at for at, text in enumerate([*above, "end"]) if text)
     if numbered:
-        return spanned == numbered and len(numbered) > 1 and first < numbered[0]
+        has_others = any(text and at not in numbered for at, text in enumerate(above))
+        return spanned == numbered and len(numbered) > 1 and has_others
     return len(filled(texts)) > 1 or any(
         a and b for a, b in zip(above[1:], texts[1:], strict=False)
     )

@@ -4,7 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 
+import numpy as np
+from numpy.typing import NDArray
+
+from salmonfc.arrays import Floats
 from salmonfc.tables.cells import Merged, is_missing, plain
 from salmonfc.tables.options import DecimalMark
 
@@ -18,6 +23,8 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+# Three decimals could be a thousands group.
+_PLAIN = re.compile(r"\d+(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)
 _POINT_TO_PYTHON = str.maketrans("", "", ", '")
 _COMMA_TO_PYTHON = str.maketrans(",", ".", ". '")
 
@@ -27,16 +34,10 @@ def readings(cell: object) -> tuple[float, float]:
 
     A missing value is NaN, and what cannot be read as a number is infinity.
     """
-    if isinstance(cell, str) and cell.isascii():
-        # Nearly all cells are like 12 or 12.5, which need no cleaning.
-        whole, mark, fraction = cell.partition(".")
-        if whole.isdigit() and (not mark or (fraction.isdigit() and len(fraction) != 3)):
-            number = float(cell)
-            return number, math.inf if mark else number
-    elif isinstance(cell, int | float) and not isinstance(cell, bool):
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
         number = float(cell) if abs(cell) < 1e300 else math.inf
         return number, number
-    elif isinstance(cell, Merged):
+    if isinstance(cell, Merged):
         return readings(cell.value)
     text = plain(cell).removeprefix("'")
     point = float(text.translate(_POINT_TO_PYTHON)) if _WITH_POINT.fullmatch(text) else math.inf
@@ -44,6 +45,19 @@ def readings(cell: object) -> tuple[float, float]:
     if point == comma == math.inf and is_missing(cell):
         return math.nan, math.nan
     return point, comma
+
+
+def all_readings(cells: NDArray[np.object_]) -> Floats:
+    """The :func:`readings` of many cells, as two rows. Most are like 12 or 12.5, and go in bulk."""
+    is_plain = np.zeros(len(cells), dtype=bool)
+    with suppress(TypeError):  # A workbook's cells need not be text.
+        is_plain = np.fromiter(map(bool, map(_PLAIN.fullmatch, cells)), bool, len(cells))
+    found = np.empty((len(cells), 2))
+    is_whole = np.fromiter(map(str.isdigit, cells[is_plain]), bool)
+    found[is_plain, 0] = cells[is_plain].astype(float)
+    found[is_plain, 1] = np.where(is_whole, found[is_plain, 0], np.inf)
+    found[~is_plain] = np.reshape([readings(cell) for cell in cells[~is_plain]], (-1, 2))
+    return found.T
 
 
 def is_number(cell: object) -> bool:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,7 @@ from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
 
+SIMULATED = "The file says that its numbers are simulated."
 _ANY_SHEET = re.compile(r"(sheet|table|data)\d*")
 
 
@@ -69,18 +69,9 @@ def read_tables(
     )
 
 
-def read_table(source: Source, options: TableOptions, **header_tests: Any) -> Table:
-    """As :func:`read_tables`, for a reader that takes one table."""
-    first, *others = read_tables(source, options, **header_tests)
-    if others:
-        fixes = [Fix("sheet", str(table.sheet)) for table in (first, *others)]
-        raise first.error("only one sheet can be read here", f"Use {fixes[0]}.", fixes=fixes)
-    return first
-
-
 def notes_of(tables: Sequence[Table]) -> tuple[str, ...]:
     """The notes made in reading these tables. Among several, each note names its sheet."""
-    notes = ["The file says that its numbers are simulated."] * any(t.simulated for t in tables)
+    notes = [SIMULATED] * any(t.simulated for t in tables)
     for table in tables:
         notes += [f"Sheet {table.sheet!r}: " * (len(tables) > 1) + note for note in table.notes]
     return tuple(notes)

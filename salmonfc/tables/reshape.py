@@ -8,7 +8,9 @@ import pandas as pd
 
 from salmonfc.arrays import Floats
 from salmonfc.tables import grid
+from salmonfc.tables.cells import plain
 from salmonfc.tables.headers import years_across
+from salmonfc.tables.selection import block_heads
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
@@ -40,8 +42,13 @@ def labels_as_columns(
     table: Table, keys: Mapping[str, int], label: int, value: int, values: Floats
 ) -> Table:
     """A row for each set of ``keys``, with a new column of ``values`` for each ``label``."""
-    texts = {name: table.peek(at) for name, at in keys.items()}
-    codes, labels = pd.factorize(table.text(label))
+    texts = {}
+    for name, at in keys.items():
+        heads = block_heads(table, at)
+        texts[name] = table.peek(at) if heads is None else table.peek(at)[heads]
+    spelt, spellings = pd.factorize(table.text(label))
+    same, _ = pd.factorize(np.array([plain(text).casefold().strip(".") for text in spellings]))
+    codes, labels = same[spelt], spellings[np.unique(same, return_index=True)[1]]
     table.used.update(keys.values())
     table.refuse_duplicates({**texts, "label": labels[codes]}, *["stock"] * ("stock" not in keys))
     groups = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()

@@ -2,13 +2,16 @@
 
 import re
 from bisect import bisect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from operator import itemgetter
+
+import numpy as np
 
 from salmonfc.tables.cells import Uncalculated, is_missing, key, text_of, year_of
-from salmonfc.tables.grid import Grid, Row, filled, is_blank
+from salmonfc.tables.grid import Grid, HeaderTest, Row, filled, is_blank
 from salmonfc.tables.headers import YEAR_HEADER, Heading, years_across
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import TableError
@@ -35,34 +38,20 @@ def data_rows(
     If lines of text head blocks whose years repeat, they become a last column, ``SECTION``.
     """
     keys = [key(name) for name in names]
-    headers = [[*filter(None, map(key, cells.rows[at]))] for at in heading.rows]
-    is_across = bool(years_across(names))
     year_columns = [at for at, name in enumerate(keys) if YEAR_HEADER.fullmatch(name)]
-    year_columns *= not is_across
     # Under a header of years, "Total run" is a series, and 1950 is a count.
-    is_plainly_data = partial(_is_series, knows) if is_across else _dated(year_columns)
-    keep: list[int] = []
-    left_out, labels = [], []
-    for at in range(len(cells.rows) - 1, heading.rows.stop - 1, -1):
-        row = cells.rows[at]
-        if _is_comment(row):
-            left_out.append(at)
-        elif is_plainly_data(row):
-            keep.append(at)
-        elif [*filter(None, map(key, row))] in headers:
-            left_out.append(at)
-        elif _is_data(row, keys, year_columns, at_edge=not keep or at == heading.rows.stop):
-            keep.append(at)
-            labels += [at] * _is_label(row)
-        else:
-            left_out.append(at)
-    keep.reverse()
+    if years_across(names):
+        year_columns, is_plainly_data = [], partial(_is_series, knows)
+    else:
+        is_plainly_data = partial(_is_dated, year_columns)
+    left_out, labels = _other_rows(cells, heading, keys, year_columns, is_plainly_data)
+    keep = np.delete(np.arange(len(cells.rows)), [*range(heading.rows.stop), *left_out]).tolist()
 
-    sections = _sections(cells, heading, keep, labels[::-1], year_columns)
+    sections = _sections(cells, heading, keep, labels, year_columns)
     if sections:
         keep = [*sections]
     if left_out:
-        rows = listed([cells.numbers[at] for at in left_out[::-1]], "row")
+        rows = listed([cells.numbers[at] for at in left_out], "row")
         cells.notes.append(f"Left out as notes, summaries or repeated headers: {rows}.")
     if cells.delimiter:
         _check_lengths(cells, keep, len(names))
@@ -76,18 +65,40 @@ def data_rows(
     return replace(body, rows=labelled), [*names, SECTION]
 
 
-def _dated(year_columns: list[int]) -> Callable[[Row], bool]:
-    """A test of whether a row has a year. It remembers the cells that passed, for speed."""
-    years: set[object] = set()
+def _other_rows(
+    cells: Grid, heading: Heading, keys: list[str], year_columns: list[int], is_data: HeaderTest
+) -> tuple[list[int], list[int]]:
+    """The positions of the rows that are not data, and of the lone labels among the data."""
+    headers = [[*filter(None, map(key, cells.rows[at]))] for at in heading.rows]
+    first, last = heading.rows.stop, len(cells.rows) - 1
+    left_out, labels = [], []
+    for at in reversed(_in_doubt(cells.rows, first, year_columns)):
+        row = cells.rows[at]
+        if not _is_comment(row) and is_data(row):
+            continue
+        is_text = _is_comment(row) or [*filter(None, map(key, row))] in headers
+        if is_text or not _is_data(row, keys, year_columns, at_edge=at in (first, last)):
+            left_out.append(at)
+            last -= at == last
+        elif _is_label(row):
+            labels.append(at)
+    return left_out[::-1], labels[::-1]
 
-    def is_dated(row: Row) -> bool:
-        for at in year_columns or range(len(row)):
-            if at < len(row) and (row[at] in years or year_of(row[at])):
-                years.add(row[at])
-                return True
-        return False
 
-    return is_dated
+def _in_doubt(rows: list[Row], first: int, year_columns: list[int]) -> Sequence[int]:
+    """All rows but those with a year and no comment mark. Each distinct cell is tested once."""
+    dated = [at for row in rows[first : first + 1] for at, cell in enumerate(row) if year_of(cell)]
+    if not (year_columns or dated) or years_across(rows[first - 1]):
+        return range(first, len(rows))
+    column = (year_columns or dated)[0]
+    dates = [row[column] if column < len(row) else "" for row in rows]
+    years = {cell for cell in set(dates) if year_of(cell)}
+    marked = {cell for cell in set(map(itemgetter(0), rows)) if _COMMENT.match(text_of(cell))}
+    return [at for at in range(first, len(rows)) if dates[at] not in years or rows[at][0] in marked]
+
+
+def _is_dated(year_columns: list[int], row: Row) -> bool:
+    return any(year_of(row[at]) for at in year_columns or range(len(row)) if at < len(row))
 
 
 def _is_series(knows: Callable[[str], bool], row: Row) -> bool:

@@ -10,7 +10,7 @@ from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.headers import YEAR_HEADER, scale_of
 from salmonfc.tables.numerals import readings
 from salmonfc.tables.options import Fix, TableError
-from salmonfc.tables.table import Integers, Table
+from salmonfc.tables.table import Integers, Objects, Table
 from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
@@ -21,6 +21,11 @@ def rows_to_copy(values: NDArray[np.generic], blank: NDArray[np.bool_]) -> Integ
     if blank[0] or ((values[1:] == values[:-1]) & ~blank[1:]).any():
         return None
     return np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+
+
+def filled_down(texts: Objects) -> Objects:
+    """The texts, with each blank one replaced by the last one above it."""
+    return texts[np.maximum.accumulate(np.where(texts == "", 0, np.arange(len(texts))))]
 
 
 def wanted_rows(tables: list[Table]) -> list[Table]:
@@ -59,7 +64,7 @@ def _absent(table: Table, header: str, value: object, present: Sequence[str]) ->
     )
 
 
-def _block_heads(table: Table, column: int) -> Integers | None:
+def block_heads(table: Table, column: int) -> Integers | None:
     """The row that heads each row's block, if names or years are written once for each block."""
     if table.is_numeric(column) and not YEAR_HEADER.fullmatch(key(table.header[column])):
         return None
@@ -71,7 +76,7 @@ def _block_heads(table: Table, column: int) -> Integers | None:
 def _labels(table: Table, column: int, wanted: Sequence[object]) -> list[str]:
     texts = table.text(column)
     table.roles.setdefault(column, "chooses the rows")
-    if "" not in wanted and (heads := _block_heads(table, column)) is not None:
+    if "" not in wanted and (heads := block_heads(table, column)) is not None:
         table.note(f"Rows with no {quoted(table.header[column])} were given the one above them.")
         texts = texts[heads]
     return texts.tolist()
@@ -82,7 +87,7 @@ def _keeping(table: Table, keep: NDArray[np.bool_], header: str, texts: list[str
     kept, rows = np.flatnonzero(keep), list(table.rows)
     named = table.named(header)
     for column in range(len(table.header)):
-        if (heads := _block_heads(table, column)) is not None:
+        if (heads := block_heads(table, column)) is not None:
             cells = table.cells(column)
             firsts = kept[np.unique(heads[kept], return_index=True)[1]]
             for at in firsts if column != named else kept:

@@ -28,7 +28,7 @@ from salmonfc.tables.cells import (
 )
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import header_keys, scale_of
-from salmonfc.tables.numerals import is_number, marks_shown, readings
+from salmonfc.tables.numerals import all_readings, is_number, marks_shown
 from salmonfc.tables.options import DecimalMark, Fix, TableError, TableOptions
 from salmonfc.wording import listed, quoted
 
@@ -316,15 +316,25 @@ class Table:
         codes, distinct = self._codes(column)
         return np.array([text_of(cell) for cell in distinct], dtype=object)[codes]
 
+    def _readings(
+        self, column: int, bare: Callable[[object], object]
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """A column under each decimal mark, and the cells that had to be made ``bare`` first."""
+        codes, distinct = self._codes(column)
+        found = all_readings(distinct)
+        marked = np.isinf(found[0]) & np.isinf(found[1])
+        found[:, marked] = all_readings(np.array([*map(bare, distinct[marked])], dtype=object))
+        return found[:, codes], marked[codes]
+
     def peek_numbers(self, column: int) -> Floats:
         """A look at a column's numbers, with NaN for any cell that is none. 29% is 29."""
-        codes, distinct = self._codes(column)
-        both = np.array([readings(without_footnote(_without_percent(c))) for c in distinct])
-        point, comma = both.T
+        point, comma = self._readings(
+            column, lambda cell: without_footnote(_without_percent(cell))
+        )[0]
         mark = self.options.decimal or ("comma" if self.delimiter == ";" else "point")
         usual, other = (point, comma) if mark == "point" else (comma, point)
         values = usual if np.isfinite(usual).sum() >= np.isfinite(other).sum() else other
-        return np.where(np.isfinite(values), values, np.nan)[codes]
+        return np.where(np.isfinite(values), values, np.nan)
 
     def text(self, column: int) -> Objects:
         return self._each(column, text_of, object)
@@ -353,13 +363,13 @@ class Table:
             merged = self._each(column, lambda cell: isinstance(cell, Merged), bool)
             remedy = "Unmerge the cell, and give each row its own value."
             self.refuse(merged, column, "is merged across rows", remedy)
-        point, comma = self._each(column, readings, float).reshape(-1, 2).T
-        if (marked := np.flatnonzero(np.isinf(point) & np.isinf(comma))).size:
-            bare = _without_percent if percent else without_footnote
-            point, comma = self._each(column, lambda cell: readings(bare(cell)), float).T
-            if not percent:
-                name, rows = quoted(self.header[column]), listed(self.row_numbers[marked], "row")
-                self.note(f"Footnote marks were dropped from {name} in {rows}.")
+        self.used.add(column)
+        (point, comma), marked = self._readings(
+            column, _without_percent if percent else without_footnote
+        )
+        if marked.any() and not percent:
+            name, rows = quoted(self.header[column]), listed(self.row_numbers[marked], "row")
+            self.note(f"Footnote marks were dropped from {name} in {rows}.")
         remedy = "Write a plain number, or leave the cell empty if the value is unknown."
         self.refuse(np.isinf(point) & np.isinf(comma), column, "is not a number", remedy)
         mark = self.options.decimal or self._decimal_mark(column, point, comma)
@@ -409,6 +419,7 @@ class Table:
                 return "point"
             # 607 beside 3.926 suggests that the point separates thousands.
             if not ((point == comma) & (point >= 100) & (point < 1000)).any():
+                self.note("Points in numbers were read as decimal marks (see --decimal).")
                 return "point"
         at = int(ambiguous.argmax())
         raise self.error(

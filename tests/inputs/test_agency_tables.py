@@ -64,6 +64,7 @@ WITH_AGES = {
     + "Average,1,2,3,4,5,6\n1985-94,1,2,3,4,5,6\na Preliminary.\n",
     "brood alone above the first column": "Brood,,,,\nYear,Esc.,1.2,1.3,2.3\n"
     + broods("{y},{esc},{b4},{b5},{b6}"),
+    "the year last": "Age,Age,Age,Run year\n4,5,6,\n" + lines("{a4},{a5},{a6},{y}"),
     "spacer columns": "BY,,Spawners,,Age 4,Age 5,,Age 6,,Total\n"
     + broods("{y},,{esc},,{b4},{b5},,{b6},,{rec}"),
     "bare year with two signs": "Year,Escapement,4,5,6,Recruits,R/S\n"
@@ -123,6 +124,8 @@ WITHOUT_AGES = {
     "a heading continued below": "Year,Spawning,Total,Harvest\n,escapement,run,rate\n"
     + lines("{y},{esc},{run},{rps}"),
     "years at sea": "Year,Total,1-salt,2-salt,3-salt\n" + lines("{y},{run},{a4},{a5},{a6}"),
+    "one age beside catch and escapement": "Run year,Catch,Escapement,Age6\n"
+    + lines("{y},{catch},{esc},{a6}"),
     "scales read": "Year,Total,Age4,Age5\n" + lines("{y},{run},{pc4},{pc6}"),
     "rows name the quantity": "Year,Parameter,Value\n"
     + lines("{y},Catch,{catch}\n{y},Spawners,{esc}"),
@@ -312,6 +315,8 @@ RECORDS = {
     "two rows": ",Preseason,Postseason\nYear,forecast,estimate\n" + lines("{y},{esc},{run}"),
     "a year with no forecast": "Year,Forecast,Actual\n1990,No forecast,5\n"
     + lines("{y},{esc},{run}"),
+    "a year once for its rows": "Year,Kind,Fish\n"
+    + lines("{y},Forecast,{esc}\n,Actual,{run}").replace("Actual", "ACTUAL", 1),
     "rows": "Year,Series,Run\n" + lines("{y},Observed,{run}\n{y},Forecast,{esc}"),
     "years across": across("Year", "y") + across("Forecast", "esc") + across("Actual", "run"),
 }

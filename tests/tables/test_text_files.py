@@ -3,6 +3,7 @@
 import csv
 import io
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,7 +12,7 @@ from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.records import read_records
 from salmonfc.tables import grid
-from salmonfc.tables.numerals import readings
+from salmonfc.tables.numerals import all_readings, readings
 
 HEADER = "stock,year,forecast,observed\n"
 CLEAN = HEADER + "Rivière,2020,1234.5,900\nRivière,2021,2000,1500\n"
@@ -148,7 +149,7 @@ def test_formatted_numbers_read_back_as_python_reads_them(number, places, separa
 
 @given(st.from_regex(r"[0-9]{1,5}(\.[0-9]{1,5})?", fullmatch=True))
 def test_the_short_cut_for_plain_numbers_agrees_with_the_general_path(text):
-    assert readings(text) == readings(f" {text}")
+    assert tuple(all_readings(np.array([text], dtype=object))[:, 0]) == readings(text)
 
 
 @pytest.mark.parametrize("name", ["NA", "null", "007", "#2 Creek", "Total", "=1+1", 'A, "B"; C'])
