@@ -93,7 +93,7 @@ show(
 # **Productivity** $a$ is the smolts per spawner in an empty stream. **Capacity** $K$ is the most
 # smolts that a kilometre can rear, and $d$ is the kilometres of habitat. The last term is the
 # year's luck. A share $\lambda$ of the smolts survive the sea, and a share $F$ of those are caught.
-# Without the luck, that is four lines of code.
+# Without the luck, that is a few lines of code.
 
 
 # %%
@@ -136,15 +136,16 @@ say(f"""
 # distributions that all the stocks share. Their means and spreads, called **hyperparameters**, are
 # estimated too. A stock with few data is thereby drawn towards the typical one.
 #
-# Marine survival is modelled on the logit scale, $x = \log(\lambda / (1-\lambda))$. Each stock has a
-# usual level $\mu$, and keeps a share $\phi$, its **autocorrelation**, of last year's departure
-# from that level:
+# Marine survival is modelled on the **logit** scale, $x = \log(\lambda / (1-\lambda))$, which
+# stretches a share over all the numbers. Each stock has a usual level $\mu$, and keeps a share
+# $\phi$, its **autocorrelation**, of last year's departure from that level:
 #
 # $$x_y = \mu + \phi\,(x_{y-1} - \mu) + \xi_y$$
 #
-# The shock $\xi$ has a local part and a shared part. For two stocks a distance $D$ apart, the shared
-# parts have correlation $\exp(-D^2 / 2\rho^2)$. This is a **Gaussian field**, and $\rho$ is its
-# **length scale**. It is how a tagged stock speaks for its untagged neighbours.
+# The year's surprise, or **shock** $\xi$, has a local part and a shared part. For two stocks a
+# distance $D$ apart, the shared parts have correlation $\exp(-D^2 / 2\rho^2)$. This is a **Gaussian
+# field**, and $\rho$ is its **length scale**. It is how a tagged stock speaks for its untagged
+# neighbours.
 #
 # A Bayesian fit combines **priors**, which say what was plausible beforehand, with the data. The
 # result is the **posterior**, which we know through thousands of random **draws**.
@@ -206,7 +207,7 @@ table(
 # In most stocks the broods lie on the flat of the curve (Figure 8.3). So the data say more
 # about capacity than about productivity, which is the curve's first slope.
 
-# %%
+# %% tags=["hide-input"]
 shown = [
     *sites["smolt_years"].nlargest(3).index,
     *sites.loc[~trapped, "mean_return"].nlargest(3).index,
@@ -311,7 +312,7 @@ show(
 #
 # **Does it follow the data?** It should, without chasing every count (Figure 8.8).
 
-# %%
+# %% tags=["hide-input"]
 fits = views.fits_to_counts(counts)
 show(
     plots.plot_fits(fits.query("stock == @river")),
@@ -330,8 +331,8 @@ inside = recovered["truth"].between(recovered["q025"], recovered["q975"])
 by_stock = inside[recovered["quantity"] == "productivity"]
 say(f"""
     **Did the priors decide the answer?** Those on the curves come from an earlier study of coho
-    streams. Making them vague changes the typical productivity by
-    {change.median()["typical_productivity"]:+.0%}, but the middle stock's forecast by only
+    streams. Making them vague raises the typical productivity by
+    {change.median()["typical_productivity"]:.0%}, but the middle stock's forecast by only
     {change.get_group("forecast").abs().median():.0%}. The prior matters to a spawning goal, and
     little to next year's forecast.
 
@@ -430,8 +431,7 @@ show(
 expect(
     "coho-model-half",
     cohort(**usual | {"spawners": usual["spawners"] / 2})["return"],
-    hint="Half is a share of 0.5. Leave the survival as it is.",
-    mistakes={"That halves the survival, and not the spawners.": fish["return"] / 2},
+    hint="`my_share` is a share of the usual spawners, between 0 and 1.",
 )
 expect(
     "coho-model-distance",
@@ -453,7 +453,7 @@ expect(
 
 # %%
 my_share = 1.0  # change this
-my_fish = cohort(**usual | {"spawners": my_share * usual["spawners"]})
+my_fish = cohort(**usual | {"spawners": my_share * usual["spawners"]})  # all else as usual
 say(f"The return is {my_fish['return'] / fish['return']:.0%} of the usual one.")
 check("coho-model-half", my_fish["return"])
 

@@ -2,10 +2,9 @@
 # # Testing coho forecasts
 #
 # **Does the life-cycle model forecast better than a simple one, and would fresher data help more?**
-# It is not shown to beat the best simple time-series model, and on the agency's newer tables it did
-# no better than the mean of three returns. A blend of it and that mean is a sound choice, though
-# the gain is small and could be chance. Fresher data help. Every method often misses by half or
-# more.
+# Not clearly. A simple time-series model does about as well, and on the agency's newer tables so
+# does the mean of three returns. If you run the life-cycle model, blend it with that mean. Fresher
+# data help about as much as any choice of model.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -157,10 +156,11 @@ show(
 
 # %% tags=["hide-input"]
 predictive = defilippo2021.forecasts(predictive=True)
+limits = {"low": "90% from", "high": "to"}
 own = predictive.query("model == 'ST-IPM'").dropna(subset="observed")
 held = coverage(own, [0.95]).iloc[0]
 say(f"""
-    Even so, the ST-IPM's 95% predictive intervals hold only **{held["rate"]:.0%}** of the counts
+    Even with that added, the ST-IPM's 95% predictive intervals hold only **{held["rate"]:.0%}** of the counts
     (90% limits {held["low"]:.0%} to {held["high"]:.0%}).
 
     The surprises are mostly bad ones: {(own["observed"] < own["q025"]).mean():.0%} of the counts
@@ -233,7 +233,9 @@ table(
 blends = [ensemble(predictive, w, lag=2) for w in ("equal", "inverse-error", "stacking", "best")]
 everything = with_crps(pd.concat([predictive, *blends], ignore_index=True))
 table(
-    gaps_from(everything, "ST-IPM", "log_crps")[["model", "gap", "low", "high"]],
+    gaps_from(everything, "ST-IPM", "log_crps")
+    .set_index("model")[["gap", *limits]]
+    .rename(columns=limits),
     f"CRPS on the log scale, minus the ST-IPM's {with_crps(own)['log_crps'].mean():.3f}, with 90% "
     "limits. Below zero is better. No ensemble is clearly better than the ST-IPM alone.",
     "+.3f",
@@ -264,7 +266,7 @@ agree(blended(bay.set_index("year")["median"], returns, lag=2), packaged, "with_
 # Figure 9.7 compares them in every year that we have. The score is the mean size of the log
 # error, averaged over the three lags for WDFW's tables.
 
-# %%
+# %% tags=["hide-input"]
 report, since = with_blend(auerbach2021.forecasts()), with_blend(auerbach2021.later_forecasts())
 wdfw = pd.concat([report, since], ignore_index=True)
 tests = [("The paper", papers), ("WDFW", report), ("WDFW", since), ("WDFW", wdfw)]
@@ -298,10 +300,10 @@ say(f"""
 """)
 
 # %% [markdown]
-# So the blend has lost little where the model was good, and gained where it was not. We would plan
-# on the blend, and take the range from the model's predictive interval. The command
-# [`salmonfc coho --predictive`](../docs/coho.md) prints both. An AR(1) does about as well, with no
-# smolts or tags.
+# So the blend has lost little where the model was good, and gained where it was not. Its gain could
+# be chance, but it is free. If you run the ST-IPM, plan on the blend, and take the range from the
+# predictive interval: [`salmonfc coho --predictive`](../docs/coho.md) prints both. If you want only
+# next year's return, an AR(1) does about as well for far less work.
 #
 # Why does the ST-IPM fare worse on WDFW's tables? It may be chance. But those tables give it twelve
 # fewer years to learn from, and hold one wild value, an escapement of 0.01 fish for Area 12A in
@@ -396,10 +398,11 @@ overall = overall.join(
     gaps_from(council, "ST-IPM", "miss").set_index("model")[["gap", "low", "high"]]
 )
 table(
-    overall,
-    "The paper's years. The gap is in mean absolute log error, from the ST-IPM's, with 90% limits.",
+    overall.rename(columns=limits),
+    f"The Council's {len(unit_msa)} units, in the paper's years. The gap is in mean absolute log "
+    "error, from the ST-IPM's.",
     {"MSA": ".0f", "units lost to the ST-IPM": ".0f"}
-    | dict.fromkeys(["gap", "low", "high"], "+.2f"),
+    | dict.fromkeys(["gap", *limits.values()], "+.2f"),
     number="9.7",
 )
 at_bay = score(of_record, "model", ["msa", "rmse"]).set_index("model")
@@ -501,7 +504,9 @@ check("coho-evaluation-lag", my_mase[1])
 # ```{exercise} The middle half
 # :label: coho-evaluation-coverage
 # :class: fill
-# The 95% intervals were too narrow. What share of the counts do the 50% intervals hold?
+# The 95% intervals were too narrow. What share of the counts do the 50% intervals hold? The table
+# `own` has a row for each of the ST-IPM's predictive forecasts, with the count in `observed` and
+# quantiles in columns such as `q025` (2.5%) and `q25` (25%).
 # ```
 
 
@@ -571,7 +576,8 @@ table(
 # :label: coho-evaluation-risk
 # :class: open
 # A manager asks, in January 2019 and at lag 3, for the chance that Willapa Bay's counted return will
-# fall below 20,000. What do you say? The quantiles are in `statewide`, in columns such as `q25`.
+# fall below 20,000. What do you say? The table `statewide` has a row for each `model`, `stock`,
+# `lag` and `year`, with quantiles in columns such as `q25`.
 # ```
 
 # %% [markdown]

@@ -105,7 +105,7 @@ def plot_stock_map(
         ("Adults only", ~smolts & ~tags, style.GREY, "o"),
         ("Adults and tags", ~smolts & tags, style.ORANGE, "^"),
         ("Adults and smolts", smolts & ~tags, style.GREEN, "s"),
-        ("All three", smolts & tags, style.BLUE, "D"),
+        ("Adults, smolts and tags", smolts & tags, style.BLUE, "D"),
     ):
         rows = sites[chosen]
         ax.scatter(
