@@ -146,7 +146,7 @@ def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:
         models = models.assign(
             median=models["median"].map(rounded_count).mask(models["median"].isna(), "no forecast")
         )
-        which = f"{stock}: models" if verbose else f"The best of {len(ranking)} models"
+        which = f"{stock}: models" if verbose else "The top models"
         print(f"\n{which}, ranked on {ranking['n'].iloc[0]} earlier years")
         print_table(
             models[["rank", "model", "median", "weight", "factor", "mape", "bias"]].rename(
@@ -160,4 +160,4 @@ def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:
                 print(f"The ensemble's rank is {rank.rank}.")
     print(leaders_in_words(result, stock))
     if stock in result.vintages:
-        print("The ensemble is their weighted mean, calibrated on errors along the whole coast.")
+        print("The ensemble is a weighted mean of all models, calibrated on coastwide errors.")

@@ -62,12 +62,14 @@ class Method:
         if self.p_star is not None:
             buffered = panel.record(weights, [self.p_star], ensemble)
             record["buffered"] = buffered[quantile_column(self.p_star)]
+        step = years_between_runs(data, year)
+        record = record[(year - record["year"]) % step == 0]  # pinks have no run in between
         ranking, record = standings(panel, record), panel.with_zeros(record)
 
         levels = sorted({*FINE_LEVELS, self.p_star or 0.5})
         index = pd.MultiIndex.from_product([[panel.stock], panel.years], names=["stock", "year"])
         quantiles = pd.DataFrame(ensemble.quantiles(levels), index, levels)
-        quantiles = quantiles[np.isfinite(ensemble.median)]
+        quantiles = quantiles[np.isin(panel.years, record["year"])]
 
         final = record[(record["year"] == year) & (record["model"] == ENSEMBLE)]
         ages = panel.ages(weights, ensemble)
@@ -76,7 +78,7 @@ class Method:
         lacking = {model.name: lacking_data(model, data) for model in models}
         skipped = panel.skipped()
         skipped = skipped.assign(needs=[lacking[name] for name in skipped["model"]])
-        checks = list(_cautions(panel, weights, final, years_between_runs(data, year)))
+        checks = list(_cautions(panel, weights, final, step))
         if ensemble.fallback and len(final):
             checks.append(DataCheck("calibration", ensemble.fallback, panel.stock))
         vintage = int(ensemble.vintage[-1]) if len(final) else 0

@@ -268,6 +268,7 @@ def test_odd_year_pinks_have_no_gaps_and_no_even_years(as_dataset):
     source = read_stocks(table).dataset if as_dataset else table
     found = forecast(source)
     assert found.year == 2025
+    assert set(found.track_record["year"] % 2) == set(found.quantiles.index.unique(1) % 2) == {1}
     medians = found.forecasts.set_index("model")["median"]
     assert medians["Two years ago"] == pytest.approx(table["Return"].iloc[-1])
     assert not {"gaps", "ends early", "models lost"} & {check.topic for check in found.checks}
