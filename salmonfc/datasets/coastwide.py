@@ -3,6 +3,8 @@
 Also the forecasts of record for Bristol Bay sockeye, which are among those stocks.
 """
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -103,6 +105,7 @@ def _long_enough(tables: Tables, sites: pd.DataFrame) -> Dataset:
     return Dataset(kept, sites=sites)
 
 
+@cache
 def _read() -> Tables:
     sites = _sites()
     raw = pd.read_csv(fetch(BROODS)).rename(columns={"stock": "series", "broodyear": "brood_year"})

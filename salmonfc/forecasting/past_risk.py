@@ -38,4 +38,4 @@ def past_risk(level: float = 0.5, *, calibrated: bool = True) -> str:
 def to_csv(rates: pd.DataFrame) -> str:
     """The stored form of ``calibrated, group, years, stocks`` and a column for each level."""
     table = rates.assign(version=FORMAT_VERSION)
-    return table.to_csv(index=False, float_format="%.3f", lineterminator="\n")
+    return table.to_csv(index=False, float_format="%.5f", lineterminator="\n")

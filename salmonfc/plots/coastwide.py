@@ -1,5 +1,7 @@
 """Figures for the coastwide benchmark."""
 
+from collections.abc import Mapping
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -7,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from salmonfc.plots import style
-from salmonfc.plots.maps import base_map
+from salmonfc.plots.maps import Extent, base_map
 
-__all__ = ["plot_correlations", "plot_error_map", "plot_ratios", "plot_value_of_data"]
+__all__ = ["plot_correlation_maps", "plot_correlations", "plot_ratios", "plot_value_of_data"]
 
+_EXTENT = Extent(-166, -119, 45.5, 63)
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -35,26 +38,29 @@ def plot_value_of_data(ratios: pd.DataFrame) -> Figure:
     return figure
 
 
-def plot_error_map(errors: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Each stock's log ``error`` in one year, at its ``longitude`` and ``latitude``."""
-    ax = base_map(ax=ax)
-    # Stocks that share a river mouth are fanned out around it.
-    turn = errors.groupby([errors["longitude"] // 1, errors["latitude"] // 1]).cumcount()
-    reach, angle = 0.28 * np.sqrt(turn), turn * _GOLDEN_ANGLE
-    dots = ax.scatter(
-        errors["longitude"] + 1.8 * reach * np.cos(angle),
-        errors["latitude"] + reach * np.sin(angle),
-        c=errors["error"],
-        cmap=style.DIVERGING,
-        vmin=-np.log(4),
-        vmax=np.log(4),
-        s=34,
-        edgecolors=style.GREY,
-        linewidths=0.4,
+def plot_correlation_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
+    """A titled map for each frame of ``correlation``, ``longitude`` and ``latitude``."""
+    figure, axes = plt.subplots(
+        ncols=len(maps), sharey=True, squeeze=False, figsize=(style.WIDTH, 3.3)
     )
-    bar = ax.figure.colorbar(dots, ax=ax, shrink=0.6, extend="both", label="Forecast ÷ run")
-    bar.set_ticks(np.log([0.25, 0.5, 1, 2, 4]).tolist(), labels=["1/4", "1/2", "1", "2", "4"])
-    return ax
+    for ax, (title, rows) in zip(axes[0], maps.items(), strict=True):
+        # Stocks that share a river mouth are fanned out around it.
+        turn = rows.groupby([rows["longitude"] // 1, rows["latitude"] // 1]).cumcount()
+        reach, angle = 0.45 * np.sqrt(turn), turn * _GOLDEN_ANGLE
+        dots = base_map(_EXTENT, ax).scatter(
+            rows["longitude"] + 1.7 * reach * np.cos(angle),
+            rows["latitude"] + reach * np.sin(angle),
+            c=rows["correlation"],
+            cmap=style.DIVERGING,
+            vmin=-0.8,
+            vmax=0.8,
+            s=26,
+            edgecolors=style.GREY,
+            linewidths=0.4,
+        )
+        ax.set_title(title)
+    figure.colorbar(dots, ax=axes, location="bottom", shrink=0.4, label="Correlation of errors")
+    return figure
 
 
 def plot_correlations(correlations: pd.DataFrame, ax: Axes | None = None) -> Axes:

@@ -15,7 +15,7 @@ from salmonfc.forecasting.panel import Panel
 from salmonfc.history import Dataset
 from salmonfc.models.naive import ReturnAverage
 from salmonfc.studies import coastwide as study
-from salmonfc.studies.coastwide import backtests, stored, summaries
+from salmonfc.studies.coastwide import backtests, remake, stored, summaries
 from salmonfc.studies.coastwide.fingerprint import behaviour_print, data_print, short_hash
 from salmonfc.studies.coastwide.stocks import OCEAN, TOTALS, Stock, benchmark_stocks
 
@@ -60,6 +60,22 @@ def test_reusing_the_lower_rungs_forecasts_changes_nothing(practice):
         direct = Panel.from_backtest(models, data, panel.years[-1])
         assert panel.models == direct.models
         np.testing.assert_allclose(panel.medians, direct.medians)
+
+
+@pytest.mark.slow
+def test_a_remake_of_a_few_stocks_gives_their_stored_scores(practice, tmp_path):
+    names = ("Fir sockeye", "Larch sockeye", "Scotch", "KRFC")
+    stocks = [stock for stock in benchmark_stocks() if stock.name in names]
+    with ThreadPoolExecutor(1) as pool:
+        cases = remake.backtest_cases(stocks, tmp_path / "saved", pool)
+    remake.learn_and_score(stocks, cases, tmp_path)
+    # What is learnt depends on the stocks, so only the uncalibrated scores can be the same.
+    fresh = pd.read_csv(tmp_path / "ensemble.csv.gz").query("method == 'uncalibrated'")
+    kept = study.ensemble_forecasts().query("method == 'uncalibrated' and stock in @names")
+    assert set(fresh["stock"]) == set(names)
+    pd.testing.assert_frame_equal(
+        fresh.reset_index(drop=True), kept.reset_index(drop=True), atol=2e-3
+    )
 
 
 def test_a_stopped_run_resumes_and_changed_data_are_run_again(tmp_path, monkeypatch):

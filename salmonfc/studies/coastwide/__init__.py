@@ -4,7 +4,7 @@
 read those scores, or set a model of your own beside them.
 """
 
-from salmonfc.studies.coastwide.neighbours import correlation_by_distance
+from salmonfc.studies.coastwide.neighbours import correlation_by_distance, correlation_with
 from salmonfc.studies.coastwide.stored import ensemble_forecasts
 from salmonfc.studies.coastwide.summaries import (
     against_agencies,
@@ -23,6 +23,7 @@ __all__ = [
     "against_agencies",
     "combining",
     "correlation_by_distance",
+    "correlation_with",
     "ensemble_forecasts",
     "expected_errors",
     "rate_too_high",

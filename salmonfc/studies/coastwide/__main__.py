@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from pathlib import Path
 
 from salmonfc.datasets.practice import practice_mode
@@ -11,7 +12,7 @@ from salmonfc.files import write_atomically
 from salmonfc.forecasting import calibration, past_risk
 from salmonfc.parallel import process_pool
 from salmonfc.progress import progress_bar
-from salmonfc.studies.coastwide.remake import remake
+from salmonfc.studies.coastwide.remake import backtest_cases, learn_and_score
 from salmonfc.studies.coastwide.stocks import benchmark_stocks
 from salmonfc.studies.coastwide.stored import results_folder
 from salmonfc.studies.coastwide.summaries import rates_by_span
@@ -32,9 +33,12 @@ def main(arguments: list[str] | None = None) -> None:
     if options.practice:
         os.environ["SALMONFC_PRACTICE"] = "1"
 
-    checkpoints, folder = options.checkpoints or cache_dir() / "coastwide", results_folder()
+    stocks, checkpoints = benchmark_stocks(), options.checkpoints or cache_dir() / "coastwide"
     with process_pool(options.jobs) as executor, progress_bar("Backtests", "stock") as advance:
-        learnt = remake(benchmark_stocks(), folder, checkpoints, executor, advance)
+        cases = backtest_cases(stocks, checkpoints, executor, advance)
+    print("The backtests are saved. Learning the vintages and scoring them.", file=sys.stderr)
+    folder = results_folder()
+    learnt = learn_and_score(stocks, cases, folder)
     print(f"Wrote {folder}")
     if not practice_mode():  # what is learnt from simulated stocks is never shipped
         write_atomically(calibration.STORED, learnt.to_json())

@@ -58,7 +58,7 @@ def _vintage(examples: _Examples, year: int) -> Vintage:
     z = left / np.exp(past.for_size @ size)
 
     middle = np.quantile(z, 0.5, weights=recent, method="inverted_cdf")
-    shape = [middle]
+    shape = [float(middle)]
     for side in (z < middle, z > middle):
         distance = np.abs(z[side] - middle)
         shape += [np.average(distance, weights=recent[side]), tail_df(distance, weights[side])]
@@ -71,7 +71,7 @@ def robust_ridge(x: Floats, y: Floats, weights: Floats, spread: Floats, penalty:
     This is Huber's loss. The first column, the constant, is not penalised.
     """
     ridge = np.diag(np.append(0, np.full(x.shape[1] - 1, penalty)))
-    coefficients, residuals = np.zeros(x.shape[1]), np.zeros(len(y))
+    residuals: Floats = np.zeros(len(y))
     for _ in range(_ITERATIONS):
         weighted = x.T * (weights / np.maximum(np.abs(residuals), spread))
         coefficients = np.linalg.solve(weighted @ x + ridge, weighted @ y)

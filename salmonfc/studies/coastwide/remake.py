@@ -22,23 +22,24 @@ FIRST_VINTAGE = 1980
 _LEARNT_FROM = (TOTALS, AGES, SPAWNERS)
 
 
-def remake(
+def backtest_cases(
     stocks: list[Stock],
-    folder: Path,
     checkpoints: Path,
     executor: Executor,
     progress: Callable[[int, int], None] | None = None,
-) -> Calibration:
-    """Write the scores to ``folder``, and return the calibration that they are the scores of."""
-    behaviour = behaviour_print()
-    saved = checkpoints / short_hash(repr(behaviour["models"]))
-    cases = [
+) -> list[Case]:
+    """Every view of every stock. Saved backtests are reused until a model or their data change."""
+    folder = checkpoints / short_hash(repr(behaviour_print()["models"]))
+    backtests = saved_backtests(stocks, folder, executor, progress)
+    return [
         Case(stock, view, panel)
-        for stock, rows in zip(
-            stocks, saved_backtests(stocks, saved, executor, progress), strict=True
-        )
+        for stock, rows in zip(stocks, backtests, strict=True)
         for view, panel in panels(stock, rows).items()
     ]
+
+
+def learn_and_score(stocks: list[Stock], cases: list[Case], folder: Path) -> Calibration:
+    """Write the scores to ``folder``, and return the calibration that they are the scores of."""
     calibration = _learn(cases, FIRST_VINTAGE)
     tables = {
         "ensemble": _ensemble_scores(cases, calibration),
@@ -53,7 +54,7 @@ def remake(
         "format_version": FORMAT_VERSION,
         "data": data_print(stocks),
         "calibration": short_hash(calibration.to_json()),
-        "behaviour": behaviour,
+        "behaviour": behaviour_print(),
     }
     write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1) + "\n")
     return calibration

@@ -11,7 +11,7 @@ from salmonfc.evaluation.reliability import mean_over_years
 from salmonfc.forecasting import past_risk
 from salmonfc.models.base import Forecaster
 from salmonfc.studies.coastwide.benchmark import FIRST_YEAR, TRAINING_YEARS, model_errors
-from salmonfc.studies.coastwide.scoring import CALIBRATED, NEW_REGION, UNCALIBRATED
+from salmonfc.studies.coastwide.scoring import CALIBRATED, EARLIEST_YEAR, NEW_REGION, UNCALIBRATED
 from salmonfc.studies.coastwide.stocks import (
     AGES,
     COUNCIL,
@@ -109,13 +109,14 @@ def stated_risk(levels: Sequence[float]) -> pd.DataFrame:
     whole = _before_and_after(CALIBRATED, SPAWNERS)
     groups = {
         "Uncalibrated": _before_and_after(UNCALIBRATED, SPAWNERS),
-        "All": whole,
+        "Calibrated": whole,
         f"Before {HELD_OUT_FROM}": whole[whole["year"] < HELD_OUT_FROM],
         f"From {HELD_OUT_FROM}": whole[whole["year"] >= HELD_OUT_FROM],
         "Own region left out": _before_and_after(NEW_REGION, SPAWNERS),
         "Without assumed ages": whole[~whole["assumed_ages"]],
         **{name[0].upper() + name[1:]: rows for name, rows in whole.groupby("species")},
         "In long decline": whole[whole["declining"]],
+        "After three too high": whole.merge(_after_too_high(3)),
         "Totals only": _before_and_after(CALIBRATED, TOTALS),
         "Under ten totals": _before_and_after(CALIBRATED, SHORT),
         "Other stocks' escapements": _before_and_after(CALIBRATED, ESCAPEMENT),
@@ -153,16 +154,11 @@ def sums_of_stocks() -> pd.DataFrame:
 def expected_errors() -> pd.DataFrame:
     """By the data in hand, the factor within which ``half`` and ``most`` (80%) of forecasts fell.
 
-    Pinks have a row of their own, and stocks whose ages were assumed are left out.
+    Pinks, with their spawners, have a row of their own, and assumed ages are left out.
     """
-    views = pd.concat(scores(data=data) for data in (SHORT, TOTALS, AGES, SPAWNERS))
-    pink = views["species"] == "pink"
-    rows = pd.concat(
-        [
-            views[~pink & ~views["assumed_ages"]],
-            views[pink & (views["data"] == SPAWNERS)].assign(data="pink"),
-        ]
-    )
+    views = pd.concat(scores(data=data) for data in (SHORT, TOTALS, AGES))
+    others = views.query("species != 'pink' and not assumed_ages")
+    rows = pd.concat([others, scores().query("species == 'pink'").assign(data="pink")])
     misses = rows.groupby("data", sort=False)["miss"]
     factors = {"half": np.exp(misses.median()), "most": np.exp(misses.quantile(0.8))}
     return pd.DataFrame({"n": misses.size(), **factors})
@@ -170,7 +166,7 @@ def expected_errors() -> pd.DataFrame:
 
 def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
     """How often each quantile was too high: in all, for Chinook, and in each five years."""
-    records = []
+    records: list[dict[str, object]] = []
     for method in (CALIBRATED, UNCALIBRATED):
         rows = scores(method)
         spans = [(past_risk.SPAN, span) for _, span in rows.groupby(rows["year"] // _SPAN)]
@@ -182,7 +178,7 @@ def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
                     "group": group,
                     "years": f"{some['year'].min()}-{some['year'].max()}",
                     "stocks": some["stock"].nunique(),
-                    **{level: (some["pit"] < level).mean() for level in sorted(levels)},
+                    **{str(level): (some["pit"] < level).mean() for level in sorted(levels)},
                 }
             )
     return pd.DataFrame(records)
@@ -191,6 +187,14 @@ def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
 def _before_and_after(method: str, data: str) -> pd.DataFrame:
     before = scores(UNCALIBRATED, data)[[*_FORECAST, "loss"]]
     return scores(method, data).merge(before, on=_FORECAST, suffixes=("", "_before"))
+
+
+def _after_too_high(count: int) -> pd.DataFrame:
+    """The forecasts that came after so many uncalibrated ones in a row had been too high."""
+    rows = scores(UNCALIBRATED, since=EARLIEST_YEAR)
+    errors = rows.groupby("stock")["error"]
+    streak = pd.concat([errors.shift(back) > 0 for back in range(1, count + 1)], axis=1)
+    return rows.loc[streak.all(axis=1), _FORECAST]
 
 
 def _against_default(errors: pd.DataFrame, method: str = CALIBRATED) -> pd.DataFrame:
