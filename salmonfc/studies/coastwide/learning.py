@@ -76,7 +76,7 @@ def robust_ridge(x: Floats, y: Floats, weights: Floats, spread: Floats, penalty:
         weighted = x.T * (weights / np.maximum(np.abs(residuals), spread))
         coefficients = np.linalg.solve(weighted @ x + ridge, weighted @ y)
         residuals = y - x @ coefficients
-    return coefficients
+    return coefficients.astype(float)
 
 
 def gamma_regression(x: Floats, y: Floats, weights: Floats) -> Floats:
