@@ -2,21 +2,24 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
+from http.client import HTTPConnection
 
-import numpy as np
 import pandas as pd
 import pytest
 
+from salmonfc import forecast as forecast_here
 from salmonfc.files import PROJECT_ROOT
 
 pytestmark = pytest.mark.slow
+_OF_THE_CHECKOUT = ("SALMONFC_DATA", "PYTHONPATH")
 
 
 def run(*command, cwd, check=True):
-    clean = {name: value for name, value in os.environ.items() if name != "SALMONFC_DATA"}
+    clean = {name: value for name, value in os.environ.items() if name not in _OF_THE_CHECKOUT}
     result = subprocess.run(command, cwd=cwd, env=clean, capture_output=True, encoding="utf-8")
     assert not (check and result.returncode), result.stdout + result.stderr
     return result
@@ -42,7 +45,7 @@ def git_url(folder):
 
 
 @pytest.mark.parametrize("origin", [wheel, git_url])
-def test_an_installed_copy_forecasts_teaches_and_builds_the_book(origin, tmp_path):
+def test_an_installed_copy_runs_its_commands(origin, tmp_path):
     address, home = origin(tmp_path), tmp_path / "home"
     home.mkdir()
     uv("venv", "--python", sys.executable, "env", cwd=home)
@@ -50,20 +53,35 @@ def test_an_installed_copy_forecasts_teaches_and_builds_the_book(origin, tmp_pat
     install = ["pip", "install", "--python", "env", "-c", PROJECT_ROOT / "requirements.txt"]
 
     uv(*install, f"salmonfc @ {address}", cwd=home)
-    fish = np.random.default_rng(0).lognormal(np.log(5000), 0.2, 25).round()
-    pd.DataFrame({"year": range(2000, 2025), "total": fish}).to_csv(home / "run.csv", index=False)
-    printed = run(salmonfc, "forecast", "run.csv", "--csv", "--report", "run.html", cwd=home)
-    ensemble = pd.read_csv(io.StringIO(printed.stdout)).set_index("model").loc["ensemble"]
-    assert ensemble["year"] == 2025
-    assert ensemble["q10"] < 5000 < ensemble["q90"]
-    assert (home / "run.html").exists()
-
-    run(salmonfc, "workshop", "kit", cwd=home)
-    chapters = [path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")]
-    assert {path.stem for path in (home / "kit").iterdir()} == {"00_start_here", *chapters}
-
-    run(salmonfc, "book", "html", cwd=home)
+    run(salmonfc, "examples", ".", cwd=home)
+    forecast = ["forecast", "totals.csv", "--csv", "--report", "run.html", "--xlsx", "run.xlsx"]
+    ensemble = pd.read_csv(io.StringIO(run(salmonfc, *forecast, cwd=home).stdout)).iloc[0]
+    here = forecast_here(home / "totals.csv").ensemble.iloc[0]
+    assert ensemble[["median", "q10"]].tolist() == pytest.approx(here[["median", "q10"]].tolist())
+    for command in (
+        "inspect brood_table.csv",
+        "inseason daily_counts.csv --report season.html",
+        "bias past_forecasts.csv",
+        "buffer past_forecasts.csv --p-star 0.4 --report buffer.html",
+        "workshop kit",
+        "book html",
+    ):
+        run(salmonfc, *command.split(), cwd=home)
+    chapters = {path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")}
+    assert {path.stem for path in (home / "kit").iterdir()} >= {"00_start_here", *chapters}
     assert all((home / "html" / "chapters" / f"{name}.html").exists() for name in chapters)
+
+    assert '".[coho]"' in run(salmonfc, "coho", "a", "--year=2020", cwd=home, check=False).stderr
+    assert '".[app]"' in run(salmonfc, "app", cwd=home, check=False).stderr
+    uv(*install, f"salmonfc[app,book] @ {address}", cwd=home)
+    start = [salmonfc, "app", "--no-browser"]
+    with subprocess.Popen(start, cwd=home, stdout=subprocess.PIPE, text=True) as app:
+        try:
+            page = HTTPConnection(re.search(r"//(\S+)", app.stdout.readline())[1], timeout=90)
+            page.request("GET", "/static/app.js")
+            assert page.getresponse().status == 200
+        finally:
+            app.terminate()
 
 
 @pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
