@@ -68,11 +68,13 @@ stock, error, rule = fishery.abundance, fishery.forecast_error, fishery.rule
 def one_year(last_run, multiplier, ocean_luck, forecast_luck, fishing_luck):
     """The run, and the spawners that it leaves."""
     rho = stock.autocorrelation
-    average = np.log(stock.mean) - stock.sd**2 / 2  # the mean of logs is below the log of the mean
+    # The mean of the logs is a little below the log of the mean.
+    average = np.log(stock.mean) - stock.sd**2 / 2
     surprise = stock.sd * np.sqrt(1 - rho**2) * ocean_luck
     run = np.exp(average + rho * (np.log(last_run) - average) + surprise)
 
-    bias = error.intercept + error.slope * min(run, error.cap)  # cap: the largest run on record
+    # The cap is the largest run on record.
+    bias = error.intercept + error.slope * min(run, error.cap)
     forecast = run * np.exp(bias + error.sd * forecast_luck)
 
     plan = min(rule.allowed_rate(multiplier * forecast), fishery.rate_limit)
@@ -169,7 +171,7 @@ say(f"""
     In Table 4.1, the corrected buffer removes {removed[cautious.label]:.0%} of the overfished
     years. Without the correction it removes {removed[uncorrected.label]:.0%}.
 
-    It costs {-change["mean_harvest"]:,.0f} fish a year. Thanks to the shared luck, that difference has
+    The corrected buffer costs {-change["mean_harvest"]:,.0f} fish a year. Thanks to the shared luck, that difference has
     an SE of only {change["mean_harvest_se"]:,.0f}, where separate luck would give {unpaired_se:,.0f}.
 
     That is {-change["mean_harvest"] / raw["mean_harvest"]:.0%} of the mean harvest, which is swollen by
@@ -208,7 +210,7 @@ HTML(buffer_explorer(explored))
 # %% [markdown]
 # ## How far to trust the level of risk
 #
-# The authors' manuscript, which we follow, lacks the simulation's mean abundance. We have used the record's *geometric*
+# Our copy of the authors' manuscript lacks the simulation's mean abundance. We have used the record's *geometric*
 # mean, **an inference** that we picked because it fits the paper's results. The ordinary mean is
 # higher.
 
@@ -262,9 +264,8 @@ expect(
 # %%
 my_limit = 0.60  # change this
 mine = simulate(replace(fishery, rate_limit=my_limit), {"no buffer": 1.0}).summary().iloc[0]
-say(
-    f"Overfished in {mine['p_overfished']:.0%} of years, for {mine['mean_harvest']:,.0f} fish a year."
-)
+say(f"Overfished in {mine['p_overfished']:.0%} of years.")
+say(f"The mean harvest is {mine['mean_harvest']:,.0f} fish.")
 check("prospective-limit", mine[["p_overfished", "mean_harvest"]])
 
 # %% [markdown]

@@ -40,8 +40,8 @@ setup()
 # probability $P^*$. Forecasts that keep such promises are **calibrated**
 # {cite:p}`gneiting2007calibration`. One year cannot show whether they do, so we use two collections:
 #
-# - **Chinook and coho:** the Council's stocks {cite:p}`pfmc2022`. As in {cite:t}`satterthwaite2023`,
-#   a stock is buffered once it has ten years of outcomes.
+# - **Chinook and coho:** the Council's stocks {cite:p}`pfmc2022`. As in the paper that
+#   we follow {cite:p}`satterthwaite2023`, a stock is buffered once it has ten years of outcomes.
 # - **Sockeye:** the official Fraser River forecasts for 2009–2020, from {cite:t}`xu2024`. With so
 #   short a record we start after five years.
 #
@@ -147,7 +147,7 @@ table(
 
 # %%
 def true_variance(estimates, noise):
-    """How much stocks really differ: the scatter of their estimates, less what noise would give."""
+    """How much stocks really differ: their scatter, less what noise would give."""
     weight = 1 / noise
     scatter = (weight * (estimates - np.average(estimates, weights=weight)) ** 2).sum()
     from_noise = len(estimates) - 1
@@ -159,7 +159,7 @@ def pool(past):
     logs = np.log(past["observed"] / past["forecast"]).groupby(past["stock"])
     own, variance, years = logs.mean(), logs.var(), logs.count()
 
-    # Steady each variance with the other stocks' median, as if that were four more years of data.
+    # Steady each variance with the others' median, counted as four more years.
     others = np.array([variance.drop(stock).median() for stock in variance.index])
     noise = ((years - 1) * variance + 4 * others) / (years - 1 + 4) / years
 
