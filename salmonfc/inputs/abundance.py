@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs.roles import FISH, SPAWNERS, amounts
+from salmonfc.inputs.roles import FISH, SPAWNERS, amounts, meant_as, surest
 from salmonfc.inputs.words import concepts, meaning
 from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix
@@ -41,6 +41,15 @@ def spawner_columns(table: Table) -> list[int]:
     return table.matching(SPAWNERS) or amounts(table, "spawners", sure=True)
 
 
+def catch_columns(table: Table, spawners: int) -> list[int]:
+    """The column of the whole catch, or else those of its parts. Tiny ones alone are rates."""
+    catches = [*filter(table.is_numeric, meant_as(table, "catch"))]
+    totals = [at for at in catches if "total" in concepts(table.header[at])]
+    catches = surest(table, totals) or catches
+    least = 0.01 * pd.Series(table.peek_numbers(spawners)).dropna().quantile()
+    return catches if any((table.peek_numbers(at) >= least).any() for at in catches) else []
+
+
 def _holds(table: Table, run: int, spawners: int) -> bool:
     """Whether a column with an unusual name can be the run of which these are the spawners."""
     if meaning(table.header[run]).is_sure:
@@ -53,15 +62,15 @@ def with_run(table: Table, usable: ColumnTest = _any_column) -> Table:
     """The table with catch and escapement added, if it has one column of each and no run."""
     if table.chosen("fish") is not None or run_columns(table, usable):
         return table
-    catches, spawners = amounts(table, "catch", sure=True), spawner_columns(table)
-    catches = [at for at in catches if "total" in concepts(table.header[at])] or catches
-    parts = sorted({*catches, *spawners})
-    if len(catches) != 1 or len(parts) != 2 or not all(map(usable, parts)):
+    if len(spawners := spawner_columns(table)) != 1:
+        return table
+    catches = surest(table, catch_columns(table, spawners[0]), sure=True)
+    parts = sorted(catches + spawners)
+    if len(catches) != 1 or not all(map(usable, parts)):
         return table
     catch, escapement = table.peek_numbers(catches[0]), table.peek_numbers(spawners[0])
-    # A catch that is mostly unknown would make most runs so, and a tiny one is a rate.
-    is_known = np.isfinite(catch + escapement).sum() >= 0.8 * np.isfinite(escapement).sum() > 0
-    if not is_known or np.nanmax(catch) < 0.01 * np.nanmedian(escapement):
+    # A catch that is mostly unknown would make most runs so.
+    if not np.isfinite(catch + escapement).sum() >= 0.8 * np.isfinite(escapement).sum() > 0:
         return table
     names = [table.header[at] for at in parts]
     alone = Fix("column", f"fish={table.label(spawners[0])}")
@@ -82,7 +91,8 @@ def likeliest_fish(table: Table, usable: ColumnTest = _any_column) -> list[int]:
         yield amounts(table, "count", "observed", sure=True)
         yield amounts(table, "spawners") or amounts(table, "count")
         yield amounts(table, "catch") if len(other_numbers(table)) == 1 else []
-        yield table.matching(FISH)
+        # Faulty numbers are to be reported, but "Spring" under "Run" is no fault.
+        yield [] if other_numbers(table) else table.matching(FISH)
 
     return next(filter(None, ([*filter(usable, tier)] for tier in tiers())), [])
 
@@ -91,6 +101,11 @@ def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
     if (chosen := table.chosen("fish")) is not None:
         return chosen
     found = likeliest_fish(table, usable)
+    # A year's run may stand beside the recruits from its spawners. The year's name says which.
+    recruits = [at for at in found if meaning(table.header[at]).role == "recruits"]
+    runs = [at for at in found if "run" in key(table.header[at])]
+    if len(recruits) == len(runs) == 1 and len(found) == 2:
+        found = runs if "year" in table.roles.values() else recruits
     others = [at for at in other_numbers(table) if not meaning(table.header[at]).role]
     is_doubtful = all(
         not meaning(table.header[at]).is_sure and at not in table.sums for at in found

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.inputs.age_shares import fixed_age_shares
+from salmonfc.tables.options import Fix
 from salmonfc.wording import listed, spans
 
 __all__ = ["DataCheck"]
@@ -14,6 +16,7 @@ SHORT_SERIES = 15
 # Spawners and runs are estimated apart, so the first may pass the second by a little.
 EXCESS = 1.05
 _FEWEST_ALTERNATE_RUNS = 4
+_STOCKS_COMPARED, _CLEAR_LEAD = 20, 0.3
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,39 @@ def check_spawners(totals: pd.DataFrame, spawners: pd.DataFrame) -> Iterator[Dat
         "fish in the same unit, and whether a row is a brood or a year's return (--layout)."
     )
     return for_years("biology", message, both[both["fish_spawning"] > EXCESS * both["fish"]])
+
+
+def check_cohorts(returns: pd.DataFrame) -> Iterator[DataCheck]:
+    """Siblings rise and fall together: along a brood table's rows, and a return table's diagonals.
+
+    This is only a warning, because ages got from a run's total go together along its row too.
+    """
+    codes = pd.factorize(returns["stock"])[0]
+    stocks = [own for _, own in returns[codes < _STOCKS_COMPARED].groupby("stock", observed=True)]
+    leads = pd.Series([_lead_of_rows(own) for own in stocks], dtype=float).dropna()
+    if len(leads) and leads.median() > _CLEAR_LEAD:
+        message = (
+            "The ages rise and fall together within a row, as those of one brood do. "
+            f"If a row is a brood, this reading is wrong: use {Fix('layout', 'brood')}. "
+            f"If it is a year's return, say so with {Fix('layout', 'return')}."
+        )
+        yield DataCheck("biology", message)
+
+
+def _lead_of_rows(returns: pd.DataFrame) -> float:
+    """How much better the changes in neighbouring ages correlate in one year than in one brood."""
+    wide = returns.groupby(["year", "age"])["fish"].sum().unstack()
+    wide = wide.loc[:, wide.mean() >= 0.05 * wide.mean().sum()]
+    years = range(wide.index.min(), wide.index.max() + 1)
+    changes = np.log(wide.where(wide > 0)).reindex(years).diff()
+    older = changes.rename(columns=lambda age: age - 1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        leads = [
+            changes[age].corr(older[age], min_periods=12)
+            - changes[age].corr(older[age].shift(-1), min_periods=12)
+            for age in changes.columns.intersection(older.columns)
+        ]
+    return float(pd.Series(leads, dtype=float).mean())
 
 
 def check_age_shares(returns: pd.DataFrame) -> Iterator[DataCheck]:

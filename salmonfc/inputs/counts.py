@@ -14,8 +14,9 @@ from salmonfc.inputs.ages import age_class, age_label, likely_notation
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.options import OLDEST, AgeNotation
 from salmonfc.tables.cells import key
+from salmonfc.tables.duplicates import refuse_duplicates, telling_apart
 from salmonfc.tables.options import Fix
-from salmonfc.tables.selection import rows_to_copy
+from salmonfc.tables.selection import rows_to_copy, values_of
 from salmonfc.tables.table import Integers, Table
 from salmonfc.wording import listed, quoted
 
@@ -26,6 +27,7 @@ UNKNOWN = -1
 _ALL_AGES_LABELS = ("total", "totals", "all", "allages")
 _AGE_REMEDY = "Write every age as a total (4), European (1.2) or Gilbert-Rich (4_2); see --ages."
 _NOTATIONS: tuple[AgeNotation, ...] = ("european", "gilbert-rich", "total")
+CLASS = ["stock", "age", "freshwater_age"]
 _KEYS = ["stock", "year", "age", "freshwater_age"]
 
 
@@ -63,8 +65,7 @@ def summed_parts(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _many_valued(table: Table) -> list[str]:
-    where = table.options.where.items()
-    return [name for name, kept in where if isinstance(kept, list | tuple | set) and len(kept) > 1]
+    return [name for name, kept in table.options.where.items() if len(values_of(kept)) > 1]
 
 
 def row_kinds(table: Table) -> Integers:
@@ -79,7 +80,8 @@ def _refuse_duplicates(
     table: Table, layout: Layout, keys: dict[str, ArrayLike], parts: Integers
 ) -> None:
     lacks_freshwater = layout.age is not None and layout.freshwater_age is None
-    table.refuse_duplicates(
+    refuse_duplicates(
+        table,
         {**keys, "kind": parts} if parts.any() else keys,
         *["stock"] * (layout.stock is None),
         if_numeric=["freshwater_age"] * lacks_freshwater,
@@ -115,9 +117,8 @@ def _freshwater(age: AgeClass) -> int:
 
 
 def _read_stock_columns(table: Table, layout: Layout) -> Counts:
-    assert layout.year is not None
-    years, names = table.years(layout.year), list(layout.stocks.values())
-    table.refuse_duplicates({"year": years})
+    years, names = table.years(layout.dated_by), list(layout.stocks.values())
+    refuse_duplicates(table, {"year": years})
     frames = [
         _cells(pd.Categorical.from_codes(np.full(len(years), code), names), years, table.counts(at))
         for code, at in enumerate(layout.stocks)
@@ -129,9 +130,7 @@ def _read_wide(
     table: Table, layout: Layout, stocks: pd.Categorical, given: AgeNotation | None
 ) -> Counts:
     """A row for each year, with its total, its ages or both."""
-    column = layout.brood_year if layout.year is None else layout.year
-    assert column is not None
-    years, parts = table.years(column), row_kinds(table)
+    years, parts = table.years(layout.dated_by), row_kinds(table)
     totals = np.full(len(table), np.nan) if layout.fish is None else table.counts(layout.fish)
     frames, notations = [], []
     in_two_notations = len({ages.in_total_ages for ages in layout.ages}) > 1
@@ -213,9 +212,8 @@ def _read_long(
     # A total beside ages may be a brood's; ForecastR leaves them all out.
     has_ages = np.isin(stocks.codes, stocks.codes[aged])
     spare = ~aged & has_ages & ((broods > 0) | (layout.name == "forecastr"))
-    dated = layout.brood_year if layout.year is None else layout.year
-    assert dated is not None
-    table.refuse((years == 0) & ~spare, dated, "gives no return year", "Write it on every row.")
+    undated = (years == 0) & ~spare
+    table.refuse(undated, layout.dated_by, "gives no return year", "Write it on every row.")
     if spare.any():
         table.note("The rows of totals were left out; totals are the sums of the ages.")
 
@@ -239,9 +237,7 @@ def _long_fish(table: Table, layout: Layout) -> Floats:
     totals = pd.Series(table.counts(layout.fish, shared=True))
     if (sources := rows_to_copy(np.arange(len(table)), totals.isna().to_numpy())) is not None:
         # A total may be written once, on the first of its year's rows.
-        years = _block_years(
-            table, layout.brood_year if layout.year is None else layout.year, layout
-        )
+        years = _block_years(table, layout.dated_by, layout)
         totals = totals.fillna(pd.Series(totals.to_numpy()[sources]).where(years == years[sources]))
     return np.asarray(_shares(table, column) * totals / whole)
 
@@ -252,7 +248,7 @@ def _with_repeated_ages(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
     Then some ages, but not all, come twice in most years, and with different counts.
     """
     keys = [*_KEYS, "part"]
-    if not (repeats := cells.duplicated(keys)).any() or table.telling_apart(cells[keys]):
+    if not (repeats := cells.duplicated(keys)).any() or telling_apart(table, cells[keys]):
         return cells
     by_age = repeats.groupby([cells["stock"], cells["age"]], observed=True).agg(["sum", "size"])
     twice = by_age[by_age["sum"] > 0]

@@ -55,6 +55,7 @@ class Layout:
         share: In a long table whose ``fish`` is a year's total, the ages' shares and their whole.
         ages: The age columns of a wide table.
         stocks: The columns of a table with one for each stock, and their names.
+        is_year_assumed: Whether a bare "Year" beside ages was taken to be the return year.
     """
 
     name: LayoutName
@@ -68,6 +69,14 @@ class Layout:
     share: tuple[int, int] | None = None
     ages: list[AgeSet] = field(default_factory=list)
     stocks: dict[int, str] = field(default_factory=dict)
+    is_year_assumed: bool = False
+
+    @property
+    def dated_by(self) -> int:
+        """The column of return years, or else that of brood years."""
+        column = self.brood_year if self.year is None else self.year
+        assert column is not None
+        return column
 
 
 def is_usual_header(row: Row, options: ReadOptions) -> bool:
@@ -153,7 +162,8 @@ def _long(
 ) -> tuple[Table, Layout] | None:
     """A row for each age, if there is a column of ages or the two years give them."""
     age = table.find("age", *roles.AGE)
-    if age is None and len(named := roles.meant_as(table, "age", sure=True)) == 1:
+    named = roles.surest(table, roles.meant_as(table, "age"), sure=True)
+    if age is None and len(named) == 1:
         age = table.playing("age", named[0])
     freshwater, ocean = _age_part(table, "freshwater_age"), _age_part(table, "ocean_age")
     if age is None and (freshwater is None or ocean is None):
@@ -184,11 +194,8 @@ def _one_row_a_year(
         year, brood = (None, brood) if wanted in _BY_BROOD else (year, None)
     stock = roles.stock_column(table, year, brood)
     total, runs = _stated_total(table), run_columns(table)
-    is_lone = year is not None and [len(each.labels) for each in sets] == [1]
-    # A lone age that falls short even of the escapement is not the run.
-    compared = (
-        next(iter(runs or spawner_columns(table) * is_lone), None) if total is None else total
-    )
+    least = [at for at in spawner_columns(table) if year is not None and _is_part(table, sets, at)]
+    compared = next(iter(runs or least), None) if total is None else total
     mark_shares(table.top(), sets, compared)
     sets = choose_sets(table.top(), sets, compared)
     _note_failed_ages(table, sets)
@@ -222,6 +229,14 @@ def _stated_total(table: Table) -> int | None:
         named = table.matching(roles.TOTAL)
         total = next((at for at in named if table.is_numeric(at) or not table.sample(at)), None)
     return table.playing("fish", total)
+
+
+def _is_part(table: Table, sets: list[AgeSet], spawners: int) -> bool:
+    """Whether the ages may be a lone class or an aged sample, to be set against the escapement."""
+    if len(sets) != 1:
+        return False
+    is_sample = bool(sets[0].wording) and cover(table.top(), sets, spawners) < 0.2
+    return is_sample or len(sets[0].labels) == 1
 
 
 def _fills_gaps(table: Table, sets: list[AgeSet], column: int) -> bool:

@@ -1,11 +1,11 @@
 """What a table's totals count: the whole run, or only its escapement or its catch."""
 
+import re
 from typing import Literal
 
-from salmonfc.inputs.abundance import spawner_columns
+from salmonfc.inputs.abundance import catch_columns, spawner_columns
 from salmonfc.inputs.age_columns import cover
 from salmonfc.inputs.layouts import Layout
-from salmonfc.inputs.roles import amounts
 from salmonfc.inputs.words import concepts, meaning
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
@@ -14,6 +14,7 @@ __all__: list[str] = []
 
 Counted = Literal["run", "escapement", "catch", "recruits"]
 
+_QUALIFIER = re.compile(r"^Average_|(?i:observed|actual)")
 _COUNTED: dict[str, Counted] = {"spawners": "escapement", "catch": "catch"}
 
 
@@ -23,7 +24,7 @@ def what_is_counted(table: Table, layout: Layout) -> Counted:
         said = {ages.kind for ages in layout.ages}
     else:
         columns = table.sums.get(layout.fish, (layout.fish,))
-        said = {meaning(table.header[at].removeprefix("Average_")).role for at in columns}
+        said = {meaning(_QUALIFIER.sub("", table.header[at])).role for at in columns}
     if said <= {"", "count"} or (said == {"run"} and not _names_a_run(table, layout)):
         said = _from_context(table, layout)
     return _COUNTED.get(said.pop(), "run") if len(said) == 1 else "run"
@@ -55,11 +56,8 @@ def abundance_name(table: Table, layout: Layout, counted: Counted) -> str:
 
 def with_catch(table: Table, layout: Layout) -> Fix | None:
     """The option that adds the table's catch to its escapement, if it has one."""
-    catches = amounts(table, "catch")
-    if layout.fish is None or not catches or table.chosen("fish") is not None:
+    if layout.fish is None or table.chosen("fish") is not None:
         return None
-    totals = [at for at in catches if "total" in concepts(table.header[at])]
-    if not totals:
-        totals = [at for at in table.free() if meaning(table.header[at]).role == "catch"]
-    columns = sorted([*filter(table.is_numeric, totals), layout.fish])
-    return Fix("column", "fish=" + "+".join(map(table.label, columns)))
+    catches = catch_columns(table, layout.fish)
+    names = map(table.label, sorted([*catches, layout.fish]))
+    return Fix("column", "fish=" + "+".join(names)) if catches else None

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs.roles import meant_as
+from salmonfc.inputs.roles import meant_as, surest
 from salmonfc.tables.cells import plain
 from salmonfc.tables.selection import filled_down, rows_to_copy
 from salmonfc.tables.table import Objects, Table
@@ -25,7 +25,8 @@ def pink_stocks(table: Table, cells: pd.DataFrame) -> set[str]:
     names = firsts["stock"].tolist()
     column = table.chosen("species")
     if column is None:
-        column = table.playing("species", next(iter(meant_as(table, "species")), None))
+        named = surest(table, meant_as(table, "species"))
+        column = table.playing("species", next(iter(named), None))
     if column is None:
         around = " ".join([*table.titles, *table.header])
         labels = [f"{name}, {around}" for name in names]

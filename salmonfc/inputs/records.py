@@ -14,6 +14,7 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.shapes import usual_shape
 from salmonfc.inputs.words import meaning
 from salmonfc.tables.cells import text_of
+from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import keys_and_roles, scale_of, years_across
 from salmonfc.tables.options import Fix
@@ -122,7 +123,7 @@ def _read(table: Table) -> pd.DataFrame:
     records["observed"] = _positive(
         table, observed, "Correct it, or leave it empty if there is no outcome yet."
     )
-    table.refuse_duplicates(dict(records[["stock", "year"]]), *["stock"] * (stock is None))
+    refuse_duplicates(table, dict(records[["stock", "year"]]), *["stock"] * (stock is None))
     unmade = records["forecast"].isna()
     if unmade.all():
         raise table.error("there are no forecasts", "Fill them in.", column=forecast)
@@ -144,8 +145,13 @@ def _amount_column(table: Table, role: str) -> int | None:
     fits = roles.amounts(table, role)
     if not fits and role == "observed":
         fits = roles.amounts(table, "run", sure=True)
-    if len(fits) != 1:
+    if not fits:
         return None
+    if len(fits) > 1:
+        fixes = [Fix("column", f"{role}={table.label(at)}") for at in fits]
+        names = listed([quoted(table.header[at]) for at in fits], "column")
+        remedy = f"Choose one, as in {fixes[0]}."
+        raise table.error(f"{role!r} could be in any of {names}", remedy, fixes=fixes)
     if meaning(name := table.header[fits[0]]) != (role, True):
         table.note(f"{quoted(name)} was read as {role!r}. If not, use --column {role}=HEADER.")
     return table.playing(role, fits[0])

@@ -58,25 +58,28 @@ def is_understood(header: str) -> bool:
     return found.is_sure or found.role == "ratio"
 
 
-def meant_as(table: Table, *roles: str, sure: bool = False) -> list[int]:
-    """The free columns whose words give one of these roles: the sure ones, if there are any."""
-    found = {at: meaning(table.header[at]) for at in table.free()}
-    found = {at: each for at, each in found.items() if each.role in roles}
-    return [at for at in found if found[at].is_sure] or ([] if sure else list(found))
+def meant_as(table: Table, *roles: str) -> list[int]:
+    """The free columns whose words give one of these roles."""
+    return [at for at in table.free() if meaning(table.header[at]).role in roles]
+
+
+def surest(table: Table, columns: list[int], *, sure: bool = False) -> list[int]:
+    """Those whose names leave no doubt or, unless they must be ``sure``, all if there are none."""
+    return [at for at in columns if meaning(table.header[at]).is_sure] or ([] if sure else columns)
 
 
 def amounts(table: Table, *roles: str, sure: bool = False) -> list[int]:
-    """Those of them that hold numbers, and that are not of one age."""
-    fits = [at for at in table.free() if meaning(table.header[at]).role in roles]
+    """The surest columns for these roles that hold numbers, and that are not of one age."""
+    fits = meant_as(table, *roles)
     fits = [at for at in fits if table.is_numeric(at) and not age_label(table.header[at])]
-    return [at for at in fits if meaning(table.header[at]).is_sure] or ([] if sure else fits)
+    return surest(table, fits, sure=sure)
 
 
 def year_column(table: Table, role: str, names: Sequence[str], *meanings: str) -> int | None:
     if (column := table.chosen(role)) is None and table.matching(names):
         column = table.find(*names)
     if column is None:
-        fits = [at for at in meant_as(table, *meanings) if holds_years(table, at)]
+        fits = [at for at in surest(table, meant_as(table, *meanings)) if holds_years(table, at)]
         column = fits[0] if len(fits) == 1 else None
     return table.playing(role, column)
 
@@ -91,7 +94,7 @@ def optional_count(table: Table, role: str, names: Sequence[str]) -> int | None:
     if (column := table.find(role, *names)) is not None:
         return column
     fits = amounts(table, role)
-    sure = [at for at in fits if meaning(table.header[at]).is_sure]
+    sure = surest(table, fits, sure=True)
     sure = [at for at in sure if "females" not in concepts(table.header[at])] or sure
     for at in fits:
         if [at] != sure and at not in table.used:
@@ -119,6 +122,6 @@ def _names_stocks(table: Table, column: int) -> bool:
     if "stock" not in concepts(header) or concepts(header) & {"remark", "year", "age"}:
         return False
     labels = [text_of(cell) for cell in table.sample(column)]
-    kinds = sum(is_understood(label) or concepts(label) == {"part"} for label in labels)
+    kinds = sum(is_understood(label) or concepts(label) - {"catch"} == {"part"} for label in labels)
     is_named_so = meaning(header).role == "stock" or not table.is_numeric(column)
     return is_named_so and 2 * kinds < len(labels)

@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from salmonfc.inputs.abundance import spawner_columns
 from salmonfc.inputs.checks import EXCESS, in_alternate_years
-from salmonfc.inputs.counts import ALL_AGES, UNKNOWN
+from salmonfc.inputs.counts import ALL_AGES, CLASS, UNKNOWN
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.names import pink_stocks
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.roles import RECRUITS, SPAWNERS, amounts
+from salmonfc.inputs.roles import RECRUITS, amounts
 from salmonfc.inputs.words import concepts, meaning
+from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
@@ -24,7 +26,6 @@ __all__: list[str] = []
 
 PINK_AGE = 2
 _STOCKS_EXAMINED = 200
-_CLASS = ["stock", "age", "freshwater_age"]
 
 
 def settle_year(table: Table, layout: Layout, cells: pd.DataFrame, options: ReadOptions) -> Layout:
@@ -56,7 +57,7 @@ def settle_year(table: Table, layout: Layout, cells: pd.DataFrame, options: Read
                 f"{quoted(name)} was taken to be the return year. "
                 f"If it is the brood year, use {as_brood}."
             )
-        return layout
+        return replace(layout, is_year_assumed=has_ages)
     table.note(
         f"{quoted(name)} was taken to be the brood year, as in a brood table: {listed(signs)}. "
         f"If it is the return year, use {as_return}."
@@ -66,13 +67,16 @@ def settle_year(table: Table, layout: Layout, cells: pd.DataFrame, options: Read
     return replace(layout, name=by_brood, year=None, brood_year=column)  # type: ignore[arg-type]
 
 
+def _recruits(table: Table) -> list[int]:
+    return table.matching(RECRUITS) or amounts(table, "recruits", sure=True)
+
+
 def _word_signs(table: Table) -> list[str]:
     titles = concepts(" ".join([*table.titles[:3], table.sheet or ""]))
     per_spawner = [name for name in table.header if meaning(name) == ("ratio", True)]
     per_spawner = [name for name in per_spawner if not concepts(name) & {"catch", "smolts"}]
     signs = {
-        "a column holds recruits": table.matching(RECRUITS)
-        or amounts(table, "recruits", sure=True),
+        "a column holds recruits": _recruits(table),
         "a column holds returns per spawner": [
             name for name in per_spawner if "spawners" in concepts(name) or len(name) < 8
         ],
@@ -83,8 +87,7 @@ def _word_signs(table: Table) -> list[str]:
 
 def _spawners(table: Table, layout: Layout, cells: pd.DataFrame) -> pd.Series:
     """A look at the spawners by stock and year, if they have a column of their own."""
-    named = [table.chosen("spawners"), *table.matching(SPAWNERS)]
-    found = [at for at in (*named, *amounts(table, "spawners", sure=True)) if at is not None]
+    found = [at for at in (table.chosen("spawners"), *spawner_columns(table)) if at is not None]
     has_own = found and found[0] != layout.fish
     rows, places = np.unique(cells["row"], return_inverse=True)
     examined = table.where(np.isin(np.arange(len(table)), rows))
@@ -105,7 +108,7 @@ def _fit(spawners: pd.Series, runs: pd.Series) -> tuple[int, int, float]:
 def _signs_with_ages(table: Table, layout: Layout, cells: pd.DataFrame) -> list[str]:
     aged = cells[cells["age"] != ALL_AGES]
     years = aged.groupby("stock", observed=True)["year"].transform("nunique")
-    present = (aged["fish"] > 0).groupby([aged[name] for name in _CLASS], observed=True)
+    present = (aged["fish"] > 0).groupby([aged[name] for name in CLASS], observed=True)
     common = aged[present.transform("sum") > years / 2].dropna(subset="fish")
     signs = _corner(common, is_wide=layout.name == "return")
 
@@ -141,7 +144,7 @@ def _corner(common: pd.DataFrame, *, is_wide: bool) -> list[str]:
     """A brood table's older ages stop in earlier rows, each in step with its age."""
 
     def steps(rows: pd.DataFrame, edge: str, least: int) -> pd.Series:
-        ends = rows.groupby(_CLASS, observed=True)["year"].agg(edge).reset_index()
+        ends = rows.groupby(CLASS, observed=True)["year"].agg(edge).reset_index()
         ends["returned"] = ends["year"] + ends["age"]
         counts = ends.groupby("stock", observed=True)[["year", "returned"]].nunique()
         return (counts["returned"] < counts["year"]) & (counts["year"] >= least)
@@ -170,7 +173,9 @@ def _signs_without_ages(table: Table, layout: Layout, cells: pd.DataFrame) -> li
     )
     if (last_spawners - last >= PINK_AGE).mean() > 0.5:
         signs.append("the spawners go on for years after the fish stop")
-    words = _word_signs(table)
+    # Beside a column of runs, recruits say nothing about the year.
+    is_beside = _recruits(table) and "run" in key(table.header[layout.fish or 0])
+    words = [] if is_beside else _word_signs(table)
     return signs + words if words else signs[1:]
 
 

@@ -6,12 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from salmonfc.arrays import Floats
+from salmonfc.inputs.abundance import spawner_columns
 from salmonfc.inputs.ages import age_label
-from salmonfc.inputs.roles import holds_years
+from salmonfc.inputs.roles import holds_years, meant_as
 from salmonfc.inputs.words import YEARS, meaning
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.reshape import labels_as_columns, years_down
 from salmonfc.tables.table import Table
+from salmonfc.wording import quoted
 
 __all__: list[str] = []
 
@@ -29,6 +31,7 @@ def usual_shape(
     """
     if (turned := years_down(table, "Value")) is not table:
         table = replace(turned, header=_names_beside_years(turned))
+    table = _with_stock_as_spawners(table)
     label = _label_column(table, quantities)
     if label is None:
         return table
@@ -53,6 +56,19 @@ def _names_beside_years(table: Table) -> list[str]:
         if (is_corner or not name) and (labels := table.sample(at)):
             names[at] = "Age" if all(map(age_label, labels)) else "Series"
     return [*names, year, value]
+
+
+def _with_stock_as_spawners(table: Table) -> Table:
+    """In a table of "stock and recruits", the stock is a number of spawners and not a name."""
+    named = [*filter(table.is_numeric, table.matching(["stock"]))]
+    if not (named and meant_as(table, "recruits", "run")) or spawner_columns(table):
+        return table
+    # A stock that is known by a number has many rows.
+    if len(set(table.peek(named[0]))) < max(5, 0.7 * len(table)):
+        return table
+    table.note(f"{quoted(table.header[named[0]])} holds numbers of fish, so it is the spawners.")
+    header = ["Spawners" if at == named[0] else name for at, name in enumerate(table.header)]
+    return replace(table, header=header)
 
 
 def _label_column(table: Table, quantities: Collection[str]) -> int | None:

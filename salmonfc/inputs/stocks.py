@@ -1,6 +1,6 @@
 """A user's table of abundance, in any of the usual layouts, as a :class:`Dataset`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -14,14 +14,14 @@ from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summe
 from salmonfc.inputs.daily import holds_daily_counts
 from salmonfc.inputs.extras import LAGS, read_extras
 from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, is_usual_header, recognise
-from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted, with_catch
+from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
+from salmonfc.inputs.remarks import file_checks
 from salmonfc.inputs.roles import explain_unused, is_understood
 from salmonfc.inputs.row_years import by_return_year, settle_year
 from salmonfc.inputs.shapes import usual_shape
 from salmonfc.inputs.totals import returns_and_totals
-from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.pipeline import read_tables
 from salmonfc.tables.sources import Source
@@ -110,25 +110,31 @@ def stocks_from(
 
 
 def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
+    """Every stage from one table's columns to its stocks, in order."""
+    # What each column is.
     table = usual_shape(table, QUANTITIES, Table.counts)
     table, layout = recognise(table, options.layout)
+
+    # The counts, by stock, return year and age.
     names = stock_names(table, layout.stock, is_forecastr=layout.name == "forecastr")
-    counts = read_counts(
-        table, layout, pd.Categorical.from_codes(*pd.factorize(names)), options.ages
-    )
+    stocks = pd.Categorical.from_codes(*pd.factorize(names))
+    counts = read_counts(table, layout, stocks, options.ages)
     layout = settle_year(table, layout, counts.cells, options)
     cells = by_return_year(table, layout, counts.cells, options.return_age)
     extras = read_extras(table, layout, cells, are_lagged=options.covariate_lag == ALREADY_LAGGED)
     cells = summed_parts(table, cells)
 
+    # Their totals, and the year that is due.
     stated_year = _stated_year(table) if layout.name == "forecastr" else None
     returns, totals, checks = _totals(table, cells, stated_year, as_of)
     is_by_brood = layout.year is None and bool((cells["age"] == ALL_AGES).all())
     counted = "recruits" if is_by_brood else what_is_counted(table, layout)
     alternate = data_checks.alternate_runs(totals)
+    if stated_year is None:
+        returns, totals = _without_empty_years(returns, totals, alternate)
     years = _forecast_years(totals, alternate, stated_year)
-    year = stated_year or _first_due(years, totals)
 
+    # What the user should know.
     checks += data_checks.check_totals(totals, stated_year, alternate)
     checks += data_checks.check_age_shares(returns)
     if "spawners" in extras and counted == "run":
@@ -137,14 +143,17 @@ def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
     for stock in order.keys() - years.keys():
         checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))
     checks.sort(key=lambda check: order[check.stock])
+    # Ages that were assigned go together in any table, and have a warning of their own.
+    if layout.is_year_assumed and all(check.topic != "fixed age shares" for check in checks):
+        checks[:0] = data_checks.check_cohorts(returns)
 
     explain_unused(table)
     frames = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
     return StockFile(
         _dataset({kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}),
         _in_words(layout, counts, len(years)),
-        year,
-        (*_file_checks(table, layout, counted, options), *checks),
+        stated_year or _first_due(years, totals),
+        (*file_checks(table, layout, counted, options), *checks),
         abundance_name(table, layout, counted),
         counted,
         years,
@@ -174,6 +183,20 @@ def _totals(
             "Fill in the counts, with 0 where no fish came.",
         )
     return returns, totals, ignored + found
+
+
+def _without_empty_years(
+    returns: pd.DataFrame, totals: pd.DataFrame, alternate: Mapping[str, int]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Drop the zeros between a pink stock's runs if they would have an empty year forecast."""
+    last = totals.groupby("stock", observed=True)["year"].max()
+    due = {stock: 1 - parity for stock, parity in alternate.items() if last[stock] % 2 == parity}
+    if not due:
+        return returns, totals
+    returns, totals = (
+        rows[rows["stock"].astype(str).map(due) != rows["year"] % 2] for rows in (returns, totals)
+    )
+    return returns, totals
 
 
 def _forecast_years(
@@ -259,26 +282,6 @@ def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
     if "name" in frame:
         frame = frame[["stock", "year", "name", "value"]]
     return frame.astype({"stock": str}).reset_index(drop=True)
-
-
-def _file_checks(
-    table: Table, layout: Layout, counted: Counted, options: ReadOptions
-) -> Iterator[DataCheck]:
-    yield from (DataCheck("assumption", note) for note in table.notes)
-    if counted == "escapement" and (fix := with_catch(table, layout)):
-        message = f"This is escapement only. To add the catch and forecast the run, use {fix}."
-        yield DataCheck("escapement only", message)
-    for column, role in table.roles.items():
-        if role == "covariate":
-            message = f"{quoted(table.header[column])} was taken to be measured in its row's year"
-            advice = f" If it is lagged already, use {Fix('covariate-lag', ALREADY_LAGGED)}."
-            message += ", and known after it." + advice * (options.covariate_lag is None)
-            yield DataCheck("assumption" if options.covariate_lag else "covariate timing", message)
-    unused = table.unused()
-    if layout.name == "forecastr":
-        unused = [name for name in unused if not key(name).startswith("stock")]
-    if unused:
-        yield DataCheck("ignored", f"Not used: {listed(unused, 'column', most=12)}.")
 
 
 def _in_words(layout: Layout, counts: Counts, stocks: int) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.inputs.checks import DataCheck, for_years
-from salmonfc.inputs.counts import ALL_AGES
+from salmonfc.inputs.counts import ALL_AGES, CLASS
 
 __all__: list[str] = []
 
@@ -14,7 +14,6 @@ _NEGLIGIBLE_SHARE = 0.005
 _TOTAL_TOLERANCE = 0.01
 # A share of the largest count, so that the unit does not matter: 0.01 fish in 13 million.
 _PLACEHOLDER = 7.5e-10
-_CLASS = ["stock", "age", "freshwater_age"]
 _YEAR = ["stock", "year"]
 
 
@@ -93,7 +92,7 @@ def _without_placeholders(
     # Run reconstructions write an absent class as 1e-10 or so.
     fish = returns["fish"].mask(returns["fish"] < _PLACEHOLDER * largest, 0.0)
     returns = returns.assign(fish=fish)
-    returns = returns[returns.groupby(_CLASS, observed=True)["fish"].transform("max") > 0]
+    returns = returns[returns.groupby(CLASS, observed=True)["fish"].transform("max") > 0]
 
     def among_positive(values: pd.Series, extreme: str) -> pd.Series:
         by_stock = values.where(returns["fish"] > 0).groupby(returns["stock"], observed=True)
@@ -114,7 +113,7 @@ def _without_placeholders(
 
 def _shares(returns: pd.DataFrame) -> pd.Series:
     """The share of each row's class in its stock's usual run."""
-    classes = returns.groupby(_CLASS, observed=True)
+    classes = returns.groupby(CLASS, observed=True)
     means = classes["fish"].mean()
     shares = means / means.groupby("stock", observed=True).transform("sum")
     return pd.Series(shares.to_numpy()[classes.ngroup()], index=returns.index)

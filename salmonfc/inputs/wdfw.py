@@ -9,6 +9,7 @@ from salmonfc.errors import InputError
 from salmonfc.history import Dataset
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
@@ -95,7 +96,7 @@ def _read(table: Table) -> pd.DataFrame:
     rows = pd.DataFrame({"stock": stock_names(table, columns.get("stock")).astype(str)})
     rows["stock_id"] = _stock_ids(table, columns.get("stock_id"), rows["stock"])
     rows["year"] = table.years(columns["year"])
-    table.refuse_duplicates({"stock": rows["stock"], "year": rows["year"]})
+    refuse_duplicates(table, {"stock": rows["stock"], "year": rows["year"]})
     for role in COUNTS:
         rows[role] = table.counts(columns[role]) if role in columns else np.nan
     for role in ("latitude", "longitude", "habitat_km"):

@@ -17,6 +17,7 @@ _WORDS = {
     "escapement escapements nosa",
     "females": "efs ets effective",
     "catch": "catch catches harvest harvests harvested harv hvst landings fishery",
+    "fishery": "commercial sport recreational subsistence troll gillnet seine",
     "smolts": "smolt smolts outmigrant outmigrants",
     "jacks": "jack jacks",
     "total": "total totals tot ttl sum all",
@@ -39,8 +40,7 @@ _WORDS = {
     "difference error err residual goal target flag use method type quality code id source comment "
     "comments note notes mean avg average date timing weight length lag anomaly rank cum",
     # A part of the run, which must not be taken for the whole unless there is nothing else.
-    "part": "hatchery hor male males female females stray strays marked unmarked commercial sport "
-    "subsistence wild natural",
+    "part": "hatchery hor male males female females stray strays marked unmarked wild natural",
     "": "of the in at by and plus to for class classes group calendar season thousand thousands "
     "million millions terminal old olds yo older european gilbert rich gr s table data",
 }
@@ -52,7 +52,7 @@ _RUN_TOGETHER = re.compile(
 _SHORT = {
     "brood_year": "by byr byear broodyear yearclass",
     "return_year": "ry ryr ryear",
-    "spawners": "s sp",
+    "spawners": "s sp maxestimate nosaij nosaej",
     "recruits": "r",
     "ratio": "rs logrs lnrs",
     "freshwater_age": "fage fa fwa agef",
@@ -60,6 +60,7 @@ _SHORT = {
     "species": "spp",
 }
 _SHORT_ROLES = {name: role for role, names in _SHORT.items() for name in names.split()}
+_SUBSCRIPT = re.compile(r"(?<=^[SR])[_.](obs|est|hat|t|y)$")
 _MEASURES = ("forecast", "observed", "jacks", "smolts", "catch", "spawners", "recruits", "run")
 _OTHERWISE = {
     "brood": "recruits",
@@ -84,20 +85,23 @@ def concepts(header: str) -> frozenset[str]:
     """What the words of a header stand for. Any word that is not known gives ``UNKNOWN_WORD``."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain(header)[:200])
     text = re.sub(r"\b(1,?)?000'?s?\b", " ", text.replace("%", " pct ").replace("#", " n "))
-    # A "pre-harvest abundance" is neither a forecast nor a harvest.
-    text = re.sub(r"(?i)pre[-_ ]?(harvest|fishery)", " ", text)
+    # A "pre-harvest abundance" is no forecast or harvest, and "Year or average" holds years.
+    text = re.sub(r"(?i)pre[-_ ]?(harvest|fishery)|( or |/ ?)(avg|average|mean|period)", " ", text)
     found = set()
     for word in re.findall(r"[^\W\d_]+|\d+", text.casefold()):
         parts = [word] if word in _CONCEPTS else _RUN_TOGETHER.findall(word)
         found |= {_CONCEPTS[p] for p in parts} if "".join(parts) == word else {UNKNOWN_WORD}
-    return frozenset(found - {""})
+    # One fishery's fish are a part of the catch.
+    if "fishery" in found:
+        found |= {"part"} if found & {"run", "recruits"} else {"part", "catch"}
+    return frozenset(found - {"", "fishery"})
 
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
     if re.search(r"\w\s*/\s*(s|sp\w*|esc\w*|post\w*)\b", header, re.IGNORECASE):
         return Meaning("ratio", True)
-    if role := _SHORT_ROLES.get(key(header)):
+    if role := _SHORT_ROLES.get(key(_SUBSCRIPT.sub("", header))):
         return Meaning(role, True)
     words = concepts(header)
     role = _role(words)

@@ -22,6 +22,7 @@ _EXCEL_TEXT = re.compile(r'="(.*)"')
 _FOOTNOTED = re.compile(r"(.*\d) ?(?:(?:[*†‡ᵃᵇᶜᵈᵉ]|[a-h]/|[(\[][a-h][)\]]){1,3}|[a-e])")
 _YEAR = re.compile(r"\+?0*(\d)[,. ']?(\d{3})(?:[.,]0+)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d[.,]\d*e\+?0*3", re.ASCII | re.IGNORECASE)
+_SEASON = re.compile(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})", re.ASCII)
 _DATE = re.compile(
     r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ](\d{4}))"
     r"(?:[ T]\d\d?:\d\d.*)?",
@@ -79,6 +80,12 @@ def key(cell: object) -> str:
 
 def is_missing(cell: object) -> bool:
     return text_of(cell).casefold() in _MISSING
+
+
+def season_start(cell: object) -> int | None:
+    """The first year of a season such as 2019-20 or 2019/2020, as winter runs are dated."""
+    found = _SEASON.fullmatch(plain(cell))
+    return year_of(found[1]) if found and (int(found[2]) - int(found[1])) % 100 == 1 else None
 
 
 def year_of(cell: object) -> int | None:

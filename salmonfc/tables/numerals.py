@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -71,3 +71,38 @@ def marks_shown(cells: Iterable[object]) -> Counter[DecimalMark]:
         for point, comma in map(readings, cells)
         if math.isfinite(point) != math.isfinite(comma)
     )
+
+
+def decimal_mark(
+    point: Floats,
+    comma: Floats,
+    customary: DecimalMark,
+    elsewhere: Callable[[], Counter[DecimalMark]],
+) -> tuple[DecimalMark | None, str]:
+    """The mark that a column's two readings prove or that custom makes safe, with any note.
+
+    ``elsewhere`` gives the marks shown by the table's other columns.
+    """
+    proofs: dict[DecimalMark, int] = {
+        "point": int(np.isinf(comma).sum()),
+        "comma": int(np.isinf(point).sum()),
+    }
+    mark = max(proofs, key=proofs.__getitem__)
+    ambiguous = is_ambiguous(point, comma)
+    if proofs[mark] or not ambiguous.any():
+        # One slip, such as 12,34, must not turn a column of thousands into fractions.
+        return mark if mark == customary or proofs[mark] >= ambiguous.sum() else None, ""
+    if len(shown := elsewhere()) == 1:
+        ((mark, cells),) = shown.items()
+        return mark if mark == customary or cells >= min(ambiguous.sum(), 3) else None, ""
+    if customary == "point":
+        if (np.abs(point) > np.abs(comma))[ambiguous].any():
+            return "point", "Commas in numbers were read as thousands separators (see --decimal)."
+        # 607 beside 3.926 suggests that the point separates thousands.
+        if not ((point == comma) & (point >= 100) & (point < 1000)).any():
+            return "point", "Points in numbers were read as decimal marks (see --decimal)."
+    return None, ""
+
+
+def is_ambiguous(point: Floats, comma: Floats) -> NDArray[np.bool_]:
+    return np.asarray(np.isfinite(point) & np.isfinite(comma) & (point != comma))

@@ -127,11 +127,11 @@ def _table(
     return Table(
         cells.source,
         names,
-        cells.rows[below:],
         np.array(cells.numbers[below:], dtype=np.int64),
         options,
-        cells.delimiter,
         cells.notes,
+        rows=cells.rows[below:],
+        delimiter=cells.delimiter,
         name=_sheet_name(cells, vocabulary, options) or stem,
         titles=titles,
         sheet=cells.sheet,

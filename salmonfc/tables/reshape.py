@@ -9,6 +9,7 @@ import pandas as pd
 from salmonfc.arrays import Floats
 from salmonfc.tables import grid
 from salmonfc.tables.cells import plain
+from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.headers import years_across
 from salmonfc.tables.selection import block_heads
 from salmonfc.tables.table import Table
@@ -50,7 +51,7 @@ def labels_as_columns(
     same, _ = pd.factorize(np.array([plain(text).casefold().strip(".") for text in spellings]))
     codes, labels = same[spelt], spellings[np.unique(same, return_index=True)[1]]
     table.used.update(keys.values())
-    table.refuse_duplicates({**texts, "label": labels[codes]}, *["stock"] * ("stock" not in keys))
+    refuse_duplicates(table, {**texts, "label": labels[codes]}, *["stock"] * ("stock" not in keys))
     groups = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
     firsts = np.unique(groups, return_index=True)[1]
     wide = np.full((len(firsts), len(labels)), np.nan)

@@ -37,6 +37,8 @@ def data_rows(
 
     If lines of text head blocks whose years repeat, they become a last column, ``SECTION``.
     """
+    if _has_row_names(cells.rows[heading.rows.stop : heading.rows.stop + 20], names):
+        names = ["", *names]
     keys = [key(name) for name in names]
     year_columns = [at for at, name in enumerate(keys) if YEAR_HEADER.fullmatch(name)]
     # Under a header of years, "Total run" is a series, and 1950 is a count.
@@ -65,6 +67,15 @@ def data_rows(
     return replace(body, rows=labelled), [*names, SECTION]
 
 
+def _has_row_names(rows: list[Row], names: list[str]) -> bool:
+    """R's write.table gives row names no header, so the years stand one place to the right."""
+    dated = [at for at, name in enumerate(names) if YEAR_HEADER.fullmatch(key(name))][:1]
+    return bool(dated and rows) and all(
+        len(row) == len(names) + 1 and year_of(row[dated[0] + 1]) and not year_of(row[dated[0]])
+        for row in rows
+    )
+
+
 def _other_rows(
     cells: Grid, heading: Heading, keys: list[str], year_columns: list[int], is_data: HeaderTest
 ) -> tuple[list[int], list[int]]:
@@ -90,7 +101,7 @@ def _in_doubt(rows: list[Row], first: int, year_columns: list[int]) -> Sequence[
     dated = [at for row in rows[first : first + 1] for at, cell in enumerate(row) if year_of(cell)]
     if not (year_columns or dated) or years_across(rows[first - 1]):
         return range(first, len(rows))
-    column = (year_columns or dated)[0]
+    column = ([at for at in year_columns if at in dated] or year_columns or dated)[0]
     dates = [row[column] if column < len(row) else "" for row in rows]
     years = {cell for cell in set(dates) if year_of(cell)}
     marked = {cell for cell in set(map(itemgetter(0), rows)) if _COMMENT.match(text_of(cell))}

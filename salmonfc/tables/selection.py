@@ -28,10 +28,15 @@ def filled_down(texts: Objects) -> Objects:
     return texts[np.maximum.accumulate(np.where(texts == "", 0, np.arange(len(texts))))]
 
 
+def values_of(wanted: object) -> list[object]:
+    """What a ``where`` keeps, which may be given as one value or as several."""
+    return [*wanted] if isinstance(wanted, list | tuple | set) else [wanted]
+
+
 def wanted_rows(tables: list[Table]) -> list[Table]:
     """The rows that meet every ``where``. A sheet may have none, so long as another has some."""
     for header, wanted in tables[0].options.where.items():
-        values = [*wanted] if isinstance(wanted, list | tuple | set) else [wanted]
+        values = values_of(wanted)
         columns = [_labels(table, table.named(header), values) for table in tables]
         present = list(dict.fromkeys(text for texts in columns for text in texts))
         for value in values:

@@ -1,10 +1,11 @@
-"""Leave out a second table that stands to the right of the first."""
+"""What stands to the right of a table: a second one, which is left out, or more of the first."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from salmonfc.tables.cells import key, text_of, year_of
-from salmonfc.tables.grid import Grid, is_blank
+from salmonfc.tables.grid import Grid, Row, filled, is_blank
 from salmonfc.tables.headers import YEAR_HEADER, Heading, Vocabulary, column_names
 from salmonfc.wording import quoted
 
@@ -28,6 +29,9 @@ def without_side_table(cells: Grid, heading: Heading, vocabulary: Vocabulary) ->
 
     dated = [at for at in range(len(names)) if YEAR_HEADER.fullmatch(main[at])]
     repeats = [at for at in dated[1:] if main[at] == main[dated[0]] and any(years_in(at))]
+    if blocks := _continuations(names, dated[:1] + repeats, years_in):
+        cells.notes.append("The table goes on to the right, under the same headings. All was read.")
+        return _stacked(cells, heading, blocks)
     # "Brood" and "Return" above two columns named "Year" make them two things.
     repeats = [
         at for at in repeats if names[at] == names[dated[0]] or not vocabulary.knows(names[at])
@@ -57,6 +61,29 @@ def without_side_table(cells: Grid, heading: Heading, vocabulary: Vocabulary) ->
             )
             return _cut(cells, heading, start, [at for at in echoes if at < start])
     return _cut(cells, heading, None, echoes) if echoes else cells
+
+
+def _continuations(
+    names: list[str], columns: list[int], years_in: Callable[[int], list[int | None]]
+) -> list[slice]:
+    """The blocks of a long table that was printed side by side, each with years of its own."""
+    if len(columns) < 2:
+        return []
+    step = columns[1] - columns[0]
+    blocks = [slice(at - columns[0], at - columns[0] + step) for at in columns]
+    years = [set(filter(None, years_in(at))) for at in columns]
+    is_alike = all(filled(names[block]) == filled(names[:step]) for block in blocks)
+    follows = all(a and b and max(a) < min(b) for a, b in pairwise(years))
+    return blocks if is_alike and follows and not any(names[blocks[-1].stop :]) else []
+
+
+def _stacked(cells: Grid, heading: Heading, blocks: list[slice]) -> Grid:
+    top, width = heading.rows.stop, blocks[0].stop
+    places = [(at, block) for block in blocks for at in range(top, len(cells.rows))]
+    places = [(at, block) for at, block in places if not is_blank(cells.rows[at][block])]
+    places[:0] = [(at, blocks[0]) for at in range(top)]
+    rows: list[Row] = [[*cells.rows[at][block], *[""] * width][:width] for at, block in places]
+    return replace(cells, rows=rows, numbers=[cells.numbers[at] for at, _ in places])
 
 
 def _cut(cells: Grid, heading: Heading, width: int | None, blanked: list[int]) -> Grid:

@@ -1,12 +1,13 @@
-"""A user's table: named columns of cells, whose errors name file, row, column, cause and remedy."""
+"""A user's table, whose columns of cells are read as text, years, numbers or counts."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import partial
+from itertools import filterfalse, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -22,14 +23,22 @@ from salmonfc.tables.cells import (
     Uncalculated,
     is_missing,
     key,
+    season_start,
     text_of,
     without_footnote,
     year_of,
 )
+from salmonfc.tables.columns import Columns
 from salmonfc.tables.grid import Row
-from salmonfc.tables.headers import header_keys, scale_of
-from salmonfc.tables.numerals import all_readings, is_number, marks_shown
-from salmonfc.tables.options import DecimalMark, Fix, TableError, TableOptions
+from salmonfc.tables.headers import scale_of
+from salmonfc.tables.numerals import (
+    all_readings,
+    decimal_mark,
+    is_ambiguous,
+    is_number,
+    marks_shown,
+)
+from salmonfc.tables.options import DecimalMark, Fix
 from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
@@ -50,36 +59,29 @@ class ColumnUse(NamedTuple):
     reason: str = ""
 
 
-@dataclass(frozen=True)
-class Table:
-    """The data rows under a header. Columns are addressed by position.
+@dataclass(frozen=True, kw_only=True)
+class Table(Columns):
+    """The data rows under a header.
 
     Attributes:
-        notes: The assumptions made in reading. Like the next three, it grows as the table is read.
-        used: The columns that were read.
-        roles: What each of them was read as.
+        used: The columns that were read so far.
         reasons: Why a column was set aside.
         name: The file's name, or the sheet's if it was chosen from several.
         titles: The lines above the header.
         sums: The columns that were added together to make each new one.
     """
 
-    source: str
-    header: list[str]
     rows: list[Row]
-    row_numbers: Integers
-    options: TableOptions
-    delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    delimiter: str | None
+    name: str
+    titles: tuple[str, ...]
+    sheet: str | None
+    sheets: tuple[str, ...]
     used: set[int] = field(default_factory=set)
-    roles: dict[int, str] = field(default_factory=dict)
     reasons: dict[int, str] = field(default_factory=dict)
-    name: str = ""
-    titles: tuple[str, ...] = ()
-    sheet: str | None = None
-    sheets: tuple[str, ...] = ()
     sums: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     _distinct: dict[int, tuple[Integers, Objects]] = field(default_factory=dict, init=False)
+    _samples: dict[int, list[object]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -100,29 +102,6 @@ class Table:
         """Enough of the first rows to tell what a column holds."""
         return self.where(np.arange(len(self)) < 20 * _SAMPLE_ROWS)
 
-    def note(self, message: str) -> None:
-        if message not in self.notes:
-            self.notes.append(message)
-
-    def error(
-        self,
-        cause: str,
-        remedy: str,
-        *,
-        at: int | None = None,
-        column: int | None = None,
-        fixes: Sequence[Fix] = (),
-    ) -> TableError:
-        """An error about the table, or about its row at position ``at``."""
-        place = self.source
-        if at is not None:
-            place += f", row {self.row_numbers[at]}"
-        if column is not None:
-            place += f", column {quoted(self.header[column])}"
-        row = None if at is None else int(self.row_numbers[at])
-        header = None if column is None else self.header[column]
-        return TableError(f"{place}: {cause}. {remedy}", row, header, fixes)
-
     def refuse(
         self, bad: ArrayLike, column: int, fault: str, remedy: str, fixes: Sequence[Fix] = ()
     ) -> None:
@@ -139,130 +118,10 @@ class Table:
             remedy += f" See also {listed(self.row_numbers[positions[1:]], 'row')}."
         raise self.error(f"{shown} {fault}", remedy, at=at, column=column, fixes=fixes)
 
-    def refuse_duplicates(
-        self, keys: Mapping[str, ArrayLike], *roles: str, if_numeric: Sequence[str] = ()
-    ) -> None:
-        """Raise an error if two rows agree on all of ``keys``, naming what tells them apart.
+    def refuse_duplicates(self, keys: Mapping[str, ArrayLike], *roles: str) -> None:
+        from salmonfc.tables.duplicates import refuse_duplicates
 
-        Args:
-            roles: The roles that are still free, and that such a column might have.
-            if_numeric: More of them, which only a column of numbers might have.
-        """
-        frame = pd.DataFrame(keys)
-        if not (repeats := np.flatnonzero(frame.duplicated())).size:
-            return
-        at, repeated = int(repeats[0]), frame.iloc[repeats[0]]
-        first = self.row_numbers[(frame == repeated).all(axis=1).argmax()]
-        what = ", ".join(f"{name} {value}" for name, value in repeated.items())
-        columns = self.telling_apart(frame)
-        if not columns:
-            cause = f"this is a duplicate of row {first} ({what})"
-            raise self.error(cause, "Delete or correct one of the two rows.", at=at)
-        values = {self.label(c): pd.Series(self.peek(c)).value_counts().index for c in columns}
-        differences = [f"{quoted(name)} ({listed(found)})" for name, found in values.items()]
-        # The example must be of values that do occur together.
-        kinds = pd.DataFrame({self.label(c): self.peek(c) for c in columns}).value_counts()
-        commonest = zip(values, kinds.index[0], strict=True)
-        one_kind = " ".join(str(Fix("where", f"{name}={value}")) for name, value in commonest)
-        name = self.label(columns[0])
-        roles += tuple(if_numeric) * self.is_numeric(columns[0])
-        as_role = [Fix("column", f"{role}={name}") for role in roles]
-        remedy = f"Keep one kind of row, as in {one_kind}, or repeat --where to keep several."
-        for role, fix in zip(roles, as_role, strict=True):
-            remedy += f" If {quoted(name)} is the {role.replace('_', ' ')}, use {fix}."
-        raise self.error(
-            f"this has the same {what} as row {first}; the rows differ in {listed(differences)}",
-            remedy,
-            at=at,
-            fixes=[*(Fix("where", f"{name}={value}") for value in values[name][:50]), *as_role],
-        )
-
-    def telling_apart(self, keys: pd.DataFrame) -> list[int]:
-        """The few unread columns of labels that part most of the rows with the same ``keys``."""
-        groups = keys.groupby(list(keys), observed=True, dropna=False).ngroup().to_numpy()
-        labels = {}
-        for column in range(min(len(self.header), 100)):
-            if column not in self.used:
-                codes, distinct = self._codes(column)
-                is_code = 4 * len(distinct) <= len(self) and len(distinct) <= 50
-                if len(distinct) > 1 and (is_code or not self.is_numeric(column)):
-                    labels[column] = codes
-        chosen: list[int] = []
-        at_first = left = len(self) - len(np.unique(groups))
-        while labels and left:
-            parted = {c: pd.factorize(groups * len(self) + codes)[0] for c, codes in labels.items()}
-            # Among equals, words before codes, and the fewer values the better.
-            best = max(
-                parted, key=lambda c: (parted[c].max(), -self.is_numeric(c), -labels[c].max())
-            )
-            if (remaining := len(self) - parted[best].max() - 1) == left:
-                break
-            groups, left = parted[best], remaining
-            chosen.append(best)
-        return sorted(chosen) if 2 * left <= at_first else []
-
-    def label(self, column: int) -> str:
-        """A name by which the user can choose a column, even if its header is blank or repeated."""
-        name = self.header[column]
-        return name if name and self.header.count(name) == 1 else f"column {column + 1}"
-
-    def named(self, header: str) -> int:
-        """The column whose header the user gave, or whose number, as in "column 3"."""
-        exact = [at for at, name in enumerate(self.header) if name == text_of(header)]
-        similar = [at for at, name in enumerate(self.header) if key(name) == key(header) != ""]
-        numbered = [at for at in range(len(self.header)) if key(header) == f"column{at + 1}"]
-        if not (exact or similar or numbered):
-            raise self.error(f"there is no column {quoted(header)}", self._columns_are())
-        return self._only(exact or similar or numbered)
-
-    def chosen(self, role: str) -> int | None:
-        """The column that the user gave this role, if any."""
-        headers = {key(name): header for name, header in self.options.columns.items()}
-        return self.playing(role, self.named(headers[key(role)]) if key(role) in headers else None)
-
-    def playing(self, role: str, column: int | None) -> int | None:
-        """Record a column's role, and hand the column back."""
-        if column is not None:
-            self.roles[column] = role.replace("_", " ")
-        return column
-
-    def free(self) -> list[int]:
-        """The columns to which the user gave no role."""
-        taken = {self.named(h) for h in (*self.options.columns.values(), *self.options.covariates)}
-        return [at for at in range(len(self.header)) if at not in taken]
-
-    def matching(self, names: Iterable[str]) -> list[int]:
-        """The columns with these names, best name first, except those given a role by the user."""
-        keys = {at: header_keys([self.header[at]]) for at in self.free()}
-        groups = ([at for at in keys if key(name) in keys[at]] for name in names)
-        return list(dict.fromkeys(at for group in groups for at in group))
-
-    def find(self, role: str, *aliases: str) -> int | None:
-        """The column for a role: the user's choice, or the first of these names that is there."""
-        if (chosen := self.chosen(role)) is not None:
-            return chosen
-        found = next(filter(None, (self.matching([name]) for name in (role, *aliases))), None)
-        return self.playing(role, None if found is None else self._only(found, role))
-
-    def require(self, role: str, *aliases: str) -> int:
-        if (column := self.find(role, *aliases)) is None:
-            raise self.lacks(role)
-        return column
-
-    def lacks(self, *roles: str, among: Sequence[int] = (), hint: str = "") -> TableError:
-        """The error for missing columns. ``among`` are the likeliest ones for the first role."""
-        fixes = [Fix("column", f"{roles[0]}={self.label(at)}") for at in among]
-        return self.error(
-            f"there is no column for {listed([repr(role) for role in roles])}",
-            f"{self._columns_are()} Add or rename a column in the header row, or say which it "
-            f"is, as in {fixes[0] if fixes else Fix('column', f'{roles[0]}=HEADER')}.{hint}",
-            fixes=fixes,
-        )
-
-    def allow_roles(self, *roles: str) -> None:
-        for role in self.options.columns:
-            if key(role) not in map(key, roles):
-                raise TableError(f"{role!r} is not a column's role. Choose from {list(roles)}.")
+        refuse_duplicates(self, keys, *roles)
 
     def uses(self) -> list[ColumnUse]:
         """What became of each column, except empty ones and row numbers without a name."""
@@ -290,17 +149,20 @@ class Table:
 
     def sample(self, column: int) -> list[object]:
         """Some of a column's distinct cells, from its whole length, without the missing ones."""
-        rows = self.rows[:: 1 + len(self) // _SAMPLE_ROWS // 10]
-        cells = dict.fromkeys(row[column] for row in rows if column < len(row))
-        return list(islice((cell for cell in cells if not is_missing(cell)), 100))
+        if column not in self._samples:
+            rows = self.rows[:: 1 + len(self) // _SAMPLE_ROWS // 10]
+            cells = dict.fromkeys(row[column] for row in rows if column < len(row))
+            self._samples[column] = list(islice(filterfalse(is_missing, cells), 100))
+        return self._samples[column]
 
     def is_numeric(self, column: int) -> bool:
         """Whether a column holds numbers, a few slips apart."""
         cells = self.sample(column)
-        numbers = sum(is_number(without_footnote(_without_percent(cell))) for cell in cells)
+        numbers = sum(is_number(_bare(cell)) for cell in cells)
         return 0 < len(cells) <= 2 * numbers
 
-    def _codes(self, column: int) -> tuple[Integers, Objects]:
+    def codes(self, column: int) -> tuple[Integers, Objects]:
+        """Each row's place among a column's distinct cells, and those cells."""
         if column not in self._distinct:
             self._distinct[column] = pd.factorize(self.cells(column), use_na_sentinel=False)
         return self._distinct[column]
@@ -308,19 +170,19 @@ class Table:
     def _each(self, column: int, read: Callable[[object], Any], dtype: type) -> NDArray[Any]:
         """Apply ``read`` once to each distinct cell of a column."""
         self.used.add(column)
-        codes, distinct = self._codes(column)
+        codes, distinct = self.codes(column)
         return np.array([read(cell) for cell in distinct], dtype=dtype)[codes]
 
     def peek(self, column: int) -> Objects:
         """A column's text, for a look that does not count as using it."""
-        codes, distinct = self._codes(column)
+        codes, distinct = self.codes(column)
         return np.array([text_of(cell) for cell in distinct], dtype=object)[codes]
 
     def _readings(
         self, column: int, bare: Callable[[object], object]
     ) -> tuple[Floats, NDArray[np.bool_]]:
         """A column under each decimal mark, and the cells that had to be made ``bare`` first."""
-        codes, distinct = self._codes(column)
+        codes, distinct = self.codes(column)
         found = all_readings(distinct)
         marked = np.isinf(found[0]) & np.isinf(found[1])
         found[:, marked] = all_readings(np.array([*map(bare, distinct[marked])], dtype=object))
@@ -328,10 +190,8 @@ class Table:
 
     def peek_numbers(self, column: int) -> Floats:
         """A look at a column's numbers, with NaN for any cell that is none. 29% is 29."""
-        point, comma = self._readings(
-            column, lambda cell: without_footnote(_without_percent(cell))
-        )[0]
-        mark = self.options.decimal or ("comma" if self.delimiter == ";" else "point")
+        point, comma = self._readings(column, _bare)[0]
+        mark = self.options.decimal or self._customary_mark
         usual, other = (point, comma) if mark == "point" else (comma, point)
         values = usual if np.isfinite(usual).sum() >= np.isfinite(other).sum() else other
         return np.where(np.isfinite(values), values, np.nan)
@@ -344,7 +204,10 @@ class Table:
 
     def years(self, column: int, *, required: bool = True) -> Integers:
         """Calendar years. Unless they are required, a missing one is 0."""
-        years = self._each(column, lambda cell: year_of(cell) or 0, np.int64)
+        years = self._years(column, year_of)
+        # A lone season among years is more likely a slip, or the head of an average.
+        if not years.any() and (years := self._years(column, season_start)).any():
+            self.note("A season such as 2019-20 is dated by its first year.")
         self.refuse(
             years == 0 if required else (years == 0) & ~self.missing(column),
             column,
@@ -352,6 +215,9 @@ class Table:
             f"Write the year in four digits ({FIRST_YEAR} to {LAST_YEAR}), or delete the row.",
         )
         return years
+
+    def _years(self, column: int, read: Callable[[object], int | None]) -> Integers:
+        return self._each(column, lambda cell: read(cell) or 0, np.int64)
 
     def numbers(self, column: int, *, shared: bool = False, percent: bool = False) -> Floats:
         """Finite numbers, with NaN for a missing value.
@@ -394,34 +260,18 @@ class Table:
         self.refuse(values > MAX_FISH, column, "is too large to be a count of fish", remedy)
         return values
 
+    @property
+    def _customary_mark(self) -> DecimalMark:
+        return "comma" if self.delimiter == ";" else "point"
+
     def _decimal_mark(self, column: int, point: Floats, comma: Floats) -> DecimalMark:
-        """The mark that the cells prove or that custom makes safe; otherwise an error."""
-        proofs: dict[DecimalMark, int] = {
-            "point": int(np.isinf(comma).sum()),
-            "comma": int(np.isinf(point).sum()),
-        }
-        mark = max(proofs, key=proofs.__getitem__)
-        ambiguous = np.isfinite(point) & np.isfinite(comma) & (point != comma)
-        if not ambiguous.any():
+        elsewhere = partial(self._marks_elsewhere, column)
+        mark, note = decimal_mark(point, comma, self._customary_mark, elsewhere)
+        if note:
+            self.note(note)
+        if mark:
             return mark
-        customary = "comma" if self.delimiter == ";" else "point"
-        if proofs[mark]:
-            # One slip, such as 12,34, must not turn a column of thousands into fractions.
-            if mark == customary or proofs[mark] >= ambiguous.sum():
-                return mark
-        elif len(shown := self._marks_elsewhere(column)) == 1:
-            ((mark, cells),) = shown.items()
-            if mark == customary or cells >= min(ambiguous.sum(), 3):
-                return mark
-        elif customary == "point":
-            if (np.abs(point) > np.abs(comma))[ambiguous].any():
-                self.note("Commas in numbers were read as thousands separators (see --decimal).")
-                return "point"
-            # 607 beside 3.926 suggests that the point separates thousands.
-            if not ((point == comma) & (point >= 100) & (point < 1000)).any():
-                self.note("Points in numbers were read as decimal marks (see --decimal).")
-                return "point"
-        at = int(ambiguous.argmax())
+        at = int(is_ambiguous(point, comma).argmax())
         raise self.error(
             f"{quoted(text_of(self.cells(column)[at]))} could be {point[at]:g} or {comma[at]:g}",
             "Use --decimal point for the first, or --decimal comma for the second.",
@@ -440,22 +290,10 @@ class Table:
         rows = self.rows[:_SAMPLE_ROWS]
         return marks_shown(row[at] for row in rows for at in others if at < len(row))
 
-    def _only(self, columns: list[int], role: str = "") -> int:
-        if len(columns) > 1:
-            first, second = columns[:2]
-            fixes = [Fix("column", f"{role}=column {at + 1}") for at in columns if role]
-            raise self.error(
-                f"columns {first + 1} and {second + 1} ({quoted(self.header[first])} and "
-                f"{quoted(self.header[second])}) have the same name",
-                "Rename or delete one of them" + (f", or choose with {fixes[0]}." if role else "."),
-                fixes=fixes,
-            )
-        return columns[0]
-
-    def _columns_are(self) -> str:
-        names = [quoted(name) for name in self.header if name]
-        return f"The columns are {listed(names, most=25)}."
-
 
 def _without_percent(cell: object) -> object:
     return text_of(cell).removesuffix("%") if isinstance(cell, str) and "%" in cell else cell
+
+
+def _bare(cell: object) -> object:
+    return without_footnote(_without_percent(cell))

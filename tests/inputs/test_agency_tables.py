@@ -130,6 +130,13 @@ WITHOUT_AGES = {
     "rows name the quantity": "Year,Parameter,Value\n"
     + lines("{y},Catch,{catch}\n{y},Spawners,{esc}"),
     "years across": across("Stock", "y") + across("Mill Creek", "run"),
+    "years or averages": "Year or Avg.,Total adults\n1986-1990,5\n" + lines("{y},{run}"),
+    "seasons": "Run year,Total\n"
+    + "".join(f"{y}-{(y + 1) % 100:02},{n}\n" for y, n in RUNS.items()),
+    "a run beside recruits": "Year,Escapement,Run,Recruits\n" + lines("{y},{esc},{run},{rec}"),
+    "row names without a header": "year run\n" + lines('"7" {y} {run}'),
+    "continued to the right": "Year,Run,,Year,Run\n"
+    + "".join(f"{y},{n},,{y + 15},{RUNS[y + 15]}\n" for y, n in RUNS.iloc[:15].items()),
 }
 
 
@@ -174,6 +181,9 @@ def test_stocks_are_told_apart(saved, text):
 COUNTED = {
     "escapement": [
         "Year,Chinook escapement\n" + lines("{y},{esc}"),
+        "Year,Observed escapement\n" + lines("{y},{esc}"),
+        "ANALYSIS_YR,Run,MAX_ESTIMATE\n" + lines("{y},Fall,{esc}"),
+        "year,S_obs,n_age4_obs,n_age5_obs\n" + lines("{y},{esc},{pc4},{pc5}"),
         "Brood year,Spawners\n" + lines("{y},{esc}"),
         "Year,Escapement,Age4,Age5,Age6\n" + lines("{y},{run},{a4},{a5},{a6}"),
         "Year,Escapement,P4,P5,P6\n" + lines("{y},{esc},{p4},{p5},{p6}"),
@@ -182,6 +192,7 @@ COUNTED = {
     "catch": ["Year,Harvest\n" + lines("{y},{catch}")],
     "recruits": [
         "Year,Spawners,Recruits\n" + lines("{y},{esc},{rec}"),
+        "Brood year,Escapement,Total run,Recruits\n" + lines("{y},{esc},{run},{rec}"),
         "byr,S,R\n" + lines("{y},{esc},{rec}"),
         "Year,Escapement,Return,R/S\n" + lines("{y},{esc},{rec},{rps}"),
     ],
@@ -193,8 +204,33 @@ def test_what_is_not_a_run_is_not_called_one(saved, kind, text):
     assert read_stocks(saved(text)).counted == kind
 
 
-def test_several_catches_are_not_added_unasked_but_the_offered_sum_works(saved):
-    path = saved("Year,Sport catch,Net catch,Escapement\n" + lines("{y},0,{catch},{esc}"))
+def test_a_stock_of_numbers_beside_recruits_is_the_spawners(saved):
+    found = read_stocks(saved("Brood year,Stock,Recruits\n" + lines("{y},{esc},{rec}"))).dataset
+    assert found.tables["spawners"]["fish"].tolist() == STOCK["esc"].dropna().tolist()
+    coded = read_stocks(saved("Year,Stock,Run\n" + lines("{y},101,{run}\n{y},102,{esc}")))
+    assert coded.dataset.stocks == ("101", "102")
+
+
+def test_a_complete_brood_table_under_a_bare_year_is_warned_of(saved):
+    path = saved("Year,Age4,Age5,Age6\n" + lines("{y},{b4},{b5},{b6}", range(1985, 2015)))
+    (warning,) = (str(c) for c in read_stocks(path).checks if c.topic == "biology")
+    assert totals(read_stocks(path, typed(warning)))[2010] == RUNS[2010]
+
+
+def test_a_forecast_among_the_counts_is_warned_of(saved):
+    result = read_stocks(saved("Year,Run,Notes\n" + lines("{y},{run},") + "2021,900,Forecast\n"))
+    assert "'Forecast' is written in row 32" in " ".join(map(str, result.checks))
+
+
+def test_pinks_with_zeros_between_their_runs_are_not_forecast_for_an_empty_year(saved):
+    runs = RUNS.where(RUNS.index % 2 == 0, 0)
+    result = read_stocks(saved(runs.rename_axis("Year").to_csv()))
+    assert (result.forecast_year, totals(result).tolist()) == (2022, RUNS.iloc[1::2].tolist())
+
+
+@pytest.mark.parametrize("catches", ["Sport catch,Net catch", "Subsistence,Commercial"])
+def test_several_catches_are_not_added_unasked_but_the_offered_sum_works(saved, catches):
+    path = saved(f"Year,{catches},Escapement\n" + lines("{y},0,{catch},{esc}"))
     (warning,) = (str(c) for c in read_stocks(path).checks if c.topic == "escapement only")
     assert totals(read_stocks(path, typed(warning))).tolist() == RUNS.tolist()
 
