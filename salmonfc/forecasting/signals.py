@@ -24,6 +24,8 @@ _LARGEST_SIGNAL = 2.0
 _FEW_AGES, _MANY_AGES = 2.2, 2.6
 # Fewer than one forecast in a thousand on the coast has a spread outside these.
 _LEAST_SPREAD, _MOST_SPREAD = 0.15, 2.5
+# Two lines of pinks in one series can change far less over two years than over one.
+_ALTERNATION, _TOTALS_TO_TELL = 0.25, 8
 _NO_ERROR = 0.02
 _YEARS_AFTER_ZERO = 10
 
@@ -111,10 +113,12 @@ class Signals:
         """Each way in which a stock can be unlike those learnt from, and the years when it was."""
         sizes, count = earlier_sums(np.abs(self.surprise), 1)
         faultless = (count >= FEWEST_ERRORS - 1) & (sizes < _NO_ERROR * count)
+        alternating = self._change(2) < _ALTERNATION * self._change(1)
         last_zero = np.fmax.accumulate(np.where(self.totals[:-1] == 0, self.years - 1, np.nan))
         return {
             "recent runs of zero": self.years - last_zero <= _YEARS_AFTER_ZERO,
             "errors this small": faultless | (self.spread < _LEAST_SPREAD),
+            "odd and even years this unlike": alternating & (self.record_length >= _TOTALS_TO_TELL),
             "errors this large": self.spread > _MOST_SPREAD,
         }
 
@@ -124,6 +128,11 @@ class Signals:
 
     def _level(self, discount: float) -> Floats:
         return _earlier_mean(self._log_totals, discount)[1:]
+
+    def _change(self, years: int) -> Floats:
+        """The mean size of the earlier changes in the log run over so many years."""
+        before = np.append(np.full(years, np.nan), self._log_totals)[:-years]
+        return _earlier_mean(np.abs(self._log_totals - before), DISCOUNT, _USUAL_CHANGE, 1)[1:]
 
     @property
     def _follows_gap(self) -> NDArray[np.bool_]:

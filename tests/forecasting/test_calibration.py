@@ -112,6 +112,7 @@ def test_three_totals_give_an_interval_that_holds_about_four_runs_in_five():
         (totals([500] * 6), NAIVE, "errors this small"),
         (totals(runs() ** 0.1), NAIVE, "errors this small"),
         (totals((runs() / 8000) ** 10), NAIVE, "errors this large"),
+        (totals(runs() * np.tile([1, 200], 10)), NAIVE, "odd and even years this unlike"),
         (totals(runs()), [ReturnAverage(label="Mine")], "models that it was not learnt with"),
     ],
 )

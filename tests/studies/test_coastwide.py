@@ -147,3 +147,9 @@ def test_a_known_correlation_between_neighbours_is_found_and_none_between_strang
     )
     assert list(found["distance"]) == ["under 100", "300–1,000"]
     assert list(found["correlation"]) == pytest.approx([0.4, 0], abs=0.06)
+
+
+def test_statsforecast_was_scored_on_every_forecast_of_the_benchmark():
+    """If this fails, run benchmarks/statsforecast_peer.py where statsforecast is installed."""
+    peers = study.rivals().query("method.str.endswith('(statsforecast)')")
+    assert list(peers["n"]) == [len(study.scores())] * 3
