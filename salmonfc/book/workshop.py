@@ -30,13 +30,15 @@ three grades.
 
 In the first two, the last line of the cell says whether you are right, and gives a hint if not.
 
-A line of grey text or three dots stands for a folded cell, and a heading with a triangle beside it
-for a folded section. Click either to open it. Folded cells must be run like any other, and
-Shift+Enter opens a section as it passes through.
+A grey line that ends in three dots is a folded cell, and "cells hidden" marks a folded section.
+Click either to open it. Folded cells must be run like any other, and Shift+Enter opens a section
+as it passes through.
 
 The first code cell of each chapter says which data it uses. Real data are read from a folder named
 `data` beside these notebooks, if there is one, and are otherwise downloaded.
 """
+# Running all cells selects the last, which would open a fold if it were inside one.
+_THE_END = "## Where next\n\nGo back to the [list of notebooks](00_start_here.ipynb)."
 _CHOOSE_DATA = """\
 import os
 
@@ -70,7 +72,8 @@ def participant_notebook(stored: Path, *, practice: bool = False) -> NotebookNod
     chapter, number = nbformat.read(stored, as_version=4), chapter_number(stored.stem)
     opening, *rest = _participant_cells(chapter.cells, number)
     opening.source = opening.source.replace("# ", f"# {number}. ", 1)
-    cells = [opening, new_code_cell(_CHOOSE_DATA.format(practice=practice)), *rest]
+    choose_data = new_code_cell(_CHOOSE_DATA.format(practice=practice))
+    cells = [opening, choose_data, *rest, new_markdown_cell(_THE_END)]
     metadata = {name: chapter.metadata[name] for name in ("kernelspec", "language_info")}
     return new_notebook(cells=cells, metadata=metadata)
 
