@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from salmonfc.forecasting.total import total_quantiles
+from salmonfc.forecasting.total import error_correlations, total_quantiles
 
 LEVELS = np.array([0.001, 0.005, *np.arange(1, 100) / 100, 0.995, 0.999])
 
@@ -36,6 +36,11 @@ def test_the_correlation_is_learnt_and_until_then_bounds_are_added(correlation):
     totals = total_quantiles(*stocks(correlation, 60))
     assert spread(totals.loc[4]) == pytest.approx(60)
     assert spread(totals.loc[59]) == pytest.approx(10 * np.sqrt(6 + 30 * correlation), rel=0.15)
+
+
+def test_twenty_years_take_a_pair_half_way_to_the_mean_of_all_pairs():
+    scores = pd.DataFrame({"A": [1, -1] * 10, "B": [1, -1] * 10, "C": [1, 1, -1, -1] * 5})
+    assert error_correlations(scores)[0] == pytest.approx([1, (1 + 1 / 3) / 2, (0 + 1 / 3) / 2])
 
 
 def test_a_year_uses_only_earlier_runs_and_ignores_the_order_of_stocks():

@@ -1,5 +1,7 @@
 """Advice against closed forms and simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,6 +63,12 @@ def test_a_replay_worked_by_hand():
     assert rows["catch"].tolist() == pytest.approx([advised] * 3 + [400, 550, 550] + [0] * 3)
     missed = rows.groupby("rule")["missed"].sum().to_dict()
     assert missed == {"This advice": 1, "Fishing to the median": 2, "No fishing": 1}
+
+
+def test_the_replay_takes_the_last_twenty_years_before_the_forecast():
+    given = advice(500, 0.25, runs=[900] * 25)
+    known_by_now = replace(given, observed=given.observed.fillna(900))
+    assert known_by_now.replay("A")["year"].unique().tolist() == list(range(2005, 2025))
 
 
 def test_a_certain_run_that_equals_the_goal_meets_it():

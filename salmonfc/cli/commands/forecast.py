@@ -9,7 +9,16 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from salmonfc.cli.advising import CatchBias, CatchSpread, Goals, Report, Xlsx, parse_goals
+from salmonfc.cli.advising import (
+    CatchBias,
+    CatchSpread,
+    Goals,
+    PStar,
+    Report,
+    Stocks,
+    Xlsx,
+    parse_goals,
+)
 from salmonfc.cli.output import CsvFlag, write_outputs
 from salmonfc.cli.reading import FileArgument, reading_options
 from salmonfc.inputs.options import ReadOptions
@@ -30,18 +39,10 @@ def command(
     report: Report = None,
     xlsx: Xlsx = None,
     goals: Goals = None,
-    p_star: Annotated[
-        float | None,
-        typer.Option(
-            metavar="P", help="Add a forecast with this chance of being too high, as 0.4."
-        ),
-    ] = None,
+    p_star: PStar = None,
     catch_bias: CatchBias = 0.0,
     catch_spread: CatchSpread = 0.0,
-    stocks: Annotated[
-        list[str] | None,
-        typer.Option("--stock", metavar="NAME", help="Forecast only this stock. May be repeated."),
-    ] = None,
+    stocks: Stocks = None,
     total: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Also forecast the sum of the stocks, under this name."),
