@@ -59,7 +59,8 @@ def plot_correlation_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
             linewidths=0.4,
         )
         ax.set_title(title)
-    figure.colorbar(dots, ax=axes, location="bottom", shrink=0.4, label="Correlation of errors")
+    label, ticks = "Correlation of errors", (-0.8, -0.4, 0, 0.4, 0.8)
+    figure.colorbar(dots, ax=axes, location="bottom", shrink=0.4, label=label, ticks=ticks)
     return figure
 
 

@@ -152,4 +152,4 @@ def test_a_known_correlation_between_neighbours_is_found_and_none_between_strang
 def test_statsforecast_was_scored_on_every_forecast_of_the_benchmark():
     """If this fails, run benchmarks/statsforecast_peer.py where statsforecast is installed."""
     peers = study.rivals().query("method.str.endswith('(statsforecast)')")
-    assert list(peers["n"]) == [len(study.scores())] * 3
+    assert list(peers["n"]) == [len(study.scores()) - 1] * 3  # one run was zero, so has no ratio
