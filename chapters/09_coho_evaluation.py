@@ -111,7 +111,7 @@ agree(by_hand, accuracy(bay)[["mase", "rmse", "msa"]], "accuracy")
 #
 # Figure 9.2 shows some of the forecasts, and Table 9.1 scores them all.
 
-# %%
+# %% tags=["hide-input"]
 ours = forecasts[forecasts["model"] == "ST-IPM"]
 largest = ours.groupby("stock")["observed"].mean().nlargest(6).index
 show(
@@ -251,7 +251,7 @@ table(
 
 # %%
 def blended(model_median, returns, lag):
-    """The blend, for each year in `model_median`. The newest known return is `lag` years old."""
+    """Each year's blend, when the newest known return is `lag` years old."""
     trailing = returns.rolling(3, min_periods=1).mean()
     trailing.index = trailing.index + lag  # the year that each mean can forecast
     return np.sqrt(model_median * trailing[model_median.index])
@@ -312,7 +312,8 @@ say(f"""
 # ## What a delay costs
 #
 # The report called lag 3 the realistic worst case, and lag 1 a best case that was not yet
-# practical. It scored Willapa Bay alone, but each fit forecast every stock (Table 9.5).
+# practical. It scored Willapa Bay alone, but each fit forecast every stock. Table 9.5 adds the
+# [CRPS](primer_b_how_sure.ipynb), which scores a whole distribution.
 
 # %% tags=["hide-input"]
 statewide = with_crps(auerbach2021.forecasts(predictive=True))
@@ -323,7 +324,7 @@ by_lag = pd.concat(
 )
 table(
     by_lag,
-    "All stocks in the report's years. CRPS scores the whole distribution, on the log scale. The "
+    "All stocks in the report's years. CRPS is on the log scale. The "
     "trailing mean beats the ST-IPM by MSA at every lag, and by CRPS at lags 1 and 2.",
     dict.fromkeys(by_lag.filter(like="MSA"), ".0f")
     | dict.fromkeys(by_lag.filter(like="CRPS"), ".3f"),
@@ -512,7 +513,7 @@ check("coho-evaluation-lag", my_mase[1])
 
 # %%
 def share_held(rows):
-    inside = ...  # fill in; rows["observed"].between(low, high) gives True or False for each row
+    inside = ...  # fill in, with rows["observed"].between(low, high)
     return inside.mean()
 
 
