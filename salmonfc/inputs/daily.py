@@ -19,6 +19,7 @@ from salmonfc.inputs.daily_dates import (
     read_seasons,
     season_of,
 )
+from salmonfc.inputs.daily_runs import RUNS_ROLES
 from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import STOCK
@@ -30,7 +31,7 @@ from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH, Objects, Table
-from salmonfc.wording import listed, quoted
+from salmonfc.wording import listed, quoted, spans
 
 __all__ = ["read_daily"]
 
@@ -70,6 +71,8 @@ def read_daily(source: Source, options: ReadOptions | None = None) -> pd.DataFra
         and ``notes`` on anything that was assumed.
     """
     options = options or ReadOptions()
+    own = {role: name for role, name in options.columns.items() if key(role) not in RUNS_ROLES}
+    options = replace(options, columns=own)
 
     def is_header(row: Row) -> bool:
         return is_daily_header(row) or "date" in keys_and_roles(row, options)
@@ -116,13 +119,15 @@ def holds_daily_counts(table: Table) -> bool:
 def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
     """The counts in a table, as :func:`read_daily` gives them."""
     table.allow_roles("stock", "date", "year", "month", "fish", "count")
-    seasons = {at: year for at, name in enumerate(table.header) if (year := season_of(name))}
+    seasons = _season_columns(table)
     is_wide = len(seasons) > 1
     roles = _roles(table, is_wide)
     counted = list(seasons) if is_wide else _count_columns(table, roles)
     has_count = ~np.all([table.missing(column) for column in counted], axis=0)
     if not has_count.any():
         raise table.error("there are no counts", _LAYOUTS)
+    for role in roles.keys() & {"year", "month"}:
+        table = _filled_down(table, roles[role])
     table = table.where(has_count)
     dates = read_dates(table, roles["date"], options.dates, roles.get("month"))
     stocks = names.stock_names(table, roles.get("stock"))
@@ -165,6 +170,22 @@ def _is_date(cell: object) -> bool:
     return year_of(cell) is not None and season_of(cell) is None
 
 
+def _season_columns(table: Table) -> dict[int, int]:
+    """The column of counts for each season, without its running totals or shares."""
+    seasons = {at: year for at, name in enumerate(table.header) if (year := season_of(name))}
+    if not seasons and table.titles:
+        # The years may stand in a row of their own, each over "Daily" and "Cumulative".
+        years = [year for word in table.titles[-1].split() if (year := season_of(word))]
+        if len(years) > 1 and len(daily := table.matching(_COUNT)) == len(years):
+            return dict(zip(sorted(daily), years, strict=True))
+    plain = {
+        at: year
+        for at, year in seasons.items()
+        if not re.search(f"{_CUMULATIVE.pattern}|percent|prop", table.header[at], re.IGNORECASE)
+    }
+    return {at: year for at, year in seasons.items() if at in plain or year not in plain.values()}
+
+
 def _roles(table: Table, is_wide: bool) -> dict[str, int]:
     found = {
         "stock": table.find(*STOCK, "species"),
@@ -184,14 +205,28 @@ def _roles(table: Table, is_wide: bool) -> dict[str, int]:
     return {role: column for role, column in found.items() if column is not None}
 
 
+def _filled_down(table: Table, column: int) -> Table:
+    """A year or a month is often written only beside its first day."""
+    cells = pd.Series(table.peek(column), dtype="string")
+    if (cells != "").all():
+        return table
+    filled = cells.mask(cells == "").ffill().fillna("")
+    padded = ([*row, *[""] * (column - len(row))] for row in table.rows)
+    rows = [
+        [*row[:column], cell, *row[column + 1 :]] for row, cell in zip(padded, filled, strict=True)
+    ]
+    return replace(table, rows=rows)
+
+
 def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
     """The column of counts or, if nothing else names the stocks, one for each."""
     for column in (table.chosen("count"), table.chosen("fish")):
         if column is not None:
             return [column]
-    if table.matching(_COUNT):
+    named = table.matching(_COUNT)
+    if named and not _numbers_the_rows(table, named[0]):
         return [table.require(*_COUNT)]
-    taken = {*roles.values(), *table.matching((*_DATE, *SEASON_HEADERS))}
+    taken = {*roles.values(), *named[:1], *table.matching((*_DATE, *SEASON_HEADERS))}
     numeric = [
         at
         for at, name in enumerate(table.header)
@@ -211,11 +246,19 @@ def _count_columns(table: Table, roles: dict[str, int]) -> list[int]:
     return columns
 
 
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    """As a column called "Index" or "N" may."""
+    return len(table) > 50 and (np.diff(table.peek_numbers(column)) == 1).mean() > 0.9
+
+
 def _entries(table: Table, column: int, stocks: Objects | str, dates: Dates) -> pd.DataFrame:
     """One column's counts as ``stock, date, value``, with the ``row`` and ``column`` of each."""
     values: Floats = table.numbers(column)
     table.refuse(np.abs(values) > MAX_FISH, column, "is too large to be a count", "Correct it.")
-    if (coded := np.isin(values, _NO_COUNT_CODES)).any():
+    # Where no fish ever fall back, -99 is a code too.
+    codes = (*_NO_COUNT_CODES, -99)
+    coded = np.isin(values, codes if np.isin(values[values < 0], codes).all() else _NO_COUNT_CODES)
+    if coded.any():
         table.note(f"{values[coded][0]:g} was read as a day without a count.")
     # A wide table has a row for 29 February, which most years fill with a zero or a repeat.
     is_filler = (values == 0) | (values == np.roll(values, 1)) | np.isnan(values)
@@ -301,8 +344,13 @@ def _stock_counts(table: Table, entries: pd.DataFrame, options: ReadOptions) -> 
         cumulative = True
         table.note("The counts were read as cumulative. If they are not, use --counts daily.")
     counts = as_counts(series, cumulative=cumulative)
-    if (period := counts["days"].median()) > 1:
-        table.note(f"Each count was read as the total of about {period:g} days, up to its date.")
+    periods = counts["days"].groupby(counts["date"].dt.year).median()
+    if len(longer := periods[periods > 1]):
+        which = "" if len(longer) == len(periods) else f" in {spans(longer.index)}"
+        table.note(
+            f"Each count{which} was read as the total of about {longer.median():.0f} days, "
+            "up to its date."
+        )
     if (counts["fish"] < 0).any():
         table.note("Negative counts were kept, as fish that fell back.")
     return counts.assign(stock=stock)[["stock", "date", "fish", "days"]]

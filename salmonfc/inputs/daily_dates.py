@@ -103,6 +103,7 @@ def read_dates(table: Table, column: int, order: str | None, month: int | None) 
     """A column of dates, of days of the year, or of days of the ``month`` in another column."""
     texts = table.text(column)
     if month is not None:
+        table.refuse(table.missing(month), month, "is not a month", "Write it as 6 or June.")
         texts, order = table.text(month) + " " + texts, "month-first"
     codes, distinct = pd.factorize(texts)
     spelt = np.array([_spelt(text) for text in distinct], dtype=np.int64).reshape(-1, 4)
@@ -135,7 +136,7 @@ def _spelt(cell: str) -> _Spelt:
         if not year:
             return _Spelt()
     parts = [*(_MONTHS.get(word, 0) for word in words), *map(int, digits)]
-    if len(parts) != 2 or not all(parts):
+    if len(parts) != 2 or not all(0 < part <= 31 for part in parts):
         return _Spelt()
     return _Spelt(year, parts[0], parts[1], could_swap=not words)
 

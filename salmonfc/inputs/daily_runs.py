@@ -61,7 +61,8 @@ def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
     table.refuse_duplicates(keys)
     columns = {role: table.find(*aliases) for role, aliases in _HEADERS.items()}
     if all(column is None for column in columns.values()):
-        raise table.lacks(*RUNS_ROLES)
+        unread = [at for at in table.free() if at not in table.used and table.is_numeric(at)]
+        raise table.lacks(*RUNS_ROLES, among=unread)
     if len({scale_of(table.header[at]) for at in columns.values() if at is not None}) > 1:
         raise table.error(
             "the headers give runs and forecasts in different units",

@@ -44,8 +44,11 @@ def _usual_period(since: pd.Series) -> pd.Series:
     """The usual days between counts in each count's year, or else in the whole record."""
     steps = since.where(since <= _LONGEST_PERIOD)
     by_year = steps.groupby(steps.index.year)
-    own = by_year.transform("median").where(by_year.transform("count") >= 3)
-    return np.floor(own.fillna(steps.median() if steps.count() else 1))
+    # Uneven steps are no schedule: the days without fish were left out.
+    usual = by_year.transform("median")
+    is_even = (steps - usual).abs().le(usual / 3).groupby(steps.index.year).transform("mean") > 0.5
+    own = usual.where(is_even & (by_year.transform("count") >= 3))
+    return np.floor(own.fillna(steps.quantile(0.3) if steps.count() else 1))
 
 
 def _dropouts(series: pd.Series) -> pd.Series:

@@ -6,6 +6,7 @@ import numpy as np
 
 from salmonfc.forecasting.result import rounded_count
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inseason.calendar import Days
 from salmonfc.inseason.seasons import Past
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.wording import listed, spans
@@ -28,14 +29,21 @@ def _gaps(tracker: Tracker) -> Iterator[str]:
         date = calendar.date(past.year, day)
         return f"{date.day} {date:%B}"
 
-    if len(days := np.flatnonzero(now.estimates)):
+    def when(days: Days) -> str:
         stretches = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
-        when = [" to ".join(map(named, sorted({int(s[0]), int(s[-1])}))) for s in stretches]
+        return listed([" to ".join(map(named, sorted({int(s[0]), int(s[-1])}))) for s in stretches])
+
+    if len(days := np.flatnonzero(now.estimates)):
         fish = now.estimates.sum()
         yield (
-            f"There is a gap in the counts: {listed(when)}. The count to date includes an estimate "
+            f"There is a gap in the counts: {when(days)}. The count to date includes an estimate "
             f"of {rounded_count(fish)} for it ({fish / max(now.to_date, fish):.0%}), "
             "which the interval treats as exact."
+        )
+    if len(days := past.filler.doubtful_zeros(np.diff(now.cumulative, prepend=0))):
+        yield (
+            f"The count is zero amid the run: {when(days)}. That was taken to mean no fish. "
+            "If nobody counted, leave those days blank."
         )
     uncounted = past.filler.shape[now.day + 1 : max(tracker.day + 1, 0)].sum()
     if uncounted > 0.001:

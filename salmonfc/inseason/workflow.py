@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -69,15 +68,14 @@ def inseason(
     """
     options = options or ReadOptions()
     day = None if date is None else _parse_date(date)
-    for_runs = {role: name for role, name in options.columns.items() if key(role) in RUNS_ROLES}
-    for_counts = {role: name for role, name in options.columns.items() if role not in for_runs}
-    counts = read_daily(source, replace(options, columns=for_counts))
+    counts = read_daily(source, options)
     about, counts.attrs = counts.attrs, {}
     checks = [DataCheck("assumption", note) for note in about["notes"]]
     names = _chosen(list(counts["stock"].unique()), stocks)
     _check_preseason(preseason, names)
     runs_of: dict[str, pd.DataFrame] = {}
     if runs is not None:
+        for_runs = {role: name for role, name in options.columns.items() if key(role) in RUNS_ROLES}
         table = read_runs(
             runs, ReadOptions(options.encoding, options.decimal, ALL_SHEETS, for_runs)
         )
@@ -146,9 +144,8 @@ def _check_preseason(preseason: float | None, names: list[str]) -> None:
     if preseason is None:
         return
     if not 1 / MAX_FISH < preseason < MAX_FISH:
-        raise InputError(
-            f"The preseason forecast is a number of fish above zero, not {preseason:g}."
-        )
+        limit = f"below {MAX_FISH:g}" if preseason >= MAX_FISH else "above zero"
+        raise InputError(f"The preseason forecast is a number of fish {limit}, not {preseason:g}.")
     if len(names) > 1:
         raise InputError(
             f"There are {len(names)} stocks, and one preseason forecast. Choose its stock, as in "

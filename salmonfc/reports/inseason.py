@@ -20,8 +20,8 @@ from salmonfc.reports.workbook import write_sheets
 __all__ = ["write_inseason_report", "write_inseason_workbook"]
 
 WHOSE_CATCH = (
-    "The catch is the whole season's, out of the run that is forecast, so any of that run already "
-    "caught count against it. For a count at a dam or weir, that is the catch above it; if there "
+    "The catch is the whole season's, out of the run that is forecast, so fish already caught from "
+    "it are part of it. For a count at a dam or weir, that is the catch above it; if there "
     "is no fishing above, the count is escapement, and only the chance of falling short applies."
 )
 
@@ -29,10 +29,10 @@ WHOSE_CATCH = (
 def stock_in_words(result: InseasonResult, stock: str) -> list[str]:
     """The answer, the timing and any advice, in a sentence or two each."""
     lines = [answer_in_words(result, stock), timing_in_words(result, stock)]
-    if result.p_star is not None:
-        buffered = result.forecasts.set_index("stock").at[stock, "buffered"]
+    row = result.forecasts.set_index("stock").loc[stock]
+    if result.p_star is not None and row["q10"] < row["q90"]:
         lines.append(
-            f"The buffered forecast is {rounded_count(buffered)}, which has a "
+            f"The buffered forecast is {rounded_count(row['buffered'])}, which has a "
             f"{100 * result.p_star:g}% chance of being too high."
         )
     return list(filter(None, [*lines, advice_in_words(result.advice, stock)]))
@@ -53,7 +53,7 @@ def memo(result: InseasonResult) -> str:
     return " ".join(
         f"{row.stock}: the counts to {long_date(row.date)} point to a final run of "
         f"{rounded_count(row.median)} (80% interval {rounded_count(row.q10)} to "
-        f"{rounded_count(row.q90)})."
+        f"{rounded_count(row.q90)}). {advice_in_words(result.advice, row.stock)}".strip()
         for row in result.forecasts.itertuples()
     )
 

@@ -202,5 +202,40 @@ def test_runs_table():
     table = pd.DataFrame({"Year": ["2019-20", "2020-21"], "N": [900, None], "Forecast": [0, 800]})
     runs = read_runs(table).fillna(-1)
     assert runs.to_dict("list") == {"year": [2019, 2020], "fish": [900, -1], "preseason": [-1, 800]}
-    with pytest.raises(InputError, match="--column run=HEADER"):
+    with pytest.raises(InputError, match="--column run=Big"):
         read_runs(pd.DataFrame({"Year": [2019], "Big": [5]}))
+
+
+def test_a_year_or_month_written_only_beside_its_first_day(read):
+    parts = pd.DataFrame({"Year": DATES.year.astype(str), "Month": DATES.month_name()})
+    table = parts.where(parts != parts.shift()).assign(Day=DATES.day, Fish=TRUTH["fish"])
+    # The rows that carry the labels have no count.
+    counted = table["Month"].isna()
+    assert_same(read(table.assign(Fish=table["Fish"].where(counted))), TRUTH[counted])
+
+
+def test_running_totals_beside_each_year_are_passed_over(read):
+    daily = wide().set_index("Date")
+    pairs = {}
+    for year, fish in daily.items():
+        pairs |= {f"{year} Daily": fish, f"{year} Cum": fish.cumsum()}
+    table = pd.DataFrame(pairs).reset_index()
+    assert_same(read(table))
+    two_rows = table.set_axis(["Date", *["Daily", "Cum"] * 3], axis=1)
+    assert_same(read(two_rows, title=",2019,,2020,,2021,\n"))
+
+
+def test_row_numbers_are_not_an_index_of_abundance(read):
+    assert_same(read(TRUTH.rename(columns={"fish": "Chinook"}).reset_index()))
+
+
+def test_minus_99_is_a_code_unless_fish_fall_back(read):
+    coded = TRUTH.assign(fish=TRUTH["fish"].mask(TRUTH.index == 40, -99))
+    assert_same(read(coded), TRUTH.drop(40))
+    fallback = coded.assign(fish=coded["fish"].mask(TRUTH.index == 41, -3))
+    assert_same(read(fallback), fallback)
+
+
+def test_seasons_that_were_counted_weekly_are_named(read):
+    counts = read(TRUTH[(DATES.year > 2019) | (DATES.day_of_week == 0)])
+    assert "count in 2019 was read as the total of about 7 days" in counts.attrs["notes"][0]

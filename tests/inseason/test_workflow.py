@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -10,6 +11,7 @@ from salmonfc.datasets.practice.daily import simulate_counts
 from salmonfc.errors import InputError
 from salmonfc.inseason import inseason
 from salmonfc.inseason.seasons import season_totals
+from salmonfc.reports.inseason import memo
 
 COUNTS = simulate_counts(["Example Creek"], range(2010, 2021))
 DATE, YEAR = COUNTS["date"], COUNTS["date"].dt.year
@@ -180,3 +182,58 @@ def test_the_package_is_also_the_call():
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "Example Creek" in printed
     assert printed.endswith("False\n")
+
+
+def test_an_earlier_season_that_stops_in_zeros_is_left_out():
+    stopped = DATE.between("2019-07-08", "2019-12-31")
+    row, notes = answer(COUNTS.assign(fish=COUNTS["fish"].mask(stopped, 0)))
+    assert row["median"] == pytest.approx(answer(COUNTS[YEAR != 2019])[0]["median"], rel=0.01)
+    assert "too little of the season was counted: 2019" in notes
+
+
+def test_a_season_that_ends_in_one_lump_is_whole():
+    late = DATE.between("2019-07-22", "2019-12-31")
+    fish = COUNTS["fish"].mask(late, 0).mask(DATE == "2019-07-22", COUNTS["fish"][late].sum())
+    totals = season_totals(COUNTS.assign(fish=fish))
+    assert totals["fish"].tolist() == TOTALS.tolist()
+
+
+@pytest.mark.parametrize("share", [0.1, 0.5, 0.85])
+def test_padding_is_found_after_a_lull_and_late_in_the_run(share):
+    now = COUNTS[YEAR == 2020]
+    last = now["date"][now["fish"].cumsum() > share * TOTALS[2020]].iloc[0]
+    lull = DATE.between(last - pd.Timedelta(days=2), last)
+    fish = COUNTS["fish"].mask(last < DATE, 0).mask(lull, now["fish"].max() // 8)
+    assert answer(COUNTS.assign(fish=fish), None)[0]["date"] == last
+
+
+def test_zeros_amid_the_run_are_counts_but_are_pointed_out():
+    zeros = DATE.between("2020-07-07", "2020-07-09")
+    row, notes = answer(COUNTS.assign(fish=COUNTS["fish"].mask(zeros, 0)))
+    assert row["to_date"] == CLEAN["to_date"] - COUNTS["fish"][zeros].sum()
+    assert "zero amid the run: 7 July to 9 July" in notes
+    assert "zero amid" not in answer()[1]
+
+
+def test_a_weir_that_is_never_counted_at_weekends():
+    totals = season_totals(COUNTS[DATE.dt.day_of_week < 5])
+    assert totals["fish"].tolist() == pytest.approx(TOTALS.tolist(), rel=0.15)
+
+
+def test_a_small_run_that_lists_only_the_days_with_fish():
+    small = COUNTS.assign(
+        fish=np.random.default_rng(1).poisson(COUNTS["fish"] / TOTALS.mean() * 25)
+    )
+    listed, full = (answer(counts)[0] for counts in (small[small["fish"] > 0], small))
+    assert listed["to_date"] == full["to_date"]
+    assert listed["preseason"] == pytest.approx(full["preseason"], rel=0.05)
+
+
+def test_a_finished_season_has_no_chance_of_being_too_high():
+    assert "too high" in memo(inseason(COUNTS, TODAY, p_star=0.25))
+    assert "too high" not in memo(inseason(COUNTS, "2020-12-01", p_star=0.25))
+
+
+def test_the_memo_on_several_stocks_carries_their_advice():
+    both = pd.concat([COUNTS, COUNTS.assign(stock="Other")])
+    assert "goal of 5,000" in memo(inseason(both, TODAY, goal={"Other": 5000}))
