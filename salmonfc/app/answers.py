@@ -84,7 +84,9 @@ def _run(result: ForecastResult | InseasonResult, stock: str) -> _Shown:
     if result.advice and stock in result.advice.goals:
         fishing = "fishing as usual" if result.advice.escapement_only else "no fishing"
         tiles.append(("Short of the goal", chance(row["p_short"]), f"with {fishing}"))
-        tiles.append(("Largest catch", rounded_count(row["catch"]), f"{risk} chance of a miss"))
+        if pd.notna(row["catch"]):
+            detail = f"{risk} chance of a miss" if row["catch"] else "the goal is already at risk"
+            tiles.append(("Largest catch", rounded_count(row["catch"]), detail))
         caption = "The larger the planned catch, the greater the chance of missing the goal."
         figures = {caption: risk_figure(result.advice, stock)} | figures
         shown.chapters["12_strategy"] = "What a catch that overshoots its plan does to the risk"

@@ -95,6 +95,7 @@ def _settings() -> list[TagChild]:
                 ),
             ),
             ui.input_file("runs", "Final runs, if the counts are an index", placeholder="No file"),
+            ui.output_ui("runs_in_use"),
         ),
         _for("forecast inseason", ui.output_ui("stock_choice")),
         ui.input_action_button("run", "Run", class_="btn-primary", disabled=True),

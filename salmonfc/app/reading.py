@@ -1,21 +1,26 @@
 """How the file was read, or why it was refused, with the menus that correct it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple, get_args
+from textwrap import shorten
+from typing import NamedTuple, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
 from htmltools import Tag, TagList, tags
 
+from salmonfc.app.layout import JOBS
 from salmonfc.app.task import Task, in_words
 from salmonfc.inputs.options import AgeNotation, CountKind, DateOrder, LayoutName, ReadOptions
 from salmonfc.reports.inspection import ROLES, SUMMABLE, Inspection, Kind, inspect_file, open_tables
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import ALL_SHEETS, DecimalMark, Fix, TableError
+from salmonfc.tables.sources import open_grids
 from salmonfc.tables.table import Table
+
+_T = TypeVar("_T")
 
 KINDS: dict[str, Kind] = {"forecast": "abundance", "inseason": "daily", "buffer": "records"}
 
@@ -41,24 +46,37 @@ _MOST_SHOWN = 60  # columns, stocks, notes or a menu's values
 
 
 class Reading(NamedTuple):
-    """What was ``found`` or the ``refusal``, and the file's ``cells`` if it could be opened."""
+    """What was ``found`` or the ``refusal``, and the file's ``cells`` if it could be opened.
 
-    found: Inspection | None
-    refusal: Exception | None
-    cells: Table | None
+    ``suits`` is another job that would take a file that this one refuses.
+    """
+
+    found: Inspection | None = None
+    refusal: Exception | None = None
+    cells: Table | None = None
+    sheets: tuple[str, ...] = ()
+    suits: str | None = None
 
 
 def read(task: Task) -> Reading:
-    found = refusal = cells = None
-    with suppress(Exception):  # the reading below gives the cause
-        options = task.options
-        plain = ReadOptions(options.encoding, options.decimal, options.sheet)
-        cells = open_tables(task.file, plain, KINDS[task.job])[0]
+    kind, options = KINDS[task.job], task.options
+    plain = ReadOptions(options.encoding, options.decimal, options.sheet)
+    cells = _or_none(lambda: open_tables(task.file, plain, kind)[0])
+    opened = cells or _or_none(lambda: open_grids(task.file, ReadOptions(), any)[0])
+    sheets = opened.sheets if opened else ()
     try:
-        found = inspect_file(task.file, task.options, KINDS[task.job])
+        return Reading(inspect_file(task.file, options, kind), None, cells, sheets)
     except Exception as error:  # no file may stop the page
-        refusal = error
-    return Reading(found, refusal, cells)
+        its_kind = _or_none(lambda: inspect_file(task.file, plain).kind)
+        suits = next((job for job in KINDS if KINDS[job] == its_kind != kind), None)
+        return Reading(None, error, cells, sheets, suits)
+
+
+def _or_none(look: Callable[[], _T]) -> _T | None:
+    """For a look at a file that may fail, where the reading itself gives the cause."""
+    with suppress(Exception):
+        return look()
+    return None
 
 
 def with_choice(fixes: Sequence[Fix], option: str, value: str, column: str = "") -> tuple[Fix, ...]:
@@ -102,7 +120,9 @@ def _roles(fixes: Sequence[Fix]) -> dict[str, str]:
 
 
 def panel(task: Task, reading: Reading) -> TagList:
-    found, refusal, cells = reading
+    found, refusal, cells, _, suits = reading
+    if suits == "inseason":  # days taken for years give faults that are not there
+        refusal = None
     chips = [
         tags.button(
             f"{fix} ✕", class_="chip", aria_label=f"Remove {fix}", data_undo=json.dumps(fix)
@@ -111,6 +131,9 @@ def panel(task: Task, reading: Reading) -> TagList:
     ]
     return TagList(
         _findings(task, found) if found else None,
+        tags.p(f"This file suits another job. Try “{JOBS[suits][0]}” above.", class_="notice")
+        if suits
+        else None,
         refusal_box(refusal, task) if refusal else None,
         _excerpt(cells, refusal) if cells and isinstance(refusal, TableError) else None,
         tags.div(tags.span("Your corrections:", class_="quiet"), chips, class_="buttons")
@@ -121,7 +144,7 @@ def panel(task: Task, reading: Reading) -> TagList:
             _menus(task, reading),
             _columns(task, found, cells) if cells else None,
             id="corrections",
-            open=not (found or _offers(refusal)),
+            open=not found and (len(reading.sheets) > 1 or not _offers(refusal)),
         ),
     )
 
@@ -172,9 +195,8 @@ def _excerpt(cells: Table, fault: TableError) -> Tag:
 
 def _menus(task: Task, reading: Reading) -> Tag:
     menus = {**_MENUS[KINDS[task.job]], **_ANY_TABLE}
-    offered = [fix.value for fix in _offers(reading.refusal) if fix.option == "sheet"]
-    if len(sheets := reading.cells.sheets if reading.cells else offered) > 1:
-        menus = {"sheet": ("Sheet", tuple(dict.fromkeys([*sheets, ALL_SHEETS])))} | menus
+    if len(reading.sheets) > 1:
+        menus = {"sheet": ("Sheet", (*reading.sheets, ALL_SHEETS))} | menus
     chosen = dict(task.fixes)
     fields = [
         tags.div(
@@ -208,7 +230,7 @@ def _columns(task: Task, found: Inspection | None, cells: Table) -> Tag:
         role = _select(choices, roles.get(name), "Work it out", **_marks("role", at, name))
         keep = _select(values, kept.get(name), "All", **_marks("where", at, name))
         row: list[Tag | str] = [
-            ", ".join(values[:3])[:30],
+            shorten(", ".join(values[:3]), 36, placeholder=" …"),
             uses.get(header, ""),
             role,
             keep if is_category else "",

@@ -13,11 +13,12 @@ from shiny import Inputs, Outputs, Session, reactive, render, req, ui
 from salmonfc.app import answers
 from salmonfc.app import reading as reader
 from salmonfc.app.folder import Folder
-from salmonfc.app.task import Fitted, Task, advised
+from salmonfc.app.task import Fitted, Task, advised, catch_error
 from salmonfc.datasets.example_files import EXAMPLE_FILES
 from salmonfc.errors import InputError
 from salmonfc.reports.records import BiasReport
 from salmonfc.reports.write import write_report, write_workbook
+from salmonfc.tables import grid
 from salmonfc.tables.options import Fix
 
 _T = TypeVar("_T")
@@ -55,6 +56,7 @@ class _Tab:
         self.progress = _Progress()
         session.on_ended(self.close)
         self.wire_files()
+        self.wire_file_boxes()
         self.wire_corrections()
         self.wire_reading()
         self.wire_fit()
@@ -111,13 +113,34 @@ class _Tab:
                 self.folder.example(given["--runs"]) if "--runs" in given else None,
             )
 
-    def wire_corrections(self) -> None:
+    def wire_file_boxes(self) -> None:
         @reactive.effect
         async def _name_files() -> None:
             files = {"upload": self.file(), "runs": self.runs()}
             names = {box: file.name if file else "" for box, file in files.items()}
             await self.session.send_custom_message("files", {**names})
 
+        @render.ui
+        def runs_in_use() -> TagChild:
+            button = ui.input_action_button("drop_runs", "Leave out the final runs", class_="chip")
+            return tags.p(button) if self.runs() else None
+
+        @reactive.effect
+        @reactive.event(self.input.drop_runs)
+        def _drop_runs() -> None:
+            self.runs.set(None)
+
+        @reactive.effect
+        @reactive.event(self.input.picked)
+        def _check_size() -> None:
+            picked = self.input.picked()
+            ui.notification_remove("size")
+            if picked["size"] > grid.MAX_BYTES:
+                refusal = grid.too_large(picked["name"], "the file is too large")
+                ui.notification_show(str(refusal), type="error", duration=None, id="size")
+                (self.runs if picked["box"] == "runs" else self.file).set(None)
+
+    def wire_corrections(self) -> None:
         @reactive.effect
         @reactive.event(self.input.fix)
         def _choose() -> None:
@@ -162,7 +185,7 @@ class _Tab:
 
         @render.ui
         def stock_choice() -> TagChild:
-            found = (current() or (None, reader.Reading(None, None, None)))[1].found
+            found = (current() or (None, reader.Reading()))[1].found
             stocks = list(found.totals["stock"].unique()) if found else []
             label = "Only these stocks (none ticked means all)"
             choice = ui.input_checkbox_group("stocks", label, stocks, inline=True)
@@ -253,7 +276,7 @@ class _Tab:
         @reactive.event(self.input.goal, ignore_none=False)
         def _keep_goal() -> None:
             goals = self.goals() | {self.input.stock(): self.input.goal()}
-            self.goals.set({stock: goal for stock, goal in goals.items() if goal})
+            self.goals.set({stock: goal for stock, goal in goals.items() if goal is not None})
 
     def needed_fit(self) -> Fitted:
         req(self.fitted() is not None)
@@ -266,25 +289,31 @@ class _Tab:
             return advice | {"method": self.input.method()}
         stocks = answers.stocks_of(self.needed_fit())
         if goals := {stock: goal for stock, goal in self.goals().items() if stock in stocks}:
-            errors = {name: self.input[name]() for name in ("catch_bias", "catch_spread")}
-            advice |= {"goal": goals} | {name: v / 100 for name, v in errors.items() if v}
+            advice |= {"goal": goals} | catch_error(
+                self.input.catch_bias(), self.input.catch_spread()
+            )
         return advice
 
-    def result(self) -> Fitted:
-        return advised(self.needed_fit(), self.advice())
-
     def wire_answer(self) -> None:
+        @reactive.calc
+        def result() -> Fitted | InputError:
+            try:
+                return advised(self.needed_fit(), self.advice())
+            except InputError as error:
+                return error
+
+        self.result = result
+
         @render.ui
         def answer() -> TagChild:
             req(self.input.stock() in answers.stocks_of(self.needed_fit()))
-            try:
-                return answers.answer(self.result(), self.input.stock())
-            except InputError as error:
-                return reader.refusal_box(error, _needed(self.task()))
+            if isinstance(found := result(), InputError):
+                return reader.refusal_box(found, _needed(self.task()))
+            return answers.answer(found, self.input.stock())
 
         @render.ui
         def handover() -> TagChild:
-            if not (self.fitted() and (task := self.task())):
+            if not (self.fitted() and (task := self.task())) or isinstance(result(), InputError):
                 return tags.p("The report and the workbook will be here.", class_="quiet")
             return TagList(
                 tags.div(

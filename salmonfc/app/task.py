@@ -14,6 +14,7 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.records import read_records
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.workflow import inseason
+from salmonfc.management.advice import CatchError
 from salmonfc.provenance import Provenance
 from salmonfc.reports.records import BiasReport, BufferReport
 from salmonfc.tables.options import Fix
@@ -80,8 +81,20 @@ class Task:
 def advised(fitted: Fitted, advice: Mapping[str, Any]) -> Fitted:
     """The quick part: the same fit under this goal and risk."""
     if isinstance(fitted, BiasReport):
-        return BufferReport(fitted.records, fitted.provenance, **advice)
+        report = BufferReport(fitted.records, fitted.provenance, **advice)
+        _ = report.buffered  # any refusal comes now, and not in a download
+        return report
     return fitted.advised(**{"goal": None, **advice})
+
+
+def catch_error(bias: float | None, spread: float | None) -> dict[str, float]:
+    """The arguments for a catch's bias and spread, which the page takes in per cent."""
+    given = {"catch_bias": (bias or 0) / 100, "catch_spread": (spread or 0) / 100}
+    try:
+        CatchError(*given.values())
+    except InputError as error:
+        raise InputError(f"{error} The boxes here are in per cent, so type 10 for 0.1.") from None
+    return {name: value for name, value in given.items() if value}
 
 
 def in_words(error: BaseException, task: Task) -> str:

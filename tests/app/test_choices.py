@@ -3,10 +3,13 @@
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from salmonfc.app.reading import with_choice, with_offer
-from salmonfc.app.task import Task
+from salmonfc.app.reading import read, with_choice, with_offer
+from salmonfc.app.task import Task, advised, catch_error
+from salmonfc.datasets.example_files import EXAMPLE_FILES
+from salmonfc.errors import InputError
 from salmonfc.tables.options import Fix
 
 
@@ -37,3 +40,38 @@ def test_a_shell_gets_each_name_back_whole(name):
     assert shlex.split(command) == words
     assert '"$' not in command
     assert '"`' not in command
+
+
+def test_a_sheet_with_headers_of_its_own_can_be_chosen(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        for sheet, header in (("North", "Year"), ("South", "Year"), ("Mine", "When")):
+            table = pd.DataFrame(
+                {header: ["2020", "2021"], "Run" if header == "Year" else "Weir": 5}
+            )
+            table.to_excel(book, sheet_name=sheet, index=False)
+    reading = read(Task("forecast", tmp_path / "a.xlsx"))
+    assert reading.refusal
+    assert reading.sheets == ("North", "South", "Mine")
+
+
+@pytest.mark.parametrize(
+    ("job", "name", "suits"),
+    [("forecast", "daily_counts.csv", "inseason"), ("inseason", "totals.csv", "forecast")],
+)
+def test_a_file_for_another_job_is_sent_there(tmp_path, job, name, suits):
+    (tmp_path / name).write_text(EXAMPLE_FILES[name].text(), encoding="utf-8")
+    assert read(Task(job, tmp_path / name)).suits == suits
+
+
+def test_a_record_with_nothing_to_buffer_is_refused_before_any_download(tmp_path):
+    rows = [f"{year},100,{90 + year % 7}" for year in range(2000, 2020)]
+    (tmp_path / "a.csv").write_text("\n".join(["year,forecast,observed", *rows]))
+    fitted = Task("buffer", tmp_path / "a.csv").fit(print)
+    with pytest.raises(InputError, match="nothing to adjust"):
+        advised(fitted, {"p_star": 0.25})
+
+
+def test_a_catch_error_is_in_per_cent():
+    assert catch_error(10, None) == {"catch_bias": 0.1}
+    with pytest.raises(InputError, match="in per cent"):
+        catch_error(0, -5)

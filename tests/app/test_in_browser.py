@@ -11,6 +11,7 @@ from fixtures.pages import shown
 from playwright.sync_api import expect
 
 from salmonfc.datasets.example_files import EXAMPLE_FILES, write_examples
+from salmonfc.tables.grid import MAX_BYTES
 
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=90_000)
@@ -177,3 +178,14 @@ def test_tabs_share_nothing_and_a_bad_file_stops_neither(new_tab, server):
     second.close()
     run(first)
     assert not list(server.folder.rglob("junk.xlsx"))
+
+
+def test_a_file_over_the_limit_is_refused_and_replaces_the_last(new_tab, tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(MAX_BYTES + 1)
+    page = new_tab()
+    choose(page, "Preseason forecast", "totals.csv")
+    expect(page.locator("#run")).to_be_enabled()
+    page.locator("#upload").set_input_files(tmp_path / "huge.csv")
+    expect(page.locator(".shiny-notification")).to_contain_text("huge.csv: the file is too large")
+    expect(page.locator("#run")).to_be_disabled()

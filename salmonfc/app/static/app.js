@@ -12,6 +12,11 @@ document.addEventListener("click", ({ target }) => {
   if (undo) send("undo", JSON.parse(undo));
 });
 
+// The server turns a large upload away unread, so it needs to be told what that was.
+$(document).on("change", "[type=file]", ({ target: { id, files } }) => {
+  if (files.length) send("picked", { box: id, name: files[0].name, size: files[0].size });
+});
+
 // A file box names the file in use, which may be an example's or none.
 Shiny.addCustomMessageHandler("files", (names) => {
   for (const [id, name] of Object.entries(names)) {
