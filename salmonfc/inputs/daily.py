@@ -212,7 +212,7 @@ def _filled_down(table: Table, column: int) -> Table:
         return table
     filled = cells.mask(cells == "").ffill().fillna("")
     padded = ([*row, *[""] * (column - len(row))] for row in table.rows)
-    rows = [
+    rows: list[Row] = [
         [*row[:column], cell, *row[column + 1 :]] for row, cell in zip(padded, filled, strict=True)
     ]
     return replace(table, rows=rows)
