@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: chapters/11_calibration
       - file: chapters/12_strategy
+      - file: chapters/13_coastwide
       - file: chapters/14_inseason
   - caption: Using salmonfc
     chapters:
