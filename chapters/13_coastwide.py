@@ -156,8 +156,9 @@ class RecentMean(StockForecaster):
 
 
 some_chum = scores.query("species == 'chum'")["stock"].unique()[:10]
+score = study.score_model(RecentMean(years=1), some_chum)
 table(
-    study.score_model(RecentMean(years=1), some_chum),
+    score,
     "Last year's run as a forecast of a few chum stocks: its error, the default's, and their "
     "ratio, with its limits.",
     number="13.1",
@@ -262,7 +263,8 @@ name = scores.query("species == 'Chinook' and year == 2014")["stock"].iloc[0]
 stock = coast.select([name])
 panel = Panel.from_backtest(candidate_models(stock), stock, 2014)
 signals = panel.signals(panel.weights("blend"))
-ours = [calibrated_quantile(signals, calibration.vintages[2014], p) for p in (0.1, 0.5, 0.9)]
+vintage = calibration.vintages[2014]
+ours = [calibrated_quantile(signals, vintage, p) for p in (0.1, 0.5, 0.9)]
 
 packaged = salmonfc.forecast(stock, 2014).ensemble.loc[0, ["q10", "median", "q90"]]
 agree(ours, packaged.to_list(), "forecast")
@@ -583,7 +585,7 @@ check("coast-level", level_to_use, earlier, 0.33)
 # ## A guide
 #
 # Find the data that you have in Table 13.5. `salmonfc forecast FILE` uses whatever is there. The
-# second column is what to fit if you want one model that you can explain.
+# last column is what to fit if you want one model that you can explain.
 
 # %% tags=["hide-input"]
 advice = {
@@ -592,12 +594,10 @@ advice = {
     "ages": ("Returns by age", "Dynamic sibling + parents: each age on its brood so far"),
     "pink": ("Pinks, with spawners", "Dynamic parents: the run on its spawners"),
 }
-expected = study.expected_errors()
+guide = pd.DataFrame(advice, index=["You have", "One plain model"]).T
+guide[["Half within ×", "Four in five within ×"]] = study.expected_errors()[["half", "most"]]
 table(
-    pd.DataFrame(
-        [(*advice[row.Index], row.half, row.most) for row in expected.itertuples()],
-        columns=["You have", "One plain model", "Half within ×", "Four in five within ×"],
-    ),
+    guide[["You have", "Half within ×", "Four in five within ×", "One plain model"]],
     "The factor by which the default forecast missed, up or down, from 2005 on. A factor of 2 means "
     "that a forecast of 10,000 was followed by a run of 5,000 to 20,000. Only the last row has pinks.",
     ".1f",

@@ -22,7 +22,7 @@ _SLOW_DISCOUNT = 0.97
 _LARGEST_SIGNAL = 2.0
 # A run spread evenly over this many ages, or more, is more like a Chinook's than any other's.
 _FEW_AGES, _MANY_AGES = 2.2, 2.6
-# Fewer than one forecast in a thousand on the coast has a spread outside these.
+# About one forecast in a thousand on the coast has a spread outside these.
 _LEAST_SPREAD, _MOST_SPREAD = 0.15, 2.5
 # Two lines of pinks in one series can change far less over two years than over one.
 _ALTERNATION, _TOTALS_TO_TELL = 0.25, 8
