@@ -24,6 +24,7 @@ from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import STOCK
 from salmonfc.tables.cells import is_missing, key, text_of, year_of
+from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import header_keys, keys_and_roles
 from salmonfc.tables.numerals import is_number
@@ -330,7 +331,7 @@ def _one_a_day(table: Table, entries: pd.DataFrame, roles: dict[str, int]) -> pd
         keys = {"stock": own["stock"].to_numpy(), "date": own["date"].dt.date.to_numpy()}
         keys |= {name: part[own["row"]] for name, part in parts.items() if part.any()}
         rows = table.where(np.isin(np.arange(len(table)), own["row"]))
-        rows.refuse_duplicates(keys, *["stock"] * ("stock" not in roles))
+        refuse_duplicates(rows, keys, *["stock"] * ("stock" not in roles))
     table.note("The counts of each day were added together.")
     days = entries.groupby(["stock", "date"], as_index=False, sort=False)
     return days.agg({"value": "sum", "column": "min"})

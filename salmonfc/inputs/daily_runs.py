@@ -9,6 +9,7 @@ from salmonfc.inputs import names
 from salmonfc.inputs.daily_dates import SEASON_HEADERS, read_seasons
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import STOCK
+from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
@@ -58,7 +59,7 @@ def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
         if stock is None and not is_one_of_several
         else {"stock": names.stock_names(table, stock), "year": years}
     )
-    table.refuse_duplicates(keys)
+    refuse_duplicates(table, keys)
     columns = {role: table.find(*aliases) for role, aliases in _HEADERS.items()}
     if all(column is None for column in columns.values()):
         unread = [at for at in table.free() if at not in table.used and table.is_numeric(at)]
