@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from salmonfc.inputs.roles import FISH, SPAWNERS, amounts, meant_as, surest
 from salmonfc.inputs.words import concepts, meaning
@@ -48,6 +49,24 @@ def catch_columns(table: Table, spawners: int) -> list[int]:
     catches = surest(table, totals) or catches
     least = 0.01 * pd.Series(table.peek_numbers(spawners)).dropna().quantile()
     return catches if any((table.peek_numbers(at) >= least).any() for at in catches) else []
+
+
+def beside_parts(table: Table, run: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """The rows whose run is catch plus escapement, and those of them whose catch is empty."""
+    spawners = [at for at in spawner_columns(table) if at != run][:1]
+    if not (catches := catch_columns(table, spawners[0]) if spawners else []) or run in catches:
+        return np.zeros(len(table), dtype=bool), np.zeros(len(table), dtype=bool)
+    catch = np.column_stack([table.peek_numbers(at) for at in catches])
+    summed = np.nansum(catch, axis=1) + table.peek_numbers(spawners[0])
+    adds_up = np.isclose(table.peek_numbers(run), summed, rtol=0.001, atol=0)
+    return adds_up, adds_up & np.isnan(catch).all(axis=1)
+
+
+def is_of_one_year(table: Table, fish: int) -> bool:
+    """Whether the fish beside a brood year are that year's spawners or run, and not recruits."""
+    name = table.header[fish]
+    is_run = "run" in key(name) and beside_parts(table, fish)[0].mean() > 0.8
+    return is_run or meaning(name).role == "spawners"
 
 
 def _holds(table: Table, run: int, spawners: int) -> bool:

@@ -77,14 +77,20 @@ def age_sets(table: Table) -> list[AgeSet]:
     """Every set of age columns. A set ends at an empty column, or where an age comes again."""
     chosen = table.chosen("age_columns")
     named = () if chosen is None else table.sums.get(chosen, (chosen,))
+    headers = {
+        at: found
+        for at in sorted({*table.free(), *named} - table.sums.keys())
+        # R names a first column of row numbers X1.
+        if (found := age_header(table.header[at])) and (at, key(table.header[at])) != (0, "x1")
+    }
+    jacks = _european_jacks({at: found.label for at, found in headers.items()})
     runs: list[AgeSet] = []
     previous = -1
-    for at in sorted({*table.free(), *named} - table.sums.keys()):
-        found = age_header(table.header[at])
-        # R names a first column of row numbers X1.
-        if found is None or (at == 0 and key(table.header[at]) == "x1"):
-            continue
-        run = AgeSet(found.kind, found.wording, is_total_age(found.label), {at: found.label})
+    for at, found in headers.items():
+        label = jacks.get(at, found.label)
+        run = AgeSet(
+            found.kind, found.wording, at not in jacks and is_total_age(label), {at: label}
+        )
         if at != previous + 1 or not _joins(runs[-1:], run):
             runs.append(run)
         previous = at
@@ -93,6 +99,14 @@ def age_sets(table: Table) -> list[AgeSet]:
         if not _joins(sets, run):
             sets.append(run)
     return _with_strays_joined(table, sets)
+
+
+def _european_jacks(labels: dict[int, str]) -> dict[int, str]:
+    """Among European ages, 1.0 and 2.0 are no total ages, even if a spreadsheet shows 1 and 2."""
+    whole = {at: int(float(label)) for at, label in labels.items() if is_total_age(label)}
+    last = max((at for at in labels if "." in labels[at] and at not in whole), default=-1)
+    are_among = len(whole) > 1 and max(whole.values()) <= 3 and min(whole) < last
+    return {at: f"{winters}.0" for at, winters in whole.items()} if are_among else {}
 
 
 def _joins(sets: Sequence[AgeSet], run: AgeSet) -> bool:

@@ -65,7 +65,8 @@ def likely_notation(labels: Collection[str]) -> AgeNotation | None:
     ``labels`` holds one label for each row or column, so that a slip is outvoted.
     """
     pairs = [label for label in labels if not is_total_age(label)]
-    if 2 * len(pairs) <= len(labels):
+    # The jacks of European notation, 1.0 and 2.0, are no evidence for total ages.
+    if 2 * len(pairs) <= sum(label not in ("1.0", "2.0") for label in labels):
         return "total"
     pairs = sorted(set(pairs))
     european = all(age_class(label, "european") for label in pairs)

@@ -13,6 +13,7 @@ from salmonfc.inputs.age_columns import AgeSet
 from salmonfc.inputs.ages import age_class, age_label, likely_notation
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.options import OLDEST, AgeNotation
+from salmonfc.inputs.words import years_back
 from salmonfc.tables.cells import key
 from salmonfc.tables.duplicates import refuse_duplicates, telling_apart
 from salmonfc.tables.options import Fix
@@ -74,6 +75,14 @@ def row_kinds(table: Table) -> Integers:
     if kinds.empty:
         return np.zeros(len(table), dtype=np.int64)
     return np.asarray(kinds.groupby(list(kinds)).ngroup())
+
+
+def lag_of(table: Table, layout: Layout, column: int) -> int:
+    """Tables made for a regression set earlier counts beside the run that they predict."""
+    name = table.header[column]
+    if lag := 0 if layout.year is None else years_back(name):
+        table.note(f"{quoted(name)} is of an earlier year, so it was moved back by {lag}.")
+    return lag
 
 
 def _refuse_duplicates(
@@ -140,7 +149,8 @@ def _read_wide(
         part = parts if in_two_notations else parts * len(layout.ages) + number
         for age, at in _classes(table, ages, notations[-1]).items():
             fish = _shares(table, at) * totals / ages.whole if ages.whole else table.counts(at)
-            frames.append(_cells(stocks, years, fish, part, age.age, _freshwater(age)))
+            counted_in = years - lag_of(table, layout, at)
+            frames.append(_cells(stocks, counted_in, fish, part, age.age, _freshwater(age)))
         if ages.whole:
             table.note(
                 f"The ages add up to {ages.whole}, so they were read as shares of the total."

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.arrays import Floats
-from salmonfc.inputs.counts import ALL_AGES, row_kinds
+from salmonfc.inputs.counts import ALL_AGES, lag_of, row_kinds
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.roles import JACKS, SMOLTS, SPAWNERS, optional_count
 from salmonfc.inputs.words import concepts
@@ -75,6 +75,7 @@ def _other_counts(
             found.append(("predictors", _by_age(layout, cells, header, values)))
             table.note(f"{quoted(header)} was read as the smolts produced by each brood.")
         else:
+            series["year"] -= 0 if by_brood else lag_of(table, layout, column)
             found.append((kind, series.rename(columns={"value": "fish"})))
             if kind == "smolts":
                 table.note(f"{quoted(header)} was read as the smolts that went to sea each year.")

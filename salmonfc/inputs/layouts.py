@@ -12,6 +12,7 @@ from salmonfc.inputs.abundance import (
     fish_by_age,
     fish_column,
     forecastr_abundance,
+    is_of_one_year,
     likeliest_fish,
     run_columns,
     spawner_columns,
@@ -218,9 +219,8 @@ def _one_row_a_year(
         return table, Layout(
             "return" if brood is None else "brood", stock, year, brood, total, ages=sets
         )
-    if brood is not None and (wanted or meaning(table.header[total or 0]).role != "spawners"):
+    if brood is not None and (wanted or not is_of_one_year(table.top(), total or 0)):
         return table, Layout("spawner-recruit", stock, None, brood, total)
-    # A brood's spawners are the escapement of its year.
     return table, Layout("totals", stock, brood if year is None else year, fish=total)
 
 
@@ -254,7 +254,8 @@ def _note_failed_ages(table: Table, sets: list[AgeSet]) -> None:
         name = table.header[at]
         is_among_them = ages & {at - 1, at + 1} and not re.match("cov|pred", key(name))
         is_numbered = re.search(r"(?<!\d)\d\d?(?!\d)", name) and meaning(name).role in ("", "age")
-        if is_among_them and is_numbered and at not in {*ages, *table.reasons}:
+        is_the_rest = re.fullmatch("other(s|ages)?|unaged|unknown(age)?", key(name))
+        if is_among_them and (is_numbered or is_the_rest) and at not in {*ages, *table.reasons}:
             table.reasons[at] = "it looks like an age, but is not one"
             table.note(f"{quoted(name)} looks like an age, but is not one, and is not counted.")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from salmonfc.inputs.abundance import beside_parts
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.measures import Counted, with_catch
@@ -28,7 +29,9 @@ def file_checks(
             advice = f" If it is lagged already, use {Fix('covariate-lag', ALREADY_LAGGED)}."
             message += ", and known after it." + advice * (options.covariate_lag is None)
             yield DataCheck("assumption" if options.covariate_lag else "covariate timing", message)
-    yield from _forecasts_among_counts(table, layout)
+    if layout.fish is not None:
+        yield from _forecasts_among_counts(table, layout.fish)
+        yield from _runs_without_catch(table.top(), layout.fish)
     unused = table.unused()
     if layout.name == "forecastr":
         unused = [name for name in unused if not key(name).startswith("stock")]
@@ -36,14 +39,21 @@ def file_checks(
         yield DataCheck("ignored", f"Not used: {listed(unused, 'column', most=12)}.")
 
 
-def _forecasts_among_counts(table: Table, layout: Layout) -> Iterator[DataCheck]:
+def _forecasts_among_counts(table: Table, fish: int) -> Iterator[DataCheck]:
     """People add next year's forecast as a last row, and say so in a column of notes."""
-    if layout.fish is None:
-        return
     for column in sorted(set(table.free()) - table.used):
         texts = [text for cell in table.sample(column) if (text := text_of(cell))[:1].isalpha()]
         for text in (text for text in texts if meaning(text) == ("forecast", True)):
-            rows = table.row_numbers[(table.peek(column) == text) & ~table.missing(layout.fish)]
+            rows = table.row_numbers[(table.peek(column) == text) & ~table.missing(fish)]
             if len(rows):
                 cause = f"{quoted(text)} is written in {listed(rows, 'row')}, which was read"
                 yield DataCheck("totals", f"{cause} as observed. If it was not, delete its fish.")
+
+
+def _runs_without_catch(table: Table, fish: int) -> Iterator[DataCheck]:
+    """A spreadsheet's sum passes over a catch that is not in yet."""
+    adds_up, lacks_catch = beside_parts(table, fish)
+    if 0 < 2 * lacks_catch.sum() < adds_up.sum():
+        rows = listed(table.row_numbers[lacks_catch], "row")
+        cause = f"The catch is empty in {rows}, so the run there is only the escapement."
+        yield DataCheck("totals", f"{cause} Write 0 for no catch, or leave the run empty too.")

@@ -191,7 +191,7 @@ def by_return_year(
     with_fish = cells[cells["fish"] > 0]
     has_ages = cells["stock"].isin(with_fish["stock"][with_fish["age"] != ALL_AGES].unique())
     _compare_with_totals(table, cells[has_ages])
-    recruits = cells[is_total & ~has_ages]
+    recruits = _without_last_zeros(table, cells[is_total & ~has_ages])
     born = recruits[recruits["fish"] > 0].groupby("stock", observed=True, sort=False)["year"]
     ageless = [*born.groups]
     if return_age is None and ageless:
@@ -216,6 +216,19 @@ def by_return_year(
     aged = cells[~is_total & ~cells["stock"].isin(ageless) & cells["stock"].notna()]
     dated = pd.concat([aged, recruits.astype({"stock": aged["stock"].dtype})], ignore_index=True)
     return dated.assign(year=dated["year"] + dated["age"])
+
+
+def _without_last_zeros(table: Table, recruits: pd.DataFrame) -> pd.DataFrame:
+    """A spreadsheet's sum over the ages is 0 for a brood that is still at sea."""
+    returned = recruits["year"].where(recruits["fish"] > 0)
+    last = returned.groupby(recruits["stock"], observed=True).transform("max")
+    at_sea = (recruits["year"] > last) & (recruits["fish"] == 0)
+    if at_sea.any():
+        table.note(
+            f"Recruits of 0 in {listed(table.row_numbers[recruits['row'][at_sea]], 'row')} were "
+            "read as not yet returned. If the broods before lack their older ages, empty them too."
+        )
+    return recruits.assign(fish=recruits["fish"].mask(at_sea))
 
 
 def _compare_with_totals(table: Table, cells: pd.DataFrame) -> None:

@@ -1,5 +1,6 @@
 """Bring a table to the usual shape: years down the side, and a column for each quantity."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
@@ -8,12 +9,12 @@ import pandas as pd
 from salmonfc.arrays import Floats
 from salmonfc.inputs.abundance import spawner_columns
 from salmonfc.inputs.ages import age_label
-from salmonfc.inputs.roles import holds_years, meant_as
-from salmonfc.inputs.words import YEARS, meaning
+from salmonfc.inputs.roles import STOCK, holds_years, meant_as
+from salmonfc.inputs.words import UNKNOWN_WORD, YEARS, concepts, meaning
 from salmonfc.tables.cells import key, text_of
-from salmonfc.tables.reshape import labels_as_columns, years_down
+from salmonfc.tables.reshape import blocks_down, labels_as_columns, years_down
 from salmonfc.tables.table import Table
-from salmonfc.wording import quoted
+from salmonfc.wording import listed, quoted
 
 __all__: list[str] = []
 
@@ -23,7 +24,7 @@ _KEYS = ("stock", *YEARS, "age", "freshwater_age", "ocean_age", "species")
 def usual_shape(
     table: Table, quantities: Collection[str], values: Callable[[Table, int], Floats]
 ) -> Table:
-    """The table itself, unless its years run across the top or its rows name their quantity.
+    """The table itself, unless its years or stocks run across or its rows name their quantity.
 
     Args:
         quantities: The meanings that a row's label may have, such as "forecast" and "observed".
@@ -31,6 +32,9 @@ def usual_shape(
     """
     if (turned := years_down(table, "Value")) is not table:
         table = replace(turned, header=_names_beside_years(turned))
+    if blocks := _stock_blocks(table, quantities):
+        table.note(f"{listed([*map(quoted, blocks)])} were read as stocks, each with its columns.")
+        table = blocks_down(table, blocks, "Stock")
     table = _with_stock_as_spawners(table)
     label = _label_column(table, quantities)
     if label is None:
@@ -56,6 +60,31 @@ def _names_beside_years(table: Table) -> list[str]:
         if (is_corner or not name) and (labels := table.sample(at)):
             names[at] = "Age" if all(map(age_label, labels)) else "Series"
     return [*names, year, value]
+
+
+def _stock_blocks(table: Table, quantities: Collection[str]) -> dict[str, dict[str, int]]:
+    """The columns of each stock, if all are headed as in "Alder forecast" and "Alder actual"."""
+    options = table.options
+    if options.columns or options.where or options.covariates or table.matching(STOCK):
+        return {}
+
+    def is_quantity(name: str) -> bool:
+        return (meaning(name).role in quantities and meaning(name).is_sure) or bool(age_label(name))
+
+    blocks: dict[str, dict[str, int]] = {}
+    for at, header in enumerate(table.header):
+        if is_quantity(header):
+            return {}
+        splits = [
+            (header[: gap.start()], header[gap.end() :]) for gap in re.finditer("[ _]", header)
+        ]
+        for stock, part in splits[:10]:
+            if is_quantity(part):
+                blocks.setdefault(stock, {})[part] = at
+                break
+    parts = {frozenset(block) for block in blocks.values()}
+    are_names = all(concepts(stock) - {"stock"} == {UNKNOWN_WORD} for stock in blocks)
+    return blocks if len(blocks) > 1 == len(parts) and len(*parts) > 1 and are_names else {}
 
 
 def _with_stock_as_spawners(table: Table) -> Table:

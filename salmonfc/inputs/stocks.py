@@ -112,7 +112,8 @@ def stocks_from(
 def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
     """Every stage from one table's columns to its stocks, in order."""
     # What each column is.
-    table = usual_shape(table, QUANTITIES, Table.counts)
+    if options.layout != "stock-columns":
+        table = usual_shape(table, QUANTITIES, Table.counts)
     table, layout = recognise(table, options.layout)
 
     # The counts, by stock, return year and age.
@@ -190,11 +191,11 @@ def _without_empty_years(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Drop the zeros between a pink stock's runs if they would have an empty year forecast."""
     last = totals.groupby("stock", observed=True)["year"].max()
-    due = {stock: 1 - parity for stock, parity in alternate.items() if last[stock] % 2 == parity}
-    if not due:
+    empty = {stock: 1 - parity for stock, parity in alternate.items() if last[stock] % 2 == parity}
+    if not empty:
         return returns, totals
     returns, totals = (
-        rows[rows["stock"].astype(str).map(due) != rows["year"] % 2] for rows in (returns, totals)
+        rows[rows["stock"].astype(str).map(empty) != rows["year"] % 2] for rows in (returns, totals)
     )
     return returns, totals
 

@@ -11,7 +11,7 @@ __all__: list[str] = []
 _WORDS = {
     "year": "year years yr yrs annual",
     "brood": "brood broods parent parents parental cohort",
-    "run": "return returns returning ret rtn rtrn run runs abundance abund",
+    "run": "return returns returning ret rtn rtrn tr run runs abundance abund",
     "recruits": "recruit recruits recruitment rec recr recs production progeny",
     "spawners": "spawner spawners spawn spawning spwn spwnr spn spw esc escp escap escape "
     "escapement escapements nosa",
@@ -95,6 +95,14 @@ def concepts(header: str) -> frozenset[str]:
     if "fishery" in found:
         found |= {"part"} if found & {"run", "recruits"} else {"part", "catch"}
     return frozenset(found - {"", "fishery"})
+
+
+def years_back(header: str) -> int:
+    """How long before its row's year a column was counted, as in "Jacks (t-1)"."""
+    found = re.search(
+        r"(?i)\b(?:t|year) ?- ?(\d)\)|\((?:previous|prior|last) year\)", plain(header)
+    )
+    return int(found[1] or 1) if found else 0
 
 
 @lru_cache(maxsize=4096)

@@ -1,4 +1,4 @@
-"""Turn a table whose years run across the top, or whose rows name what they hold."""
+"""Turn a table whose years or blocks run across the top, or whose rows name what they hold."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -79,3 +79,20 @@ def labels_as_columns(
 
 def _cell(value: float) -> object:
     return "" if np.isnan(value) else value
+
+
+def blocks_down(table: Table, blocks: Mapping[str, Mapping[str, int]], name: str) -> Table:
+    """One block of columns below another. A new column, ``name``, says which each row is of."""
+    if len(table) * len(blocks) > grid.MAX_ROWS:
+        raise grid.too_large(table.source, "the table has too many values")
+    taken = {at for block in blocks.values() for at in block.values()}
+    shared = [at for at in range(len(table.header)) if at not in taken]
+    parts = [*next(iter(blocks.values()))]
+    rows: list[grid.Row] = [
+        (label, *row)
+        for label, block in blocks.items()
+        for row in zip(*map(table.cells, [*shared, *map(block.__getitem__, parts)]), strict=True)
+    ]
+    header = [name, *(table.header[at] for at in shared), *parts]
+    numbers = np.tile(table.row_numbers, len(blocks))
+    return replace(table, header=header, rows=rows, row_numbers=numbers, used=set(), roles={})

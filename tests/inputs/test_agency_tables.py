@@ -103,6 +103,9 @@ WITH_AGES = {
     + lines("{y},1,2,{a4}\n{y},1,3,{a5}\n{y},2,3,{a6}"),
     "long by a bare brood year": "Year,Spawners,Age,Recruits\n"
     + broods("{y},{esc},4,{b4}\n{y},{esc},5,{b5}\n{y},{esc},6,{b6}"),
+    "a younger age set beside its siblings": "Year (t),Age 4 (t-1),Age 5 (t),Age 6 (t)\n"
+    + pd.concat([STOCK["a4"].shift(), STOCK[["a5", "a6"]]], axis=1).loc[1991:].to_csv(header=False)
+    + f"2021,{STOCK['a4'][2020]},,\n",
     "ages down, years across": across("Age", "y") + "".join(across(a, f"a{a}") for a in "456"),
     "transposed": across("Run year", "y")
     + across("Escapement", "esc")
@@ -130,6 +133,8 @@ WITHOUT_AGES = {
     "rows name the quantity": "Year,Parameter,Value\n"
     + lines("{y},Catch,{catch}\n{y},Spawners,{esc}"),
     "years across": across("Stock", "y") + across("Mill Creek", "run"),
+    "a run beside its brood year": "Brood year,Escapement,Catch,Total run\n"
+    + lines("{y},{esc},{catch},{run}"),
     "years or averages": "Year or Avg.,Total adults\n1986-1990,5\n" + lines("{y},{run}"),
     "seasons": "Run year,Total\n"
     + "".join(f"{y}-{(y + 1) % 100:02},{n}\n" for y, n in RUNS.items()),
@@ -168,6 +173,8 @@ TWO_STOCKS = {
     + lines("{y},{run}")
     + "\nElk\nYear,Return\n"
     + lines("{y},{esc}"),
+    "columns for each": ",Mill,,Elk,\nYear,Spawners,Run,Spawners,Run\n"
+    + lines("{y},1,{run},1,{esc}"),
     "years across": across("", "y") + across("Mill", "run") + across("Elk", "esc"),
 }
 
@@ -220,6 +227,35 @@ def test_a_complete_brood_table_under_a_bare_year_is_warned_of(saved):
 def test_a_forecast_among_the_counts_is_warned_of(saved):
     result = read_stocks(saved("Year,Run,Notes\n" + lines("{y},{run},") + "2021,900,Forecast\n"))
     assert "'Forecast' is written in row 32" in " ".join(map(str, result.checks))
+
+
+def test_a_run_that_lacks_its_catch_is_warned_of(saved):
+    text = "Year,Catch,Escapement,Total\n" + lines("{y},{catch},{esc},{run}") + "2021,,70,70\n"
+    assert "The catch is empty in row 32" in " ".join(map(str, read_stocks(saved(text)).checks))
+
+
+def test_lagged_jacks_go_back_to_their_year(saved):
+    result = read_stocks(saved("Year,Adults,Jacks (t-1)\n" + lines("{y},{run},{y}")))
+    jacks = result.dataset.tables["jacks"]
+    assert (jacks["year"] + 1).tolist() == jacks["fish"].tolist()
+
+
+def test_broods_still_at_sea_have_no_recruits(saved):
+    result = read_stocks(saved("BY,S,R\n" + lines("{y},{esc},{run}") + "2021,5,0\n2022,5,0\n"))
+    assert (totals(result).tolist(), result.forecast_year) == (RUNS.tolist(), 2021)
+
+
+@pytest.mark.parametrize("ages", ["1.0,1.1,2.0,2.1", "1,2,1.1,2.1"])
+def test_coho_jacks_are_european_ages_too(saved, ages):
+    result = read_stocks(saved(f"Run year,{ages}\n" + lines("{y},{h4},{h4},{a5},{a6}")))
+    assert totals(result).tolist() == RUNS.tolist()
+
+
+def test_records_may_have_columns_for_each_stock(saved):
+    header = "Year,Mill Creek forecast,Mill Creek actual,Elk forecast,Elk actual\n"
+    records = read_records(saved(header + lines("{y},1,2,3,4")))
+    pairs = records.drop(columns="year").drop_duplicates().to_numpy().tolist()
+    assert pairs == [["Mill Creek", 1, 2], ["Elk", 3, 4]]
 
 
 def test_pinks_with_zeros_between_their_runs_are_not_forecast_for_an_empty_year(saved):
