@@ -10,7 +10,7 @@ execute:
 bibtex_bibfiles: [references.bib]
 
 parse:
-  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+  myst_enable_extensions: [colon_fence, deflist, dollarmath, html_image]
 
 html:
   home_page_in_navbar: true
