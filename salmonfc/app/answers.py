@@ -80,6 +80,8 @@ def _run(result: ForecastResult | InseasonResult, stock: str) -> _Shown:
         (label, rounded_count(row["median"]), interval if pd.notna(row["q10"]) else "No interval"),
         ("Buffered", rounded_count(row["buffered"]), f"{risk} chance of being too high"),
     ]
+    if isinstance(result, InseasonResult) and row["q10"] == row["q90"]:
+        tiles = [(label, rounded_count(row["median"]), "the season is over")]
     figures = shown.figures
     if result.advice and stock in result.advice.goals:
         fishing = "fishing as usual" if result.advice.escapement_only else "no fishing"
