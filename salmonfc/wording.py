@@ -27,3 +27,9 @@ def spans(years: Iterable[int]) -> str:
     ordered = sorted(set(years))
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return listed([f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs])
+
+
+def as_spelt(name: str, names: Sequence[str]) -> str:
+    """The one of ``names`` that differs from ``name`` in case alone, or else ``name`` itself."""
+    alike = [each for each in names if str(each).casefold() == str(name).strip().casefold()]
+    return alike[0] if len(alike) == 1 else name

@@ -25,6 +25,7 @@ from salmonfc.models.base import Forecaster
 from salmonfc.models.indicators import CovariateLag
 from salmonfc.provenance import Provenance
 from salmonfc.tables.sources import Source
+from salmonfc.wording import as_spelt
 
 __all__ = ["forecast"]
 
@@ -180,7 +181,8 @@ def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> S
 def _chosen(data: Dataset, stocks: str | Iterable[str] | None) -> list[str]:
     if stocks is None:
         return list(data.stocks)
-    names = [stocks] if isinstance(stocks, str) else list(dict.fromkeys(stocks))
+    given = [stocks] if isinstance(stocks, str) else stocks
+    names = list(dict.fromkeys(as_spelt(name, data.stocks) for name in given))
     if not names:
         raise InputError("The list of stocks is empty. Leave it out to forecast them all.")
     data.select(names)  # refuses a name that is not there

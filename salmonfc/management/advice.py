@@ -22,6 +22,7 @@ from numpy.typing import ArrayLike
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
+from salmonfc.wording import as_spelt
 
 __all__ = ["Advice", "CatchError"]
 
@@ -96,15 +97,14 @@ def goals_by_stock(goal: Goal, stocks: list[str], total: str | None = None) -> d
         if total is None and len(stocks) > 1:
             raise InputError(
                 f"There are {len(stocks)} stocks, so say whose goal this is, as in "
-                f'--goal "{stocks[0]}={goal}", or choose one with --stock.'
+                f'--goal "{stocks[0]}={goal:.12g}", or choose one with --stock.'
             )
         goal = {total or stocks[0]: goal}
     names = [*stocks, total] if total else stocks
-    spellings = {name.casefold(): name for name in names} | {name: name for name in names}
     goals: dict[str, float] = {}
     for name, fish in goal.items():
-        stock = spellings.get(name) or spellings.get(str(name).strip().casefold())
-        if stock is None:
+        stock = as_spelt(name, names)
+        if stock not in names:
             raise InputError(f"There is a goal for {name!r}, which is not among {names[:20]}.")
         if stock in goals:
             raise InputError(f"There are two goals for {stock}. Give one.")

@@ -259,7 +259,7 @@ def test_each_stock_is_forecast_for_its_own_next_run():
     remedies = {c.stock: c.message for c in found.checks if "--" in c.message}
     assert set(remedies) == {"Early", "Lapsed"}
     assert "--year 2012" in remedies["Early"]
-    assert forecast(table, stocks="Lapsed").year == 2005
+    assert forecast(table, stocks="lapsed").year == 2005
 
 
 @pytest.mark.parametrize("as_dataset", [False, True])
