@@ -4,7 +4,8 @@
 # **Would more data, or a cleverer model, give us a much better forecast?** Probably not. Ages help,
 # above all for sockeye, but spawners and basin-wide ocean indices add little, and one plain model
 # comes near the best that we can do. What can be improved is the stated risk, by learning from the
-# errors of the whole coast. If you only want to know what to use, go to [the guide](#a-guide).
+# errors of the whole coast, though the true risk is still higher for Chinook, chum and the Fraser.
+# If you only want to know what to use, go to [the guide](#a-guide).
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -64,7 +65,7 @@ say(f"""
     Such ages only repeat the totals, so we set those stocks aside when we ask what ages are worth.
 
     A forecast's **error** is the log of forecast ÷ run, and a method's error is the mean size of
-    these. The default forecast's is {scores["miss"].mean():.2f}: it is typically off by a factor of
+    these. The default forecast's is {scores["miss"].mean():.2f}: on average it is off by a factor of
     {np.exp(scores["miss"].mean()):.1f}. Bars and brackets are 90% limits, from
     [resampling whole years](11_calibration.ipynb).
 """)
@@ -136,35 +137,6 @@ say(f"""
 """)
 
 # %% [markdown]
-# ### Try to beat it
-#
-# A model is a class with a name and a `forecast` method, which is shown only what was known at the
-# time. `score_model` backtests it and sets it beside the default forecast. Leave out the list of
-# stocks to score the whole coast.
-
-
-# %%
-@dataclass(frozen=True)
-class RecentMean(StockForecaster):
-    years: int
-    name = "Recent mean"
-
-    def forecast(self, history):
-        runs = history["totals"].column()
-        recent = runs[runs > 0][-self.years :]
-        return Forecast(Point(stats.gmean(recent)))
-
-
-some_chum = scores.query("species == 'chum'")["stock"].unique()[:10]
-score = study.score_model(RecentMean(years=1), some_chum)
-table(
-    score,
-    "Last year's run as a forecast of a few chum stocks: its error, the default's, and their "
-    "ratio, with its limits.",
-    number="13.1",
-)
-
-# %% [markdown]
 # ### Does combining help?
 #
 # The usual practice is to pick the model that has done best so far. Combining them
@@ -178,7 +150,7 @@ combining = study.combining().set_index("method")
 
 def worse(method):
     ratio, low, high = 100 * (combining.loc[method, ["ratio", "low", "high"]] - 1)
-    return f"{ratio:.1f}% ({low:.1f} to {high:.1f})".replace("-", "−")
+    return f"{ratio:.0f}% ({low:.0f}% to {high:.0f}%)".replace("-", "−")
 
 
 say(f"""
@@ -220,10 +192,39 @@ say(f"""
     weights are any better than equal ones.
 
     MAPE would have chosen badly. It ranks {single.name} above the ensemble, although that model was
-    typically off by a factor of {np.exp(single["log_error"]):.1f}, against
+    on average off by a factor of {np.exp(single["log_error"]):.1f}, against
     {np.exp(blend["log_error"]):.1f}. A forecast that is far too low can never score worse than
     100%, so MAPE rewards it.
 """)
+
+# %% [markdown]
+# ### Try to beat it
+#
+# A model is a class with a name and a `forecast` method, which is shown only what was known at the
+# time. `score_model` backtests it and sets it beside the default forecast. Leave out the list of
+# stocks to score the whole coast.
+
+
+# %%
+@dataclass(frozen=True)
+class RecentMean(StockForecaster):
+    years: int
+    name = "Recent mean"
+
+    def forecast(self, history):
+        runs = history["totals"].column()
+        recent = runs[runs > 0][-self.years :]
+        return Forecast(Point(stats.gmean(recent)))
+
+
+some_chum = scores.query("species == 'chum'")["stock"].unique()[:10]
+score = study.score_model(RecentMean(years=1), some_chum)
+table(
+    score,
+    "The mean of one year, which is last year's run, on a few chum: its error, the default's, "
+    "and their ratio, with its limits.",
+    number="13.1",
+)
 
 # %% [markdown]
 # ## Is the stated risk true?
@@ -250,8 +251,11 @@ calibration = shipped_calibration()
 
 
 def calibrated_quantile(signals, vintage, level):
+    # 1. Centre. The @ multiplies each signal by its coefficient, and adds them up.
     shift = signals.for_centre(calibration.models)[-1] @ vintage.centre
+    # 2. Spread, in the same way.
     spread = np.exp(signals.for_size()[-1] @ vintage.size)
+    # 3. Shape: this side's Student-t, stretched to the mean size that was learnt.
     middle, below, below_df, above, above_df = vintage.shape
     size, df = (below, below_df) if level < 0.5 else (above, above_df)
     t = stats.t(df)
@@ -439,7 +443,7 @@ agencies = study.against_agencies()
 agencies["label"] = [f"{a.forecaster}, {a.first}–{a.last}" for a in agencies.itertuples()]
 show(
     plots.plot_ratios(agencies, "label", "Our error, with revised data, ÷ theirs"),
-    'With the advantage of revised data, we do about as well or a little better. "Less one stock" '
+    'With the advantage of revised data, we do about as well, and in places better. "Less one stock" '
     "leaves out the one that the Council forecast worst: Skagit hatchery Chinook, or coho south of "
     "Cape Blanco.",
     alt="Points with limits, between about 0.75 and 1.",
@@ -521,13 +525,13 @@ check("coast-own-model", my_ratio)
 # :class: fill
 # The column `pit` is the chance that a forecast gave to a run as small as the one that came. So a
 # run fell below the 33% quantile if its `pit` is under 0.33. `earlier` holds the uncalibrated
-# forecasts before 2015. Which quantile should a manager have used, to be too high 33% of the time?
+# forecasts before 2015. Which level should a manager have used, to be too high 33% of the time?
 # ```
 
 
 # %%
 def level_to_use(forecasts, risk):
-    level = ...  # fill in this line
+    level = ...  # fill in this line; column.quantile(0.5) would give a column's median
     return level
 
 
@@ -585,21 +589,23 @@ check("coast-level", level_to_use, earlier, 0.33)
 # ## A guide
 #
 # Find the data that you have in Table 13.5. `salmonfc forecast FILE` uses whatever is there. The
-# last column is what to fit if you want one model that you can explain.
+# numbers are its errors. The last column is what to fit instead, if you want one model that you can
+# explain.
 
 # %% tags=["hide-input"]
 advice = {
-    "short record": ("Under ten totals", "Too few to fit one: average the last few runs"),
-    "totals": ("Ten or more totals", "Dynamic parents: the run on the run a generation ago"),
-    "ages": ("Returns by age", "Dynamic sibling + parents: each age on its brood so far"),
-    "pink": ("Pinks, with spawners", "Dynamic parents: the run on its spawners"),
+    "short record": ("Under ten years of totals", "Too few to fit one: average the last few runs"),
+    "totals": ("Ten years or more", "Dynamic parents: regress the run on its parents' run"),
+    "ages": ("Returns by age", "Dynamic sibling + parents: regress each age on both"),
+    "pink": ("Pinks, with spawners", "Dynamic parents: regress the run on its spawners"),
 }
 guide = pd.DataFrame(advice, index=["You have", "One plain model"]).T
 guide[["Half within ×", "Four in five within ×"]] = study.expected_errors()[["half", "most"]]
 table(
     guide[["You have", "Half within ×", "Four in five within ×", "One plain model"]],
-    "The factor by which the default forecast missed, up or down, from 2005 on. A factor of 2 means "
-    "that a forecast of 10,000 was followed by a run of 5,000 to 20,000. Only the last row has pinks.",
+    "The factor by which the default forecast missed, up or down, from 2005 on. Within a factor "
+    "of 2 means that a forecast of 10,000 was followed by a run of 5,000 to 20,000. Only the last "
+    "row has pinks.",
     ".1f",
     number="13.5",
 )
