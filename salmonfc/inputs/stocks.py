@@ -12,6 +12,7 @@ from salmonfc.inputs.ages import NOTATION_IN_WORDS
 from salmonfc.inputs.checks import DataCheck, for_years
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summed_parts
 from salmonfc.inputs.daily import holds_daily_counts
+from salmonfc.inputs.due_years import first_due, without_empty_years, year_stated, years_due
 from salmonfc.inputs.extras import LAGS, read_extras
 from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, is_usual_header, recognise
 from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted
@@ -126,14 +127,14 @@ def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
     cells = summed_parts(table, cells)
 
     # Their totals, and the year that is due.
-    stated_year = _stated_year(table) if layout.name == "forecastr" else None
+    stated_year = year_stated(table) if layout.name == "forecastr" else None
     returns, totals, checks = _totals(table, cells, stated_year, as_of)
     is_by_brood = layout.year is None and bool((cells["age"] == ALL_AGES).all())
     counted = "recruits" if is_by_brood else what_is_counted(table, layout)
     alternate = data_checks.alternate_runs(totals)
     if stated_year is None:
-        returns, totals = _without_empty_years(returns, totals, alternate)
-    years = _forecast_years(totals, alternate, stated_year)
+        returns, totals = without_empty_years(returns, totals, alternate)
+    years = years_due(totals, alternate, stated_year)
 
     # What the user should know.
     checks += data_checks.check_totals(totals, stated_year, alternate)
@@ -153,7 +154,7 @@ def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
     return StockFile(
         _dataset({kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}),
         _in_words(layout, counts, len(years)),
-        stated_year or _first_due(years, totals),
+        stated_year or first_due(years, totals),
         (*file_checks(table, layout, counted, options), *checks),
         abundance_name(table, layout, counted),
         counted,
@@ -184,39 +185,6 @@ def _totals(
             "Fill in the counts, with 0 where no fish came.",
         )
     return returns, totals, ignored + found
-
-
-def _without_empty_years(
-    returns: pd.DataFrame, totals: pd.DataFrame, alternate: Mapping[str, int]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Drop the zeros between a pink stock's runs if they would have an empty year forecast."""
-    last = totals.groupby("stock", observed=True)["year"].max()
-    empty = {stock: 1 - parity for stock, parity in alternate.items() if last[stock] % 2 == parity}
-    if not empty:
-        return returns, totals
-    returns, totals = (
-        rows[rows["stock"].astype(str).map(empty) != rows["year"] % 2] for rows in (returns, totals)
-    )
-    return returns, totals
-
-
-def _forecast_years(
-    totals: pd.DataFrame, alternate: Mapping[str, int], stated_year: int | None
-) -> dict[str, int]:
-    """The year after each stock's last total, or the next if it skips every other year."""
-    by_stock = totals.groupby("stock", observed=True)["year"]
-    skips = (totals["year"] % 2).groupby(totals["stock"], observed=True).nunique() == 1
-    skipping = alternate.keys() & set(skips.index[skips])
-    return {
-        str(stock): stated_year or int(last) + 1 + (stock in skipping)
-        for stock, last in by_stock.max().items()
-    }
-
-
-def _first_due(years: Mapping[str, int], totals: pd.DataFrame) -> int:
-    """The first year after the table's last in which some stock is due."""
-    last = totals["year"].max()
-    return min(year for year in years.values() if year > last)
 
 
 def _dataset(tables: dict[str, pd.DataFrame]) -> Dataset:
@@ -255,24 +223,12 @@ def _together(files: list[StockFile], tables: Sequence[Table]) -> StockFile:
         first,
         dataset=_dataset(merged),
         layout=f"{' or '.join(layouts)} on each of {len(files)} sheets ({len(homes):,} stocks)",
-        forecast_year=_first_due(years, merged["totals"]),
+        forecast_year=first_due(years, merged["totals"]),
         checks=tuple(dict.fromkeys(checks)),
         forecast_years=years,
         simulated=any(file.simulated for file in files),
         columns=tuple(dict.fromkeys(use for file in files for use in file.columns)),
     )
-
-
-def _stated_year(table: Table) -> int | None:
-    if (column := table.find("Forecasting_Year")) is None:
-        return None
-    years = table.years(column, required=False)
-    if not years.any():
-        return None
-    year = int(years[years > 0][0])
-    fault = f"is not the forecasting year given above, {year}"
-    table.refuse((years > 0) & (years != year), column, fault, "Give one year, in the first row.")
-    return year
 
 
 def _tidy(frame: pd.DataFrame) -> pd.DataFrame:

@@ -118,11 +118,6 @@ class Table(Columns):
             remedy += f" See also {listed(self.row_numbers[positions[1:]], 'row')}."
         raise self.error(f"{shown} {fault}", remedy, at=at, column=column, fixes=fixes)
 
-    def refuse_duplicates(self, keys: Mapping[str, ArrayLike], *roles: str) -> None:
-        from salmonfc.tables.duplicates import refuse_duplicates
-
-        refuse_duplicates(self, keys, *roles)
-
     def uses(self) -> list[ColumnUse]:
         """What became of each column, except empty ones and row numbers without a name."""
         width = max(len(self.header), *map(len, self.rows[:_SAMPLE_ROWS]))

@@ -1,0 +1,54 @@
+"""The year for which each stock is due a forecast: the file's own, or that of its next run."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from salmonfc.tables.table import Table
+
+__all__: list[str] = []
+
+
+def year_stated(table: Table) -> int | None:
+    if (column := table.find("Forecasting_Year")) is None:
+        return None
+    years = table.years(column, required=False)
+    if not years.any():
+        return None
+    year = int(years[years > 0][0])
+    fault = f"is not the forecasting year given above, {year}"
+    table.refuse((years > 0) & (years != year), column, fault, "Give one year, in the first row.")
+    return year
+
+
+def without_empty_years(
+    returns: pd.DataFrame, totals: pd.DataFrame, alternate: Mapping[str, int]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Drop the zeros between a pink stock's runs if they would have an empty year forecast."""
+    last = totals.groupby("stock", observed=True)["year"].max()
+    empty = {stock: 1 - parity for stock, parity in alternate.items() if last[stock] % 2 == parity}
+    if not empty:
+        return returns, totals
+    returns, totals = (
+        rows[rows["stock"].astype(str).map(empty) != rows["year"] % 2] for rows in (returns, totals)
+    )
+    return returns, totals
+
+
+def years_due(
+    totals: pd.DataFrame, alternate: Mapping[str, int], stated_year: int | None
+) -> dict[str, int]:
+    """The year after each stock's last total, or the next if it skips every other year."""
+    by_stock = totals.groupby("stock", observed=True)["year"]
+    skips = (totals["year"] % 2).groupby(totals["stock"], observed=True).nunique() == 1
+    skipping = alternate.keys() & set(skips.index[skips])
+    return {
+        str(stock): stated_year or int(last) + 1 + (stock in skipping)
+        for stock, last in by_stock.max().items()
+    }
+
+
+def first_due(years: Mapping[str, int], totals: pd.DataFrame) -> int:
+    """The first year after the table's last in which some stock is due."""
+    last = totals["year"].max()
+    return min(year for year in years.values() if year > last)
