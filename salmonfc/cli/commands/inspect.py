@@ -18,6 +18,7 @@ _TOTALS = {
     "escapement": "escapements, which leave out the catch",
     "catch": "catches, which leave out the escapement",
     "recruits": "recruits, by brood year",
+    "season's count": "each season's daily counts, added up",
 }
 
 
