@@ -76,6 +76,8 @@ def check_totals(
             years, step = [year for year in years if year % 2 == alternate[stock]], 2
             which = "odd" if alternate[stock] else "even"
             message = f"It returns only in {which} years, as many pink salmon stocks do."
+            if len(years) < len(at) and years[-1] == all_years[at][-1]:  # zeros fill the others
+                message += f" For its next run, give --year {years[-1] + 2}."
             yield DataCheck("alternate years", message, stock)
         if gaps := set(range(years[0], years[-1], step)).difference(years):
             yield DataCheck("gaps", f"There is no total for {spans(gaps)}.", stock)

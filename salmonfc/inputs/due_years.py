@@ -21,20 +21,6 @@ def year_stated(table: Table) -> int | None:
     return year
 
 
-def without_empty_years(
-    returns: pd.DataFrame, totals: pd.DataFrame, alternate: Mapping[str, int]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Drop the zeros between a pink stock's runs if they would have an empty year forecast."""
-    last = totals.groupby("stock", observed=True)["year"].max()
-    empty = {stock: 1 - parity for stock, parity in alternate.items() if last[stock] % 2 == parity}
-    if not empty:
-        return returns, totals
-    returns, totals = (
-        rows[rows["stock"].astype(str).map(empty) != rows["year"] % 2] for rows in (returns, totals)
-    )
-    return returns, totals
-
-
 def years_due(
     totals: pd.DataFrame, alternate: Mapping[str, int], stated_year: int | None
 ) -> dict[str, int]:

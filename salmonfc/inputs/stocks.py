@@ -12,7 +12,7 @@ from salmonfc.inputs.ages import NOTATION_IN_WORDS
 from salmonfc.inputs.checks import DataCheck, for_years
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summed_parts
 from salmonfc.inputs.daily import holds_daily_counts
-from salmonfc.inputs.due_years import first_due, without_empty_years, year_stated, years_due
+from salmonfc.inputs.due_years import first_due, year_stated, years_due
 from salmonfc.inputs.extras import LAGS, read_extras
 from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, is_usual_header, recognise
 from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted
@@ -132,8 +132,6 @@ def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
     is_by_brood = layout.year is None and bool((cells["age"] == ALL_AGES).all())
     counted = "recruits" if is_by_brood else what_is_counted(table, layout)
     alternate = data_checks.alternate_runs(totals)
-    if stated_year is None:
-        returns, totals = without_empty_years(returns, totals, alternate)
     years = years_due(totals, alternate, stated_year)
 
     # What the user should know.

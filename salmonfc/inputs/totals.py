@@ -56,7 +56,7 @@ def returns_and_totals(
         (
             "unreturned ages",
             "Some main ages are not observed in {years}, so there is no total; the other ages "
-            "are used. Write 0 where no fish came.",
+            "are used. If they were counted and no fish came, write 0.",
             years["fish"].isna() & years["summed"].notna(),
         ),
         (

@@ -258,10 +258,11 @@ def test_records_may_have_columns_for_each_stock(saved):
     assert pairs == [["Mill Creek", 1, 2], ["Elk", 3, 4]]
 
 
-def test_pinks_with_zeros_between_their_runs_are_not_forecast_for_an_empty_year(saved):
+def test_pinks_with_zeros_between_their_runs_are_told_how_to_skip_the_empty_year(saved):
     runs = RUNS.where(RUNS.index % 2 == 0, 0)
     result = read_stocks(saved(runs.rename_axis("Year").to_csv()))
-    assert (result.forecast_year, totals(result).tolist()) == (2022, RUNS.iloc[1::2].tolist())
+    assert (result.forecast_year, totals(result).tolist()) == (2021, runs.tolist())
+    assert any("--year 2022" in check.message for check in result.checks)
 
 
 @pytest.mark.parametrize("catches", ["Sport catch,Net catch", "Subsistence,Commercial"])

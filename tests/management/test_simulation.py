@@ -120,9 +120,7 @@ def test_impossible_settings_are_refused():
     ("run", "below_upper", "below_lower"), [(1100, 0, 0), (800, 1, 0), (600, 1, 0), (300, 1, 1)]
 )
 def test_a_rate_on_one_of_the_rules_steps_is_not_below_it(run, below_upper, below_lower):
-    steady = replace(
-        FISHERY, abundance=Abundance(run, 0, 0), forecast_error=ForecastError(0, 0, 0)
-    )
+    steady = replace(FISHERY, abundance=Abundance(run, 0, 0), forecast_error=ForecastError(0, 0, 0))
     result = simulate(steady, {"raw": 1.0}, replicates=2).summary().iloc[0]
     assert (result["f_below_upper"], result["f_below_lower"]) == (below_upper, below_lower)
 
