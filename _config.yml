@@ -40,5 +40,4 @@ sphinx:
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     nb_render_markdown_format: myst
-    numfig: false  # chapters number their own figures
     toc_object_entries_show_parents: hide

@@ -95,7 +95,7 @@ show(
 # other:
 #
 # $$
-# \log(\text{age 5 next year}) = a + b \log(\text{age 4 this year}).
+# \log(\text{age 5}) = a + b \log(\text{siblings}).
 # $$
 #
 # Each method becomes a function. It is handed the rows of the `past`, and gives back one number.

@@ -36,7 +36,7 @@ setup()
 # from their siblings:
 #
 # $$
-# \log(\text{age 5 next year}) = a + b \log(\text{age 4 this year}).
+# \log(\text{age 5}) = a + b \log(\text{siblings}).
 # $$
 #
 # It took the intercept $a$ as fixed. But if fish come to mature later, or to survive their last year
@@ -60,11 +60,11 @@ readings = log_age5 - slope * log_siblings
 # to date without adding everything again. Move the old estimate part of the way to the new reading:
 #
 # $$
-# \text{estimate} \leftarrow \text{estimate} + \text{gain} \times (\text{reading} - \text{estimate}).
+# \text{estimate} \leftarrow \text{estimate} + \text{gain} \times \text{surprise}.
 # $$
 #
-# The bracket is the year's surprise, and the **gain** is the share of it that we believe. For a mean,
-# the gain of the $n$th reading is $1/n$.
+# The surprise is the reading minus the old estimate, and the **gain** is the share of it that we
+# believe. For a mean, the gain of the $n$th reading is $1/n$.
 
 
 # %%

@@ -1,6 +1,7 @@
 """Build the HTML. The work is done on a copy, so a failed build leaves the old book whole."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -103,7 +104,8 @@ def _render(stage: Path, practice: bool) -> Path:
         errors="replace",
     )
     if result.returncode:
-        warnings = result.stderr.partition("Traceback")[0].strip() or result.stderr
+        plain = re.sub(r"\x1b\[[\d;]*m", "", result.stderr)  # without Sphinx's colours
+        warnings = plain.partition("Traceback")[0].strip() or plain
         raise SalmonfcError(f"The book did not build:\n{warnings.replace(f'{stage}{os.sep}', '')}")
     return stage / "_build" / "html"
 

@@ -71,8 +71,9 @@ def test_practice_is_announced_and_only_a_real_rerun_is_stored(small_book, tmp_p
 @pytest.mark.slow
 def test_a_warning_fails_the_build(small_book, tmp_path):
     (small_book / "chapters" / "small.py").write_text("# %% [markdown]\n# # A\n# [b](gone.md)\n")
-    with pytest.raises(SalmonfcError, match="gone"):
+    with pytest.raises(SalmonfcError, match="gone") as failure:
         build_book(tmp_path / "html", practice=True, root=small_book)
+    assert "\x1b" not in str(failure.value)
     assert not (tmp_path / "html").exists()
 
 
