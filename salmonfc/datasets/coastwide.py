@@ -14,7 +14,7 @@ from salmonfc.datasets.practice.coastwide import simulate_bristol_bay_forecasts,
 from salmonfc.datasets.registry import fetch
 from salmonfc.history import Dataset
 
-__all__ = ["bristol_bay_forecasts", "coastwide_dataset", "escapement_dataset"]
+__all__ = ["coastwide_dataset"]
 
 _FOLDER = "Pacific-salmon-assess/dfo_salmon_compilation/data/filtered datasets/"
 BROODS = _FOLDER + "salmon_productivity_compilation2026-08-10.csv"

@@ -9,7 +9,7 @@ import pandas as pd
 from salmonfc.datasets.practice import daily, layouts
 from salmonfc.files import write_atomically
 
-__all__ = ["EXAMPLE_FILES", "write_examples"]
+__all__: list[str] = []
 
 _LABEL = "# Simulated example: these numbers describe no real stock.\n"
 

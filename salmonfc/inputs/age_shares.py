@@ -10,7 +10,7 @@ import pandas as pd
 
 from salmonfc.broods import RARE_SHARE
 
-__all__ = ["FixedShares", "fixed_age_shares"]
+__all__: list[str] = []
 
 _FEWEST_YEARS = 5
 _LEAST_PART = 1 / 3

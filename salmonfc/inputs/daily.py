@@ -34,7 +34,7 @@ from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH, Objects, Table
 from salmonfc.wording import listed, quoted, spans
 
-__all__ = ["read_daily"]
+__all__: list[str] = []
 
 # These are keys (see cells.key). Where a table has several, the earliest wins.
 _DATE = (

@@ -16,7 +16,7 @@ from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed
 
-__all__ = ["read_runs"]
+__all__: list[str] = []
 
 RUNS_ROLES = ("run", "preseason")
 

@@ -11,7 +11,7 @@ from salmonfc.estimation.predictive import LogT
 from salmonfc.inseason.preseason import effective_years
 from salmonfc.inseason.seasons import Past, SoFar
 
-__all__ = ["LEVELS", "expansion", "regression", "size_and_timing"]
+__all__ = ["LEVELS", "expansion", "regression"]
 
 # Evenly spaced, so that the quantiles are also equally likely draws.
 LEVELS = np.linspace(0, 1, 1001).clip(0.0005, 0.9995)

@@ -16,7 +16,7 @@ from salmonfc.inseason.gaps import GapFiller
 from salmonfc.inseason.preseason import Outlook, smoothed, year_weights
 from salmonfc.wording import spans
 
-__all__ = ["Past", "Seasons", "SoFar", "season_totals"]
+__all__ = ["Past"]
 
 FEWEST_SEASONS = 5
 # An older season would have about 1% of the latest one's weight.

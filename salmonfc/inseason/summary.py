@@ -7,7 +7,7 @@ from salmonfc.forecasting.result import rounded_count
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.update import COMBINED, EXPANSION, PRESEASON
 
-__all__ = ["answer_in_words", "record_in_words", "timing_in_words"]
+__all__: list[str] = []
 
 
 def long_date(date: pd.Timestamp) -> str:

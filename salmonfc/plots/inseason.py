@@ -19,7 +19,7 @@ from salmonfc.plots.style import (
     year_axis,
 )
 
-__all__ = ["plot_curves", "plot_errors", "plot_replay", "plot_same_date"]
+__all__ = ["plot_curves", "plot_errors", "plot_replay"]
 
 # Each method's colour, line and name.
 _LOOKS = {

@@ -46,7 +46,7 @@ def advice_in_words(advice: Advice | None, stock: str) -> str:
 
 def _assumption(error: CatchError) -> str:
     if error == CatchError():
-        return "if the catch matches its plan exactly (its bias and spread are assumed to be zero)"
+        return "assuming that the catch matches its plan exactly, with zero bias and spread"
     direction = "under" if error.bias < 0 else "over"
     return (
         f"allowing for catches that typically run {100 * abs(error.bias):.3g}% {direction} their "

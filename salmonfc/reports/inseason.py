@@ -17,7 +17,7 @@ from salmonfc.reports.advice import advice_in_words, advice_section
 from salmonfc.reports.page import drawn, write_page
 from salmonfc.reports.workbook import write_sheets
 
-__all__ = ["write_inseason_report", "write_inseason_workbook"]
+__all__: list[str] = []
 
 WHOSE_CATCH = (
     "The catch is the whole season's, out of the run that is forecast, so fish already caught from "

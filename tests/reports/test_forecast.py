@@ -100,7 +100,7 @@ def test_the_ages_record_and_ranking(by_age, tmp_path):
     record = numbers(page.find("h3", string="Track record").find_next("p"))
     assert record == [own["n"], round(own["factor"], 2), 80, *by_age.coverage.iloc[0]]
     assert "Simulated" in page.select_one(".notice").text
-    assert "assumed to be zero" in page.select_one(".memo").text
+    assert "zero bias and spread" in page.select_one(".memo").text
 
 
 def test_the_figure_draws_the_results_interval(by_age):
