@@ -76,7 +76,7 @@ def main():
     data, reading = timed("Read the data", study.dataset)
     frame, running = timed("Run every model", lambda: study.run(data))
     count = len(frame.drop_duplicates(["stock", "year"]))
-    print(f"  {count:,} stock-years in {reading + running:.1f} s CPU (target: under 60 s)")
+    print(f"  {count:,} stock-years in {reading + running:.1f} s CPU")
 
     sample = data.select(SAMPLE)
     alone = [m for m in study.models("sockeye")[:-1] if isinstance(m, StockForecaster)]
@@ -87,7 +87,7 @@ def main():
     )
     _, theirs = timed("  statsmodels", lambda: statsmodels_refits(problems))
     _, ours = timed("  salmonfc", lambda: our_refits(problems))
-    print(f"  {theirs / ours:.1f} times faster (target: at least 20)")
+    print(f"  {theirs / ours:.1f} times faster")
     _, whole = timed(
         "  salmonfc, with brood tables, naive models and distributions too",
         lambda: backtest(alone, sample, YEARS, levels=()),
@@ -98,7 +98,7 @@ def main():
     few, many = copies(chum, 1), copies(chum, 10)
     _, small = timed("All models, 9 stocks", lambda: study.run(few))
     _, large = timed("All models, 90 stocks", lambda: study.run(many))
-    print(f"  ten times the stocks costs {large / small:.1f} times the time (target: at most 12)")
+    print(f"  ten times the stocks costs {large / small:.1f} times the time")
 
 
 if __name__ == "__main__":

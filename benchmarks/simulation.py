@@ -12,17 +12,15 @@ from salmonfc.management.simulation import simulate
 from salmonfc.studies.satterthwaite2023 import multipliers, sacramento_fishery_model
 
 timed("Preseason Report I, first load", report_records)
-timed("Preseason Report I, repeat load (target: under 1 s)", report_records)
+timed("Preseason Report I, repeat load", report_records)
 
 fishery, factors = sacramento_fishery_model(), multipliers()
-_, small = timed("Table 4 (target: under 0.5 s)", lambda: simulate(fishery, factors).summary())
+_, small = timed("Table 4", lambda: simulate(fishery, factors).summary())
 tracemalloc.start()
 _, large = timed("100 times the replicates", lambda: simulate(fishery, factors, 200_000).summary())
 peak = tracemalloc.get_traced_memory()[1] / 1e6
 tracemalloc.stop()
-print(
-    f"  {large / small:.0f} times the time, {peak:.0f} MB of arrays (targets: linear, under 1 GB)"
-)
+print(f"  {large / small:.0f} times the time, {peak:.0f} MB of arrays")
 
 rng, error = np.random.default_rng(0), Implementation()
 planned, shock = rng.uniform(0.1, 0.6, 600_000), rng.standard_normal(600_000)

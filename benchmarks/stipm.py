@@ -67,14 +67,13 @@ def efficiency(sample, seeds):
         print(f"seed {seed}:", *(f"{name} {value:.5g}," for name, value in rows[-1].items()))
     mean = pd.DataFrame(rows).mean()
     print("mean:", *(f"{name} {value:.4g}," for name, value in mean.items()))
-    print("Effective draws of the worst forecast per CPU second (target: 50 times the baseline's)")
+    print("Effective draws of the worst forecast per CPU second")
     for phases in (["sampling"], ["sampling", "warm-up"], ["sampling", "warm-up", "compile"]):
         print(f"  {mean['worst ESS'] / mean[phases].sum():7.2f}  counting {', '.join(phases)}")
 
 
 def fit():
     efficiency(tuned, 5)
-    print("Targets: under 180 s wall (aim: 60), and under 4 GB")
 
 
 def baseline():
@@ -116,7 +115,7 @@ def growth():
 
 def refits():
     seconds = stored.refit_diagnostics()["cpu_seconds"]
-    print(f"{len(seconds)} refits: {seconds.sum() / 60:.0f} CPU min (target: 2 h wall; aim: 1)")
+    print(f"{len(seconds)} refits: {seconds.sum() / 60:.0f} CPU min")
     print(f"  each: median {seconds.median():.0f} s, longest {seconds.max():.0f} s")
 
 

@@ -65,7 +65,7 @@ threadpool_limits(1)
 table, data = simulate()
 print(f"{COVARIATES} simulated covariates and the older jacks, {len(YEARS)} years")
 timed(
-    "Model 11, 1-6 variables, full leave-one-out (target: under 30 s)",
+    "Model 11, 1-6 variables, full leave-one-out",
     lambda: leave_one_out(data, "log", SIZES),
 )
 folds = (1983, 2012)
@@ -74,9 +74,9 @@ theirs, slow = timed(
     "Two folds, a loop of statsmodels fits",
     lambda: [statsmodels_choices(table.drop(year)) for year in folds],
 )
-print(f"  {slow / fast:.0f} times faster (target: 50); same choices: {ours == theirs}")
+print(f"  {slow / fast:.0f} times faster; same choices: {ours == theirs}")
 timed(
-    "Model 12, 1-5 variables, full leave-one-out (no target)",
+    "Model 12, 1-5 variables, full leave-one-out",
     lambda: leave_one_out(data, "additive", range(1, 6)),
 )
 if ours != theirs:
