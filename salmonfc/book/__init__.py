@@ -1,1 +1,4 @@
-"""Building, rerunning and teaching from the book."""
+"""Building, rerunning and teaching from the book.
+
+These work on the chapters as files, and know nothing of what they compute.
+"""

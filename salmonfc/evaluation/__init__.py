@@ -1,1 +1,4 @@
-"""Backtests, scores and the statistics of forecast error."""
+"""Backtests, scores and the statistics of forecast error.
+
+These take tidy frames. The only files that they touch are a backtest's saved fits.
+"""

@@ -1,1 +1,4 @@
-"""Forecast your own stock: backtest the models that the data allow, rank them and combine them."""
+"""Forecast your own stock: backtest the models that its data allow, combine and calibrate them.
+
+The workflows here may read a user's table. Nothing prints or plots.
+"""

@@ -1,1 +1,4 @@
-"""One module for each paper: its stocks, years and models, and the comparison with its tables."""
+"""One module for each paper or chapter: its stocks, years and models, and its comparison.
+
+These may read the public data and our stored results, but never a user's file.
+"""
