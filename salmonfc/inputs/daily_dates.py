@@ -62,7 +62,7 @@ class DateColumn(NamedTuple):
         dates = months.astype("datetime64[D]") + (self.days - 1)
         in_month = (self.months == 0) | (dates.astype("datetime64[M]") == months)
         return np.where(
-            in_month & (dates.astype(starts.dtype) == starts), dates, np.datetime64("NaT")
+            in_month & (dates.astype(starts.dtype) == starts), dates, np.datetime64("NaT", "D")
         )
 
     def new_years_passed(self, rows: Integers) -> Integers:
