@@ -10,7 +10,6 @@ from salmonfc.forecasting.result import ForecastResult, rounded_count
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.summary import record_in_words
 from salmonfc.plots.forecasts import plot_track_record
-from salmonfc.plots.inseason import plot_curves, plot_replay
 from salmonfc.reports import forecast, inseason
 from salmonfc.reports.advice import chance, risk_figure
 from salmonfc.reports.page import SIMULATED, drawn
@@ -112,15 +111,10 @@ def _preseason(result: ForecastResult, stock: str) -> _Shown:
 
 
 def _inseason(result: InseasonResult, stock: str) -> _Shown:
-    tracker, replay = result.trackers[stock], result.replay[result.replay["stock"] == stock]
-    counted = "Index" if tracker.past.fish_per_count else "Fish"
+    curves, replay = inseason.season_figures(result, stock)
     figures = {
-        "This season's counts, over those of earlier years.": drawn(
-            lambda ax: plot_curves(tracker.curves(), tracker.past.year, counted, ax)
-        ),
-        "The forecast and its 80% interval, as they stood on each day.": drawn(
-            lambda ax: plot_replay(replay, ax=ax)
-        ),
+        "This season's counts, over those of earlier years.": curves,
+        "The forecast and its 80% interval, as they stood on each day.": replay,
     }
     words = " ".join([*inseason.stock_in_words(result, stock), record_in_words(result, stock)])
     notes = [inseason.WHOSE_CATCH] if result.advice else []

@@ -14,7 +14,7 @@ from salmonfc.forecasting.summary import leaders_in_words, meaning, skipped_in_w
 from salmonfc.history import Dataset
 from salmonfc.reports.advice import advice_in_words, advice_section
 from salmonfc.reports.page import drawn, write_page
-from salmonfc.reports.workbook import write_sheets
+from salmonfc.reports.workbook import checks_sheet, write_sheets
 
 _MOST_STOCKS_IN_FULL = 20  # beyond this, fewer figures keep the page small enough to send
 
@@ -54,15 +54,13 @@ def write_forecast_workbook(result: ForecastResult, path: str | PathLike[str]) -
     models = result.forecasts.merge(result.ranking, on=["stock", "model"], how="outer", sort=False)
     skipped = result.skipped[["stock", "model", "reason"]].rename(columns={"reason": "skipped"})
     models = models.merge(skipped, how="outer").sort_values(["stock", "rank"], kind="stable")
-    checks = [(check.stock, check.topic, check.message) for check in result.checks]
-    checks += [("", "advice", note) for note in (result.advice.notes if result.advice else ())]
     sheets = {
         "Answer": answer,
         "Ages": result.ages,
         "Models": models.dropna(axis=1, how="all"),
         "Track record": result.track_record.dropna(axis=1, how="all"),
         "Data": _as_read(result.dataset),
-        "Checks": pd.DataFrame(checks, columns=["stock", "topic", "message"]),
+        "Checks": checks_sheet(result.checks, result.advice.notes if result.advice else ()),
     }
     write_sheets(path, sheets, memo(result), result.provenance, _is_simulated(result))
 

@@ -3,8 +3,6 @@
 from os import PathLike
 from typing import Any
 
-import pandas as pd
-
 from salmonfc.forecasting.result import rounded_count
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.summary import (
@@ -15,7 +13,7 @@ from salmonfc.inseason.summary import (
 )
 from salmonfc.reports.advice import advice_in_words, advice_section
 from salmonfc.reports.page import drawn, write_page
-from salmonfc.reports.workbook import write_sheets
+from salmonfc.reports.workbook import checks_sheet, write_sheets
 
 __all__: list[str] = []
 
@@ -75,35 +73,43 @@ def write_inseason_report(result: InseasonResult, path: str | PathLike[str]) -> 
 
 def write_inseason_workbook(result: InseasonResult, path: str | PathLike[str]) -> None:
     """Write the answer, the methods, the season day by day, the record, the data and the checks."""
-    checks = [(check.stock, check.topic, check.message) for check in result.checks]
-    checks += [("", "advice", note) for note in advice_notes(result)]
     sheets = {
         "Answer": result.forecasts,
         "Models": result.methods,
         "Day by day": result.replay,
         "Track record": result.track_record,
         "Data": result.counts,
-        "Checks": pd.DataFrame(checks, columns=["stock", "topic", "message"]),
+        "Checks": checks_sheet(result.checks, advice_notes(result)),
     }
     write_sheets(path, sheets, memo(result), result.provenance, result.simulated)
 
 
+def season_figures(result: InseasonResult, stock: str) -> tuple[str, str]:
+    """This season's counts over earlier ones, and its forecast day by day."""
+    from salmonfc.plots.inseason import plot_curves, plot_replay
+
+    tracker, replay = result.trackers[stock], result.replay[result.replay["stock"] == stock]
+    counted = "Index" if tracker.past.fish_per_count else "Fish"
+    return (
+        drawn(lambda ax: plot_curves(tracker.curves(), tracker.past.year, counted, ax)),
+        drawn(lambda ax: plot_replay(replay, ax=ax)),
+    )
+
+
 def _section(result: InseasonResult, row: dict[str, Any]) -> dict[str, Any]:
-    from salmonfc.plots.inseason import plot_curves, plot_replay, plot_same_date
+    from salmonfc.plots.inseason import plot_same_date
 
     stock = row["stock"]
-    tracker = result.trackers[stock]
-    methods, replay, record = (
-        table[table["stock"] == stock]
-        for table in (result.methods, result.replay, result.track_record)
+    methods, record = (
+        table[table["stock"] == stock] for table in (result.methods, result.track_record)
     )
-    counted = "Index" if tracker.past.fish_per_count else "Fish"
+    curves, replay = season_figures(result, stock)
     return row | {
         "timing": timing_in_words(result, stock),
         "record": record_in_words(result, stock),
         "methods": methods.join(result.skill, on=["stock", "method"]).to_dict("records"),
         "advice": advice_section(result.advice, stock),
-        "curves": drawn(lambda ax: plot_curves(tracker.curves(), tracker.past.year, counted, ax)),
-        "replay": drawn(lambda ax: plot_replay(replay, ax=ax)),
+        "curves": curves,
+        "replay": replay,
         "same_date": len(record) and drawn(lambda ax: plot_same_date(record, ax)),
     }

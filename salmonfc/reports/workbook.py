@@ -1,7 +1,7 @@
 """A result as a tidy workbook: one table a sheet, with numbers as numbers and text as text."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from numbers import Real
 from os import PathLike
@@ -13,12 +13,20 @@ import pandas as pd
 
 from salmonfc.errors import InputError
 from salmonfc.files import write_atomically
+from salmonfc.inputs.checks import DataCheck
 from salmonfc.provenance import Provenance
 from salmonfc.reports.page import SIMULATED, check_outputs
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDEST = 90
 _FORMATS = {"weight": "0%", "p_short": "0%", "share_in": "0%"}
+
+
+def checks_sheet(checks: Iterable[DataCheck], advice_notes: Iterable[str]) -> pd.DataFrame:
+    """What was noticed about the data, and then what the advice assumes."""
+    rows = [(check.stock, check.topic, check.message) for check in checks]
+    rows += [("", "advice", note) for note in advice_notes]
+    return pd.DataFrame(rows, columns=["stock", "topic", "message"])
 
 
 def write_sheets(
