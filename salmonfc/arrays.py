@@ -1,6 +1,7 @@
-"""The array type that every layer shares."""
+"""The array types that every layer shares."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]

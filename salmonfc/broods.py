@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import AgeClass, History, YearTable, once_per_history
 
@@ -76,11 +76,11 @@ class BroodTable:
         return YearTable(first, self.fish.columns, np.column_stack(columns))
 
     @cached_property
-    def _ages(self) -> NDArray[np.int64]:
+    def _ages(self) -> Integers:
         return np.array([age_class.age for age_class in self.fish.columns])
 
     @cached_property
-    def years(self) -> NDArray[np.int64]:
+    def years(self) -> Integers:
         return self.fish.years
 
     @cached_property
@@ -90,7 +90,7 @@ class BroodTable:
         return np.where(np.isnan(values[:, self.common]).any(axis=1), np.nan, np.nansum(values, 1))
 
     @cached_property
-    def ages(self) -> NDArray[np.int64]:
+    def ages(self) -> Integers:
         """The total ages at which the stock commonly returns."""
         return np.unique(self._ages[self.common])
 

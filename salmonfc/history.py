@@ -20,9 +20,9 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError, InputError
 
 __all__ = ["AgeClass", "Dataset", "History", "YearTable"]
@@ -61,7 +61,7 @@ class YearTable:
         self.values.flags.writeable = False
 
     @property
-    def years(self) -> NDArray[np.int64]:
+    def years(self) -> Integers:
         return np.arange(self.first_year, self.first_year + len(self.values))
 
     def column(self, name: Hashable = "fish") -> Floats:
@@ -223,7 +223,7 @@ class Dataset:
         return replace(self, tables=tables)
 
 
-def _column_codes(frame: pd.DataFrame) -> tuple[NDArray[np.int64], list[Any]]:
+def _column_codes(frame: pd.DataFrame) -> tuple[Integers, list[Any]]:
     """Each row's column in the wide table, and the columns' labels."""
     if "name" in frame:
         codes, names = pd.factorize(frame["name"], sort=True)

@@ -9,8 +9,6 @@ import pandas as pd
 from salmonfc.datasets.practice import daily, layouts
 from salmonfc.files import write_atomically
 
-__all__: list[str] = []
-
 _LABEL = "# Simulated example: these numbers describe no real stock.\n"
 
 

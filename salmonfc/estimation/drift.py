@@ -17,7 +17,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.kalman import Filter, Process
 from salmonfc.estimation.predictive import LogT
@@ -25,7 +25,6 @@ from salmonfc.estimation.regression import (
     NO_VARIATION,
     Fit,
     Prediction,
-    Times,
     as_columns,
     fit_line,
     grid_minimum,
@@ -52,7 +51,7 @@ class KalmanFit(Fit):
 
     ratio: float
     rows: Floats  # the predictors, then the response
-    times: Times
+    times: Integers
 
     @property
     def intercepts(self) -> Floats:
@@ -93,7 +92,7 @@ def kalman_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLi
 def averaged_drift(
     predictors: Floats,
     response: Floats,
-    years: Times,
+    years: Integers,
     *,
     shrinkage: float = 0.0,
     ratios: Floats = _PLAUSIBLE_RATIOS,
@@ -112,7 +111,7 @@ def averaged_drift(
 
 
 def weigh_drift(
-    predictors: Floats, response: Floats, years: Times, ratios: Floats, shrinkage: float = 0.0
+    predictors: Floats, response: Floats, years: Integers, ratios: Floats, shrinkage: float = 0.0
 ) -> tuple[LogT, Floats]:
     """:func:`averaged_drift` from however few years, and each ratio's posterior probability."""
     slopes = predictors.shape[1]
@@ -131,7 +130,7 @@ def weigh_drift(
 
 
 def smoothed_drift(
-    predictor: Floats, response: Floats, years: Times, ratios: Floats = _ALL_RATIOS
+    predictor: Floats, response: Floats, years: Integers, ratios: Floats = _ALL_RATIOS
 ) -> tuple[Floats, float]:
     """The smoothed intercept in each year, and the slope, as ForecastR's Kalman model has them.
 
@@ -155,7 +154,7 @@ def smoothed_drift(
 
 
 def _regress(
-    columns: Floats, times: Times, ratios: Floats, penalties: tuple[float, ...] = ()
+    columns: Floats, times: Integers, ratios: Floats, penalties: tuple[float, ...] = ()
 ) -> tuple[Floats, Floats]:
     """Regress the last column on the others, with ridge ``penalties`` on the leading ones.
 
@@ -192,7 +191,7 @@ def _last_coefficients(root: Floats, count: int) -> tuple[Floats, Floats]:
     return root[-1, last] @ inverse, inverse.T @ inverse
 
 
-def _errors(times: Times, ratios: Floats) -> tuple[Floats, Floats, Floats]:
+def _errors(times: Integers, ratios: Floats) -> tuple[Floats, Floats, Floats]:
     """The rotation that makes errors independent; for each λ their precisions, and log|I + λK|."""
     return _shared_errors(tuple((times - times[0]).tolist()), ratios.astype(float).tobytes())
 

@@ -29,7 +29,7 @@ class Filter:
 
     Attributes:
         state: Its prediction, with a row for each of the series that are followed.
-        variance: That of the prediction.
+        variance: The variance of the error in that prediction.
         products: The cross-products of the series' standardised surprises so far.
         log_variances: The sum of the logs of those surprises' variances.
     """

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
-from salmonfc.estimation.regression import MAX_PHI, Ar1Fit, Times, whiten_ar1
+from salmonfc.estimation.regression import MAX_PHI, Ar1Fit, whiten_ar1
 
 __all__ = ["MixedFit", "mixed_regression"]
 
@@ -30,8 +30,8 @@ class MixedFit:
 
     Attributes:
         shared: The mean intercept and the mean slope on X.
-        effect_variances: Those of the groups' intercepts and slopes on X.
-        variance: That of the innovations, over all groups.
+        effect_variances: How much the groups' intercepts, and their slopes on X, vary.
+        variance: The variance of the AR(1) innovations, which all groups share.
     """
 
     shared: Floats
@@ -44,7 +44,7 @@ class MixedFit:
 class _Stacked:
     """All groups' rows, end to end, as the columns 1, S, X and the response."""
 
-    def __init__(self, stocks: Sequence[tuple[Floats, Floats, Times]]) -> None:
+    def __init__(self, stocks: Sequence[tuple[Floats, Floats, Integers]]) -> None:
         self.rows = np.vstack([np.column_stack([np.ones(len(y)), x, y]) for x, y, _ in stocks])
         self.counts = np.array([len(response) for _, response, _ in stocks])
         self.starts = np.cumsum(self.counts) - self.counts
@@ -79,7 +79,7 @@ class _Stacked:
         return float(deviance), pooled, precisions, np.asarray(loadings, dtype=float)
 
 
-def mixed_regression(stocks: Sequence[tuple[Floats, Floats, Times]]) -> MixedFit:
+def mixed_regression(stocks: Sequence[tuple[Floats, Floats, Integers]]) -> MixedFit:
     """Fit the model to each group's predictors (S, then X), response and times."""
     from scipy.optimize import minimize  # slow to import
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import chdtri, ndtri, stdtrit
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.distributions import Distribution, LogNormal, Point
 from salmonfc.estimation.regression import Line, Prediction
@@ -130,7 +130,7 @@ def _exp(logs: Floats) -> Floats:
 
 
 @cache
-def _orders() -> NDArray[np.int64]:
+def _orders() -> Integers:
     """A Korobov lattice, as positions in ``_LEVELS``: each row visits every level once."""
     strides = np.array([pow(_GENERATOR, power, _POINTS) for power in range(_DIMENSIONS)])
     # Centred, so that no point is extreme in every dimension at once.

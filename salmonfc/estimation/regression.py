@@ -14,14 +14,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import CannotForecastError
 
 __all__ = ["Fit", "Prediction", "ar1_regression", "least_squares"]
 
-Times = NDArray[np.int64]
 
 MAX_PHI = 0.99
 NO_VARIATION = "a predictor does not vary, or repeats another"

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import beta, ndtr, stdtrit
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 
 __all__ = ["DISCOUNT", "Ensemble", "Spread", "past_spread"]
 
@@ -57,12 +56,12 @@ class Ensemble:
         fallback: Why the last year is not calibrated although that was asked for, or nothing.
     """
 
-    years: NDArray[np.int64]
+    years: Integers
     centre: Floats
     below: Spread
     above: Spread
     zero_below: Floats
-    vintage: NDArray[np.int64]
+    vintage: Integers
     fallback: str = ""
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.broods import RARE_SHARE
 from salmonfc.estimation.ensembles import Weighting, combine, lagged_weights
 from salmonfc.estimation.zeros import ZERO_SHARE
@@ -40,7 +40,7 @@ class Panel:
     """
 
     stock: str
-    years: NDArray[np.int64]
+    years: Integers
     rows: pd.DataFrame
     totals: Floats
     by_age: pd.DataFrame
@@ -112,7 +112,7 @@ class Panel:
         return record.assign(**counts.mask(none, 0.0))
 
     @cached_property
-    def _places(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def _places(self) -> tuple[Integers, Integers]:
         """Where each of ``rows`` belongs in an array of years by models."""
         return self.rows["year"].to_numpy() - self.years[0], pd.factorize(self.rows["model"])[0]
 
@@ -218,7 +218,7 @@ class Panel:
         )
         return frame[median > 0]
 
-    def _age_shares(self, weights: Floats) -> tuple[NDArray[np.int64], Floats]:
+    def _age_shares(self, weights: Floats) -> tuple[Integers, Floats]:
         """The total ages that the models forecast, and each year's weighted shares of them."""
         row_ages = self.rows["part"].map(self.part_ages).to_numpy(float)
         (year, model), aged = self._places, np.isfinite(row_ages)

@@ -11,10 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.forecasting.intervals import DISCOUNT, FEWEST_ERRORS, earlier_sums
-
-__all__: list[str] = []
 
 # The mean size of a log error, and of a year's change in the log run, on the coast at large.
 USUAL_ERROR, _USUAL_CHANGE = 0.6, 0.7
@@ -43,7 +41,7 @@ class Signals:
         weights: Their weights in the ensemble.
     """
 
-    years: NDArray[np.int64]
+    years: Integers
     totals: Floats
     by_age: Floats
     centre: Floats
@@ -58,7 +56,7 @@ class Signals:
         return _earlier_mean(np.abs(self.surprise), _SLOW_DISCOUNT, USUAL_ERROR, worth=1.5)
 
     @cached_property
-    def record_length(self) -> NDArray[np.int64]:
+    def record_length(self) -> Integers:
         return np.cumsum(np.isfinite(self.totals))[:-1]
 
     @property

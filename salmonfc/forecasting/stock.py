@@ -20,8 +20,6 @@ from salmonfc.models.base import Forecaster
 from salmonfc.models.by_age import AgeMean
 from salmonfc.models.indicators import CovariateLag
 
-__all__: list[str] = []
-
 # Close enough together, and far enough into the tails, to stand for the whole distribution.
 FINE_LEVELS = (0.001, 0.0025, 0.005, *PERCENTILES, 0.995, 0.9975, 0.999, *LEVELS)
 

@@ -13,8 +13,6 @@ from salmonfc.forecasting.total import FEWEST_SHARED_YEARS, total_quantiles
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.wording import spans
 
-__all__: list[str] = []
-
 
 def check_total(name: str, years: Mapping[str, int], refusals: list[DataCheck]) -> None:
     """Refuse a sum of the stocks in ``years`` that would mislead or be mistaken for a stock."""

@@ -7,15 +7,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from salmonfc.inputs.roles import FISH, SPAWNERS, amounts, meant_as, surest
-from salmonfc.inputs.words import concepts, meaning
+from salmonfc.inputs.roles import (
+    FISH,
+    SPAWNERS,
+    amounts,
+    clearly_named,
+    meant_as,
+    prefer_clearly_named,
+)
+from salmonfc.inputs.words import concepts, header_meaning
 from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix
 from salmonfc.tables.selection import added, filled_down
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 ColumnTest = Callable[[int], bool]
 
@@ -46,7 +51,7 @@ def catch_columns(table: Table, spawners: int) -> list[int]:
     """The column of the whole catch, or else those of its parts. Tiny ones alone are rates."""
     catches = [*filter(table.is_numeric, meant_as(table, "catch"))]
     totals = [at for at in catches if "total" in concepts(table.header[at])]
-    catches = surest(table, totals) or catches
+    catches = prefer_clearly_named(table, totals) or catches
     least = 0.01 * pd.Series(table.peek_numbers(spawners)).dropna().quantile()
     return catches if any((table.peek_numbers(at) >= least).any() for at in catches) else []
 
@@ -66,12 +71,12 @@ def is_of_one_year(table: Table, fish: int) -> bool:
     """Whether the fish beside a brood year are that year's spawners or run, and not recruits."""
     name = table.header[fish]
     is_run = "run" in key(name) and beside_parts(table, fish)[0].mean() > 0.8
-    return is_run or meaning(name).role == "spawners"
+    return is_run or header_meaning(name).role == "spawners"
 
 
 def _holds(table: Table, run: int, spawners: int) -> bool:
     """Whether a column with an unusual name can be the run of which these are the spawners."""
-    if meaning(table.header[run]).is_sure:
+    if header_meaning(table.header[run]).is_sure:
         return True
     short = table.peek_numbers(run) < table.peek_numbers(spawners)
     return short.mean() < 0.1 and "part" not in concepts(table.header[run])
@@ -83,7 +88,7 @@ def with_run(table: Table, usable: ColumnTest = _any_column) -> Table:
         return table
     if len(spawners := spawner_columns(table)) != 1:
         return table
-    catches = surest(table, catch_columns(table, spawners[0]), sure=True)
+    catches = clearly_named(table, catch_columns(table, spawners[0]))
     parts = sorted(catches + spawners)
     if len(catches) != 1 or not all(map(usable, parts)):
         return table
@@ -121,13 +126,13 @@ def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
         return chosen
     found = likeliest_fish(table, usable)
     # A year's run may stand beside the recruits from its spawners. The year's name says which.
-    recruits = [at for at in found if meaning(table.header[at]).role == "recruits"]
+    recruits = [at for at in found if header_meaning(table.header[at]).role == "recruits"]
     runs = [at for at in found if "run" in key(table.header[at])]
     if len(recruits) == len(runs) == 1 and len(found) == 2:
         found = runs if "year" in table.roles.values() else recruits
-    others = [at for at in other_numbers(table) if not meaning(table.header[at]).role]
+    others = [at for at in other_numbers(table) if not header_meaning(table.header[at]).role]
     is_doubtful = all(
-        not meaning(table.header[at]).is_sure and at not in table.sums for at in found
+        not header_meaning(table.header[at]).is_sure and at not in table.sums for at in found
     )
     # "Late Run", beside "Adams" and "Chilko", is one stock of several.
     may_be_stocks = is_doubtful and len({*found, *others}) > 1 and not spawner_columns(table)
@@ -149,13 +154,13 @@ def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
     if is_doubtful:
         name = quoted(table.header[found[0]])
         table.note(f"{name} was taken to be the abundance. If not, use --column fish=HEADER.")
-    table.playing("fish", found[0])
+    table.record_role("fish", found[0])
     return found[0]
 
 
 def other_numbers(table: Table) -> list[int]:
     """The named columns of numbers that have no role yet, those of unknown meaning first."""
-    roles = {at: meaning(table.header[at]).role for at in table.free() if table.header[at]}
+    roles = {at: header_meaning(table.header[at]).role for at in table.free() if table.header[at]}
     free = [at for at in roles if at not in table.roles and roles[at] != "remark"]
     return sorted(filter(table.is_numeric, free), key=lambda at: roles[at] != "")
 
@@ -225,7 +230,7 @@ def fish_by_age(table: Table, rows: AgeRows) -> tuple[Table, int, tuple[int, int
         cause = f"the ages add up to {dict(shares)[fish]}, so they are shares and not fish"
         raise table.error(cause, "Add a column named Total, or give numbers of fish.", column=fish)
     if fish not in table.sums and shares and rows.is_annual(fish):
-        table.playing("share of the total", shares[0][0])
+        table.record_role("share of the total", shares[0][0])
         return table, fish, shares[0]
     if chosen is None and fish not in table.sums and rows.is_annual(fish, least_rows=2):
         fixes = [Fix("column", f"fish={table.label(at)}") for at in other_numbers(table)]
@@ -254,5 +259,5 @@ def forecastr_abundance(table: Table) -> int:
         )
     (kind,) = kinds.values()
     fish = table.named(f"Average_{kind.replace(' ', '_')}")
-    table.playing("fish", fish)
+    table.record_role("fish", fish)
     return fish

@@ -19,8 +19,6 @@ from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
-__all__: list[str] = []
-
 _LABEL = re.compile(r"(?<![\d.])\d\d?(?:[._]\d)?(?![\d.]?\d)")
 _STRAY_SIGNS = re.compile(r"^[-–—−#*~_>≥ ]+|(?:[*†‡#:¹²³ᵃᵇᶜᵈ]| ?[a-h]/|(?<=[\d+]) ?[ab]){1,3}$")
 _PLAIN_WORDS = frozenset({"age", "total", "run", "recruits", "count", "salmon", "brood"})

@@ -10,8 +10,6 @@ import pandas as pd
 
 from salmonfc.broods import RARE_SHARE
 
-__all__: list[str] = []
-
 _FEWEST_YEARS = 5
 _LEAST_PART = 1 / 3
 # Rounding to whole fish moves a share a little. Sampling moves it far more.

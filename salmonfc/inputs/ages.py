@@ -7,8 +7,6 @@ from salmonfc.history import AgeClass
 from salmonfc.inputs.options import OLDEST, AgeNotation
 from salmonfc.tables.cells import plain
 
-__all__: list[str] = []
-
 NOTATION_IN_WORDS = {
     "total": "total ages",
     "european": "European ages",

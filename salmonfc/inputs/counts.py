@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.history import AgeClass
 from salmonfc.inputs.age_columns import AgeSet
 from salmonfc.inputs.ages import age_class, age_label, likely_notation
@@ -18,10 +18,8 @@ from salmonfc.tables.cells import key
 from salmonfc.tables.duplicates import refuse_duplicates, telling_apart
 from salmonfc.tables.options import Fix
 from salmonfc.tables.selection import rows_to_copy, values_of
-from salmonfc.tables.table import Integers, Table
+from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 ALL_AGES = 0
 UNKNOWN = -1
@@ -177,7 +175,7 @@ def _classes(table: Table, ages: AgeSet, notation: AgeNotation) -> dict[AgeClass
             cause = f"this is a duplicate of {first}: both are {age}"
             raise table.error(cause, "Add them together, or delete one.", column=at)
         table.reasons.pop(at, None)
-        table.playing(f"{'share' if ages.whole else 'fish'} at {age}", at)
+        table.record_role(f"{'share' if ages.whole else 'fish'} at {age}", at)
     return classes
 
 

@@ -34,8 +34,6 @@ from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH, Objects, Table
 from salmonfc.wording import listed, quoted, spans
 
-__all__: list[str] = []
-
 # These are keys (see cells.key). Where a table has several, the earliest wins.
 _DATE = (
     *("date", "countdate", "sampledate", "surveydate", "dates", "datetime", "timestamp"),

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from salmonfc.arrays import Integers
 from salmonfc.inputs.roles import RETURN_YEAR, YEAR
 from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, key, plain, text_of, year_of
 from salmonfc.tables.options import Fix
-from salmonfc.tables.table import Integers, Table
+from salmonfc.tables.table import Table
 from salmonfc.wording import quoted
-
-__all__: list[str] = []
 
 Dates = NDArray[np.datetime64]
 
@@ -39,7 +38,7 @@ _NOT_A_SEASON = re.compile(r"av[eg]|mean|median|min|max|since|%", re.IGNORECASE)
 _EXCEL_DAYS, _EXCEL_EPOCH = range(10_000, 80_000), date(1899, 12, 30)
 
 
-class _Spelt(NamedTuple):
+class _DateParts(NamedTuple):
     """What a cell says. A year of 0 is not given, and with no month ``day`` is of the year."""
 
     year: int = 0
@@ -88,7 +87,7 @@ def season_of(cell: object) -> int | None:
 
 def is_day(text: str) -> bool:
     """Whether a cell could be a date, or a day of the year."""
-    return _spelt(text).day > 0
+    return _date_parts(text).day > 0
 
 
 def read_seasons(table: Table, column: int) -> Integers:
@@ -106,7 +105,7 @@ def read_dates(table: Table, column: int, order: str | None, month: int | None) 
         table.refuse(table.missing(month), month, "is not a month", "Write it as 6 or June.")
         texts, order = table.text(month) + " " + texts, "month-first"
     codes, distinct = pd.factorize(texts)
-    spelt = np.array([_spelt(text) for text in distinct], dtype=np.int64).reshape(-1, 4)
+    spelt = np.array([_date_parts(text) for text in distinct], dtype=np.int64).reshape(-1, 4)
     years, months, days, could_swap = spelt[codes].T
     if could_swap.any() and (order or _order(table, column, spelt[codes])) == "day-first":
         months, days = np.where(could_swap, (days, months), (months, days))
@@ -119,37 +118,37 @@ def read_dates(table: Table, column: int, order: str | None, month: int | None) 
     return dates
 
 
-def _spelt(cell: str) -> _Spelt:
+def _date_parts(cell: str) -> _DateParts:
     text = _FILLER.sub(" ", _TIME.sub("", plain(cell).casefold().removeprefix("'")))
     if whole := re.fullmatch(r"(\d{1,8})([.,]0+)?", text):
         return _from_number(int(whole[1]))
     words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text, re.ASCII)
     if any(len(number) > 4 for number in digits) or len(words) > 1:
-        return _Spelt()
+        return _DateParts()
     year = 0
     if len(words) + len(digits) == 3 and digits:
         year_first = len(digits[0]) == 4
         year = _full_year(digits.pop(0 if year_first else -1))
         if year_first and not words:
             month, day = map(int, digits)
-            return _Spelt(year, month, day) if year and month else _Spelt()
+            return _DateParts(year, month, day) if year and month else _DateParts()
         if not year:
-            return _Spelt()
+            return _DateParts()
     parts = [*(_MONTHS.get(word, 0) for word in words), *map(int, digits)]
     if len(parts) != 2 or not all(0 < part <= 31 for part in parts):
-        return _Spelt()
-    return _Spelt(year, parts[0], parts[1], could_swap=not words)
+        return _DateParts()
+    return _DateParts(year, parts[0], parts[1], could_swap=not words)
 
 
-def _from_number(number: int) -> _Spelt:
+def _from_number(number: int) -> _DateParts:
     """A day of the year, a spreadsheet's count of days, or 20250630."""
     if number in _EXCEL_DAYS:
         day = _EXCEL_EPOCH + timedelta(days=number)
-        return _Spelt(day.year, day.month, day.day)
+        return _DateParts(day.year, day.month, day.day)
     year, month, day_of_month = number // 10_000, number // 100 % 100, number % 100
     if FIRST_YEAR <= year <= LAST_YEAR and month:
-        return _Spelt(year, month, day_of_month)
-    return _Spelt(day=number if number <= 366 else 0)
+        return _DateParts(year, month, day_of_month)
+    return _DateParts(day=number if number <= 366 else 0)
 
 
 def _full_year(digits: str) -> int:

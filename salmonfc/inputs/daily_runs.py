@@ -16,8 +16,6 @@ from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed
 
-__all__: list[str] = []
-
 RUNS_ROLES = ("run", "preseason")
 
 _HEADERS = {

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-__all__: list[str] = []
-
 # A longer silence separates two seasons.
 _BREAK_DAYS = 60
 _LONGEST_PERIOD = 16

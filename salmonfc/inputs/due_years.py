@@ -6,8 +6,6 @@ import pandas as pd
 
 from salmonfc.tables.table import Table
 
-__all__: list[str] = []
-
 
 def year_stated(table: Table) -> int | None:
     if (column := table.find("Forecasting_Year")) is None:

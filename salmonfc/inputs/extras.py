@@ -5,15 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.inputs.counts import ALL_AGES, lag_of, row_kinds
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.roles import JACKS, SMOLTS, SPAWNERS, optional_count
 from salmonfc.inputs.words import concepts
-from salmonfc.tables.table import Integers, Table
+from salmonfc.tables.table import Table
 from salmonfc.wording import quoted
-
-__all__: list[str] = []
 
 # These are indexed by the return year that they predict, and are in hand before it.
 LAGS = {"lagged_covariates": 0, "predictors": 0}
@@ -37,7 +35,7 @@ def read_extras(
                 is_count = prefixed[1].lower() == "pred"
                 values = (table.counts if is_count else table.numbers)(column, shared=True)
                 kind = "predictors" if is_count else "lagged_covariates"
-                table.playing("predictor" if is_count else "lagged covariate", column)
+                table.record_role("predictor" if is_count else "lagged covariate", column)
                 found.append((kind, _by_age(layout, cells, prefixed[2], values)))
     for column in dict.fromkeys(map(table.named, table.options.covariates)):
         if not _PREFIXED.fullmatch(table.header[column]):
@@ -56,7 +54,7 @@ def _other_counts(
         if column is None:
             continue
         if column == layout.fish and not is_chosen:
-            table.playing("fish", column)
+            table.record_role("fish", column)
             continue
         if reason := _obstacle(table, layout, cells, kind, column, is_chosen=is_chosen):
             table.reasons[column] = reason
@@ -103,12 +101,12 @@ def _covariate(
     header, values = table.header[column], table.numbers(column, shared=True)
     by_brood, series = _annual(layout, cells, values)
     if is_lagged or by_brood or series is None:
-        table.playing("lagged covariate", column)
+        table.record_role("lagged covariate", column)
         table.note(
             f"{quoted(header)} was taken to be lagged already: known before its row's fish return."
         )
         return "lagged_covariates", _by_age(layout, cells, header, values)
-    table.playing("covariate", column)
+    table.record_role("covariate", column)
     return "covariates", series.assign(name=header)
 
 

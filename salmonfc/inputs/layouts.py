@@ -29,15 +29,13 @@ from salmonfc.inputs.age_columns import (
 )
 from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.options import LayoutName, ReadOptions
-from salmonfc.inputs.words import YEARS, meaning
+from salmonfc.inputs.words import YEARS, header_meaning
 from salmonfc.tables.cells import key, text_of, year_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import keys_and_roles, years_across
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import quoted
-
-__all__: list[str] = []
 
 ROLES = (
     *("stock", "year", "brood_year", "age", "freshwater_age", "ocean_age", "age_columns"),
@@ -98,7 +96,7 @@ def is_usual_header(row: Row, options: ReadOptions) -> bool:
 
 def is_header(row: Row, options: ReadOptions) -> bool:
     """Whether it does so in any words, or is a row of years."""
-    meanings = {meaning(text_of(cell)).role for cell in row}
+    meanings = {header_meaning(text_of(cell)).role for cell in row}
     keys = keys_and_roles(row, options)
     if not (meanings & {*YEARS} or keys & {"year", "broodyear"}) or _states_a_year(row):
         return bool(years_across(row)) or is_usual_header(row, options)
@@ -146,16 +144,16 @@ def _years(table: Table, wanted: LayoutName | None) -> tuple[int | None, int | N
         error.fixes += tuple(Fix("column", f"brood_{fix.value}") for fix in error.fixes)
         raise error
     if wanted in _BY_BROOD and brood is None:
-        return None, table.playing("brood_year", year)
+        return None, table.record_role("brood_year", year)
     if wanted in ("return", "totals") and year is None:
-        return table.playing("year", brood), None
+        return table.record_role("year", brood), None
     return year, brood
 
 
 def _age_part(table: Table, role: str) -> int | None:
     if (column := table.chosen(role)) is None:
         column = next(iter(roles.amounts(table, role, sure=True)), None)
-    return table.playing(role, column)
+    return table.record_role(role, column)
 
 
 def _long(
@@ -163,9 +161,9 @@ def _long(
 ) -> tuple[Table, Layout] | None:
     """A row for each age, if there is a column of ages or the two years give them."""
     age = table.find("age", *roles.AGE)
-    named = roles.surest(table, roles.meant_as(table, "age"), sure=True)
+    named = roles.clearly_named(table, roles.meant_as(table, "age"))
     if age is None and len(named) == 1:
-        age = table.playing("age", named[0])
+        age = table.record_role("age", named[0])
     freshwater, ocean = _age_part(table, "freshwater_age"), _age_part(table, "ocean_age")
     if age is None and (freshwater is None or ocean is None):
         if None in (year, brood):
@@ -215,7 +213,7 @@ def _one_row_a_year(
             )
         total = fish_column(table)
     if sets:
-        table.playing("total of the ages", total)
+        table.record_role("total of the ages", total)
         return table, Layout(
             "return" if brood is None else "brood", stock, year, brood, total, ages=sets
         )
@@ -228,7 +226,7 @@ def _stated_total(table: Table) -> int | None:
     if (total := table.chosen("fish")) is None:
         named = table.matching(roles.TOTAL)
         total = next((at for at in named if table.is_numeric(at) or not table.sample(at)), None)
-    return table.playing("fish", total)
+    return table.record_role("fish", total)
 
 
 def _is_part(table: Table, sets: list[AgeSet], spawners: int) -> bool:
@@ -253,7 +251,10 @@ def _note_failed_ages(table: Table, sets: list[AgeSet]) -> None:
     for at in table.free():
         name = table.header[at]
         is_among_them = ages & {at - 1, at + 1} and not re.match("cov|pred", key(name))
-        is_numbered = re.search(r"(?<!\d)\d\d?(?!\d)", name) and meaning(name).role in ("", "age")
+        is_numbered = re.search(r"(?<!\d)\d\d?(?!\d)", name) and header_meaning(name).role in (
+            "",
+            "age",
+        )
         is_the_rest = re.fullmatch("other(s|ages)?|unaged|unknown(age)?", key(name))
         if is_among_them and (is_numbered or is_the_rest) and at not in {*ages, *table.reasons}:
             table.reasons[at] = "it looks like an age, but is not one"
@@ -267,5 +268,5 @@ def _stock_columns(table: Table, year: int | None) -> Layout:
         raise table.error("no column is a stock", "Put each stock's name above its totals.")
     for at, name in stocks.items():
         table.named(name)  # Refuses a repeated name.
-        table.playing(f"fish of the stock {quoted(name)}", at)
+        table.record_role(f"fish of the stock {quoted(name)}", at)
     return Layout("stock-columns", None, year, stocks=stocks)

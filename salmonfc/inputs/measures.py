@@ -6,11 +6,9 @@ from typing import Literal
 from salmonfc.inputs.abundance import catch_columns, spawner_columns
 from salmonfc.inputs.age_columns import cover
 from salmonfc.inputs.layouts import Layout
-from salmonfc.inputs.words import concepts, meaning
+from salmonfc.inputs.words import concepts, header_meaning
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
-
-__all__: list[str] = []
 
 Counted = Literal["run", "escapement", "catch", "recruits"]
 
@@ -24,7 +22,7 @@ def what_is_counted(table: Table, layout: Layout) -> Counted:
         said = {ages.kind for ages in layout.ages}
     else:
         columns = table.sums.get(layout.fish, (layout.fish,))
-        said = {meaning(_QUALIFIER.sub("", table.header[at])).role for at in columns}
+        said = {header_meaning(_QUALIFIER.sub("", table.header[at])).role for at in columns}
     if said <= {"", "count"} or (said == {"run"} and not _names_a_run(table, layout)):
         said = _from_context(table, layout)
     return _COUNTED.get(said.pop(), "run") if len(said) == 1 else "run"
@@ -41,7 +39,7 @@ def _from_context(table: Table, layout: Layout) -> set[str]:
             if abs(cover(table.top(), layout.ages, at) - 1) < 0.005:
                 return {"spawners"}
     kept = [text for name in table.options.where for text in table.sample(table.named(name))]
-    if said := {meaning(str(text)).role for text in kept} & {"run", *_COUNTED}:
+    if said := {header_meaning(str(text)).role for text in kept} & {"run", *_COUNTED}:
         return said
     title = concepts(" ".join(table.titles[:2])) & {"run", "recruits", "brood", *_COUNTED}
     is_alone = not spawner_columns(table) and layout.year is not None

@@ -5,13 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs.roles import meant_as, surest
+from salmonfc.inputs.roles import meant_as, prefer_clearly_named
 from salmonfc.tables.cells import plain
 from salmonfc.tables.selection import filled_down, rows_to_copy
 from salmonfc.tables.table import Objects, Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 _PINK = re.compile(
     r"(?<![a-z])(pinks?|gorbuscha|humpy|pk[eo]?)(?![a-z]| (creek|river|lake))", re.IGNORECASE
@@ -25,8 +23,8 @@ def pink_stocks(table: Table, cells: pd.DataFrame) -> set[str]:
     names = firsts["stock"].tolist()
     column = table.chosen("species")
     if column is None:
-        named = surest(table, meant_as(table, "species"))
-        column = table.playing("species", next(iter(named), None))
+        named = prefer_clearly_named(table, meant_as(table, "species"))
+        column = table.record_role("species", next(iter(named), None))
     if column is None:
         around = " ".join([*table.titles, *table.header])
         labels = [f"{name}, {around}" for name in names]

@@ -12,7 +12,7 @@ from salmonfc.inputs.abundance import other_numbers
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.shapes import usual_shape
-from salmonfc.inputs.words import meaning
+from salmonfc.inputs.words import header_meaning
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.grid import Row
@@ -64,7 +64,7 @@ def is_usual_header(row: Row, options: ReadOptions) -> bool:
 def is_header(row: Row, options: ReadOptions) -> bool:
     """Whether a row names a year and forecasts, or a year and a value that rows may label."""
     keys = keys_and_roles(row, options)
-    meanings = {meaning(text_of(cell)).role for cell in row}
+    meanings = {header_meaning(text_of(cell)).role for cell in row}
     if keys.isdisjoint(_YEARS) and meanings.isdisjoint(("year", "return_year")):
         return bool(years_across(row))
     return "forecast" in keys or not meanings.isdisjoint(("forecast", "count", "run"))
@@ -75,12 +75,14 @@ def holds_records(table: Table) -> bool:
     if "forecast" in table.options.columns or "observed" in table.options.columns:
         return True
     # Pred_Smolts is a predictor in a table of abundance.
-    meanings = {meaning(name) for name in table.header if name[:5].lower() != "pred_"}
+    meanings = {header_meaning(name) for name in table.header if name[:5].lower() != "pred_"}
     named = {role for role, _ in meanings}
     if ("forecast", True) in meanings or {*_AMOUNTS} <= named:
         return "observed" in named or not (table.matching(roles.SPAWNERS) or "age" in named)
     columns = range(min(len(table.header), 30))
-    labels = ({meaning(text_of(cell)).role for cell in table.sample(at)[:5]} for at in columns)
+    labels = (
+        {header_meaning(text_of(cell)).role for cell in table.sample(at)[:5]} for at in columns
+    )
     return any("forecast" in found and len(found) > 1 for found in labels)
 
 
@@ -152,9 +154,9 @@ def _amount_column(table: Table, role: str) -> int | None:
         names = listed([quoted(table.header[at]) for at in fits], "column")
         remedy = f"Choose one, as in {fixes[0]}."
         raise table.error(f"{role!r} could be in any of {names}", remedy, fixes=fixes)
-    if meaning(name := table.header[fits[0]]) != (role, True):
+    if header_meaning(name := table.header[fits[0]]) != (role, True):
         table.note(f"{quoted(name)} was read as {role!r}. If not, use --column {role}=HEADER.")
-    return table.playing(role, fits[0])
+    return table.record_role(role, fits[0])
 
 
 def _positive(table: Table, column: int, remedy: str = "Correct it, or leave it empty.") -> Floats:

@@ -7,13 +7,11 @@ from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.measures import Counted, with_catch
 from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
-from salmonfc.inputs.words import meaning
+from salmonfc.inputs.words import header_meaning
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 
 def file_checks(
@@ -43,7 +41,7 @@ def _forecasts_among_counts(table: Table, fish: int) -> Iterator[DataCheck]:
     """People add next year's forecast as a last row, and say so in a column of notes."""
     for column in sorted(set(table.free()) - table.used):
         texts = [text for cell in table.sample(column) if (text := text_of(cell))[:1].isalpha()]
-        for text in (text for text in texts if meaning(text) == ("forecast", True)):
+        for text in (text for text in texts if header_meaning(text) == ("forecast", True)):
             rows = table.row_numbers[(table.peek(column) == text) & ~table.missing(fish)]
             if len(rows):
                 cause = f"{quoted(text)} is written in {listed(rows, 'row')}, which was read"

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from salmonfc.inputs.ages import age_label
-from salmonfc.inputs.words import concepts, meaning
+from salmonfc.inputs.words import concepts, header_meaning
 from salmonfc.tables.cells import text_of, year_of
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
-
-__all__: list[str] = []
 
 # These are keys (see cells.key). Where a table has several, the earliest wins.
 STOCK = (
@@ -49,39 +47,51 @@ _WHY_UNUSED["count"] = _WHY_UNUSED["recruits"] = _WHY_UNUSED["run"]
 def explain_unused(table: Table) -> None:
     """Give a reason to each column that was not read although its name is understood."""
     for at, name in enumerate(table.header):
-        if at not in table.used and (reason := _WHY_UNUSED.get(meaning(name).role)):
+        if at not in table.used and (reason := _WHY_UNUSED.get(header_meaning(name).role)):
             table.reasons.setdefault(at, reason)
 
 
 def is_understood(header: str) -> bool:
-    found = meaning(header)
+    found = header_meaning(header)
     return found.is_sure or found.role == "ratio"
 
 
 def meant_as(table: Table, *roles: str) -> list[int]:
     """The free columns whose words give one of these roles."""
-    return [at for at in table.free() if meaning(table.header[at]).role in roles]
+    return [at for at in table.free() if header_meaning(table.header[at]).role in roles]
 
 
-def surest(table: Table, columns: list[int], *, sure: bool = False) -> list[int]:
-    """Those whose names leave no doubt or, unless they must be ``sure``, all if there are none."""
-    return [at for at in columns if meaning(table.header[at]).is_sure] or ([] if sure else columns)
+def clearly_named(table: Table, columns: list[int]) -> list[int]:
+    """Those of ``columns`` whose headers leave no doubt about their role."""
+    return [at for at in columns if header_meaning(table.header[at]).is_sure]
+
+
+def prefer_clearly_named(table: Table, columns: list[int]) -> list[int]:
+    """Those of ``columns`` that are clearly named or, if none is, all of them."""
+    return clearly_named(table, columns) or columns
 
 
 def amounts(table: Table, *roles: str, sure: bool = False) -> list[int]:
-    """The surest columns for these roles that hold numbers, and that are not of one age."""
+    """The columns for these roles that hold numbers, and that are not of one age.
+
+    Clearly named ones are preferred. With ``sure``, no others will do.
+    """
     fits = meant_as(table, *roles)
     fits = [at for at in fits if table.is_numeric(at) and not age_label(table.header[at])]
-    return surest(table, fits, sure=sure)
+    return clearly_named(table, fits) if sure else prefer_clearly_named(table, fits)
 
 
 def year_column(table: Table, role: str, names: Sequence[str], *meanings: str) -> int | None:
     if (column := table.chosen(role)) is None and table.matching(names):
         column = table.find(*names)
     if column is None:
-        fits = [at for at in surest(table, meant_as(table, *meanings)) if holds_years(table, at)]
+        fits = [
+            at
+            for at in prefer_clearly_named(table, meant_as(table, *meanings))
+            if holds_years(table, at)
+        ]
         column = fits[0] if len(fits) == 1 else None
-    return table.playing(role, column)
+    return table.record_role(role, column)
 
 
 def holds_years(table: Table, column: int) -> bool:
@@ -94,13 +104,13 @@ def optional_count(table: Table, role: str, names: Sequence[str]) -> int | None:
     if (column := table.find(role, *names)) is not None:
         return column
     fits = amounts(table, role)
-    sure = surest(table, fits, sure=True)
+    sure = clearly_named(table, fits)
     sure = [at for at in sure if "females" not in concepts(table.header[at])] or sure
     for at in fits:
         if [at] != sure and at not in table.used:
             fix = Fix("column", f"{role}={table.label(at)}")
             table.reasons.setdefault(at, f"to use it as the {role}, give {fix}")
-    return table.playing(role, sure[0]) if len(sure) == 1 else None
+    return table.record_role(role, sure[0]) if len(sure) == 1 else None
 
 
 def stock_column(table: Table, *keys: int | None) -> int | None:
@@ -113,7 +123,7 @@ def stock_column(table: Table, *keys: int | None) -> int | None:
     rows = pd.DataFrame({at: table.peek(at) for at in keys if at is not None})
     repeats = {at: int(rows.assign(place=table.peek(at)).duplicated().sum()) for at in places}
     best = min(places, key=lambda at: (repeats[at], table.is_numeric(at)))
-    return table.playing("stock", best) if 2 * repeats[best] < rows.duplicated().sum() else None
+    return table.record_role("stock", best) if 2 * repeats[best] < rows.duplicated().sum() else None
 
 
 def _names_stocks(table: Table, column: int) -> bool:
@@ -123,5 +133,5 @@ def _names_stocks(table: Table, column: int) -> bool:
         return False
     labels = [text_of(cell) for cell in table.sample(column)]
     kinds = sum(is_understood(label) or concepts(label) - {"catch"} == {"part"} for label in labels)
-    is_named_so = meaning(header).role == "stock" or not table.is_numeric(column)
+    is_named_so = header_meaning(header).role == "stock" or not table.is_numeric(column)
     return is_named_so and 2 * kinds < len(labels)

@@ -16,13 +16,11 @@ from salmonfc.inputs.layouts import Layout
 from salmonfc.inputs.names import pink_stocks
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import RECRUITS, amounts
-from salmonfc.inputs.words import concepts, meaning
+from salmonfc.inputs.words import concepts, header_meaning
 from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 PINK_AGE = 2
 _STOCKS_EXAMINED = 200
@@ -35,7 +33,7 @@ def settle_year(table: Table, layout: Layout, cells: pd.DataFrame, options: Read
         return layout
     name = table.header[column]
     is_wide = layout.name == "return"
-    if meaning(name).role in ("return_year", "brood_year") or layout.name == "forecastr":
+    if header_meaning(name).role in ("return_year", "brood_year") or layout.name == "forecastr":
         return layout
     if not is_wide and table.chosen("year") is not None:
         return layout
@@ -62,7 +60,7 @@ def settle_year(table: Table, layout: Layout, cells: pd.DataFrame, options: Read
         f"{quoted(name)} was taken to be the brood year, as in a brood table: {listed(signs)}. "
         f"If it is the return year, use {as_return}."
     )
-    table.playing("brood_year", column)
+    table.record_role("brood_year", column)
     by_brood = {"return": "brood", "totals": "spawner-recruit"}.get(layout.name, layout.name)
     return replace(layout, name=by_brood, year=None, brood_year=column)  # type: ignore[arg-type]
 
@@ -73,7 +71,7 @@ def _recruits(table: Table) -> list[int]:
 
 def _word_signs(table: Table) -> list[str]:
     titles = concepts(" ".join([*table.titles[:3], table.sheet or ""]))
-    per_spawner = [name for name in table.header if meaning(name) == ("ratio", True)]
+    per_spawner = [name for name in table.header if header_meaning(name) == ("ratio", True)]
     per_spawner = [name for name in per_spawner if not concepts(name) & {"catch", "smolts"}]
     signs = {
         "a column holds recruits": _recruits(table),

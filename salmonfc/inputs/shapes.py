@@ -10,13 +10,11 @@ from salmonfc.arrays import Floats
 from salmonfc.inputs.abundance import spawner_columns
 from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.roles import STOCK, holds_years, meant_as
-from salmonfc.inputs.words import UNKNOWN_WORD, YEARS, concepts, meaning
+from salmonfc.inputs.words import UNKNOWN_WORD, YEARS, concepts, header_meaning
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.reshape import blocks_down, labels_as_columns, years_down
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 _KEYS = ("stock", *YEARS, "age", "freshwater_age", "ocean_age", "species")
 
@@ -43,7 +41,7 @@ def usual_shape(
     numeric = [at for at in range(len(table.header)) if at not in keys.values()]
     numeric = [at for at in numeric if table.is_numeric(at) and table.header[at]]
     numeric = [
-        at for at in numeric if meaning(table.header[at]).role in ("count", "run")
+        at for at in numeric if header_meaning(table.header[at]).role in ("count", "run")
     ] or numeric
     rows = pd.DataFrame({at: table.peek(at) for at in keys.values()})
     if len(numeric) != 1 or keys.keys().isdisjoint(YEARS) or not rows.duplicated().any():
@@ -55,7 +53,7 @@ def _names_beside_years(table: Table) -> list[str]:
     """A corner cell such as "Brood year" names the years to its right, not the labels below it."""
     *names, year, value = table.header
     for at, name in enumerate(names):
-        is_corner = meaning(name).role in YEARS and not holds_years(table, at)
+        is_corner = header_meaning(name).role in YEARS and not holds_years(table, at)
         year = name if is_corner else year
         if (is_corner or not name) and (labels := table.sample(at)):
             names[at] = "Age" if all(map(age_label, labels)) else "Series"
@@ -69,7 +67,9 @@ def _stock_blocks(table: Table, quantities: Collection[str]) -> dict[str, dict[s
         return {}
 
     def is_quantity(name: str) -> bool:
-        return (meaning(name).role in quantities and meaning(name).is_sure) or bool(age_label(name))
+        return (header_meaning(name).role in quantities and header_meaning(name).is_sure) or bool(
+            age_label(name)
+        )
 
     blocks: dict[str, dict[str, int]] = {}
     for at, header in enumerate(table.header):
@@ -105,9 +105,13 @@ def _label_column(table: Table, quantities: Collection[str]) -> int | None:
     options = table.options
     spoken_for = {key(name) for name in (*options.where, *options.columns.values())}
     for at, name in enumerate(table.header):
-        if key(name) not in spoken_for and meaning(name).role != "age" and not table.is_numeric(at):
+        if (
+            key(name) not in spoken_for
+            and header_meaning(name).role != "age"
+            and not table.is_numeric(at)
+        ):
             labels = [text_of(cell) for cell in table.sample(at)]
-            found = [age_label(label) or meaning(label).role for label in labels]
+            found = [age_label(label) or header_meaning(label).role for label in labels]
             known = [role for role in found if role in quantities or role[:1].isdigit()]
             if len(set(known)) > 1 and 2 * len(known) >= len(labels):
                 return at
@@ -117,5 +121,5 @@ def _label_column(table: Table, quantities: Collection[str]) -> int | None:
 def _key_column(table: Table, role: str, label: int) -> int | None:
     if (header := table.options.columns.get(role)) is not None:
         return table.named(header)
-    fits = [at for at, name in enumerate(table.header) if meaning(name).role == role]
+    fits = [at for at, name in enumerate(table.header) if header_meaning(name).role == role]
     return max(set(fits) - {label}, key=lambda at: len(table.sample(at)), default=None)

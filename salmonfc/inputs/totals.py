@@ -6,8 +6,6 @@ import pandas as pd
 from salmonfc.inputs.checks import DataCheck, for_years
 from salmonfc.inputs.counts import ALL_AGES, CLASS
 
-__all__: list[str] = []
-
 # A year has a total if the ages that it lacks make up no more than this share of the stock.
 MINOR_SHARE = 0.05
 _NEGLIGIBLE_SHARE = 0.005

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from salmonfc.tables.cells import key, plain
 
-__all__: list[str] = []
-
 _WORDS = {
     "year": "year years yr yrs annual",
     "brood": "brood broods parent parents parental cohort",
@@ -106,7 +104,7 @@ def years_back(header: str) -> int:
 
 
 @lru_cache(maxsize=4096)
-def meaning(header: str) -> Meaning:
+def header_meaning(header: str) -> Meaning:
     if re.search(r"\w\s*/\s*(s|sp\w*|esc\w*|post\w*)\b", header, re.IGNORECASE):
         return Meaning("ratio", True)
     if role := _SHORT_ROLES.get(key(_SUBSCRIPT.sub("", header))):

@@ -9,13 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import InputError
 
-__all__: list[str] = []
-
 Dates = NDArray[np.datetime64]
-Days = NDArray[np.int64]
 
 YEAR = 365
 _LEAP_DAY = 59
@@ -64,7 +61,7 @@ class Calendar:
     def crosses_new_year(self) -> bool:
         return self.start + self.length > YEAR
 
-    def locate(self, dates: Dates) -> tuple[Days, Days]:
+    def locate(self, dates: Dates) -> tuple[Integers, Integers]:
         """Each date's season and day. A day before the season is negative."""
         years, days = _year_and_day(dates)
         if not self.crosses_new_year:
@@ -85,7 +82,7 @@ class Calendar:
         return first + pd.Timedelta(days=day + (first.is_leap_year and day >= _LEAP_DAY))
 
 
-def _year_and_day(dates: Dates) -> tuple[Days, Days]:
+def _year_and_day(dates: Dates) -> tuple[Integers, Integers]:
     new_years = dates.astype("datetime64[Y]")
     years = new_years.astype(np.int64) + 1970
     days = (dates - new_years).astype(np.int64)

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from salmonfc.arrays import Integers
 from salmonfc.forecasting.result import rounded_count
 from salmonfc.inputs.checks import DataCheck
-from salmonfc.inseason.calendar import Days
 from salmonfc.inseason.seasons import Past
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.wording import listed, spans
-
-__all__: list[str] = []
 
 _FEW_SEASONS = 10
 _IMPLAUSIBLE_FACTOR = 10
@@ -29,7 +27,7 @@ def _gaps(tracker: Tracker) -> Iterator[str]:
         date = calendar.date(past.year, day)
         return f"{date.day} {date:%B}"
 
-    def when(days: Days) -> str:
+    def when(days: Integers) -> str:
         stretches = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
         return listed([" to ".join(map(named, sorted({int(s[0]), int(s[-1])}))) for s in stretches])
 

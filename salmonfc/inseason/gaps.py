@@ -7,10 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from salmonfc.arrays import Floats
-from salmonfc.inseason.calendar import Days
-
-__all__: list[str] = []
+from salmonfc.arrays import Floats, Integers
 
 _FLANK_DAYS = 3
 # Steadies the estimate where the days beside a gap usually hold next to no fish.
@@ -76,7 +73,7 @@ class GapFiller:
             uncounted[first:last] = False
         # A weekend between two counts is estimated well enough.
         guessed = sum(estimates[a:b].sum() for a, b in _gaps(season) if b - a > _WEEKEND)
-        unwritten = self._cut_short(season)
+        unwritten = self._fish_missed_after_last_count(season)
         total = np.nansum(season) + estimates.sum() + unwritten
         return bool(
             self.shape[uncounted].sum() <= _MOST_UNCOUNTED
@@ -88,10 +85,10 @@ class GapFiller:
         zeros = _last_zeros(season)
         if self.shape[zeros.stop :].sum() > 0.05:
             return None
-        is_abrupt = self._cut_short(season) > _SMALLEST_END * np.nansum(season)
+        is_abrupt = self._fish_missed_after_last_count(season) > _SMALLEST_END * np.nansum(season)
         return zeros.start if is_abrupt or self.shape[zeros].sum() > _MOST_UNCOUNTED else None
 
-    def doubtful_zeros(self, so_far: Floats) -> Days:
+    def doubtful_zeros(self, so_far: Floats) -> Integers:
         """The days of zero whose neighbours had so many fish that they may not be counts."""
         if not so_far.any():
             return np.zeros(0, dtype=np.int64)
@@ -100,7 +97,7 @@ class GapFiller:
         days = days[days > np.flatnonzero(so_far)[0]]
         return days if guess[days].sum() > _SMALLEST_END * so_far.sum() else days[:0]
 
-    def _cut_short(self, season: Floats) -> float:
+    def _fish_missed_after_last_count(self, season: Floats) -> float:
         """The fish that a season's last counts promised for the days of zeros that follow it."""
         zeros = _last_zeros(season)
         last = max(zeros.start - 1, 0)
@@ -113,7 +110,7 @@ class GapFiller:
         return float(fish) if fish > _FEW_FISH * self.one_fish else 0.0
 
 
-def _gaps(season: Floats) -> Days:
+def _gaps(season: Floats) -> Integers:
     """A row for each stretch without counts: its first day, and the day after its last."""
     return np.flatnonzero(np.diff(np.isnan(season), prepend=False, append=False)).reshape(-1, 2)
 

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.estimation.predictive import LogT
-
-__all__: list[str] = []
 
 DISCOUNT = 0.9
 _FAST_DISCOUNT, _FAST_SHARE = 0.4, 0.7
@@ -31,7 +29,7 @@ class Outlook:
     """A preseason forecast, with the ``earlier`` forecasts and ``outcomes`` of ``years``."""
 
     forecast: float
-    years: NDArray[np.int64]
+    years: Integers
     earlier: Floats
     outcomes: Floats
     is_given: bool = False  # by the user, and not made from the outcomes
@@ -45,7 +43,7 @@ class Outlook:
         return LogT(0.0, scale, round(effective_years(weights)) + imagined_years)
 
 
-def smoothed(years: NDArray[np.int64], values: Floats, year: int) -> Outlook:
+def smoothed(years: Integers, values: Floats, year: int) -> Outlook:
     """Forecast each year by a geometric mean of those before it, with most weight on the latest.
 
     Odd and even years are kept apart if that has been clearly better, as it is for pink salmon.

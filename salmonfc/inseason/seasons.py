@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import Dataset, History
-from salmonfc.inseason.calendar import Calendar, Days
+from salmonfc.inseason.calendar import Calendar
 from salmonfc.inseason.gaps import GapFiller
 from salmonfc.inseason.preseason import Outlook, smoothed, year_weights
 from salmonfc.wording import spans
@@ -39,7 +39,7 @@ class Past:
     """
 
     year: int
-    years: Days
+    years: Integers
     cumulative: Floats
     count: Outlook
     run: Outlook
@@ -180,7 +180,7 @@ class Seasons:
             totals.pop(last_year, None)
         return pd.Series(totals, dtype=float)
 
-    def _by_day(self, rows: Days) -> Floats:
+    def _by_day(self, rows: Integers) -> Floats:
         days, length = self._days[rows], self.calendar.length
         fish = np.bincount(days, self._fish[rows], length)
         return np.where(np.bincount(days, minlength=length) > 0, fish, np.nan)
@@ -222,11 +222,11 @@ def _as_dataset(runs: pd.DataFrame) -> Dataset:
 
 
 def _outlooks(
-    years: Days, totals: Floats, year: int, history: History | None, preseason: float | None
+    years: Integers, totals: Floats, year: int, history: History | None, preseason: float | None
 ) -> tuple[Outlook, Outlook, Outlook | None]:
     """The outlooks for the total count, for the run and, if they differ, for their ratio."""
 
-    def known(kind: str, wanted: Days) -> Floats:
+    def known(kind: str, wanted: Integers) -> Floats:
         if history is None or kind not in history:
             return np.full(len(wanted), np.nan)
         return history[kind].at(wanted)

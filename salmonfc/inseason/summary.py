@@ -7,8 +7,6 @@ from salmonfc.forecasting.result import rounded_count
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.update import COMBINED, EXPANSION, PRESEASON
 
-__all__: list[str] = []
-
 
 def long_date(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%B %Y}"

@@ -12,8 +12,6 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.inseason.seasons import Past, Seasons, SoFar
 from salmonfc.inseason.update import Update, update
 
-__all__: list[str] = []
-
 REPLAYED_YEARS = 20
 # The shares of a usual run between which a season is worth showing.
 _OPENS, _CLOSES = 0.002, 0.998

@@ -6,14 +6,13 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.history import History, YearTable
 
 __all__ = ["BroodCovariate", "Covariate", "Parents", "PinkIndex", "pink_index"]
 
-Years = NDArray[np.int64]
 
 _FEWEST_PINK_BROODS = 5
 
@@ -24,7 +23,7 @@ class BroodCovariate(Protocol):
     @property
     def name(self) -> str: ...
 
-    def values(self, history: History, brood_years: Years) -> Floats:
+    def values(self, history: History, brood_years: Integers) -> Floats:
         """NaN where it is not known."""
         ...
 
@@ -45,14 +44,14 @@ class Parents:
         if self.kind not in ("spawners", "smolts"):
             raise InputError(f"Parents are 'spawners' or 'smolts', not {self.kind!r}.")
 
-    def values(self, history: History, brood_years: Years) -> Floats:
+    def values(self, history: History, brood_years: Integers) -> Floats:
         counts, lag = history[self.kind], self.lag
         if lag is None and self.kind == "smolts":
             entry = brood_table(history).sea_entry
             lag = max(entry, key=lambda delay: entry[delay])
         return counts.at(brood_years + (lag or 0))
 
-    def required(self, history: History, brood_years: Years) -> Floats:
+    def required(self, history: History, brood_years: Integers) -> Floats:
         """The counts of broods that are to be forecast."""
         counts = self.values(history, brood_years)
         if np.isnan(counts).any():
@@ -74,7 +73,7 @@ class Covariate:
     name: str
     lag: int | None = None
 
-    def values(self, history: History, brood_years: Years) -> Floats:
+    def values(self, history: History, brood_years: Integers) -> Floats:
         table = history["covariates"]
         table.column(self.name)
         if self.lag is not None:
@@ -91,7 +90,7 @@ class PinkIndex:
 
     name: str = "pink index"
 
-    def values(self, history: History, brood_years: Years) -> Floats:
+    def values(self, history: History, brood_years: Integers) -> Floats:
         index = _at_sea_entry(history, pink_index(history), "index", brood_years)
         broods = brood_table(history)
         complete = np.isin(brood_years, broods.years[broods.recruits > 0])
@@ -133,7 +132,7 @@ def _centred(values: Floats, usable: NDArray[np.bool_]) -> Floats:
     return np.where(usable, values - means, 0)
 
 
-def _at_sea_entry(history: History, table: YearTable, name: str, brood_years: Years) -> Floats:
+def _at_sea_entry(history: History, table: YearTable, name: str, brood_years: Integers) -> Floats:
     entry = brood_table(history).sea_entry
     values = table.at(brood_years[:, None] + list(entry), name)
     weights = np.where(np.isnan(values), 0, list(entry.values()))

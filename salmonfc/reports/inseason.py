@@ -15,8 +15,6 @@ from salmonfc.reports.advice import advice_in_words, advice_section
 from salmonfc.reports.page import drawn, write_page
 from salmonfc.reports.workbook import checks_sheet, write_sheets
 
-__all__: list[str] = []
-
 WHOSE_CATCH = (
     "The catch is the whole season's, out of the run that is forecast, so fish already caught from "
     "it are part of it. For a count at a dam or weir, that is the catch above it; if there "

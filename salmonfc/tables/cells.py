@@ -5,8 +5,6 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date
 
-__all__: list[str] = []
-
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 
 _MISSING = frozenset(

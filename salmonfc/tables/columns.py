@@ -3,15 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
+from salmonfc.arrays import Integers
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.headers import header_keys
 from salmonfc.tables.options import Fix, TableError, TableOptions
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -25,7 +21,7 @@ class Columns:
 
     source: str
     header: list[str]
-    row_numbers: NDArray[np.int64]
+    row_numbers: Integers
     options: TableOptions
     notes: list[str]
     roles: dict[int, str] = field(default_factory=dict)
@@ -70,9 +66,11 @@ class Columns:
     def chosen(self, role: str) -> int | None:
         """The column that the user gave this role, if any."""
         headers = {key(name): header for name, header in self.options.columns.items()}
-        return self.playing(role, self.named(headers[key(role)]) if key(role) in headers else None)
+        return self.record_role(
+            role, self.named(headers[key(role)]) if key(role) in headers else None
+        )
 
-    def playing(self, role: str, column: int | None) -> int | None:
+    def record_role(self, role: str, column: int | None) -> int | None:
         """Record a column's role, and hand the column back."""
         if column is not None:
             self.roles[column] = role.replace("_", " ")
@@ -94,7 +92,7 @@ class Columns:
         if (chosen := self.chosen(role)) is not None:
             return chosen
         found = next(filter(None, (self.matching([name]) for name in (role, *aliases))), None)
-        return self.playing(role, None if found is None else self._only(found, role))
+        return self.record_role(role, None if found is None else self._only(found, role))
 
     def require(self, role: str, *aliases: str) -> int:
         if (column := self.find(role, *aliases)) is None:

@@ -13,8 +13,6 @@ from salmonfc.tables import grid
 from salmonfc.tables.grid import Grid, HeaderTest, Row, find_header, is_blank, too_large
 from salmonfc.tables.options import Fix, TableError
 
-__all__: list[str] = []
-
 # UTF-32 comes first because its mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

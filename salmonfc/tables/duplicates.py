@@ -10,8 +10,6 @@ from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
-__all__: list[str] = []
-
 
 def refuse_duplicates(
     table: Table, keys: Mapping[str, ArrayLike], *roles: str, if_numeric: Sequence[str] = ()

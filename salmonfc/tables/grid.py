@@ -9,8 +9,6 @@ from salmonfc.tables.cells import is_missing, text_of
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import TableError
 
-__all__: list[str] = []
-
 MAX_BYTES = 50 * 1024**2
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 16_384

@@ -12,8 +12,6 @@ from salmonfc.tables.grid import Grid, HeaderTest, Row, filled, find_header, lik
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import TableOptions
 
-__all__: list[str] = []
-
 _REMARK = re.compile(r"\([^()]*\)|\[[^][]*\]")
 YEAR_HEADER = re.compile(r"\D*(year|yr)\D*|[br]y|brood")
 _MOST_EXTRA_ROWS = 2

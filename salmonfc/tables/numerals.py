@@ -13,8 +13,6 @@ from salmonfc.arrays import Floats
 from salmonfc.tables.cells import Merged, is_missing, plain
 from salmonfc.tables.options import DecimalMark
 
-__all__: list[str] = []
-
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}([{grouping} '])\d{{3}}(?:\1\d{{3}})*"

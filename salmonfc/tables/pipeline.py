@@ -19,8 +19,6 @@ from salmonfc.tables.sources import Source, open_grids
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
-__all__: list[str] = []
-
 SIMULATED = "The file says that its numbers are simulated."
 _ANY_SHEET = re.compile(r"(sheet|table|data)\d*")
 

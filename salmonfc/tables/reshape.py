@@ -15,8 +15,6 @@ from salmonfc.tables.selection import block_heads
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
-__all__: list[str] = []
-
 
 def years_down(table: Table, value_name: str) -> Table:
     """A row for each row and year, if the header holds the years."""

@@ -17,8 +17,6 @@ from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import TableError
 from salmonfc.wording import listed
 
-__all__: list[str] = []
-
 SECTION = "Section"
 
 _COMMENT = re.compile(r"#|//|\*|(notes?|sources?)\s*:", re.IGNORECASE)

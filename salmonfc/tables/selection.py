@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from salmonfc.arrays import Integers
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.headers import YEAR_HEADER, scale_of
 from salmonfc.tables.numerals import readings
 from salmonfc.tables.options import Fix, TableError
-from salmonfc.tables.table import Integers, Objects, Table
+from salmonfc.tables.table import Objects, Table
 from salmonfc.wording import listed, quoted
-
-__all__: list[str] = []
 
 
 def rows_to_copy(values: NDArray[np.generic], blank: NDArray[np.bool_]) -> Integers | None:

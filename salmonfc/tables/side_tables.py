@@ -9,8 +9,6 @@ from salmonfc.tables.grid import Grid, Row, filled, is_blank
 from salmonfc.tables.headers import YEAR_HEADER, Heading, Vocabulary, column_names
 from salmonfc.wording import quoted
 
-__all__: list[str] = []
-
 _ROWS_COMPARED = 1000
 
 

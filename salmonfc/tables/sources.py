@@ -14,8 +14,6 @@ from salmonfc.tables.grid import Grid, HeaderTest, Row, is_blank, too_large
 from salmonfc.tables.options import TableOptions
 from salmonfc.tables.workbook import read_workbook
 
-__all__: list[str] = []
-
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

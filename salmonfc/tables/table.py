@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.tables.cells import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -41,9 +41,6 @@ from salmonfc.tables.numerals import (
 from salmonfc.tables.options import DecimalMark, Fix
 from salmonfc.wording import listed, quoted
 
-__all__: list[str] = []
-
-Integers = NDArray[np.int64]
 Objects = NDArray[np.object_]
 
 # No run is this large, and sums of squares of such numbers stay finite.

@@ -12,8 +12,6 @@ from salmonfc.tables.grid import Grid, is_blank
 from salmonfc.tables.options import ALL_SHEETS, Fix, TableError
 from salmonfc.tables.workbook_xml import Archive, Extras
 
-__all__: list[str] = []
-
 
 def read_workbook(data: bytes, source: str, wanted: str | int | None) -> list[Grid]:
     """The sheet that the user named, or else all that are visible."""

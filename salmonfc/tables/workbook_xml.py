@@ -18,8 +18,6 @@ from salmonfc.tables.cells import Uncalculated
 from salmonfc.tables.grid import too_large
 from salmonfc.tables.options import TableError
 
-__all__: list[str] = []
-
 MAX_CELLS = 20_000_000
 
 Place = tuple[int, int]

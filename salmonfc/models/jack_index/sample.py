@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import History
 
@@ -17,7 +16,7 @@ class Sample:
     ``jacks`` has a column for each lag, starting with the year before.
     """
 
-    years: NDArray[np.int64]
+    years: Integers
     index: Floats
     jacks: Floats
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import History
 
@@ -27,7 +27,7 @@ class Observations:
     """
 
     stocks: tuple[str, ...]
-    years: NDArray[np.int64]
+    years: Integers
     spawners: Floats
     catch: Floats
     smolts: Floats
@@ -76,7 +76,7 @@ class Observations:
         )
 
 
-def _by_year_and_stock(known: list[History], kind: str, years: NDArray[np.int64]) -> Floats:
+def _by_year_and_stock(known: list[History], kind: str, years: Integers) -> Floats:
     unobserved = np.full(len(years), np.nan)
     return np.column_stack([h[kind].at(years) if kind in h else unobserved for h in known])
 

@@ -18,7 +18,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, Point
@@ -27,7 +27,7 @@ from salmonfc.estimation.predictive import independent_sum, joint_sum, log_t_par
 from salmonfc.estimation.regression import Fit, Prediction, ar1_regression, least_squares
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.covariates import SPAWNERS, BroodCovariate, Parents, Years
+from salmonfc.models.covariates import SPAWNERS, BroodCovariate, Parents
 
 __all__ = ["StockRecruit"]
 
@@ -39,11 +39,11 @@ _LARKIN_LAGS = np.arange(4)
 class BroodRegression(NamedTuple):
     """The rows to fit, and a row for each age that is due to return."""
 
-    years: Years
+    years: Integers
     predictors: Floats
     response: Floats
-    ages: Years
-    due_years: Years
+    ages: Integers
+    due_years: Integers
     due_predictors: Floats
     due_offsets: Floats  # added to the prediction, to give the log of the return at that age
 

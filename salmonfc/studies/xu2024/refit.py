@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.datasets.fraser import fraser_dataset
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError
@@ -15,7 +15,7 @@ from salmonfc.estimation.distributions import Point
 from salmonfc.evaluation.backtest import LEVELS, backtest
 from salmonfc.history import AgeClass, Dataset, History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.covariates import SPAWNERS, Covariate, Parents, Years
+from salmonfc.models.covariates import SPAWNERS, Covariate, Parents
 from salmonfc.models.naive import RecruitsPerSpawner, ReturnAverage, Window
 from salmonfc.models.siblings.hybrid import sibling_forecast
 from salmonfc.models.stock_recruit.single_stock import StockRecruit
@@ -92,7 +92,7 @@ class AgeFiveSibling(StockForecaster):
 class _LateStart(Parents):
     """As they were run, MRS and RSC pass over the broods before a stock's first return."""
 
-    def values(self, history: History, brood_years: Years) -> Floats:
+    def values(self, history: History, brood_years: Integers) -> Floats:
         late = brood_years >= history["returns"].first_year
         return np.where(late, super().values(history, brood_years), np.nan)
 
