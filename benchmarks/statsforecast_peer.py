@@ -13,9 +13,11 @@ from timing import timed
 
 from salmonfc.estimation.distributions import Point
 from salmonfc.estimation.zeros import log_counts
+from salmonfc.files import write_atomically
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.studies.coastwide.benchmark import model_errors
-from salmonfc.studies.coastwide.stored import results_folder, write_table
+from salmonfc.studies.coastwide.stored import packed
+from salmonfc.studies.long_study import COASTWIDE
 
 
 @dataclass(frozen=True)
@@ -38,4 +40,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")  # about fits that it then discards
     peers = [Automatic(kind) for kind in ("AutoARIMA", "AutoETS", "AutoTheta")]
     errors, _ = timed("statsforecast, three models", lambda: model_errors(peers))
-    write_table(results_folder(), "statsforecast", errors.assign(release=version("statsforecast")))
+    stored = packed(errors.assign(release=version("statsforecast")))
+    write_atomically(COASTWIDE.folder / "statsforecast.csv.gz", stored)

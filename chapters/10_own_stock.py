@@ -25,12 +25,12 @@ from scipy.optimize import nnls
 
 import salmonfc
 from salmonfc.datasets.examples import prize_returns
-from salmonfc.forecasting.result import rounded_count
-from salmonfc.forecasting.summary import leaders_in_words, meaning, skipped_in_brief
+from salmonfc.forecasting.summary import leaders_in_words, not_the_run, skipped_in_brief
 from salmonfc.notebook import agree, check, expect, say, setup, show, table
 from salmonfc.plots.advice import plot_replayed_escapement, plot_risk_curve
 from salmonfc.plots.forecasts import plot_model_forecasts, plot_track_record, plot_weights
 from salmonfc.reports.forecast import memo
+from salmonfc.wording import rounded_count
 
 setup()
 
@@ -68,7 +68,7 @@ latest = "; ".join(f"{year}: {fish:,.8g}" for year, fish in totals.tail(3).round
 notes = [
     f"{stock} has {len(totals)} totals. The last are {latest}.",
     *(found.message for found in result.checks),
-    meaning(result),
+    not_the_run(result),
     skipped_in_brief(result),
 ]
 say(f"It was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for line in notes if line))

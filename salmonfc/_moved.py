@@ -44,6 +44,7 @@ MOVED = {
     "models.subsets": ("estimation.subsets",),
     "models.track_record": ("buffers.track_record",),
     "models.zeros": ("estimation.zeros",),
+    "reports.inspection": ("inspection",),
 }
 
 
@@ -57,7 +58,8 @@ class _MovedModules(MetaPathFinder, Loader):
         homes = [vars(import_module(f"{__package__}.{path}")) for path in paths]
         for home in reversed(homes):
             vars(module).update({name: home[name] for name in home if not name.startswith("__")})
-        if public := [name for home in homes for name in home.get("__all__", ())]:
+        public = [name for home in homes for name in home.get("__all__", ())]
+        if public:
             vars(module)["__all__"] = public
 
 

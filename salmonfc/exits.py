@@ -1,27 +1,34 @@
 """How a command ends when it fails or is stopped: soon, tidily, and with no traceback."""
 
 import os
+import shutil
 import signal
 import socket
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from types import FrameType
 from typing import NoReturn
 
 from salmonfc.errors import SalmonfcError
 
-_STOPS = (signal.SIGINT, signal.SIGTERM)
+# Closing the terminal sends SIGHUP or, on Windows, SIGBREAK.
+_STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _SECONDS_TO_TIDY = 1.6
+_SCRATCH = "salmonfc-scratch-"  # then the number of the process that made it
+_scratch_folders: set[Path] = set()
 
 
 @contextmanager
 def clean_exit() -> Iterator[None]:
     """Wrap a command. A problem that the user can fix exits with status 2 and a message.
 
-    Ctrl-C or SIGTERM ends the command and every process that it started within two seconds.
+    Ctrl-C, SIGTERM or a closed terminal ends the command, and every process that it started,
+    within two seconds.
     """
     try:
         with _stoppable():
@@ -34,9 +41,29 @@ def clean_exit() -> Iterator[None]:
         sys.exit(1)  # the reader has all that it wants, as with `| head`
     except SalmonfcError as error:
         _fail(str(error))
+    except MemoryError:
+        _fail("There is not enough memory. Close other programs, or try fewer stocks at a time.")
     except OSError as error:
         _discard_output()
         _fail(f"{error.filename or 'The output is incomplete'}: {error.strerror or error}.")
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A private temporary folder. If a command is killed before removing it, the next one does."""
+    import psutil
+
+    for folder in Path(tempfile.gettempdir()).glob(f"{_SCRATCH}*"):
+        maker = folder.name.removeprefix(_SCRATCH).partition("-")[0]
+        if maker.isdecimal() and not psutil.pid_exists(int(maker)):
+            shutil.rmtree(folder, ignore_errors=True)
+    folder = Path(tempfile.mkdtemp(prefix=f"{_SCRATCH}{os.getpid()}-"))
+    _scratch_folders.add(folder)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+        _scratch_folders.remove(folder)
 
 
 def _fail(message: str) -> NoReturn:
@@ -58,10 +85,13 @@ def _stoppable() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
+    stops = [getattr(signal, name) for name in _STOPS if hasattr(signal, name)]
+    # A signal that the user chose to ignore, as with nohup, stays ignored.
+    stops = [number for number in stops if signal.getsignal(number) != signal.SIG_IGN]
     heard, told = socket.socketpair()
     told.setblocking(False)
-    threading.Thread(target=_enforce_stop, args=(heard,), daemon=True).start()
-    handlers = {number: signal.signal(number, _unwind) for number in _STOPS}
+    threading.Thread(target=_enforce_stop, args=(heard, stops), daemon=True).start()
+    handlers = {number: signal.signal(number, _unwind) for number in stops}
     wakeup = signal.set_wakeup_fd(told.fileno(), warn_on_full_buffer=False)
     try:
         yield
@@ -76,16 +106,19 @@ def _unwind(number: int, _frame: FrameType | None) -> NoReturn:
     sys.exit(128 + number)
 
 
-def _enforce_stop(heard: socket.socket) -> None:
+def _enforce_stop(heard: socket.socket, stops: list[int]) -> None:
     """Python handles a signal between steps, and one step of compiled code can take minutes."""
     with heard:
-        while number := heard.recv(1):
-            if number[0] in _STOPS:
-                deadline = time.monotonic() + _SECONDS_TO_TIDY
-                _end_children()
-                time.sleep(max(0, deadline - time.monotonic()))
-                _end_children()
-                os._exit(128 + number[0])
+        signals = iter(lambda: heard.recv(1), b"")  # until the command ends
+        stop = next((number[0] for number in signals if number[0] in stops), None)
+    if stop is not None:
+        deadline = time.monotonic() + _SECONDS_TO_TIDY
+        _end_children()
+        time.sleep(max(0, deadline - time.monotonic()))
+        _end_children()
+        for folder in list(_scratch_folders):
+            shutil.rmtree(folder, ignore_errors=True)
+        os._exit(128 + stop)
 
 
 def _end_children() -> None:

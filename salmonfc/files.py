@@ -33,10 +33,19 @@ def replacing(path: Path) -> Iterator[Path]:
         raise _unwritable(path, error) from error
 
 
-def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path | None] = ()) -> None:
+def check_report(path: Path, inputs: Iterable[object]) -> None:
+    check_output(path, (".html", ".htm"), inputs)
+
+
+def check_workbook(path: Path, inputs: Iterable[object]) -> None:
+    check_output(path, (".xlsx",), inputs)
+
+
+def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[object] = ()) -> None:
     """Refuse, before any work is done, a file that cannot be written or would replace data."""
     try:
-        if path.exists() and any(file and file.exists() and path.samefile(file) for file in inputs):
+        files = [file for file in inputs if isinstance(file, Path) and file.exists()]
+        if path.exists() and any(path.samefile(file) for file in files):
             raise InputError(f"{path} is the input file. Give the output another name.")
         if path.suffix.lower() not in suffixes or path.is_dir():
             raise InputError(f"{path}: give a file name that ends in {suffixes[0]}.")

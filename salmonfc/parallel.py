@@ -4,11 +4,16 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from typing import Any
+
+from salmonfc.errors import SalmonfcError
 
 _MOST_ON_WINDOWS = 61
+_TASKS_FOR_A_WORKER = 2  # starting one takes about as long as forecasting this many stocks
 
 
 def available_cores() -> int:
@@ -29,12 +34,30 @@ def process_pool(jobs: int | None = None) -> Iterator[Executor]:
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool
-    except BaseException:
+    except BaseException as error:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
+        if isinstance(error, BrokenProcessPool):
+            raise SalmonfcError(
+                "A worker process was killed, perhaps for lack of memory. Try --jobs 1."
+            ) from error
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def map_in_processes(
+    jobs: int | None, work: Callable[..., Any], *columns: Collection[Any]
+) -> Iterator[Any]:
+    """Like ``map``, in ``jobs`` processes. The default is as many as would pay for their start."""
+    tasks = len(columns[0])
+    if jobs is None:
+        jobs = min(available_cores(), tasks // _TASKS_FOR_A_WORKER)
+    if min(jobs, tasks) > 1:
+        with process_pool(min(jobs, tasks)) as pool:
+            yield from pool.map(work, *columns)
+    else:
+        yield from map(work, *columns)
 
 
 def _start_worker() -> None:
@@ -45,6 +68,7 @@ def _start_worker() -> None:
 
 
 def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
+    parent = multiprocessing.parent_process()
+    if parent:
         parent.join()
         os._exit(1)

@@ -1,6 +1,7 @@
-"""Short lists and quotations for messages."""
+"""Numbers, lists and names as they are written in messages."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,17 @@ def listed(items: Sequence[object] | NDArray[Any], noun: str = "", *, most: int 
     words = [str(item) for item in items[:most]]
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
-    joined = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-    return f"{noun}{'s' * (len(items) > 1)} {joined}" if noun else joined
+    text = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f"{plural(noun, len(items))} {text}" if noun else text
+
+
+def plural(noun: str, count: float) -> str:
+    return f"{noun}s" if count > 1 else noun
+
+
+def joined(*sentences: str) -> str:
+    """A paragraph of the sentences that are not empty."""
+    return " ".join(sentence for sentence in sentences if sentence)
 
 
 def spans(years: Iterable[int]) -> str:
@@ -27,7 +37,44 @@ def spans(years: Iterable[int]) -> str:
     return listed([f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs])
 
 
+def rounded_count(count: float | None) -> str:
+    """Three significant figures, which is more than any forecast deserves: 1,230,000 or 0.456."""
+    if count is None or np.isnan(count):
+        return "–"
+    rounded = float(f"{count:.3g}")
+    return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
+
+
+def interval(row: Mapping[str, Any], low: str = "q10", high: str = "q90") -> str:
+    """A row's 80% interval, or another, as "800 to 1,250"."""
+    return "–" if np.isnan(row[low]) else f"{rounded_count(row[low])} to {rounded_count(row[high])}"
+
+
+def chance(probability: float | None) -> str:
+    """An estimated chance, as a whole percentage that never claims certainty."""
+    if probability is None or np.isnan(probability):
+        return "–"
+    if 0.01 <= probability <= 0.99:
+        return f"{probability:.0%}"
+    return "under 1%" if probability < 0.01 else "over 99%"
+
+
+def percent(share: float) -> str:
+    """A share that the user chose, with all its digits: 0.125 is "12.5%"."""
+    return f"{100 * share:g}%"
+
+
 def as_spelt(name: str, names: Sequence[str]) -> str:
-    """The one of ``names`` that differs from ``name`` in case alone, or else ``name`` itself."""
-    alike = [each for each in names if str(each).casefold() == str(name).strip().casefold()]
-    return alike[0] if len(alike) == 1 else name
+    """The one of ``names`` that ``name`` stands for, or else ``name`` itself.
+
+    Case and punctuation may differ, except after a digit: "Area 12" is not "Area 1-2".
+    """
+    for simplified in (str.casefold, _without_punctuation):
+        alike = [each for each in names if simplified(str(each)) == simplified(str(name).strip())]
+        if len(alike) == 1:
+            return alike[0]
+    return name
+
+
+def _without_punctuation(name: str) -> str:
+    return re.sub(r"(?<![\d\W])[\W_]+(?=\w|$)", "", name.casefold())

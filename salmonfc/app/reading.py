@@ -13,7 +13,7 @@ from htmltools import Tag, TagList, tags
 from salmonfc.app.layout import JOBS
 from salmonfc.app.task import Task, in_words
 from salmonfc.inputs.options import AgeNotation, CountKind, DateOrder, LayoutName, ReadOptions
-from salmonfc.reports.inspection import ROLES, SUMMABLE, Inspection, Kind, inspect_file, open_tables
+from salmonfc.inspection import ROLES, SUMMABLE, Inspection, Kind, inspect_file, open_tables
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import ALL_SHEETS, DecimalMark, Fix, TableError

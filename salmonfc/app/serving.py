@@ -1,5 +1,6 @@
 """Serve the page and the book on the loopback address, and leave nothing behind."""
 
+import asyncio
 import socket
 import tempfile
 import threading
@@ -8,7 +9,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import uvicorn
-from shiny import App
 from starlette.applications import Starlette
 from starlette.responses import HTMLResponse, PlainTextResponse
 from starlette.routing import Mount
@@ -16,9 +16,9 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Receive, Scope, Send
 
 from salmonfc.app.guard import LocalOnly
-from salmonfc.app.layout import STATIC, page
-from salmonfc.app.session import open_tab
+from salmonfc.app.session import shiny_app
 from salmonfc.errors import InputError
+from salmonfc.exits import scratch_folder
 
 _LOOPBACK = "127.0.0.1"
 _WAITING = (
@@ -36,16 +36,18 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
         raise InputError(f"Port {port} is in use or not allowed. Leave out --port.") from error
     port = listener.getsockname()[1]
     workers = ThreadPoolExecutor()
-    with listener, tempfile.TemporaryDirectory("-salmonfc", ignore_cleanup_errors=True) as folder:
-        usual, tempfile.tempdir = tempfile.tempdir, folder  # Shiny's own copies of uploads too
-        shiny = App(page(), open_tab(workers), static_assets={"/static": STATIC})
-        routes = [Mount("/book", _Book(Path(folder) / "book", workers)), Mount("/", shiny)]
+    with listener, scratch_folder() as folder:
+        usual, tempfile.tempdir = tempfile.tempdir, str(folder)  # Shiny's own copies of uploads too
+        shiny = shiny_app(workers)
+        routes = [Mount("/book", _Book(folder / "book", workers)), Mount("/", shiny)]
         app = LocalOnly(Starlette(routes=routes), port)
         config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1)
         # Some browsers are started by a command that returns only when they close.
         threading.Thread(target=announce, args=(f"http://{_LOOPBACK}:{port}",), daemon=True).start()
         try:
-            uvicorn.Server(config).run([listener])
+            # Windows' default loop would take over the signals that end a busy command.
+            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+                runner.run(uvicorn.Server(config).serve([listener]))
         finally:
             workers.shutdown(wait=False, cancel_futures=True)
             tempfile.tempdir = usual
@@ -62,8 +64,8 @@ class _Book:
         self._built = self._built or self._workers.submit(self._build)
         if not self._built.done():
             await HTMLResponse(_WAITING)(scope, receive, send)
-        elif error := self._built.exception():
-            await PlainTextResponse(str(error), 500)(scope, receive, send)
+        elif self._built.exception():
+            await PlainTextResponse(str(self._built.exception()), 500)(scope, receive, send)
         else:
             await StaticFiles(directory=self._folder, html=True)(scope, receive, send)
 

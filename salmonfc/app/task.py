@@ -8,20 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from salmonfc.errors import InputError
-from salmonfc.forecasting.result import ForecastResult
+from salmonfc.forecasting.past_forecasts import PastForecasts
 from salmonfc.forecasting.workflow import forecast
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.records import read_records
-from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.workflow import inseason
 from salmonfc.management.advice import CatchError
-from salmonfc.provenance import Provenance
-from salmonfc.reports.records import BiasReport, BufferReport
+from salmonfc.reports.write import Result
+from salmonfc.shell import as_typed, path_as_typed
 from salmonfc.tables.options import Fix
-
-Fitted = ForecastResult | InseasonResult | BiasReport
-
-_FLAGS = {"stocks": "stock"}
 
 
 @dataclass(frozen=True)
@@ -37,31 +31,34 @@ class Task:
     def options(self) -> ReadOptions:
         return reduce(ReadOptions.with_fix, self.fixes, ReadOptions())
 
-    def fit(self, progress: Callable[[int, int], None]) -> Fitted:
+    def fit(self, progress: Callable[[int, int], None]) -> Result:
         """The slow part."""
         options = self.options
         if self.job == "forecast":
             return forecast(self.file, options=options, progress=progress, **self.arguments)
         if self.job == "inseason":
             return inseason(self.file, options=options, **self.arguments)
-        return BiasReport(
-            read_records(self.file, options), Provenance.of(self.file, options=options)
-        )
+        return PastForecasts.read(self.file, options)
 
-    def command(self, advice: Mapping[str, Any]) -> str:
-        words = ["salmonfc", self.job, _typed(self.file.name)]
-        pairs = list(self.fixes)
+    def command(self, advice: Mapping[str, Any], shell: str | None = None) -> str:
+        words = ["salmonfc", self.job, path_as_typed(self.file.name, shell)]
+        for option, text in self.fixes:
+            words += [f"--{option}", as_typed(text, shell)]
         for name, value in {**self.arguments, **advice}.items():
-            flag = _FLAGS.get(name, name).replace("_", "-")
+            if value is None:
+                continue
+            flag = "--stock" if name == "stocks" else f"--{name.replace('_', '-')}"
             if isinstance(value, Mapping):
-                value = [f"{stock}={_plain(fish):.12g}" for stock, fish in value.items()]
-            values = value if isinstance(value, list) else [value]
-            pairs += [Fix(flag, str(_plain(each))) for each in values]
-        return " ".join(words + [f"--{flag} {_typed(value)}" for flag, value in pairs])
+                value = [f"{stock}={fish:.12g}" for stock, fish in value.items()]
+            for each in value if isinstance(value, list) else [value]:
+                typed = path_as_typed if isinstance(each, Path) else as_typed
+                words += [flag, typed(str(_plain(each)), shell)]
+        return " ".join(words)
 
     def python(self, advice: Mapping[str, Any]) -> str:
+        keywords = {**self.arguments, **advice}
         given = [
-            f"{name}={_plain(value)!r}" for name, value in {**self.arguments, **advice}.items()
+            f"{name}={_plain(value)!r}" for name, value in keywords.items() if value is not None
         ]
         reading = [repr(self.file.name)]
         if self.fixes:
@@ -76,15 +73,6 @@ class Task:
         else:
             lines = [_call("result", self.job, reading + given)]
         return "\n".join(["import salmonfc\n", *lines])
-
-
-def advised(fitted: Fitted, advice: Mapping[str, Any]) -> Fitted:
-    """The quick part: the same fit under this goal and risk."""
-    if isinstance(fitted, BiasReport):
-        report = BufferReport(fitted.records, fitted.provenance, **advice)
-        _ = report.buffered  # any refusal comes now, and not in a download
-        return report
-    return fitted.advised(**{"goal": None, **advice})
 
 
 def catch_error(bias: float | None, spread: float | None) -> dict[str, float]:
@@ -106,15 +94,6 @@ def in_words(error: BaseException, task: Task) -> str:
 
 def _plain(value: Any) -> Any:
     return value.name if isinstance(value, Path) else value
-
-
-def _typed(text: str) -> str:
-    """Quoted so that a shell runs no part of it. Double quotes suit every system where they can."""
-    if re.fullmatch(r"[\w=+.:-]+", text):
-        return text
-    if re.search(r'["$`\\!]', text):
-        return "'" + text.replace("'", "'\\''") + "'"
-    return f'"{text}"'
 
 
 def _call(target: str, function: str, arguments: list[str]) -> str:

@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import nbformat
 
@@ -17,6 +16,7 @@ from salmonfc.book.chapters import is_stale, notebook_sources, rerun
 from salmonfc.book.folding import book_cells
 from salmonfc.book.numbering import chapter_number
 from salmonfc.errors import InputError, SalmonfcError
+from salmonfc.exits import scratch_folder
 from salmonfc.files import IN_CHECKOUT, PROJECT_ROOT, write_atomically
 from salmonfc.parallel import available_cores
 
@@ -43,8 +43,7 @@ def build_book(
         root: The folder that holds the book's sources.
     """
     earlier = _earlier_files(output)
-    with TemporaryDirectory(prefix="salmonfc-") as scratch:
-        stage = Path(scratch)
+    with scratch_folder() as stage:
         for name in BOOK_PARTS:
             _copy(root / name, stage / name)
         if run or practice:
@@ -103,6 +102,8 @@ def _render(stage: Path, practice: bool) -> Path:
         encoding="utf-8",
         errors="replace",
     )
+    if result.returncode < 0:
+        raise SalmonfcError("The build was killed, perhaps for lack of memory.")
     if result.returncode:
         plain = re.sub(r"\x1b\[[\d;]*m", "", result.stderr)  # without Sphinx's colours
         warnings = plain.partition("Traceback")[0].strip() or plain

@@ -9,12 +9,13 @@ import hashlib
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import jupytext
 import nbformat
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
+from nbclient.exceptions import CellExecutionError, DeadKernelError
 
 from salmonfc.book.audit import faults
 from salmonfc.book.numbering import renumber
@@ -22,6 +23,7 @@ from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError, SalmonfcError
 from salmonfc.exits import clean_exit
 from salmonfc.files import PROJECT_ROOT, write_atomically
+from salmonfc.formats import FormatError
 
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -59,8 +61,10 @@ def execute(source: Path, *, practice: bool = False) -> nbformat.NotebookNode:
     )
     try:
         client.execute(env=os.environ | {"SALMONFC_PRACTICE": "1" if practice else "0"})
+    except DeadKernelError as error:
+        raise SalmonfcError(f"{source.stem} was killed, perhaps for lack of memory.") from error
     except CellExecutionError as error:
-        known = {kind.__name__ for kind in SalmonfcError.__subclasses__()}
+        known = {kind.__name__ for kind in (*SalmonfcError.__subclasses__(), FormatError)}
         if error.ename in known:
             raise SalmonfcError(f"{source.stem}: {error.evalue}") from error
         raise
@@ -110,7 +114,7 @@ def is_stale(source: Path) -> bool:
     return written != kept or stored.metadata.get("executed_code") != _code_digest(stored)
 
 
-def _refresh(source: Path, *, practice: bool, text_only: bool) -> list[str]:
+def _refresh(source: Path, practice: bool, text_only: bool) -> list[str]:
     if practice:
         notebook = execute(source, practice=True)
     else:
@@ -135,7 +139,9 @@ def _main() -> int:
     for chapter in options.chapters:
         started = time.perf_counter()
         source = chapter.with_suffix(".py")
-        found = _refresh(source, practice=options.practice, text_only=options.text)
+        # In the main thread, the kernel's event loop would take over Ctrl-C.
+        with ThreadPoolExecutor(1) as thread:
+            found = thread.submit(_refresh, source, options.practice, options.text).result()
         print(f"{chapter}: {time.perf_counter() - started:.1f} s", *found, sep="\n  ")
         failed |= bool(found)
     return int(failed)

@@ -8,6 +8,7 @@ from importlib import import_module
 import typer
 
 from salmonfc.cli import commands
+from salmonfc.cli.flags import GroupedHelp
 from salmonfc.exits import clean_exit
 
 app = typer.Typer(
@@ -18,7 +19,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(import_module(f"{commands.__name__}.{_module.name}").command)
+    _command = import_module(f"{commands.__name__}.{_module.name}").command
+    app.command(_module.name, cls=GroupedHelp)(_command)
 
 
 def main() -> None:

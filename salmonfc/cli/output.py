@@ -4,30 +4,67 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import salmonfc
+from salmonfc.cli.flags import OUTPUT, Flag, Group
+from salmonfc.files import check_report, check_workbook
+from salmonfc.progress import progress_bar
+
 if TYPE_CHECKING:
     import pandas as pd
 
-CsvFlag = Annotated[bool, typer.Option("--csv", help="Print CSV, at full precision.")]
+    from salmonfc.reports.write import Result
+
+CsvFlag = Annotated[
+    bool, typer.Option("--csv", help="Print CSV, at full precision.", rich_help_panel=OUTPUT)
+]
 
 _FORMULA = re.compile(r'[ "]*[-=+@\t\r]')
 
 
+@dataclass(frozen=True)
+class Files:
+    """The files that a command was asked to write."""
+
+    report: Path | None = None
+    xlsx: Path | None = None
+
+    def check(self, *inputs: object) -> None:
+        """Refuse, before any work is done, one that could not be written."""
+        if self.report:
+            check_report(self.report, inputs)
+        if self.xlsx:
+            check_workbook(self.xlsx, inputs)
+
+    def write(self, result: Result) -> None:
+        if self.report:
+            with progress_bar("Drawing", unit="stock") as progress:
+                salmonfc.write_report(result, self.report, progress)
+            note(f"Wrote {self.report}.")
+        if self.xlsx:
+            salmonfc.write_workbook(result, self.xlsx)
+            note(f"Wrote {self.xlsx}.")
+
+
+FILE_FLAGS = Group(
+    OUTPUT,
+    [
+        Flag("report", Path, "OUT.html", "Also write a page for a manager."),
+        Flag("xlsx", Path, "OUT.xlsx", "Also write a workbook."),
+    ],
+    Files,
+)
+
+
 def note(message: str) -> None:
+    sys.stdout.flush()  # keeps the order when both streams go to one file
     print(message, file=sys.stderr)
-
-
-def write_outputs(writers: Mapping[Path | None, Callable[[Path], None]]) -> None:
-    """Write each file that was asked for, and say so."""
-    for path, write in writers.items():
-        if path:
-            write(path)
-            note(f"Wrote {path}.")
 
 
 def _as_text(cell: str, opens_row: bool) -> str:
@@ -40,13 +77,15 @@ def _as_text(cell: str, opens_row: bool) -> str:
 
 
 def _csv_lines(frame: pd.DataFrame) -> Iterator[str]:
-    columns = [
-        [
-            _as_text(cell, position == 0) if isinstance(cell, str) else "" if missing else shown
-            for cell, shown, missing in zip(column, column.astype(str), column.isna(), strict=True)
-        ]
-        for position, (_, column) in enumerate(frame.items())
-    ]
+    columns = []
+    for position, (_, column) in enumerate(frame.items()):
+        cells = zip(column, column.astype(str).mask(column.isna(), ""), strict=True)
+        columns.append(
+            [
+                _as_text(cell, position == 0) if isinstance(cell, str) else shown
+                for cell, shown in cells
+            ]
+        )
     yield ",".join(_as_text(str(name), False) for name in frame)
     yield from map(",".join, zip(*columns, strict=True))
 

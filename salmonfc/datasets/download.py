@@ -1,49 +1,79 @@
 """Download one file, trying again after the faults that pass."""
 
-from time import sleep
+import os
+import ssl
+from pathlib import Path
 
 import requests
-from urllib3.exceptions import MaxRetryError
+import truststore
+import urllib3
+from urllib3 import exceptions
 
-_WAITS = (1, 2, 4)  # seconds before each further try
-_LONGEST_WAIT = 30
-_TIMEOUTS = (5, 30)  # seconds to connect, and between bytes
+_LONGEST_WAIT = 120  # seconds
+_UNTRUSTED = (
+    "the server's certificate is not trusted here. If your network has a certificate of its own, "
+    "install it on this computer, or set REQUESTS_CA_BUNDLE to its file"
+)
 
 
 class DownloadError(Exception):
     """The message says why."""
 
 
-class _PassingError(DownloadError):
-    def __init__(self, message: str, retry_after: str = "") -> None:
-        super().__init__(message)
-        self.wait = min(int(retry_after), _LONGEST_WAIT) if retry_after.isdecimal() else 0
+class _Retry(urllib3.Retry):
+    """Waits as long as the server asks, or else gives up: asking sooner is no use."""
 
-
-def download(url: str, size: int) -> bytes:
-    """The content at ``url``, which should have ``size`` bytes."""
-    for wait in _WAITS:
+    def parse_retry_after(self, retry_after: str) -> float:
         try:
-            return _get(url, size)
-        except _PassingError as error:
-            sleep(max(wait, error.wait))
-    return _get(url, size)
+            seconds = super().parse_retry_after(retry_after)
+        except exceptions.InvalidHeader:
+            return 0
+        if seconds > _LONGEST_WAIT:
+            raise DownloadError(f"the server is busy, and asks for {seconds / 60:.0f} minutes")
+        return seconds
 
 
-def _get(url: str, size: int) -> bytes:
+def download(url: str) -> bytes:
+    """The content at ``url``."""
+    passing = (429, *range(500, 600))
+    retry = _Retry(
+        connect=0,
+        other=0,
+        read=3,
+        status=3,
+        status_forcelist=passing,
+        backoff_factor=1,
+        raise_on_status=False,
+    )
     try:
-        reply = requests.get(url, timeout=_TIMEOUTS)
-    except requests.exceptions.SSLError as error:
-        raise DownloadError("the server's certificate is not trusted here") from error
-    except requests.RequestException as error:
-        if error.args and isinstance(error.args[0], MaxRetryError):  # no connection was made
-            raise DownloadError("the server could not be reached") from error
-        raise _PassingError("the transfer broke off") from error
-    status = f"the server answered HTTP {reply.status_code} {reply.reason}"
-    if reply.status_code == requests.codes.too_many_requests or reply.status_code >= 500:
-        raise _PassingError(status, reply.headers.get("Retry-After", ""))
-    if not reply.ok:
-        raise DownloadError(status)
-    if len(reply.content) < size:
-        raise _PassingError("the transfer broke off")
-    return reply.content
+        with _connections(url) as pool:
+            reply = pool.request(
+                "GET", url, retries=retry, timeout=urllib3.Timeout(connect=5, read=30)
+            )
+    except exceptions.HTTPError as error:
+        cause = getattr(error, "reason", error)
+        cause = getattr(cause, "original_error", cause)  # what went wrong with a proxy
+        if isinstance(cause, exceptions.SSLError):
+            raise DownloadError(_UNTRUSTED) from error
+        if isinstance(cause, exceptions.ProtocolError | exceptions.ReadTimeoutError):
+            raise DownloadError("the transfer broke off") from error
+        raise DownloadError("the server could not be reached") from error
+    if reply.status != 200:
+        raise DownloadError(f"the server answered HTTP {reply.status} {reply.reason}")
+    return reply.data
+
+
+def _connections(url: str) -> urllib3.PoolManager:
+    """Through the system's proxy, trusting its certificates as well as Requests' own."""
+    trusted = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    bundle = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE")
+    bundle = bundle or requests.utils.DEFAULT_CA_BUNDLE_PATH
+    try:
+        trusted.load_verify_locations(**{"capath" if Path(bundle).is_dir() else "cafile": bundle})
+    except OSError as error:
+        raise DownloadError(f"{bundle} holds no certificate. Check REQUESTS_CA_BUNDLE") from error
+    proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
+    if not proxy:
+        return urllib3.PoolManager(ssl_context=trusted)
+    proxy = requests.utils.prepend_scheme_if_needed(proxy, "http")
+    return requests.adapters.HTTPAdapter().proxy_manager_for(proxy, ssl_context=trusted)

@@ -67,7 +67,8 @@ def fetch(key: str) -> Path:
     file = data_files()[key]
     cached = cache_dir() / "data" / key
     searched = [cache_dir() / "data"]
-    if folder := os.environ.get("SALMONFC_DATA"):
+    folder = os.environ.get("SALMONFC_DATA")
+    if folder:
         searched.insert(0, Path(folder))
         supplied = Path(folder) / key
         if file.is_at(supplied):
@@ -84,11 +85,11 @@ def fetch(key: str) -> Path:
     from salmonfc.datasets.download import DownloadError, download  # slow, and seldom needed
 
     try:
-        content = download(file.url, file.size)
+        content = download(file.url)
     except DownloadError as error:
         raise _missing(file, searched, f"the download failed: {error}") from error
     if hashlib.sha256(content).hexdigest() != file.sha256:
-        raise _missing(file, searched, "the download was refused: its SHA-256 differs")
+        raise _missing(file, searched, f"other content came in its place: {_describe(content)}")
     write_atomically(cached, content)
     return cached
 
@@ -102,6 +103,15 @@ def copy_to(key: str, folder: Path) -> Path:
         raise MissingDataError(f"{target} exists, but is not the pinned version. Move it away.")
     write_atomically(target, fetch(key).read_bytes())
     return target
+
+
+def _describe(wrong_content: bytes) -> str:
+    start = wrong_content[:1000].lower()
+    if start.startswith(b"version https://git-lfs"):
+        return "a Git LFS pointer"
+    if b"<html" in start or b"<!doctype html" in start:
+        return "a web page, such as a network shows when it blocks a site or wants a login"
+    return f"{len(wrong_content):,} bytes whose SHA-256 differs"
 
 
 def _missing(file: DataFile, searched: list[Path], cause: str) -> MissingDataError:

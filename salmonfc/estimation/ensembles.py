@@ -24,6 +24,7 @@ __all__ = [
     "stacking_weights",
 ]
 
+ENSEMBLE = "ensemble"  # the name of the combined forecast
 # Takes past errors (years by models, none missing) and gives weights that sum to 1.
 Weighting = Callable[[Floats], Floats]
 

@@ -1,17 +1,14 @@
 """Finished fits on disk, so that an interrupted backtest resumes."""
 
 import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from salmonfc.errors import InputError
 from salmonfc.files import write_atomically
+from salmonfc.formats import SAVED_FIT
 from salmonfc.history import History
 from salmonfc.models.base import Forecaster
-
-FORMAT_VERSION = 1
 
 Rows = list[dict[str, Any]]
 
@@ -32,18 +29,8 @@ def checkpoint_path(
 
 
 def save_checkpoint(path: Path, rows: Rows) -> None:
-    write_atomically(path, json.dumps({"format_version": FORMAT_VERSION, "rows": rows}))
+    write_atomically(path, SAVED_FIT.to_json({"rows": rows}))
 
 
 def load_checkpoint(path: Path) -> Rows:
-    try:
-        stored = json.loads(path.read_text(encoding="utf-8"))
-        version, rows = stored["format_version"], stored["rows"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} is not a saved fit. Delete it to fit that year again.") from error
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this salmonfc reads {FORMAT_VERSION}. "
-            "Upgrade salmonfc, or delete the file to fit that year again."
-        )
-    return rows
+    return SAVED_FIT.read_json(path, "rows")["rows"]

@@ -15,15 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from salmonfc.arrays import Floats
-from salmonfc.errors import MissingDataError
 from salmonfc.files import DATA_DIR
 from salmonfc.forecasting.intervals import Ensemble, Spread
 from salmonfc.forecasting.signals import Signals
+from salmonfc.formats import CALIBRATION
 
 __all__ = ["Calibration", "shipped_calibration"]
 
 STORED = DATA_DIR / "calibration.json"
-FORMAT_VERSION = 1
 
 _FALLBACK = (
     "The coastwide calibration was left out, because {}. "
@@ -93,14 +92,12 @@ class Calibration:
             f'"{year}":' + _compact({name: v.tolist() for name, v in vintage._asdict().items()})
             for year, vintage in self.vintages.items()
         )
-        head = f'"format_version":{FORMAT_VERSION},"models":{_compact(self.models)}'
+        head = f'"format_version":{CALIBRATION.version},"models":{_compact(self.models)}'
         return "{" + head + ',"vintages":{\n' + ",\n".join(lines) + "\n}}\n"
 
     @classmethod
     def from_json(cls, text: str) -> Calibration:
-        stored = json.loads(text)
-        if stored["format_version"] != FORMAT_VERSION:
-            raise MissingDataError("The calibration is from another version of salmonfc.")
+        stored = CALIBRATION.from_json(text, "The stored text", "models", "vintages")
         vintages = {
             int(year): Vintage(**{name: np.array(values) for name, values in parts.items()})
             for year, parts in stored["vintages"].items()

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats, Integers
 from salmonfc.broods import RARE_SHARE
-from salmonfc.estimation.ensembles import Weighting, combine, lagged_weights
+from salmonfc.estimation.ensembles import ENSEMBLE, Weighting, combine, lagged_weights
 from salmonfc.estimation.zeros import ZERO_SHARE
 from salmonfc.evaluation.backtest import backtest, quantile_column
 from salmonfc.forecasting.calibration import shipped_calibration
@@ -23,7 +23,6 @@ from salmonfc.models.base import Forecaster
 
 __all__ = ["ENSEMBLE", "Panel"]
 
-ENSEMBLE = "ensemble"
 # A forecast is held within these multiples of the smallest and largest runs so far.
 _MOST_DECLINE, _MOST_GROWTH = 0.5, 10
 

@@ -1,24 +1,20 @@
 """How often forecasts like this one have been too high on the whole coast, in words."""
 
 import numpy as np
-import pandas as pd
 
-from salmonfc.errors import MissingDataError
 from salmonfc.files import DATA_DIR
+from salmonfc.formats import PAST_RISK
 
 __all__ = ["past_risk"]
 
 STORED = DATA_DIR / "past_risk.csv"
-FORMAT_VERSION = 1
 LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.33, 0.975, 0.99)
 ALL_YEARS, SPAN, CHINOOK = "all", "span", "Chinook"
 
 
 def past_risk(level: float = 0.5, *, calibrated: bool = True) -> str:
     """How often the default ensemble's quantile at ``level`` was too high, and how that swung."""
-    stored = pd.read_csv(STORED)
-    if (stored["version"] != FORMAT_VERSION).any():
-        raise MissingDataError(f"{STORED} is from another version of salmonfc. Reinstall it.")
+    stored = PAST_RISK.read_csv(STORED)
     rows = stored[stored["calibrated"] == calibrated].set_index("group")
     rows["years"] = rows["years"].str.replace("-", "–")
     levels = sorted(LEVELS)
@@ -33,9 +29,3 @@ def past_risk(level: float = 0.5, *, calibrated: bool = True) -> str:
         f"{rows.loc[CHINOOK, 'rate']:.0%}. Stocks share good and bad years, so that rate swings: "
         f"from {best['rate']:.0%} in {best['years']} to {worst['rate']:.0%} in {worst['years']}."
     )
-
-
-def to_csv(rates: pd.DataFrame) -> str:
-    """The stored form of ``calibrated, group, years, stocks`` and a column for each level."""
-    table = rates.assign(version=FORMAT_VERSION)
-    return table.to_csv(index=False, float_format="%.5f", lineterminator="\n")

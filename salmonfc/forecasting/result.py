@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from salmonfc.buffers.scenarios import check_p_star
 from salmonfc.errors import InputError
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.forecasting.panel import ENSEMBLE
@@ -16,9 +15,10 @@ from salmonfc.forecasting.standings import RANKED_YEARS, leaders
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.management.advice import Advice, CatchError, Goal, goals_by_stock
+from salmonfc.management.advice import Advice
 from salmonfc.provenance import Provenance
-from salmonfc.wording import spans
+from salmonfc.settings import AdviceOptions, Goal
+from salmonfc.wording import rounded_count, spans
 
 __all__ = ["ForecastResult"]
 
@@ -123,46 +123,9 @@ class ForecastResult:
         The arguments are those of :func:`salmonfc.forecast`. With a new ``p_star``, only the
         ensemble has a ``buffered`` forecast.
         """
-        if p_star is not None:
-            check_p_star(p_star)
-        error = CatchError(catch_bias, catch_spread)
-        stocks = [stock for stock in self.ensemble["stock"] if stock != self.total]
-        goals = match_goals(goal, stocks, self.total, self.counted)
-        forecasts = self.forecasts.drop(columns=["goal", "p_short", "catch"], errors="ignore")
-        past, advice = self.track_record, None
-        if p_star != self.p_star:
-            forecasts, past = (self._buffered(rows, p_star) for rows in (forecasts, past))
-        if goals:
-            observed = self.ensemble_record["observed"]
-            escapement_only = self.counted == "escapement"
-            advice = Advice(self.quantiles, observed, goals, p_star, error, escapement_only)
-            advised = forecasts["stock"].where(forecasts["model"] == ENSEMBLE)
-            forecasts = forecasts.assign(
-                **{name: advised.map(by) for name, by in advice.table.items()}
-            )
-        provenance = self.provenance.updated(
-            p_star=p_star,
-            goal=goals,
-            catch_bias=catch_bias or None,
-            catch_spread=catch_spread or None,
-        )
-        return replace(
-            self,
-            forecasts=forecasts,
-            track_record=past,
-            p_star=p_star,
-            advice=advice,
-            provenance=provenance,
-        )
-
-    def _buffered(self, rows: pd.DataFrame, p_star: float | None) -> pd.DataFrame:
-        if p_star is None:
-            return rows.drop(columns="buffered")
-        levels = self.quantiles.columns.to_numpy(float)
-        fish = [np.interp(p_star, levels, year) for year in self.quantiles.to_numpy()]
-        buffered = pd.Series(fish, self.quantiles.index, name="buffered")
-        found = rows[["stock", "year"]].join(buffered, on=["stock", "year"])["buffered"]
-        return rows.assign(buffered=found.where(rows["model"] == ENSEMBLE))
+        if goal is None:  # as released, the catch's error is then ignored and not refused
+            return with_advice(self, AdviceOptions(p_star=p_star))
+        return with_advice(self, AdviceOptions(goal, p_star, catch_bias, catch_spread))
 
     def heading(self, year: int | None = None) -> str:
         """What is forecast, such as "Escapement forecast for 2025". The default is every year."""
@@ -179,19 +142,45 @@ class ForecastResult:
 
 
 def match_goals(
-    goal: Goal | None, stocks: list[str], total: str | None, counted: str
+    advising: AdviceOptions, stocks: list[str], total: str | None, counted: str
 ) -> dict[str, float]:
     """Each stock's goal, if what is counted can be held against one."""
-    if goal is None:
-        return {}
-    if counted in _NO_GOAL:
+    if advising.goal is not None and counted in _NO_GOAL:
         raise InputError(f"An escapement goal cannot be held against {_NO_GOAL[counted]}")
-    return goals_by_stock(goal, stocks, total)
+    return advising.goals(stocks, total)
 
 
-def rounded_count(count: float) -> str:
-    """Three significant figures, which is more than any forecast deserves: 1,230,000 or 0.456."""
-    if pd.isna(count):
-        return "–"
-    rounded = float(f"{count:.3g}")
-    return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
+def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResult:
+    """The same forecasts, with this advice in place of any that they had."""
+    stocks = [stock for stock in result.ensemble["stock"] if stock != result.total]
+    goals = match_goals(advising, stocks, result.total, result.counted)
+    forecasts = result.forecasts.drop(columns=["goal", "p_short", "catch"], errors="ignore")
+    past, advice = result.track_record, None
+    if advising.p_star != result.p_star:
+        forecasts = _buffered(forecasts, result.quantiles, advising.p_star)
+        past = _buffered(past, result.quantiles, advising.p_star)
+    if goals:
+        observed = result.ensemble_record["observed"]
+        advice = advising.advice(goals, result.quantiles, observed, result.counted)
+        advised_stock = forecasts["stock"].where(forecasts["model"] == ENSEMBLE)
+        for column, by_stock in advice.table.items():
+            forecasts[column] = advised_stock.map(by_stock)
+    return replace(
+        result,
+        forecasts=forecasts,
+        track_record=past,
+        p_star=advising.p_star,
+        advice=advice,
+        provenance=advising.added_to(result.provenance, goals),
+    )
+
+
+def _buffered(rows: pd.DataFrame, quantiles: pd.DataFrame, p_star: float | None) -> pd.DataFrame:
+    """``rows``, with the ensemble's quantile at ``p_star`` as ``buffered``."""
+    if p_star is None:
+        return rows.drop(columns="buffered")
+    levels = quantiles.columns.to_numpy(float)
+    fish = [np.interp(p_star, levels, year) for year in quantiles.to_numpy()]
+    buffered = pd.Series(fish, quantiles.index, name="buffered")
+    found = rows[["stock", "year"]].join(buffered, on=["stock", "year"])["buffered"]
+    return rows.assign(buffered=found.where(rows["model"] == ENSEMBLE))

@@ -19,6 +19,7 @@ from salmonfc.inputs.checks import DataCheck
 from salmonfc.models.base import Forecaster
 from salmonfc.models.by_age import AgeMean
 from salmonfc.models.indicators import CovariateLag
+from salmonfc.settings import ForecastOptions
 
 # Close enough together, and far enough into the tails, to stand for the whole distribution.
 FINE_LEVELS = (0.001, 0.0025, 0.005, *PERCENTILES, 0.995, 0.9975, 0.999, *LEVELS)
@@ -44,18 +45,16 @@ class Method:
         by_brood: Whether the totals are the recruits of broods, whose ages are not known.
     """
 
-    weighting: str
+    fitting: ForecastOptions
     p_star: float | None
     lag: CovariateLag | None
-    extra_models: tuple[Forecaster, ...]
     by_brood: bool
-    calibrate: bool
 
     def forecast(self, data: Dataset, year: int) -> StockForecast:
         """Backtest, combine and rank the models for the one stock in ``data``."""
         panel, models = self._backtest(data, year)
-        weights = panel.weights(self.weighting)
-        ensemble = panel.ensemble(weights, calibrate=self.calibrate)
+        weights = panel.weights(self.fitting.weighting)
+        ensemble = panel.ensemble(weights, calibrate=self.fitting.calibrate)
         record = panel.record(weights, LEVELS, ensemble)
         if self.p_star is not None:
             buffered = panel.record(weights, [self.p_star], ensemble)
@@ -87,7 +86,7 @@ class Method:
         if self.by_brood:
             data = _as_one_year_olds(data)
             models = [model for model in models if not isinstance(model, AgeMean)]
-        models += self.extra_models
+        models += self.fitting.extra_models
         return Panel.from_backtest(models, data, year), models
 
 

@@ -1,12 +1,31 @@
-"""A result in words, alike for the terminal and the report."""
+"""A preseason forecast in numbers and words."""
 
+from typing import Any
+
+import pandas as pd
+
+from salmonfc.datasets.practice import practice_mode
+from salmonfc.forecasting.panel import ENSEMBLE
+from salmonfc.forecasting.past_risk import past_risk
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.standings import METRIC_NAMES
-from salmonfc.wording import listed
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.summary import (
+    Number,
+    StockSummary,
+    Summary,
+    advice_in_words,
+    advice_numbers,
+    even_chance,
+    fishing,
+    run_numbers,
+    warnings_of,
+)
+from salmonfc.wording import chance, interval, joined, listed, plural, rounded_count
 
 __all__ = ["leaders_in_words", "skipped_in_words"]
 
-_MEANINGS = {
+_NOT_THE_RUN = {
     "escapement": "Escapement leaves out the harvest, so this is not a forecast of the run.",
     "catch": "The catch leaves out the escapement, so this is not a forecast of the run.",
     "recruits": (
@@ -16,9 +35,148 @@ _MEANINGS = {
 }
 
 
-def meaning(result: ForecastResult) -> str:
+def summarise(result: ForecastResult) -> Summary:
+    """Every number, sentence and warning of the answer."""
+    rows = _rows(result)
+    stocks = {row["stock"]: _stock_summary(result, row) for row in rows}
+    checks = [*result.checks, *_warnings_of_total(result)]
+    caution = not_the_run(result)
+    coastwide = ""
+    if result.weighting == "blend" and result.counted != "recruits":  # the method that was tested
+        coastwide = past_risk(result.p_star or 0.5, calibrated=bool(result.vintages))
+    return Summary(
+        title=f"{rows[0]['stock']}: {result.heading()}" if len(rows) == 1 else result.heading(),
+        memo=_memo(result, stocks),
+        stocks=stocks,
+        layout=result.layout,
+        checks=checks,
+        # A table that is not from a file may be the book's practice data.
+        simulated=result.simulated or (practice_mode() and result.source is None),
+        cautions=[caution] if caution else [],
+        hints=result.advice.notes if result.advice else [],
+        overview=_overview(rows, checks),
+        coastwide=coastwide,
+    )
+
+
+def not_the_run(result: ForecastResult) -> str:
     """A caution if what is forecast could be mistaken for the run, or else nothing."""
-    return _MEANINGS.get(result.counted, "")
+    return _NOT_THE_RUN.get(result.counted, "")
+
+
+meaning = not_the_run  # the name that released chapters import
+
+
+def _rows(result: ForecastResult) -> list[dict[str, Any]]:
+    """Each stock's ensemble forecast, with its record: the ``scored`` years and the ``tried``."""
+    scores = result.ranking[result.ranking["model"] == ENSEMBLE].set_index("stock")
+    rows = result.ensemble.join(scores[["n", "factor"]].rename(columns={"n": "scored"}), on="stock")
+    return rows.join(result.coverage.rename(columns={"n": "tried"}), on="stock").to_dict("records")
+
+
+def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
+    stock = row["stock"]
+    noun = "recruitment" if result.counted == "recruits" else result.counted
+    when = f"the brood of {row['year']}" if result.counted == "recruits" else row["year"]
+    held = f"{row['held']:.0f} of the last {row['tried']:.0f}" if row["tried"] > 0 else ""
+
+    numbers = [
+        Number("median", rounded_count(row["median"])),
+        *run_numbers(row, result.p_star, held),
+    ]
+    if pd.notna(row["observed"]):
+        numbers.append(Number("observed", rounded_count(row["observed"])))
+    numbers += advice_numbers(result.advice, stock)
+
+    answer = f"The {noun} forecast for {stock} in {when} is {rounded_count(row['median'])}"
+    if pd.isna(row["q10"]):
+        answer += ". The record is too short to say how uncertain that is."
+        explanation = "With no interval, treat the forecast as a rough guide."
+    else:
+        answer += f", with an 80% chance of {interval(row)}."
+        explanation = f"{even_chance(row, noun)} The mean is {rounded_count(row['mean'])}."
+        if held:
+            answer += f" Such intervals would have held in {held} years."
+
+    record = ""
+    if row["scored"] > 0:
+        record = (
+            f"Over {row['scored']:.0f} recent {plural('year', row['scored'])}, this method would "
+            f"typically have been off by a factor of {row['factor']:.2f}, up or down."
+        )
+        if held:
+            record += f" Its 80% interval held the {noun} in {held}."
+    advice = advice_in_words(result.advice, stock)
+    paragraph = joined(answer, not_the_run(result), advice)
+    return StockSummary(
+        result.heading(row["year"]), numbers, paragraph, explanation, advice, record
+    )
+
+
+def _warnings_of_total(result: ForecastResult) -> list[DataCheck]:
+    """What could change a stock's forecast could change their sum."""
+    warned = {check.stock for check in result.checks if check.is_warning} - {result.total}
+    stocks = [stock for stock in result.ensemble["stock"] if stock in warned]
+    if result.total is None or not stocks:
+        return []
+    return [
+        DataCheck(
+            "its stocks", f"The warnings for {listed(stocks)} bear on this sum too.", result.total
+        )
+    ]
+
+
+def _memo(result: ForecastResult, stocks: dict[str, StockSummary]) -> str:
+    """The paragraph of the only stock or of the total, or else one on all the stocks."""
+    if len(stocks) == 1:
+        return next(iter(stocks.values())).paragraph
+    if result.total:
+        memo = stocks[result.total].paragraph
+    else:
+        medians = result.ensemble.set_index("stock")["median"]
+        memo = joined(
+            f"The forecasts of {len(stocks)} stocks range from {rounded_count(medians.min())} "
+            f"({medians.idxmin()}) to {rounded_count(medians.max())} ({medians.idxmax()}).",
+            not_the_run(result),
+        )
+        held, years = result.coverage[["held", "n"]].sum()
+        if years:
+            memo += f" In earlier years, their 80% intervals held {held} of {years} times."
+    advice = result.advice
+    if advice and set(advice.goals) != {result.total}:
+        memo += (
+            f" With {fishing(advice)}, {(advice.table['p_short'] > 0.5).sum()} of the "
+            f"{len(advice.goals)} escapement goals would more likely than not be missed."
+        )
+    return memo
+
+
+def _overview(rows: list[dict[str, Any]], checks: list[DataCheck]) -> pd.DataFrame:
+    """Columns that are empty for every stock are left out, and so is a year that all share."""
+    cells = [
+        {
+            "stock": row["stock"],
+            "year": str(row["year"]),
+            "median": rounded_count(row["median"]),
+            "80% interval": interval(row),
+            "buffered": rounded_count(row.get("buffered")),
+            "goal": f"{row['goal']:,.10g}" if pd.notna(row.get("goal")) else "–",
+            "chance short": chance(row.get("p_short")),
+            "catch": rounded_count(row.get("catch")),
+            "observed": rounded_count(row["observed"]),
+            "off by": f"{row['factor']:.2f}" if row["scored"] > 0 else "–",
+            "interval held": f"{row['held']:.0f} of {row['tried']:.0f}"
+            if row["tried"] > 0
+            else "–",
+            "warnings": ", ".join(sorted({c.topic for c in warnings_of(row["stock"], checks)}))
+            or "–",
+        }
+        for row in rows
+    ]
+    table = pd.DataFrame(cells)
+    if table["year"].nunique() == 1:
+        table = table.drop(columns="year")
+    return table.loc[:, (table != "–").any()]
 
 
 def leaders_in_words(result: ForecastResult, stock: str) -> str:
@@ -34,7 +192,8 @@ def leaders_in_words(result: ForecastResult, stock: str) -> str:
         winners = "; ".join(f"{model} ({', '.join(names)})" for model, names in metrics.items())
         words = f"The best single model depends on the metric: {winners}."
     new = result.forecasts[result.forecasts["stock"] == stock]
-    if len(new) and (absent := [model for model in metrics if model not in set(new["model"])]):
+    absent = [model for model in metrics if model not in set(new["model"])]
+    if len(new) and absent:
         words += f" {listed(absent)} gave no forecast for {new['year'].iloc[0]}."
     return words
 
@@ -58,7 +217,7 @@ def skipped_in_brief(result: ForecastResult) -> str:
         return ""
     count = result.skipped["model"].nunique()
     where = " for one stock or more" if result.ranking["stock"].nunique() > 1 else ""
-    words = f"Skipped {count} model{'s' * (count > 1)}{where}."
+    words = f"Skipped {count} {plural('model', count)}{where}."
     unlocked = result.skipped[result.skipped["needs"] != ""].groupby("needs")["model"].nunique()
     gains = [f"{models} with {needs}" for needs, models in unlocked.nlargest(3).items()]
     return f"{words} More columns would unlock {'; '.join(gains)}." if gains else words

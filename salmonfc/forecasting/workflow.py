@@ -3,29 +3,24 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 
 import pandas as pd
 
-from salmonfc.buffers.scenarios import check_p_star
 from salmonfc.errors import InputError
-from salmonfc.estimation.ensembles import WEIGHTINGS
 from salmonfc.forecasting.candidates import years_between_runs
-from salmonfc.forecasting.panel import ENSEMBLE
-from salmonfc.forecasting.result import ForecastResult, match_goals
+from salmonfc.forecasting.result import ForecastResult, match_goals, with_advice
 from salmonfc.forecasting.stock import Method, StockForecast
 from salmonfc.forecasting.summed import check_total, with_total
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.stocks import StockFile, read_stocks
-from salmonfc.management.advice import CatchError, Goal
 from salmonfc.models.base import Forecaster
 from salmonfc.models.indicators import CovariateLag
 from salmonfc.provenance import Provenance
+from salmonfc.settings import AdviceOptions, ForecastOptions, Goal, chosen_stocks
 from salmonfc.tables.sources import Source
-from salmonfc.wording import as_spelt
 
 __all__ = ["forecast"]
 
@@ -78,49 +73,58 @@ def forecast(
     Raises:
         InputError: If the table or an argument is faulty, or no stock can be forecast.
     """
-    extra_models = tuple(extra_models)
-    _check_arguments(year, weighting, p_star, extra_models)
-    if CatchError(catch_bias, catch_spread) != CatchError() and goal is None:
-        raise InputError("The catch's bias and spread matter only to advice. Give a --goal too.")
-    options = options or ReadOptions()
-    options = replace(options, covariate_lag=covariate_lag or options.covariate_lag)
-    lag = CovariateLag.parse(options.covariate_lag) if options.covariate_lag else None
-    file = _read(source, options, year)
+    reading = options or ReadOptions()
+    reading = replace(reading, covariate_lag=covariate_lag or reading.covariate_lag)
+    fitting = ForecastOptions(year, stocks, weighting, calibrate, total, tuple(extra_models))
+    advising = AdviceOptions(goal, p_star, catch_bias, catch_spread)
+    map_stocks = executor.map if executor else map
+    return forecast_with(source, reading, fitting, advising, progress, map_stocks)
+
+
+def forecast_with(
+    source: Source | Dataset,
+    reading: ReadOptions,
+    fitting: ForecastOptions,
+    advising: AdviceOptions,
+    progress: Callable[[int, int], None] | None = None,
+    map_stocks: Callable[..., Iterable[StockForecast]] = map,
+) -> ForecastResult:
+    """:func:`forecast`, from its settings. ``map_stocks`` is ``map``, or a parallel form of it."""
+    lag = CovariateLag.parse(reading.covariate_lag) if reading.covariate_lag else None
+    file = _read(source, reading, fitting.year)
     dataset = lag.applied_to(file.dataset) if lag else file.dataset
-    data = {stock: dataset.select([stock]) for stock in _chosen(dataset, stocks)}
-    years = {stock: file.forecast_years[stock] if year is None else int(year) for stock in data}
-    goals = match_goals(goal, list(data), total, file.counted)
-    provenance = Provenance.of(
-        source,
-        options=options,
-        year=year,
-        stocks=None if stocks is None else list(data),
-        weighting=weighting,
-        calibrate=calibrate,
-        total=total,
-        extra_models=[model.name for model in extra_models],
+    stocks, are_named = chosen_stocks(fitting.stocks, dataset.stocks), fitting.stocks is not None
+    data = {stock: dataset.select([stock]) for stock in stocks}
+    years = {
+        stock: file.forecast_years[stock] if fitting.year is None else int(fitting.year)
+        for stock in stocks
+    }
+    match_goals(
+        advising, stocks, fitting.total, file.counted
+    )  # a faulty goal is refused before any fit
+    provenance = Provenance.of(source, reading=reading, fitting=fitting).updated(
+        stocks=stocks if are_named else None,
+        extra_models=[model.name for model in fitting.extra_models],
     )
 
-    checks = [
-        check for check in file.checks if check.stock in data or stocks is None or not check.stock
-    ]
-    due, remarks = _plan(data, years, are_named=stocks is not None)
+    checks = [check for check in file.checks if not are_named or check.stock in (None, *stocks)]
+    due, remarks = _stocks_due(data, years, are_named)
     checks += remarks
-    _check_forecastable(years, checks, total)
+    _check_forecastable(years, checks, fitting.total)
     by_brood = file.counted == "recruits"
-    if calibrate and (reason := _why_uncalibrated(weighting, by_brood)):
-        checks.append(DataCheck("calibration", f"The forecast is not calibrated: {reason}."))
-        calibrate = False
+    obstacle = _why_uncalibrated(fitting.weighting, by_brood)
+    if fitting.calibrate and obstacle:
+        checks.append(DataCheck("calibration", f"The forecast is not calibrated: {obstacle}."))
+        fitting = replace(fitting, calibrate=False)
 
-    method = Method(weighting, p_star, lag, extra_models, by_brood, calibrate)
-    each = executor.map if executor else map
+    method = Method(fitting, advising.p_star, lag, by_brood)
     done: list[StockForecast] = []
-    for found in each(method.forecast, [data[stock] for stock in due], due.values()):
+    for found in map_stocks(method.forecast, [data[stock] for stock in due], list(due.values())):
         done.append(found)
         checks += found.checks
         if progress:
             progress(len(done), len(due))
-    _check_forecastable(years, checks, total)
+    _check_forecastable(years, checks, fitting.total)
 
     record = pd.concat([found.record for found in done], ignore_index=True)
     is_new = record["year"] == record["stock"].map(due)
@@ -134,35 +138,21 @@ def forecast(
         checks=tuple(checks),
         layout=file.layout,
         abundance=file.abundance,
-        weighting=weighting,
-        p_star=p_star,
+        weighting=fitting.weighting,
+        p_star=advising.p_star,
         source=None if isinstance(source, Dataset | pd.DataFrame) else Path(source).absolute(),
         quantiles=pd.concat([found.quantiles for found in done]),
         dataset=file.dataset,
-        options=options,
+        options=reading,
         provenance=provenance,
         counted=file.counted,
         simulated=file.simulated,
         vintages={stock: one.vintage for stock, one in zip(due, done, strict=True) if one.vintage},
     )
-    if total is not None:
-        result = with_total(result, total)
-    made = set(result.forecasts["stock"])
-    goals = {stock: fish for stock, fish in goals.items() if stock in made}
-    return result.advised(goals or None, p_star, catch_bias=catch_bias, catch_spread=catch_spread)
-
-
-def _check_arguments(
-    year: int | None, weighting: str, p_star: float | None, extra_models: Iterable[Forecaster]
-) -> None:
-    if year is not None and not isinstance(year, Integral):
-        raise InputError(f"The year must be a whole number, such as 2025, not {year!r}.")
-    if weighting not in WEIGHTINGS:
-        raise InputError(f"No weighting named {weighting!r}. Choose from {list(WEIGHTINGS)}.")
-    if p_star is not None:
-        check_p_star(p_star)
-    if any(model.name == ENSEMBLE for model in extra_models):
-        raise InputError(f"The name {ENSEMBLE!r} is taken. Give your model another.")
+    if fitting.total is not None:
+        result = with_total(result, fitting.total)
+    failed = [stock for stock in stocks if stock not in set(result.ensemble["stock"])]
+    return with_advice(result, advising.without(failed, stocks, fitting.total))
 
 
 def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> StockFile:
@@ -176,17 +166,6 @@ def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> S
         for stock in source.stocks
     }
     return StockFile(source, "a Dataset", max(years.values()), (), "Return", forecast_years=years)
-
-
-def _chosen(data: Dataset, stocks: str | Iterable[str] | None) -> list[str]:
-    if stocks is None:
-        return list(data.stocks)
-    given = [stocks] if isinstance(stocks, str) else stocks
-    names = list(dict.fromkeys(as_spelt(name, data.stocks) for name in given))
-    if not names:
-        raise InputError("The list of stocks is empty. Leave it out to forecast them all.")
-    data.select(names)  # refuses a name that is not there
-    return names
 
 
 def _obstacle(data: Dataset, year: int) -> str:
@@ -205,7 +184,7 @@ def _obstacle(data: Dataset, year: int) -> str:
     return ""
 
 
-def _plan(
+def _stocks_due(
     data: dict[str, Dataset], years: dict[str, int], are_named: bool
 ) -> tuple[dict[str, int], list[DataCheck]]:
     """The stocks that can be forecast, with their years, and what to say of those that lag.

@@ -17,6 +17,14 @@ SHORT_SERIES = 15
 EXCESS = 1.05
 _FEWEST_ALTERNATE_RUNS = 4
 _STOCKS_COMPARED, _CLEAR_LEAD = 20, 0.3
+_ROUTINE_TOPICS = (
+    "alternate years",
+    "assumption",
+    "calibration",
+    "covariate timing",
+    "ignored",
+    "unreturned ages",
+)
 
 
 @dataclass(frozen=True)
@@ -25,15 +33,26 @@ class DataCheck:
 
     The topics are "assumption", "ignored", "zeros", "gaps", "unreturned ages", "totals",
     "short series", "ends early", "alternate years", "fixed age shares", "biology",
-    "escapement only" and "covariate timing".
+    "escapement only", "covariate timing", "calibration", "models lost" and "no forecast".
+
+    Attributes:
+        is_warning: Whether the doubt could change the forecast or its interval, so that it must be
+            shown beside them. By default the topic decides.
     """
 
     topic: str
     message: str
     stock: str | None = None
+    is_warning: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.is_warning is None:
+            object.__setattr__(self, "is_warning", self.topic not in _ROUTINE_TOPICS)
 
     def __str__(self) -> str:
-        return self.message if self.stock is None else f"{self.stock}: {self.message}"
+        if self.stock is None or self.message.startswith(f"{self.stock} "):
+            return self.message
+        return f"{self.stock}: {self.message}"
 
 
 def for_years(topic: str, message: str, rows: pd.DataFrame) -> Iterator[DataCheck]:
@@ -76,9 +95,11 @@ def check_totals(
             years, step = [year for year in years if year % 2 == alternate[stock]], 2
             which = "odd" if alternate[stock] else "even"
             message = f"It returns only in {which} years, as many pink salmon stocks do."
-            if len(years) < len(at) and years[-1] == all_years[at][-1]:  # zeros fill the others
+            # Where zeros fill the other years, the next year may be one of those.
+            next_is_empty = len(years) < len(at) and years[-1] == int(all_years[at][-1])
+            if next_is_empty:
                 message += f" For its next run, give --year {years[-1] + 2}."
-            yield DataCheck("alternate years", message, stock)
+            yield DataCheck("alternate years", message, stock, is_warning=next_is_empty)
         if gaps := set(range(years[0], years[-1], step)).difference(years):
             yield DataCheck("gaps", f"There is no total for {spans(gaps)}.", stock)
         if len(years) < SHORT_SERIES:

@@ -1,6 +1,7 @@
 """Daily counts, in the long layout (a row a date) or the wide one (a column a year)."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -23,6 +24,7 @@ from salmonfc.inputs.daily_runs import RUNS_ROLES
 from salmonfc.inputs.daily_series import as_counts, looks_cumulative
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import STOCK
+from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.cells import is_missing, key, text_of, year_of
 from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.grid import Row
@@ -31,7 +33,7 @@ from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import MAX_FISH, Objects, Table
+from salmonfc.tables.table import MAX_FISH, ColumnUse, Objects, Table
 from salmonfc.wording import listed, quoted, spans
 
 # These are keys (see cells.key). Where a table has several, the earliest wins.
@@ -61,39 +63,44 @@ _LAYOUTS = (
 )
 
 
-def read_daily(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_daily(source: Source, options: ReadOptions | None = None) -> TidyFile:
     """Read daily, weekly or cumulative counts from a file or a frame, in either layout.
 
     Returns:
-        ``stock, date, fish, days``: the fish counted in the ``days`` that end on ``date``. A day
-        without a count has no row. ``attrs`` holds the ``layout``, the ``roles`` of the columns,
-        and ``notes`` on anything that was assumed.
+        Rows of ``stock, date, fish, days``: the fish counted in the ``days`` that end on ``date``.
+        A day without a count has no row.
     """
     options = options or ReadOptions()
+    return daily_from(open_daily(source, options), source, options)
+
+
+def open_daily(source: Source, options: ReadOptions) -> list[Table]:
+    """The sheets of daily counts, as named columns of cells."""
     own = {role: name for role, name in options.columns.items() if key(role) not in RUNS_ROLES}
     options = replace(options, columns=own)
 
     def is_header(row: Row) -> bool:
         return is_daily_header(row) or "date" in keys_and_roles(row, options)
 
-    tables = read_tables(source, options, is_header_row=is_header)
-    # Sheets named for years hold the seasons of one stock.
-    whole = PurePath(str(source)).stem if len(tables) > 1 else ""
-    parts = [
-        daily_from(
-            replace(table, name=whole) if whole and season_of(table.sheet) else table, options
-        )
-        for table in tables
-    ]
-    counts = pd.concat(parts, ignore_index=True)
+    return read_tables(source, options, is_header_row=is_header)
+
+
+def daily_from(tables: Sequence[Table], source: Source, options: ReadOptions) -> TidyFile:
+    """The counts of one table, or of several sheets."""
+    sheets = []
+    for table in tables:
+        if len(tables) > 1 and season_of(table.sheet):
+            # Sheets named for years hold the seasons of one stock.
+            table = replace(table, name=PurePath(str(source)).stem)
+        sheets.append(_read(table, options))
+    counts = pd.concat([sheet.rows for sheet in sheets], ignore_index=True)
     if (repeats := counts.duplicated(["stock", "date"])).any():
         stock, date = counts.loc[repeats.idxmax(), ["stock", "date"]]
         raise TableError(
             f"{source}: two sheets have a count of {quoted(stock)} for {date:%Y-%m-%d}. "
             "Delete one of them, or choose one sheet with --sheet."
         )
-    counts.attrs = parts[0].attrs | {"notes": notes_of(tables)}
-    return counts
+    return replace(sheets[0], rows=counts, notes=notes_of(tables))
 
 
 def is_daily_header(row: Row) -> bool:
@@ -115,8 +122,7 @@ def holds_daily_counts(table: Table) -> bool:
     return len(days) > max(len(cells) / 2, 2 * len({year_of(cell) for cell in days}))
 
 
-def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
-    """The counts in a table, as :func:`read_daily` gives them."""
+def _read(table: Table, options: ReadOptions) -> TidyFile:
     table.allow_roles("stock", "date", "year", "month", "fish", "count")
     seasons = _season_columns(table)
     is_wide = len(seasons) > 1
@@ -145,14 +151,10 @@ def daily_from(table: Table, options: ReadOptions) -> pd.DataFrame:
         table.note("Each week's count is dated by the week's last day, when it is known.")
     if unused := table.unused():
         table.note(f"Not used: {listed(unused, 'column')}.")
-    counts.attrs = {
-        "layout": f"daily counts, {'a column a year' if is_wide else 'a row a date'}",
-        "roles": {table.header[at]: "fish" for at in counted}
-        | {table.header[at]: role for role, at in roles.items()},
-        "notes": tuple(table.notes),
-        "simulated": table.simulated,
-    }
-    return counts
+    layout = f"daily counts, {'a column a year' if is_wide else 'a row a date'}"
+    uses = dict.fromkeys(counted, "fish") | {at: role for role, at in roles.items()}
+    columns = tuple(ColumnUse(table.header[at], role) for at, role in uses.items())
+    return TidyFile(counts, layout, tuple(table.notes), columns, table.simulated)
 
 
 def _names_a_date(cell: object) -> bool:

@@ -9,6 +9,7 @@ from salmonfc.inputs import names
 from salmonfc.inputs.daily_dates import SEASON_HEADERS, read_seasons
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import STOCK
+from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.pipeline import notes_of, read_tables
@@ -36,17 +37,16 @@ _HEADERS = {
 }
 
 
-def read_runs(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_runs(source: Source, options: ReadOptions | None = None) -> TidyFile:
     """Read each year's final run, its preseason forecast, or both.
 
     Returns:
-        ``year, fish, preseason``, with NaN for what is not given, and ``stock`` if the table
-        names any. ``attrs["notes"]`` holds sentences on anything that was assumed.
+        Rows of ``year, fish, preseason``, with NaN for what is not given, and ``stock`` if the
+        table names any.
     """
     tables = read_tables(source, options or ReadOptions(), is_header=_is_header)
     runs = pd.concat([_runs(table, len(tables) > 1) for table in tables], ignore_index=True)
-    runs.attrs["notes"] = notes_of(tables)
-    return runs
+    return TidyFile(runs, "final runs", notes_of(tables))
 
 
 def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:

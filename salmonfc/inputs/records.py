@@ -12,6 +12,7 @@ from salmonfc.inputs.abundance import other_numbers
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.shapes import usual_shape
+from salmonfc.inputs.tidy import TidyFile
 from salmonfc.inputs.words import header_meaning
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.duplicates import refuse_duplicates
@@ -20,7 +21,7 @@ from salmonfc.tables.headers import keys_and_roles, scale_of, years_across
 from salmonfc.tables.options import Fix
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import MAX_FISH, ColumnUse, Table
+from salmonfc.tables.table import MAX_FISH, Table
 from salmonfc.wording import listed, quoted
 
 __all__ = ["read_records"]
@@ -45,7 +46,12 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
     Raises:
         InputError: For a missing column, a duplicate row, or a value that is not a positive number.
     """
-    options = options or ReadOptions()
+    file = read_records_file(source, options or ReadOptions())
+    file.rows.attrs = {"notes": file.notes, "simulated": file.simulated}
+    return file.rows
+
+
+def read_records_file(source: Source, options: ReadOptions) -> TidyFile:
     tables = read_tables(
         source,
         options,
@@ -53,7 +59,7 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
         is_usual_header=partial(is_usual_header, options=options),
         knows=roles.is_understood,
     )
-    return records_from(tables)[0]
+    return records_from(tables)
 
 
 def is_usual_header(row: Row, options: ReadOptions) -> bool:
@@ -86,20 +92,21 @@ def holds_records(table: Table) -> bool:
     return any("forecast" in found and len(found) > 1 for found in labels)
 
 
-def records_from(tables: Sequence[Table]) -> tuple[pd.DataFrame, list[ColumnUse]]:
-    """The records of one table or of several sheets, and what became of their columns."""
+def records_from(tables: Sequence[Table]) -> TidyFile:
+    """The records of one table or of several sheets."""
     shaped = [usual_shape(table, (*_AMOUNTS, "run"), _positive) for table in tables]
     records = pd.concat([*map(_read, shaped)], ignore_index=True)
-    if len(tables) > 1 and (repeats := records[records.duplicated(["stock", "year"])]).size:
+    repeats = records[records.duplicated(["stock", "year"])]
+    if len(tables) > 1 and len(repeats):
         stock, year = repeats.iloc[0][["stock", "year"]]
         fixes = [Fix("sheet", str(table.sheet)) for table in tables]
         remedy = f"Delete one, or read one sheet at a time, as in {fixes[0]}."
         raise tables[0].error(f"{stock} {year} is on two sheets", remedy, fixes=fixes)
     order = np.lexsort((records["year"], pd.factorize(records["stock"])[0]))
     records = records.iloc[order].reset_index(drop=True)
-    records.attrs["notes"] = notes_of(shaped)
-    records.attrs["simulated"] = any(table.simulated for table in tables)
-    return records, list(dict.fromkeys(use for table in shaped for use in table.uses()))
+    columns = tuple(dict.fromkeys(use for table in shaped for use in table.uses()))
+    simulated = any(table.simulated for table in tables)
+    return TidyFile(records, "forecast records", notes_of(shaped), columns, simulated)
 
 
 def _read(table: Table) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from salmonfc.errors import InputError
 from salmonfc.history import Dataset
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
@@ -56,8 +57,13 @@ def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.
         latitude, longitude, habitat_km, hatchery_tags``. Smolts and tags carry the year of ocean
         entry. ``attrs["notes"]`` lists the assumptions made in reading.
     """
-    tables = read_tables(source, options or ReadOptions(), is_header=lambda keys: "year" in keys)
-    return joined_from(tables)
+    file = read_coho_file(source, options or ReadOptions())
+    file.rows.attrs["notes"] = file.notes
+    return file.rows
+
+
+def read_coho_file(source: Source, options: ReadOptions) -> TidyFile:
+    return joined_from(read_tables(source, options, is_header=lambda keys: "year" in keys))
 
 
 def holds_joined_table(table: Table) -> bool:
@@ -68,7 +74,7 @@ def holds_joined_table(table: Table) -> bool:
     )
 
 
-def joined_from(tables: Sequence[Table]) -> pd.DataFrame:
+def joined_from(tables: Sequence[Table]) -> TidyFile:
     """The rows of one table, or of several sheets that each hold other stocks."""
     sheets = [_read(table) for table in tables]
     seen: set[str] = set()
@@ -77,8 +83,8 @@ def joined_from(tables: Sequence[Table]) -> pd.DataFrame:
             raise table.error(f"{min(again)!r} is on another sheet too", "Keep it on one.")
         seen.update(rows["stock"])
     rows = pd.concat(sheets).sort_values(["stock", "year"], ignore_index=True)
-    rows.attrs["notes"] = notes_of(tables)
-    return rows
+    columns = tuple(dict.fromkeys(use for table in tables for use in table.uses()))
+    return TidyFile(rows, "WDFW's joined table of coho", notes_of(tables), columns)
 
 
 def _read(table: Table) -> pd.DataFrame:

@@ -5,19 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from salmonfc.arrays import Integers
-from salmonfc.forecasting.result import rounded_count
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inseason.seasons import Past
 from salmonfc.inseason.tracker import Tracker
-from salmonfc.wording import listed, spans
+from salmonfc.wording import listed, rounded_count, spans
 
 _FEW_SEASONS = 10
 _IMPLAUSIBLE_FACTOR = 10
 
 
 def check_season(stock: str, tracker: Tracker) -> Iterator[DataCheck]:
-    for topic, find in (("gaps", _gaps), ("assumption", _assumptions)):
-        yield from (DataCheck(topic, message, stock) for message in find(tracker))
+    for message in _gaps(tracker):
+        yield DataCheck("gaps", message, stock, is_warning=True)
+    for message in _earlier_gaps(tracker.past):
+        yield DataCheck("gaps", message, stock, is_warning=False)
+    for message in _doubts(tracker.past):
+        yield DataCheck("assumption", message, stock, is_warning=True)
+    for message in _assumptions(tracker):
+        yield DataCheck("assumption", message, stock, is_warning=False)
 
 
 def _gaps(tracker: Tracker) -> Iterator[str]:
@@ -52,6 +57,9 @@ def _gaps(tracker: Tracker) -> Iterator[str]:
         )
     if now.day > past.last_day and now.to_date > now.cumulative[past.last_day]:
         yield "Fish have come later than in any earlier season, so none more are forecast."
+
+
+def _earlier_gaps(past: Past) -> Iterator[str]:
     if past.patched:
         yield f"Gaps were estimated in the counts of {spans(past.patched)}."
     if past.left_out:
@@ -66,13 +74,18 @@ def _assumptions(tracker: Tracker) -> Iterator[str]:
             f"The run crosses New Year. A season is named for the year it starts in: {past.year} "
             f"starts on {start.day} {start:%B %Y}. --season changes that day."
         )
-    if len(past.years) < _FEW_SEASONS:
-        yield f"There are only {len(past.years)} earlier seasons, so the interval is itself unsure."
     if past.fish_per_count:
         yield (
             "The final runs differ from the seasons' counts, so the counts are taken as an index: "
             f"lately about {rounded_count(past.fish_per_count.forecast)} fish for each one counted."
         )
+    if not past.run.is_given:
+        yield "The preseason forecast was made from earlier runs. Give your own with --preseason."
+
+
+def _doubts(past: Past) -> Iterator[str]:
+    if len(past.years) < _FEW_SEASONS:
+        yield f"There are only {len(past.years)} earlier seasons, so the interval is itself unsure."
     if past.fish_per_count and _ratio_spread(past, 1) < 0.6 * _ratio_spread(past, 0):
         yield (
             "The final runs match the counts much better one year earlier. If they are named for "
@@ -84,8 +97,6 @@ def _assumptions(tracker: Tracker) -> Iterator[str]:
             f"The preseason forecast is far outside the earlier runs ({runs.min():,.0f} to "
             f"{runs.max():,.0f}). Check its unit. If the counts are an index, give --runs too."
         )
-    if not past.run.is_given:
-        yield "The preseason forecast was made from earlier runs. Give your own with --preseason."
 
 
 def _ratio_spread(past: Past, years_later: int) -> float:

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from salmonfc.errors import InputError
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.inseason.update import COMBINED
-from salmonfc.management.advice import Advice, CatchError, Goal, goals_by_stock
+from salmonfc.management.advice import Advice
 from salmonfc.provenance import Provenance
+from salmonfc.settings import AdviceOptions, Goal
 
 __all__ = ["InseasonResult"]
 
@@ -125,32 +125,17 @@ class InseasonResult:
         catch_spread: float = 0.0,
     ) -> InseasonResult:
         """The same forecasts with another goal and risk. Nothing is refitted."""
-        if p_star is not None and not 0 < p_star < 1:
-            raise InputError(f"P* is a chance between 0 and 1, such as 0.4, not {p_star:g}.")
-        error = CatchError(catch_bias, catch_spread)
-        if goal is None and error != CatchError():
-            raise InputError("The catch's bias and spread matter only with a goal. Add --goal N.")
-        given = {"catch_bias": catch_bias or None, "catch_spread": catch_spread or None}
-        provenance = self.provenance.updated(p_star=p_star, goal=goal, **given)
-        result = replace(self, p_star=p_star, advice=None, provenance=provenance)
-        if goal is None:
-            return result
-        goals = goals_by_stock(goal, list(self.trackers))
-        observed = self.observed.reindex(result.quantiles.index)
-        return replace(result, advice=Advice(result.quantiles, observed, goals, p_star, error))
+        return with_advice(self, AdviceOptions(goal, p_star, catch_bias, catch_spread))
 
     def _answer(self, tracker: Tracker) -> dict[str, Any]:
         levels = _SHOWN_LEVELS | ({} if self.p_star is None else {"buffered": self.p_star})
         today, days_early = tracker.today, tracker.today.days_early[1]
-        timing = (
-            "on time" if abs(days_early) < _ON_TIME_DAYS else "early" if days_early > 0 else "late"
-        )
         return {
             "date": tracker.date,
             "to_date": tracker.now.to_date,
             **dict(zip(levels, today.runs[COMBINED].quantile(list(levels.values())), strict=True)),
             "share_in": today.share_in,
-            "timing": "unknown" if np.isnan(days_early) else timing,
+            "timing": _timing(days_early),
             "days_early": days_early,
             "preseason": tracker.past.run.forecast,
             "estimated": tracker.now.estimates.sum(),
@@ -168,6 +153,25 @@ class InseasonResult:
     def __repr__(self) -> str:
         shown = self.forecasts[["stock", "date", "to_date", "median", "q10", "q90", "timing"]]
         return shown.to_string(index=False, float_format="{:,.0f}".format)
+
+
+def with_advice(result: InseasonResult, advising: AdviceOptions) -> InseasonResult:
+    """The same forecasts, with this advice in place of any that they had."""
+    goals = advising.goals(list(result.trackers))
+    provenance = advising.added_to(result.provenance, goals)
+    result = replace(result, p_star=advising.p_star, advice=None, provenance=provenance)
+    if not goals:
+        return result
+    observed = result.observed.reindex(result.quantiles.index)
+    return replace(result, advice=advising.advice(goals, result.quantiles, observed))
+
+
+def _timing(days_early: float) -> str:
+    if np.isnan(days_early):
+        return "unknown"
+    if abs(days_early) < _ON_TIME_DAYS:
+        return "on time"
+    return "early" if days_early > 0 else "late"
 
 
 def scored(record: pd.DataFrame) -> pd.DataFrame:

@@ -1,38 +1,103 @@
-"""An update in plain sentences, for the command and the report."""
+"""An in-season update in numbers and words."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from salmonfc.forecasting.result import rounded_count
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.update import COMBINED, EXPANSION, PRESEASON
+from salmonfc.summary import (
+    Number,
+    StockSummary,
+    Summary,
+    advice_in_words,
+    advice_numbers,
+    even_chance,
+    run_numbers,
+)
+from salmonfc.wording import interval, joined, percent, plural, rounded_count
+
+_WHOSE_CATCH = (
+    "The catch is the whole season's, out of the run that is forecast, so fish already caught from "
+    "it are part of it. For a count at a dam or weir, that is the catch above it; if there "
+    "is no fishing above, the count is escapement, and only the chance of falling short applies."
+)
 
 
 def long_date(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%B %Y}"
 
 
-def answer_in_words(result: InseasonResult, stock: str) -> str:
-    """The count so far, and the final run with its interval."""
-    row = result.forecasts.set_index("stock").loc[stock]
-    is_index = result.trackers[stock].past.fish_per_count is not None
-    so_far = f"{row['to_date']:,.0f}" if row["to_date"] >= 100 else f"{row['to_date']:.3g}"
-    counted = f"the index stood at {so_far}" if is_index else f"the count was {so_far}"
-    opening = f"By {long_date(row['date'])} {counted}"
-    before = f"The preseason forecast was {rounded_count(row['preseason'])}."
-    if row["q10"] == row["q90"]:
-        return f"{opening}, and the season is over. {before}"
-    median, low, high = (rounded_count(row[name]) for name in ("median", "q10", "q90"))
-    return (
-        f"{opening}, probably {min(row['share_in'], 0.99):.0%} of the season's. The final run is "
-        f"forecast at {median}, with an 80% interval of {low} to {high}. {before}"
+def summarise(result: InseasonResult) -> Summary:
+    """Every number, sentence and warning of the answer."""
+    rows = result.forecasts.to_dict("records")
+    stocks = {row["stock"]: _stock_summary(result, row) for row in rows}
+    if len(rows) == 1:
+        memo = f"{rows[0]['stock']}: {stocks[rows[0]['stock']].paragraph}"
+    else:
+        memo = joined(*(_in_brief(row, stocks[row["stock"]].advice) for row in rows))
+    return Summary(
+        title=f"In-season update, {long_date(result.forecasts['date'].max())}",
+        memo=memo,
+        stocks=stocks,
+        layout=result.layout,
+        checks=result.checks,
+        simulated=result.simulated,
+        cautions=[_WHOSE_CATCH] if result.advice and result.p_star is not None else [],
+        hints=result.advice.notes if result.advice else [],
     )
 
 
-def timing_in_words(result: InseasonResult, stock: str) -> str:
+def _stock_summary(result: InseasonResult, row: dict[str, Any]) -> StockSummary:
+    stock, median = row["stock"], rounded_count(row["median"])
+    is_index = result.trackers[stock].past.fish_per_count is not None
+    so_far = f"{row['to_date']:,.0f}" if row["to_date"] >= 100 else f"{row['to_date']:.3g}"
+    counted = f"the index stood at {so_far}" if is_index else f"the count was {so_far}"
+    answer, buffered = f"By {long_date(row['date'])} {counted}", ""
+    explanation = timing = _timing_in_words(result.trackers[stock].today.days_early, row["timing"])
+    if row["q10"] == row["q90"]:
+        numbers = [Number("final run", median, "the season is over")]
+        answer += ", and the season is over."
+    else:
+        share_in = f"{min(row['share_in'], 0.99):.0%}"
+        numbers = [
+            Number("median", median, "of the final run"),
+            *run_numbers(row, result.p_star, ""),
+        ]
+        answer += (
+            f", probably {share_in} of the season's. The final run is forecast at {median}, with "
+            f"an 80% interval of {interval(row)}."
+        )
+        explanation = f"{even_chance(row, 'final run')} Probably {share_in} of it is in. {timing}"
+        if result.p_star is not None:
+            buffered = (
+                f"The buffered forecast is {rounded_count(row['buffered'])}, which has a "
+                f"{percent(result.p_star)} chance of being too high."
+            )
+    preseason = f"The preseason forecast was {rounded_count(row['preseason'])}."
+    advice = advice_in_words(result.advice, stock)
+    return StockSummary(
+        heading=f"In-season update, {long_date(row['date'])}",
+        numbers=numbers + advice_numbers(result.advice, stock),
+        paragraph=joined(answer, preseason, timing, buffered, advice),
+        explanation=explanation,
+        advice=advice,
+        record=_record_in_words(result, stock),
+    )
+
+
+def _in_brief(row: dict[str, Any], advice: str) -> str:
+    return joined(
+        f"{row['stock']}: the counts to {long_date(row['date'])} point to a final run of "
+        f"{rounded_count(row['median'])} (80% interval {interval(row)}).",
+        advice,
+    )
+
+
+def _timing_in_words(days_early: tuple[float, float, float], timing: str) -> str:
     """Whether the run looks early or late, and how sure that is."""
-    low, middle, high = result.trackers[stock].today.days_early
-    timing = result.forecasts.set_index("stock").at[stock, "timing"]
+    low, middle, high = days_early
     if np.isnan(middle):
         return "It is too soon to say whether the run is early or late."
     verdict = "about on time" if timing == "on time" else f"about {_days(middle)}"
@@ -41,7 +106,7 @@ def timing_in_words(result: InseasonResult, stock: str) -> str:
     return f"The run looks {verdict} (80% interval: {_days(low)} to {_days(high)})."
 
 
-def record_in_words(result: InseasonResult, stock: str) -> str:
+def _record_in_words(result: InseasonResult, stock: str) -> str:
     """How the update has done on this date, beside the two simpler forecasts."""
     if not result.trackers[stock].earlier_years:
         return "There are too few earlier seasons to test the update on this stock."
@@ -50,7 +115,7 @@ def record_in_words(result: InseasonResult, stock: str) -> str:
     off = {method: f"{factor:.2f}" for method, factor in skill["factor"].dropna().items()}
     expansion = f", and {off[EXPANSION]} for expansion by usual timing" if EXPANSION in off else ""
     return (
-        f"On this date in {years} earlier season{'s' * (years > 1)}, the update was typically off "
+        f"On this date in {years} earlier {plural('season', years)}, the update was typically off "
         f"by a factor of {off[COMBINED]}, against {off[PRESEASON]} for the preseason "
         f"forecast{expansion}. Its 80% interval held the run in {round(held * years)} of {years}."
     )
@@ -58,4 +123,6 @@ def record_in_words(result: InseasonResult, stock: str) -> str:
 
 def _days(early: float) -> str:
     days = abs(round(early))
-    return f"{days} day{'s' * (days > 1)} {'early' if early > 0 else 'late'}" if days else "on time"
+    if days == 0:
+        return "on time"
+    return f"{days} {plural('day', days)} {'early' if early > 0 else 'late'}"

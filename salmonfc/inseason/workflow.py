@@ -13,16 +13,15 @@ from salmonfc.inputs.daily import read_daily
 from salmonfc.inputs.daily_runs import RUNS_ROLES, read_runs
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inseason.checks import check_season
-from salmonfc.inseason.result import InseasonResult
+from salmonfc.inseason.result import InseasonResult, with_advice
 from salmonfc.inseason.seasons import Seasons
 from salmonfc.inseason.tracker import Tracker
-from salmonfc.management.advice import Goal
 from salmonfc.provenance import Provenance
-from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, key
-from salmonfc.tables.options import ALL_SHEETS
+from salmonfc.settings import AdviceOptions, Goal, InseasonOptions, chosen_stocks
+from salmonfc.tables.cells import key
+from salmonfc.tables.options import ALL_SHEETS, Fix
 from salmonfc.tables.sources import Source
-from salmonfc.tables.table import MAX_FISH
-from salmonfc.wording import listed, quoted
+from salmonfc.wording import as_spelt, listed, quoted
 
 __all__ = ["inseason"]
 
@@ -66,101 +65,74 @@ def inseason(
     Raises:
         InputError: If a file or an argument cannot be used, or no stock has enough seasons.
     """
-    options = options or ReadOptions()
-    day = None if date is None else _parse_date(date)
-    counts = read_daily(source, options)
-    about, counts.attrs = counts.attrs, {}
-    checks = [DataCheck("assumption", note) for note in about["notes"]]
-    names = _chosen(list(counts["stock"].unique()), stocks)
-    _check_preseason(preseason, names)
-    runs_of: dict[str, pd.DataFrame] = {}
-    if runs is not None:
-        for_runs = {role: name for role, name in options.columns.items() if key(role) in RUNS_ROLES}
-        table = read_runs(
-            runs, ReadOptions(options.encoding, options.decimal, ALL_SHEETS, for_runs)
-        )
-        checks += [DataCheck("assumption", f"In the runs: {note}") for note in table.attrs["notes"]]
-        runs_of = _runs_by_stock(table, names)
+    fitting = InseasonOptions(date, preseason, season, stocks or None, runs)
+    advising = AdviceOptions(goal, p_star, catch_bias, catch_spread)
+    return inseason_with(source, options or ReadOptions(), fitting, advising)
 
-    counts = counts[counts["stock"].isin(names) & (day is None or counts["date"] <= day)]
-    trackers, failures = {}, []
-    for stock in names:
+
+def inseason_with(
+    source: Source, reading: ReadOptions, fitting: InseasonOptions, advising: AdviceOptions
+) -> InseasonResult:
+    """:func:`inseason`, from its settings."""
+    file = read_daily(source, reading)
+    checks = list(file.checks)
+    stocks = chosen_stocks(fitting.stocks, list(file.rows["stock"].unique()))
+    if fitting.preseason is not None and len(stocks) > 1:
+        raise InputError(
+            f"There are {len(stocks)} stocks, and one preseason forecast. Choose its stock, as in "
+            f"{Fix('stock', stocks[0])}, or give --runs a table of stock, year and preseason."
+        )
+    runs_of: dict[str, pd.DataFrame] = {}
+    if fitting.runs is not None:
+        roles = {role: name for role, name in reading.columns.items() if key(role) in RUNS_ROLES}
+        runs = read_runs(
+            fitting.runs, ReadOptions(reading.encoding, reading.decimal, ALL_SHEETS, roles)
+        )
+        checks += [DataCheck("assumption", f"In the runs: {note}") for note in runs.notes]
+        runs_of = _runs_by_stock(runs.rows, stocks)
+
+    day = None if fitting.date is None else pd.Timestamp(fitting.date)
+    counts = file.rows[file.rows["stock"].isin(stocks)]
+    if day:
+        counts = counts[counts["date"] <= day]
+    trackers, failures = {}, {}
+    for stock in stocks:
         try:
-            seasons = Seasons(counts[counts["stock"] == stock], season, runs_of.get(stock))
+            seasons = Seasons(counts[counts["stock"] == stock], fitting.season, runs_of.get(stock))
             last, is_padded = (day, False) if day else seasons.last_count()
-            past = seasons.known_before(seasons.calendar.place(last)[0], preseason)
+            year, _ = seasons.calendar.place(last)
+            past = seasons.known_before(year, fitting.preseason)
         except CannotForecastError as error:
-            failures.append(DataCheck("ignored", f"No forecast: {error}.", stock))
+            failures[stock] = DataCheck("ignored", f"No forecast: {error}.", stock, is_warning=True)
             continue
         trackers[stock] = Tracker(seasons, past, last)
         if is_padded:
             checks.append(DataCheck("zeros", _PADDED.format(last), stock))
         checks += check_season(stock, trackers[stock])
     if not trackers:
-        raise InputError(" ".join(map(str, failures[:3])))
+        raise InputError(" ".join(str(failures[stock]) for stock in stocks[:3]))
 
-    given = {"date": date, "preseason": preseason, "season": season, "stocks": stocks}
     result = InseasonResult(
         trackers,
         counts.reset_index(drop=True),
-        (*checks, *failures),
-        about["layout"],
+        (*checks, *failures.values()),
+        file.layout,
         Path(source) if isinstance(source, str | PathLike) else None,
-        about["simulated"],
-        Provenance.of(source, runs, options=options, **given),
+        file.simulated,
+        # The file of runs is recorded by its hash, and not by its path.
+        Provenance.of(source, fitting.runs, reading=reading, fitting=fitting, runs=None),
     )
-    return result.advised(goal, p_star, catch_bias=catch_bias, catch_spread=catch_spread)
+    return with_advice(result, advising.without(list(failures), stocks))
 
 
-def _parse_date(date: str | datetime.date) -> pd.Timestamp:
-    try:
-        day = (
-            datetime.datetime.strptime(date.strip(), "%Y-%m-%d") if isinstance(date, str) else date
-        )
-        if FIRST_YEAR <= day.year <= LAST_YEAR:
-            return pd.Timestamp(day.year, day.month, day.day)
-    except (ValueError, AttributeError):
-        pass
-    raise InputError(f"Write the date as YYYY-MM-DD, such as 2025-06-30, not {date!r}.")
-
-
-def _chosen(names: list[str], wanted: Sequence[str] | None) -> list[str]:
-    if not wanted:
-        return names
-    chosen = []
-    for name in [wanted] if isinstance(wanted, str) else wanted:
-        if (found := _same_name(name, names)) is None:
-            choices = listed([quoted(name) for name in names], most=20)
-            raise InputError(f"There is no stock named {quoted(name)}. The stocks are {choices}.")
-        chosen.append(found)
-    return list(dict.fromkeys(chosen))
-
-
-def _same_name(name: str, names: Sequence[str]) -> str | None:
-    return name if name in names else next((n for n in names if key(n) == key(name)), None)
-
-
-def _check_preseason(preseason: float | None, names: list[str]) -> None:
-    if preseason is None:
-        return
-    if not 1 / MAX_FISH < preseason < MAX_FISH:
-        limit = f"below {MAX_FISH:g}" if preseason >= MAX_FISH else "above zero"
-        raise InputError(f"The preseason forecast is a number of fish {limit}, not {preseason:g}.")
-    if len(names) > 1:
-        raise InputError(
-            f"There are {len(names)} stocks, and one preseason forecast. Choose its stock, as in "
-            f'--stock "{names[0]}", or give --runs a table of stock, year and preseason.'
-        )
-
-
-def _runs_by_stock(runs: pd.DataFrame, names: list[str]) -> dict[str, pd.DataFrame]:
-    if len(names) == 1 and ("stock" not in runs or runs["stock"].nunique() == 1):
-        return {names[0]: runs}
-    theirs = list(runs["stock"].unique()) if "stock" in runs else []
-    matches = {name: _same_name(name, theirs) for name in names}
-    if missing := [quoted(name) for name, match in matches.items() if match is None]:
+def _runs_by_stock(runs: pd.DataFrame, stocks: list[str]) -> dict[str, pd.DataFrame]:
+    if len(stocks) == 1 and ("stock" not in runs or runs["stock"].nunique() == 1):
+        return {stocks[0]: runs}
+    named = list(runs["stock"].unique()) if "stock" in runs else []
+    missing = [quoted(stock) for stock in stocks if as_spelt(stock, named) not in named]
+    if missing:
         raise InputError(
             f"The table of runs has no rows for {listed(missing)}. Name each stock in a column "
             "'stock', as the counts do, or choose among the stocks with --stock."
         )
-    return {name: runs[runs["stock"] == match] for name, match in matches.items()}
+    return {stock: runs[runs["stock"] == as_spelt(stock, named)] for stock in stocks}

@@ -12,8 +12,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite
-from numbers import Real
 from statistics import NormalDist
 
 import numpy as np
@@ -22,11 +20,8 @@ from numpy.typing import ArrayLike
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
-from salmonfc.wording import as_spelt
 
 __all__ = ["Advice", "CatchError"]
-
-Goal = float | Mapping[str, float]
 
 REPLAYED_YEARS = 20
 _SHOCKS = np.array([NormalDist().inv_cdf((step + 0.5) / 400) for step in range(400)])
@@ -89,29 +84,6 @@ def largest_catch(quantiles: pd.Series, goal: float, p_star: float, error: Catch
         else:
             high = middle
     return float(low)
-
-
-def goals_by_stock(goal: Goal, stocks: list[str], total: str | None = None) -> dict[str, float]:
-    """Match goals to stocks. A lone number is for the only stock, or else for the ``total``."""
-    if not isinstance(goal, Mapping):
-        if total is None and len(stocks) > 1:
-            raise InputError(
-                f"There are {len(stocks)} stocks, so say whose goal this is, as in "
-                f'--goal "{stocks[0]}={goal:.12g}", or choose one with --stock.'
-            )
-        goal = {total or stocks[0]: goal}
-    names = [*stocks, total] if total else stocks
-    goals: dict[str, float] = {}
-    for name, fish in goal.items():
-        stock = as_spelt(name, names)
-        if stock not in names:
-            raise InputError(f"There is a goal for {name!r}, which is not among {names[:20]}.")
-        if stock in goals:
-            raise InputError(f"There are two goals for {stock}. Give one.")
-        if not (isinstance(fish, Real) and isfinite(fish) and float(fish) > 0):
-            raise InputError(f"A goal is a number of fish above zero, not {fish!r}.")
-        goals[stock] = float(fish)
-    return goals
 
 
 @dataclass(frozen=True, eq=False)

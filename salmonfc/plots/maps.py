@@ -1,6 +1,5 @@
 """Base maps of the Pacific coast of North America. The coastline is from Natural Earth."""
 
-import json
 from functools import cache
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.files import DATA_DIR
+from salmonfc.formats import COASTLINE
 from salmonfc.plots.style import get_axes
 
 __all__ = ["NORTHEAST_PACIFIC", "WESTERN_WASHINGTON", "Extent", "base_map"]
@@ -57,5 +57,5 @@ def on_land(places: Floats) -> NDArray[np.bool_]:
 
 @cache
 def _land() -> list[Floats]:
-    stored = json.loads((DATA_DIR / "coastline.json").read_text(encoding="utf-8"))
+    stored = COASTLINE.read_json(DATA_DIR / "coastline.json")
     return [np.array(outline) for outline in stored["land"]]

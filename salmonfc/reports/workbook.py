@@ -1,57 +1,67 @@
 """A result as a tidy workbook: one table a sheet, with numbers as numbers and text as text."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from numbers import Real
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
 
 from salmonfc.errors import InputError
 from salmonfc.files import write_atomically
-from salmonfc.inputs.checks import DataCheck
 from salmonfc.provenance import Provenance
-from salmonfc.reports.page import SIMULATED, check_outputs
+from salmonfc.summary import SIMULATED, Summary
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDEST = 90
 _FORMATS = {"weight": "0%", "p_short": "0%", "share_in": "0%"}
 
 
-def checks_sheet(checks: Iterable[DataCheck], advice_notes: Iterable[str]) -> pd.DataFrame:
-    """What was noticed about the data, and then what the advice assumes."""
-    rows = [(check.stock, check.topic, check.message) for check in checks]
-    rows += [("", "advice", note) for note in advice_notes]
-    return pd.DataFrame(rows, columns=["stock", "topic", "message"])
-
-
 def write_sheets(
-    path: str | PathLike[str],
-    sheets: Mapping[str, pd.DataFrame],
-    summary: str,
-    provenance: Provenance,
-    simulated: bool,
+    path: Path, sheets: Mapping[str, pd.DataFrame], summary: Summary, provenance: Provenance
 ) -> None:
-    """Write each frame as a sheet, and last a sheet that says how the workbook was made."""
-    import xlsxwriter
-
-    check_outputs(None, Path(path), *provenance.files)
-    about = [("Warning", SIMULATED)] * simulated + [("Summary", summary), *provenance.lines()]
-    sheets = {**sheets, "About": pd.DataFrame(about, columns=["item", "value"])}
+    """Write each frame as a sheet, then the checks, and last how the workbook was made."""
+    sheets = {
+        **sheets,
+        "Answer": _with_warnings(sheets["Answer"], summary),
+        "Checks": _checks(summary),
+        "About": _about(summary, provenance),
+    }
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for name, frame in sheets.items():
             if len(frame) > _MOST_ROWS:
                 raise InputError(f"{path}: {name} has too many rows for a sheet. Use fewer stocks.")
-            is_first = not book.worksheets()
-            _write_sheet(
-                book, name, frame.assign(data="simulated") if simulated and is_first else frame
-            )
-    write_atomically(Path(path), content.getvalue())
+            _write_sheet(book, name, frame)
+    write_atomically(path, content.getvalue())
+
+
+def _with_warnings(answer: pd.DataFrame, summary: Summary) -> pd.DataFrame:
+    if summary.simulated:
+        answer = answer.assign(data="simulated")
+    warnings = [
+        " ".join(check.message for check in summary.warnings(stock)) for stock in answer["stock"]
+    ]
+    # A buffered forecast comes with a warning of its own, for its year.
+    return answer.assign(warning=warnings) if any(warnings) and "warning" not in answer else answer
+
+
+def _checks(summary: Summary) -> pd.DataFrame:
+    """What was noticed about the data, and then what the advice assumes."""
+    rows = [(check.stock, check.topic, check.message) for check in summary.checks]
+    rows += [("", "advice", note) for note in (*summary.hints, *summary.cautions)]
+    return pd.DataFrame(rows, columns=["stock", "topic", "message"])
+
+
+def _about(summary: Summary, provenance: Provenance) -> pd.DataFrame:
+    rows = [("Warning", SIMULATED)] if summary.simulated else []
+    rows.append(("Summary", summary.memo))
+    rows += [("Warning", str(check)) for check in summary.checks if check.is_warning]
+    return pd.DataFrame(rows + provenance.lines(), columns=["item", "value"])
 
 
 def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
@@ -75,6 +85,12 @@ def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
     sheet.freeze_panes(1, 1)
     if len(frame):
         sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
+    if "warning" in frame:  # its column may be off the screen, so the whole row is shaded
+        shaded = book.add_format({"bg_color": "#FDEBDC"})
+        for row in (np.flatnonzero(frame["warning"] != "") + 1).tolist():
+            sheet.conditional_format(
+                row, 0, row, frame.shape[1] - 1, {"type": "no_blanks", "format": shaded}
+            )
 
 
 def _number_format(title: str, values: pd.Series) -> str:

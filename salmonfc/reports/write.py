@@ -1,34 +1,88 @@
-"""Hand on a forecast, whether it was made before the season or during it."""
+"""Hand on a result of any kind."""
 
 from collections.abc import Callable
 from os import PathLike
+from pathlib import Path
 
+from salmonfc.files import check_report, check_workbook
+from salmonfc.forecasting import past_summary, summary
+from salmonfc.forecasting.past_forecasts import PastForecasts
 from salmonfc.forecasting.result import ForecastResult
+from salmonfc.inseason import summary as inseason_summary
 from salmonfc.inseason.result import InseasonResult
-from salmonfc.reports.forecast import write_forecast_report, write_forecast_workbook
-from salmonfc.reports.inseason import write_inseason_report, write_inseason_workbook
+from salmonfc.reports.sheets import sheets_of
+from salmonfc.reports.workbook import write_sheets
+from salmonfc.summary import Summary
 
 __all__ = ["write_report", "write_workbook"]
 
+Result = ForecastResult | InseasonResult | PastForecasts
+
+
+def summary_of(result: Result) -> Summary:
+    if isinstance(result, ForecastResult):
+        return summary.summarise(result)
+    if isinstance(result, InseasonResult):
+        return inseason_summary.summarise(result)
+    return past_summary.summarise(result)
+
 
 def write_report(
-    result: ForecastResult | InseasonResult,
+    result: Result,
     path: str | PathLike[str],
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
     """Write a page for a manager: the answer, any advice, the track record and the checks.
 
-    The page needs no network and no other file. It replaces any earlier report at ``path``.
+    The page needs no network and no other file.
+
+    Args:
+        result: From :func:`salmonfc.forecast` or :func:`salmonfc.inseason`.
+        path: A file name that ends in ``.html``. Any earlier report there is replaced.
+        progress: Called with the number of stocks drawn and the number in all.
+
+    Returns:
+        Nothing.
+
+    Raises:
+        InputError: If ``path`` cannot be written, or is the file that was read.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> salmonfc.write_report(salmonfc.forecast("totals.csv"), "forecast.html")
+        >>> "Track record" in Path("forecast.html").read_text(encoding="utf-8")
+        True
     """
-    if isinstance(result, InseasonResult):
-        write_inseason_report(result, path)
+    from salmonfc.reports import forecast, inseason, records  # matplotlib is slow to import
+
+    path = Path(path)
+    check_report(path, result.provenance.files)
+    if isinstance(result, ForecastResult):
+        forecast.write_forecast_page(result, path, progress)
+    elif isinstance(result, InseasonResult):
+        inseason.write_inseason_page(result, path)
     else:
-        write_forecast_report(result, path, progress)
+        records.write_records_page(result, path)
 
 
-def write_workbook(result: ForecastResult | InseasonResult, path: str | PathLike[str]) -> None:
-    """Write an xlsx workbook: the answer, models, track record, data as read, and checks."""
-    if isinstance(result, InseasonResult):
-        write_inseason_workbook(result, path)
-    else:
-        write_forecast_workbook(result, path)
+def write_workbook(result: Result, path: str | PathLike[str]) -> None:
+    """Write a workbook: the answer, models, track record, data as read, and checks.
+
+    Args:
+        result: From :func:`salmonfc.forecast` or :func:`salmonfc.inseason`.
+        path: A file name that ends in ``.xlsx``. Any earlier workbook there is replaced.
+
+    Returns:
+        Nothing.
+
+    Raises:
+        InputError: If ``path`` cannot be written, or is the file that was read.
+
+    Examples:
+        >>> import pandas as pd
+        >>> salmonfc.write_workbook(salmonfc.forecast("totals.csv"), "forecast.xlsx")
+        >>> list(pd.read_excel("forecast.xlsx", sheet_name=None, engine="calamine"))
+        ['Answer', 'Ages', 'Models', 'Track record', 'Data', 'Checks', 'About']
+    """
+    check_workbook(Path(path), result.provenance.files)
+    write_sheets(Path(path), sheets_of(result), summary_of(result), result.provenance)

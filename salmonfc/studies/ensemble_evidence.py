@@ -14,21 +14,22 @@ from salmonfc.arrays import Floats
 from salmonfc.datasets.examples import FORECASTR_SAMPLES, forecastr_sample, prize_returns
 from salmonfc.datasets.north_pacific import north_pacific_dataset
 from salmonfc.datasets.practice import practice_mode
-from salmonfc.errors import InputError, MissingDataError
+from salmonfc.errors import InputError
 from salmonfc.estimation.ensembles import WEIGHTINGS
 from salmonfc.evaluation.metrics import percent_error
 from salmonfc.evaluation.probabilistic import PERCENTILES, covered, crps
+from salmonfc.exits import clean_exit
 from salmonfc.files import DATA_DIR, write_atomically
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.intervals import past_spread
 from salmonfc.forecasting.panel import Panel
+from salmonfc.formats import ENSEMBLE_EVIDENCE
 from salmonfc.history import Dataset
 from salmonfc.inputs.stocks import read_stocks
 
 __all__ = ["best_single_model", "evidence", "pooled"]
 
 STORED = DATA_DIR / "ensemble_evidence.csv"
-FORMAT_VERSION = 1
 
 PRIZE, SOCKEYE, CHUM, CHINOOK = "Prize", "Haeseker sockeye", "Haeseker chum", "ForecastR Chinook"
 DEVELOPMENT, TEST = "to 2004", "from 2005"
@@ -51,10 +52,7 @@ def evidence() -> pd.DataFrame:
     """
     if practice_mode():
         return score_stocks(stock_sets(most=2))
-    stored = pd.read_csv(STORED)
-    if (stored.pop("version") != FORMAT_VERSION).any():
-        raise MissingDataError(f"{STORED} is from another version of salmonfc. Reinstall it.")
-    return stored
+    return ENSEMBLE_EVIDENCE.read_csv(STORED)
 
 
 def pooled(scores: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
@@ -141,9 +139,9 @@ def _yearly_scores(panel: Panel) -> Iterator[pd.DataFrame]:
 def main() -> None:
     if practice_mode():
         raise InputError("Practice data never replace stored results. Unset SALMONFC_PRACTICE.")
-    scores = score_stocks(stock_sets()).assign(version=FORMAT_VERSION)
-    write_atomically(STORED, scores.to_csv(index=False, float_format="%.5g", lineterminator="\n"))
+    write_atomically(STORED, ENSEMBLE_EVIDENCE.to_csv(score_stocks(stock_sets()), "%.5g"))
 
 
 if __name__ == "__main__":
-    main()
+    with clean_exit():
+        main()

@@ -1,10 +1,10 @@
 """What a user can say about any table, and a refusal that says which option would help."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple, Protocol
 
 from salmonfc.errors import InputError
+from salmonfc.shell import as_typed
 
 __all__ = ["Fix", "TableError"]
 
@@ -37,8 +37,7 @@ class Fix(NamedTuple):
     value: str
 
     def __str__(self) -> str:
-        is_one_word = re.fullmatch(r"[\w=+.,/-]+", self.value)
-        return f"--{self.option} {self.value}" if is_one_word else f'--{self.option} "{self.value}"'
+        return f"--{self.option} {as_typed(self.value)}"
 
 
 class TableError(InputError):

@@ -1,6 +1,7 @@
 """Open a path or a frame as grids. A file's contents, not its name, say what it is."""
 
 from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -27,8 +28,24 @@ _OTHER_FORMATS = {
 }
 
 
+@dataclass
+class OpenedOnce(PathLike[str]):
+    """A file in which several readers will look for a table, with the same options."""
+
+    path: str | PathLike[str]
+    grids: list[Grid] | None = None
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    __str__ = __fspath__
+
+
 def open_grids(source: Source, options: TableOptions, is_header: HeaderTest) -> list[Grid]:
     """The cells of a frame or a text file, or of each sheet that may be the one wanted."""
+    if isinstance(source, OpenedOnce):
+        source.grids = source.grids or open_grids(source.path, options, is_header)
+        return [replace(cells, notes=list(cells.notes)) for cells in source.grids]
     if isinstance(source, pd.DataFrame):
         return [_frame_grid(source)]
     if not isinstance(source, str | PathLike):

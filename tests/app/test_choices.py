@@ -6,10 +6,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from salmonfc.app.folder import Folder
 from salmonfc.app.reading import read, with_choice, with_offer
-from salmonfc.app.task import Task, advised, catch_error
+from salmonfc.app.task import Task, catch_error
 from salmonfc.datasets.example_files import EXAMPLE_FILES
 from salmonfc.errors import InputError
+from salmonfc.shell import POSIX
 from salmonfc.tables.options import Fix
 
 
@@ -35,11 +37,28 @@ def test_a_menu_replaces_its_own_choice_alone():
 @pytest.mark.parametrize("name", ["Wood River", "$(x)", "a\"b'c", "`x`; y", "石狩川"])
 def test_a_shell_gets_each_name_back_whole(name):
     task = Task("forecast", Path("my file.csv"), (), {"stocks": [name]})
-    command = task.command({"goal": {name: 1_250_000}})
+    command = task.command({"goal": {name: 1_250_000}}, POSIX)
     words = ["salmonfc", "forecast", "my file.csv", "--stock", name, "--goal", f"{name}=1250000"]
     assert shlex.split(command) == words
     assert '"$' not in command
     assert '"`' not in command
+
+
+def test_a_file_whose_name_starts_with_a_dash_is_not_taken_for_an_option():
+    task = Task("inseason", Path("-counts.csv"), (), {"runs": Path("up/-runs.csv")})
+    assert task.command({"goal": None}) == "salmonfc inseason ./-counts.csv --runs ./-runs.csv"
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"), [("x" * 200 + ".csv",) * 2, ("../a.csv", ".._a.csv"), ("..", "table")]
+)
+def test_an_upload_keeps_its_name_and_stays_in_its_folder(name, kept):
+    folder = Folder()
+    path = folder.path(name)
+    path.touch()
+    assert path.name == kept
+    folder.remove()
+    assert not path.exists()
 
 
 def test_a_sheet_with_headers_of_its_own_can_be_chosen(tmp_path):
@@ -68,7 +87,7 @@ def test_a_record_with_nothing_to_buffer_is_refused_before_any_download(tmp_path
     (tmp_path / "a.csv").write_text("\n".join(["year,forecast,observed", *rows]))
     fitted = Task("buffer", tmp_path / "a.csv").fit(print)
     with pytest.raises(InputError, match="nothing to adjust"):
-        advised(fitted, {"p_star": 0.25})
+        fitted.advised(0.25)
 
 
 def test_a_catch_error_is_in_per_cent():

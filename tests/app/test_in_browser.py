@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from fixtures.pages import shown
+from bs4 import BeautifulSoup
+from fixtures.pages import numbers, shown
 from playwright.sync_api import expect
 
 from salmonfc.datasets.example_files import EXAMPLE_FILES, write_examples
@@ -34,7 +35,7 @@ def new_tab(browser, server):
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
         page.goto(server.address)
-        expect(page.locator("#example option")).not_to_have_count(1)
+        expect(page.locator("#choose-example option")).not_to_have_count(1)
         return page
 
     yield open_page
@@ -47,7 +48,7 @@ def new_tab(browser, server):
 
 def choose(page, job, example):
     page.get_by_role("radio", name=job).check()
-    page.locator("#example").select_option(example)
+    page.locator("#choose-example").select_option(example)
 
 
 def run(page):
@@ -55,9 +56,16 @@ def run(page):
     expect(page.locator("#memo")).to_be_visible()
 
 
-def tiles(page):
-    values = page.locator(".tiles dd").evaluate_all("all => all.map(dd => dd.firstChild.data)")
-    return [float(re.sub(r"[^\d.]", "", value)) for value in values]
+def tiles(page, *labels):
+    """The numbers on these tiles, with those of their small print."""
+    return [
+        numbers(
+            BeautifulSoup(
+                page.locator(f".tiles dt:text-is('{label}') + dd").inner_html(), "html.parser"
+            )
+        )
+        for label in labels
+    ]
 
 
 def download(page, what):
@@ -89,25 +97,30 @@ def test_a_refusal_its_repair_and_a_forecast_with_advice(new_tab, same_elsewhere
     ]
     (tmp_path / "my river.csv").write_text("\n".join(["River,Year,Origin,Total", *rows]))
     page = new_tab()
-    page.locator("#upload").set_input_files(tmp_path / "my river.csv")
+    page.locator("#choose-upload").set_input_files(tmp_path / "my river.csv")
     expect(page.get_by_role("alert")).to_contain_text(re.compile(r"^\s*my river.csv, row 3"))
     expect(page.locator("tr:has(.offending)")).to_contain_text("Hatchery")
-    expect(page.locator("#run")).to_be_disabled()
+    expect(page.locator("#fit-run")).to_be_disabled()
     page.get_by_role("button", name="Origin=Hatchery").click()
     page.get_by_text("Correct the reading").click()
     page.get_by_label("Rows to keep by Origin").select_option("Wild")
-    expect(page.locator("#reading")).to_contain_text("2024: 4,000")
+    expect(page.locator("#check-reading")).to_contain_text("2024: 4,000")
     run(page)
-    page.locator("#goal").fill("3500")
-    page.locator("#catch_bias").fill("10")
-    page.locator("#risk").fill("40")
+    page.locator("#weigh-goal").fill("3500")
+    page.locator("#weigh-catch_bias").fill("10")
+    page.locator("#weigh-risk").fill("40")
     expect(page.locator("#memo")).to_contain_text(re.compile("40%.*10% over"))
     expect(page.locator("#memo")).to_contain_text(HOSTILE)
 
     table, result = same_elsewhere(page)
     s = table.iloc[0]
     short = max(1, round(100 * s["p_short"]))
-    assert tiles(page) == [*shown(s["median"], s["buffered"]), short, *shown(s["catch"])]
+    assert tiles(page, "median", "buffered", "goal", "catch") == [
+        shown(s["median"]),
+        shown(s["buffered"], 40),
+        [3500, short],
+        shown(s["catch"], 40),
+    ]
     assert result.ensemble["catch"].item() == pytest.approx(s["catch"])
     answer = pd.read_excel(io.BytesIO(download(page, "workbook")), engine="calamine").iloc[0]
     assert (answer["stock"], answer["catch"]) == (HOSTILE, pytest.approx(s["catch"]))
@@ -117,15 +130,49 @@ def test_a_refusal_its_repair_and_a_forecast_with_advice(new_tab, same_elsewhere
     expect(page.locator("#memo")).to_be_hidden()
 
 
+def test_a_long_odd_name_is_kept_and_the_command_finds_its_file(new_tab, same_elsewhere, tmp_path):
+    stock = "-Columbia River " + "fall Chinook, " * 8 + "$(wild) & all"
+    rows = [f"{year},{4000 + 170 * (year * 7 % 11)}" for year in range(2005, 2025)]
+    (tmp_path / f"{stock}.csv").write_text("\n".join(["Year,Total", *rows]))
+    page = new_tab()
+    page.locator("#choose-upload").set_input_files(tmp_path / f"{stock}.csv")
+    run(page)
+    page.locator("#weigh-goal").fill("3500")
+    expect(page.locator("#memo")).to_contain_text("3,500")
+    table, result = same_elsewhere(page)
+    assert result.ensemble["stock"].tolist() == [stock]
+    assert tiles(page, "median") == [shown(table.at[0, "median"])]
+
+
+def test_another_file_forgets_the_last_ones_goal_and_runs(new_tab):
+    page = new_tab()
+    choose(page, "In-season update", "daily_counts_wide.csv")
+    run(page)
+    page.locator("#weigh-goal").fill("1000")
+    expect(page.locator("#command")).to_contain_text(re.compile("--runs.*--goal"))
+    page.locator("#choose-example").select_option("daily_counts.csv")
+    expect(page.locator("#layout")).to_contain_text("daily_counts.csv")
+    run(page)
+    expect(page.locator("#command")).to_have_text(
+        "salmonfc inseason daily_counts.csv --p-star 0.25"
+    )
+    expect(page.locator("#weigh-goal")).to_have_value("")
+    expect(page.locator("#fit-year")).to_be_hidden()
+
+
 def test_an_update_in_season(new_tab, same_elsewhere):
     page = new_tab()
     choose(page, "In-season update", "daily_counts_wide.csv")
     run(page)
-    page.locator("#goal").fill("1000")
-    expect(page.locator(".tiles")).to_contain_text("Largest catch")
+    page.locator("#weigh-goal").fill("1000")
+    expect(page.locator(".tiles")).to_contain_text("at most")
     table, result = same_elsewhere(page)
     s = table.iloc[0]
-    assert tiles(page)[:2] + tiles(page)[3:] == shown(s["median"], s["buffered"], s["catch"])
+    assert tiles(page, "median", "buffered", "catch") == [
+        shown(s["median"]),
+        shown(s["buffered"], 25),
+        shown(s["catch"], 25),
+    ]
     assert result.forecasts["median"].item() == pytest.approx(s["median"])
     assert "Simulated" in download(page, "report").decode()
     assert download(page, "workbook").startswith(b"PK")
@@ -141,25 +188,29 @@ def test_a_buffer_by_keyboard_alone(new_tab, same_elsewhere):
                 return
         pytest.fail(f"the keyboard cannot reach {selector}")
 
-    tab_to("[name=job]")
+    tab_to("[name=choose-job]")
     page.keyboard.press("ArrowUp")
-    expect(page.locator("#example")).to_contain_text(
+    expect(page.locator("#choose-example")).to_contain_text(
         EXAMPLE_FILES["past_forecasts.csv"].description
     )
-    tab_to("#example")
+    tab_to("#choose-example")
     page.keyboard.press("ArrowDown")
-    expect(page.locator("#run")).to_be_enabled()
-    tab_to("#run")
+    expect(page.locator("#fit-run")).to_be_enabled()
+    tab_to("#fit-run")
     page.keyboard.press("Enter")
     expect(page.locator("#memo")).to_contain_text("25%")
-    tab_to("#risk")
+    tab_to("#weigh-risk")
     page.keyboard.press("ArrowRight")
     expect(page.locator("#memo")).to_contain_text("26%")
     table, result = same_elsewhere(page)
     s = table.iloc[0]
-    assert tiles(page) == [s["forecast"], round(s["multiplier"], 2), *shown(s["adjusted"])]
+    assert tiles(page, "forecast", "multiplier", "buffered") == [
+        [s["forecast"]],
+        [round(s["multiplier"], 2), s["n"]],
+        shown(s["adjusted"], 26),
+    ]
     assert result["adjusted"].tolist() == pytest.approx(table["adjusted"].tolist())
-    tab_to("#report")
+    tab_to("#hand_on-report")
     with page.expect_download() as started:
         page.keyboard.press("Enter")
     assert started.value.suggested_filename == "past_forecasts_buffer.html"
@@ -171,7 +222,7 @@ def test_tabs_share_nothing_and_a_bad_file_stops_neither(new_tab, server):
     choose(first, "Preseason forecast", "totals.csv")
     expect(first.locator("#layout")).to_contain_text("totals.csv")
     junk = {"name": "junk.xlsx", "mimeType": "text/plain", "buffer": b"PK\x03\x04junk"}
-    second.locator("#upload").set_input_files(junk)
+    second.locator("#choose-upload").set_input_files(junk)
     expect(second.get_by_role("alert")).to_contain_text("junk.xlsx")
     expect(first.locator("#layout")).to_contain_text("totals.csv")
     assert list(server.folder.rglob("junk.xlsx"))
@@ -185,7 +236,7 @@ def test_a_file_over_the_limit_is_refused_and_replaces_the_last(new_tab, tmp_pat
         file.truncate(MAX_BYTES + 1)
     page = new_tab()
     choose(page, "Preseason forecast", "totals.csv")
-    expect(page.locator("#run")).to_be_enabled()
-    page.locator("#upload").set_input_files(tmp_path / "huge.csv")
+    expect(page.locator("#fit-run")).to_be_enabled()
+    page.locator("#choose-upload").set_input_files(tmp_path / "huge.csv")
     expect(page.locator(".shiny-notification")).to_contain_text("huge.csv: the file is too large")
-    expect(page.locator("#run")).to_be_disabled()
+    expect(page.locator("#fit-run")).to_be_disabled()

@@ -1,13 +1,19 @@
 """Who may reach the server, and what it leaves behind."""
 
+import asyncio
 import os
-import re
+import signal
 import socket
 from http.client import HTTPConnection
 
 import psutil
 import pytest
+import uvicorn
 
+from salmonfc.app.answers import CHAPTERS
+from salmonfc.app.layout import JOBS
+from salmonfc.app.serving import serve
+from salmonfc.exits import clean_exit
 from salmonfc.files import PROJECT_ROOT
 from salmonfc.tables.grid import MAX_BYTES
 
@@ -44,14 +50,35 @@ def test_an_upload_past_the_limit_is_refused_unread(server):
 
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
-def test_it_listens_on_loopback_and_stops_tidily(own_server):
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_it_listens_on_loopback_and_stops_tidily(own_server, stop):
     assert status(own_server) == 200
     sockets = psutil.Process(own_server.process.pid).net_connections()
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
     assert list(own_server.folder.iterdir())
-    own_server.process.terminate()
+    own_server.process.send_signal(getattr(signal, stop))
     own_server.process.wait(60)
     assert list(own_server.folder.iterdir()) == []
+
+
+def test_the_server_leaves_the_commands_signals_alone(monkeypatch):
+    """Windows' default loop replaces the wakeup socket, as this stand-in for it does."""
+
+    class Proactor(asyncio.SelectorEventLoop):
+        def __init__(self):
+            super().__init__()
+            signal.set_wakeup_fd(-1)
+
+    async def look(_server, _sockets):
+        seen.append(signal.set_wakeup_fd(-1))
+
+    seen = []
+    monkeypatch.setattr(asyncio.events, "new_event_loop", Proactor)
+    monkeypatch.setattr(uvicorn.Server, "serve", look)
+    with clean_exit():
+        serve(0, print)
+    assert len(seen) == 1
+    assert seen[0] != -1
 
 
 def test_a_port_in_use_gets_a_message(cli):
@@ -61,7 +88,5 @@ def test_a_port_in_use_gets_a_message(cli):
 
 
 def test_every_chapter_that_is_linked_exists():
-    source = (PROJECT_ROOT / "salmonfc" / "app" / "answers.py").read_text(encoding="utf-8")
-    linked = set(re.findall(r'"(\d\d_\w+)"', source))
-    assert linked
+    linked = {name for job in JOBS for name in CHAPTERS[job]}
     assert linked <= {path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")}

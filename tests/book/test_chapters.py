@@ -109,6 +109,13 @@ def test_an_edited_source_is_stale_even_after_syncing(small_chapter):
 
 
 @pytest.mark.slow
+def test_a_killed_kernel_gets_a_short_message(tmp_path):
+    (tmp_path / "greedy.py").write_text("# %%\nimport os\nos._exit(9)\n")
+    with pytest.raises(SalmonfcError, match="greedy was killed"):
+        execute(tmp_path / "greedy.py")
+
+
+@pytest.mark.slow
 def test_missing_data_stop_a_chapter_with_a_short_message(no_data):
     with pytest.raises(SalmonfcError, match=r"^01_bias: The data file .*--practice") as stopped:
         execute(CHAPTERS[0])

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 from salmonfc.datasets.examples import FORECASTR_SAMPLES
 from salmonfc.datasets.practice import layouts
 from salmonfc.datasets.registry import fetch
-from salmonfc.forecasting.result import rounded_count
+from salmonfc.wording import rounded_count
 
 NAMES = ["=1+1", "<script>alert(1)</script> & $x^$"]
 

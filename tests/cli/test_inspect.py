@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from salmonfc.cli.main import app
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.reports.inspection import inspect_file
+from salmonfc.inspection import inspect_file
 
 RETURNS = (
     "River,Run year,Origin,1.2,1.3,Escapement,Crew\n"

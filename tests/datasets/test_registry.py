@@ -1,12 +1,18 @@
 import hashlib
+import shutil
 import socket
+import ssl
+import subprocess
+import sys
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
 import pytest
+from urllib3.util import retry
 
-from salmonfc.datasets import download, registry
+from salmonfc.datasets import registry
 from salmonfc.errors import MissingDataError
 
 CONTENT = b"year,fish\n" + b"2001,5\n" * 500
@@ -41,7 +47,10 @@ def source(monkeypatch, tmp_path):
         monkeypatch.setattr(registry, "BASE_URL", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setattr(registry, "data_files", lambda: {FILE.key: FILE})
         monkeypatch.setenv("SALMONFC_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setattr(download, "sleep", state.waits.append)
+        monkeypatch.setattr(
+            retry, "time", SimpleNamespace(sleep=state.waits.append, time=time.time)
+        )
+        state.server = server
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("SALMONFC_OFFLINE")
         monkeypatch.delenv("SALMONFC_DATA", raising=False)
@@ -81,20 +90,107 @@ def test_a_bad_download_is_refused_and_leaves_nothing(source, tmp_path, fault):
         {"status": 503},
         {"status": None},
         {"body": CONTENT[:100]},
-        {"body": CONTENT[:100], "length": 100},
     ],
-    ids=["too many", "unavailable", "hung up", "cut off", "short"],
+    ids=["too many", "unavailable", "hung up", "cut off"],
 )
 def test_a_passing_fault_is_retried(source, fault):
     source.first = [fault, fault]
     assert registry.fetch(FILE.key).read_bytes() == CONTENT
-    assert (len(source.requests), source.waits) == (3, [1, 2])
+    assert (len(source.requests), source.waits) == (3, [2])
 
 
-def test_the_server_chooses_the_wait_within_reason(source):
-    source.first = [{"status": 429, "retry_after": wait} for wait in ("7", "9999")]
+def test_the_server_chooses_the_wait(source):
+    source.first = [{"status": 429, "retry_after": wait} for wait in ("7", "60")]
     registry.fetch(FILE.key)
-    assert source.waits == [7, 30]
+    assert source.waits == [7, 60]
+
+
+def test_too_long_a_wait_is_passed_on_and_not_cut_short(source):
+    source.first = [{"status": 503, "retry_after": "3600"}]
+    with pytest.raises(MissingDataError, match="asks for 60 minutes"):
+        registry.fetch(FILE.key)
+    assert (len(source.requests), source.waits) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("body", "named"),
+    [
+        (b"<!DOCTYPE html><title>Blocked</title>", "a web page"),
+        (b"<html>" + b"Please log in. " * 1000, "a web page"),
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:00\n", "a Git LFS pointer"),
+        (CONTENT[:100], "100 bytes"),
+    ],
+    ids=["short page", "long page", "pointer", "other"],
+)
+def test_other_content_is_named_and_fetched_once(source, body, named):
+    source.body, source.length = body, len(body)
+    with pytest.raises(MissingDataError, match=f"other content came in its place: {named}"):
+        registry.fetch(FILE.key)
+    assert len(source.requests) == 1
+
+
+def test_a_transfer_that_always_breaks_off_says_so(source):
+    source.body = CONTENT[:100]
+    with pytest.raises(MissingDataError, match="broke off"):
+        registry.fetch(FILE.key)
+    assert len(source.requests) == 4
+
+
+def test_the_systems_proxy_is_used(source, monkeypatch):
+    monkeypatch.setenv("http_proxy", registry.BASE_URL)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    assert registry.fetch(FILE.key).read_bytes() == CONTENT
+    assert source.requests == [FILE.url]  # only a proxy is sent the whole address
+
+
+@pytest.fixture
+def certificate(source, monkeypatch, tmp_path, unavailable):
+    """Serve the file by HTTPS, with a certificate that nothing trusts yet."""
+    if not shutil.which("openssl"):
+        unavailable("needs openssl")
+    pem, key = tmp_path / "agency.pem", tmp_path / "agency.key"
+    make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1"
+    names = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(
+        [*make.split(), *names, "-out", pem, "-keyout", key], check=True, capture_output=True
+    )
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem, key)
+    accept = source.server.get_request
+
+    def accept_securely():
+        connection, address = accept()
+        return context.wrap_socket(connection, server_side=True), address
+
+    source.server.get_request = accept_securely
+    monkeypatch.setattr(registry, "BASE_URL", registry.BASE_URL.replace("http", "https"))
+    for name in ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(name, raising=False)
+    return pem
+
+
+@pytest.mark.parametrize(
+    "variable",
+    [
+        "REQUESTS_CA_BUNDLE",
+        pytest.param(
+            "SSL_CERT_FILE",
+            marks=pytest.mark.skipif(sys.platform != "linux", reason="Linux's own store"),
+        ),
+    ],
+)
+def test_a_certificate_is_refused_until_it_is_trusted(certificate, monkeypatch, variable):
+    with pytest.raises(MissingDataError, match=r"not trusted here.*REQUESTS_CA_BUNDLE"):
+        registry.fetch(FILE.key)
+    monkeypatch.setenv(variable, str(certificate))
+    assert registry.fetch(FILE.key).read_bytes() == CONTENT
+
+
+def test_a_bundle_that_is_not_there_is_named(source, monkeypatch, tmp_path):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "gone.pem"))
+    with pytest.raises(MissingDataError, match=r"gone\.pem holds no certificate"):
+        registry.fetch(FILE.key)
 
 
 @pytest.mark.parametrize(("status", "tries"), [(404, 1), (403, 1), (500, 4)])

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -158,3 +159,28 @@ def test_the_sentence_for_reports_names_the_risk_that_was_asked_for():
     assert "median forecast was too high" in past_risk()
     assert "stated risk of 37% was too high" in past_risk(0.37)
     assert past_risk(0.37) != past_risk(0.37, calibrated=False)
+
+
+def test_the_calibration_worked_by_hand():
+    """Three years that differ only in how much weight is on models that it was learnt with."""
+    years, ones = np.array([2000, 2001, 2002]), np.ones(3)
+    signals = SimpleNamespace(
+        weight_of=lambda _models: np.array([1, 0.75, 0.25]),
+        for_centre=lambda _models: np.outer(ones, [1, 2]),
+        for_size=lambda: np.outer(ones, [1, np.log(4)]),
+        unlike_the_coast={},
+    )
+    vintage = Vintage(
+        np.array([0.1, -0.2]), np.array([np.log(0.25), 0.5]), np.array([0.2, 1.2, 4, 0.6, 9])
+    )
+    own = Spread(0.7 * ones, 3 * ones)
+    plain = Ensemble(years, 1000 * ones, own, own, 0 * ones, np.zeros(3, int))
+    found = Calibration(("A",), {2000: vintage}).apply(plain, signals)
+    # The scale is 0.25 * sqrt(4) = 0.5, so the whole shift is 0.1 - 0.4 + 0.5 * 0.2 = -0.2.
+    assert found.centre == pytest.approx(1000 * np.exp([-0.2, -0.15, 0]))
+    assert np.array(found.below) == pytest.approx(np.array([[0.6, 0.6, 0.7], [4, 4, 3]]))
+    assert np.array(found.above) == pytest.approx(np.array([[0.3, 0.3, 0.7], [9, 9, 3]]))
+    assert found.vintage.tolist() == [2000, 2000, 0]
+    assert "not learnt with" in found.fallback
+    # A Student-t with four degrees of freedom has a mean size of 1, and a 10% point of -1.5332.
+    assert found.quantiles([0.1])[0] == pytest.approx(1000 * np.exp(-0.2 - 0.6 * 1.5332), rel=1e-4)

@@ -9,9 +9,9 @@ from scipy import stats
 
 from salmonfc.datasets.practice import layouts
 from salmonfc.estimation.distributions import LogNormal, Point
-from salmonfc.forecasting.result import rounded_count
 from salmonfc.forecasting.workflow import forecast
 from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.wording import rounded_count
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
+from salmonfc import forecast
 from salmonfc.forecasting.total import error_correlations, total_quantiles
 
 LEVELS = np.array([0.001, 0.005, *np.arange(1, 100) / 100, 0.995, 0.999])
@@ -55,3 +56,10 @@ def test_a_year_that_lacks_a_stock_has_no_total():
     quantiles, runs = stocks(0, 3, count=2)
     quantiles.loc[("A", 1)] = np.nan
     assert total_quantiles(quantiles, runs).index.tolist() == [0, 2]
+
+
+def test_a_total_has_no_year_that_lacks_one_of_its_stocks():
+    old = pd.DataFrame({"stock": "Old", "year": range(2005, 2021), "fish": [800, 1250] * 8})
+    new = pd.DataFrame({"stock": "New", "year": range(2015, 2021), "fish": [90, 110, 70] * 2})
+    record = forecast(pd.concat([old, new]), total="Both").ensemble_record.loc["Both", "observed"]
+    assert record.dropna().to_dict() == {2016: 1360, 2017: 870, 2018: 1340, 2019: 910, 2020: 1320}

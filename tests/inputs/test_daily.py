@@ -20,7 +20,9 @@ def read(tmp_path):
     def read(table, title="", **options):
         text = table if isinstance(table, str) else table.to_csv(index=False, lineterminator="\n")
         (tmp_path / "weir.csv").write_text(title + text, encoding="utf-8")
-        return read_daily(tmp_path / "weir.csv", ReadOptions(**options))
+        file = read_daily(tmp_path / "weir.csv", ReadOptions(**options))
+        read.notes = file.notes
+        return file.rows
 
     return read
 
@@ -88,7 +90,7 @@ def test_wide_layout_by_day_of_the_year_allows_for_leap_years(read):
 def test_workbook_with_real_dates(tmp_path):
     table = wide(spelling="%Y-%m-%d")
     table.assign(Date=pd.to_datetime(table["Date"])).to_excel(tmp_path / "a.xlsx", index=False)
-    assert_same(read_daily(tmp_path / "a.xlsx"))
+    assert_same(read_daily(tmp_path / "a.xlsx").rows)
 
 
 @pytest.mark.parametrize("labels", [["2019", "2020"], ["2019-20", "2020/2021"]])
@@ -139,7 +141,7 @@ def test_a_sheet_for_each_year(tmp_path):
     with pd.ExcelWriter(tmp_path / "weir.xlsx") as book:
         for year, rows in TRUTH.assign(date=DATES.strftime("%d-%b")).groupby(DATES.year):
             rows.to_excel(book, sheet_name=str(year), index=False)
-    counts = read_daily(tmp_path / "weir.xlsx", ReadOptions(sheet="all"))
+    counts = read_daily(tmp_path / "weir.xlsx", ReadOptions(sheet="all")).rows
     assert_same(counts)
     assert set(counts["stock"]) == {"weir"}
 
@@ -161,7 +163,7 @@ def test_cumulative_counts_are_recognised_despite_fallbacks(read):
     for table in (running, wide(running)):
         counts = read(table)
         assert_same(counts, truth)
-        assert "cumulative" in " ".join(counts.attrs["notes"])
+        assert "cumulative" in " ".join(read.notes)
     assert_same(read(running, counts="daily"), running)
 
 
@@ -200,7 +202,7 @@ def test_a_yearly_table_with_dates_is_not_daily():
 
 def test_runs_table():
     table = pd.DataFrame({"Year": ["2019-20", "2020-21"], "N": [900, None], "Forecast": [0, 800]})
-    runs = read_runs(table).fillna(-1)
+    runs = read_runs(table).rows.fillna(-1)
     assert runs.to_dict("list") == {"year": [2019, 2020], "fish": [900, -1], "preseason": [-1, 800]}
     with pytest.raises(InputError, match="--column run=Big"):
         read_runs(pd.DataFrame({"Year": [2019], "Big": [5]}))
@@ -237,5 +239,5 @@ def test_minus_99_is_a_code_unless_fish_fall_back(read):
 
 
 def test_seasons_that_were_counted_weekly_are_named(read):
-    counts = read(TRUTH[(DATES.year > 2019) | (DATES.day_of_week == 0)])
-    assert "count in 2019 was read as the total of about 7 days" in counts.attrs["notes"][0]
+    read(TRUTH[(DATES.year > 2019) | (DATES.day_of_week == 0)])
+    assert "count in 2019 was read as the total of about 7 days" in read.notes[0]

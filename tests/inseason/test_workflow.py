@@ -11,7 +11,8 @@ from salmonfc.datasets.practice.daily import simulate_counts
 from salmonfc.errors import InputError
 from salmonfc.inseason import inseason
 from salmonfc.inseason.seasons import season_totals
-from salmonfc.reports.inseason import memo, write_inseason_report
+from salmonfc.inseason.summary import summarise
+from salmonfc.reports.write import write_report
 
 COUNTS = simulate_counts(["Example Creek"], range(2010, 2021))
 DATE, YEAR = COUNTS["date"], COUNTS["date"].dt.year
@@ -230,8 +231,8 @@ def test_a_small_run_that_lists_only_the_days_with_fish():
 
 
 def test_a_finished_season_has_no_chance_of_being_too_high(tmp_path):
-    assert "too high" in memo(inseason(COUNTS, TODAY, p_star=0.25))
-    write_inseason_report(inseason(COUNTS, "2020-12-01", p_star=0.25), tmp_path / "a.html")
+    assert "too high" in summarise(inseason(COUNTS, TODAY, p_star=0.25)).memo
+    write_report(inseason(COUNTS, "2020-12-01", p_star=0.25), tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "is the final run" in page
     assert "too high" not in page
@@ -239,4 +240,4 @@ def test_a_finished_season_has_no_chance_of_being_too_high(tmp_path):
 
 def test_the_memo_on_several_stocks_carries_their_advice():
     both = pd.concat([COUNTS, COUNTS.assign(stock="Other")])
-    assert "goal of 5,000" in memo(inseason(both, TODAY, goal={"Other": 5000}))
+    assert "goal of 5,000" in summarise(inseason(both, TODAY, goal={"Other": 5000})).memo

@@ -11,7 +11,8 @@ from scipy import stats
 
 from salmonfc.cli.advising import parse_goals
 from salmonfc.errors import InputError
-from salmonfc.management.advice import Advice, CatchError, goals_by_stock
+from salmonfc.management.advice import Advice, CatchError
+from salmonfc.settings import AdviceOptions
 
 LEVELS = np.array([0.001, 0.005, *np.arange(1, 100) / 100, 0.995, 0.999])
 RUN = stats.lognorm(0.5, scale=1000)
@@ -93,7 +94,7 @@ def test_what_cannot_be_advised_is_left_empty_and_explained():
     ],
 )
 def test_goals_find_their_stocks(texts, total, expected):
-    assert goals_by_stock(parse_goals(texts), ["Wood", "a=b"], total) == expected
+    assert AdviceOptions(parse_goals(texts)).goals(["Wood", "a=b"], total) == expected
 
 
 @pytest.mark.parametrize(
@@ -110,7 +111,7 @@ def test_goals_find_their_stocks(texts, total, expected):
 )
 def test_a_faulty_goal_is_refused(texts, cause):
     with pytest.raises(InputError, match=cause):
-        goals_by_stock(parse_goals(texts), ["Wood", "Egegik"])
+        AdviceOptions(parse_goals(texts)).goals(["Wood", "Egegik"])
 
 
 @pytest.mark.parametrize("terms", [(10, 0), (-1, 0), (0, -0.1), (0, 20), (np.nan, 0)])

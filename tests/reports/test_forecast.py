@@ -60,12 +60,13 @@ def test_the_table_of_stocks(several, page):
 
 def test_each_stocks_headline_and_advice(several, page):
     for section, s in zip(page.select(".stock"), several.ensemble.itertuples(), strict=True):
-        assert numbers(section.select_one(".headline")) == [
-            *shown(s.median), 2023, 80, *shown(s.q10, s.q90, s.q25, s.q75, s.mean, s.buffered),
-            30, *shown(s.observed),
-        ]  # fmt: skip
-        ending = [*shown(s.catch), 30, 15, 0] if s.catch else [30]
         goal, short = several.advice.goals[s.stock], max(1, round(100 * s.p_short))
+        assert numbers(section.select_one(".headline dl")) == [
+            *shown(s.median), 80, *shown(s.q10, s.q90), *several.coverage.loc[s.stock],
+            *shown(s.buffered), 30, *shown(s.observed), goal, short, *shown(s.catch), 30,
+        ]  # fmt: skip
+        assert numbers(section.select(".headline p")[-1]) == shown(s.q25, s.q75, s.mean)
+        ending = [*shown(s.catch), 30, 15, 0] if s.catch else [30]
         assert numbers(section.select_one(".advice p")) == [goal, short, *ending]
         replay = several.advice.replay(s.stock).groupby("rule")
         rows = section.select(".advice tbody tr")

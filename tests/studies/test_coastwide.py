@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,14 @@ from salmonfc.forecasting import past_risk
 from salmonfc.forecasting.calibration import shipped_calibration
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.panel import Panel
+from salmonfc.formats import PAST_RISK, StoredFormat
 from salmonfc.history import Dataset
 from salmonfc.models.naive import ReturnAverage
 from salmonfc.studies import coastwide as study
 from salmonfc.studies.coastwide import backtests, remake, stored, summaries
 from salmonfc.studies.coastwide.fingerprint import behaviour_print, data_print, short_hash
 from salmonfc.studies.coastwide.stocks import OCEAN, TOTALS, Stock, benchmark_stocks
+from salmonfc.studies.long_study import COASTWIDE
 
 REMAKE = "Stale. Run python -m salmonfc.studies.coastwide, with and without --practice."
 
@@ -26,15 +29,17 @@ REMAKE = "Stale. Run python -m salmonfc.studies.coastwide, with and without --pr
 @pytest.mark.parametrize("simulated", ["1", pytest.param("", marks=pytest.mark.real_data)])
 def test_the_stored_scores_are_of_these_data_and_this_behaviour(simulated, monkeypatch):
     monkeypatch.setenv("SALMONFC_PRACTICE", simulated)
-    manifest = stored.manifest()
+    manifest = COASTWIDE.manifest()
     assert manifest["data"] == data_print(benchmark_stocks()), REMAKE
     for part, numbers in behaviour_print().items():
         assert manifest["behaviour"][part] == pytest.approx(numbers, abs=5e-4), REMAKE
 
 
 def test_what_is_shipped_is_what_was_scored():
-    assert short_hash(shipped_calibration().to_json()) == stored.manifest()["calibration"], REMAKE
-    rates = past_risk.to_csv(summaries.rates_by_span(past_risk.LEVELS))
+    assert short_hash(shipped_calibration().to_json()) == COASTWIDE.manifest()["calibration"], (
+        REMAKE
+    )
+    rates = PAST_RISK.to_csv(summaries.rates_by_span(past_risk.LEVELS), "%.5f")
     assert past_risk.STORED.read_text(encoding="utf-8") == rates, REMAKE
     too_high = (study.scores()["pit"] < 0.33).mean()
     assert f"too high {too_high:.0%} of the time" in past_risk.past_risk(0.33)
@@ -124,7 +129,7 @@ def test_likely_wrong_calls_get_a_message(practice):
 
 
 def test_scores_in_another_format_are_refused(monkeypatch):
-    monkeypatch.setattr(stored, "FORMAT_VERSION", 2)
+    monkeypatch.setattr(stored, "COASTWIDE", replace(COASTWIDE, format=StoredFormat("scores", 2)))
     with pytest.raises(MissingDataError, match="another version"):
         study.scores()
 

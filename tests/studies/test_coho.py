@@ -21,6 +21,7 @@ from salmonfc.studies.coho.council import beside_council
 from salmonfc.studies.coho.data import LAGS, WILLAPA, wdfw_table
 from salmonfc.studies.coho.fingerprint import data_print, settings_print
 from salmonfc.studies.coho.forecasts import ensemble, with_blend
+from salmonfc.studies.long_study import COHO, MANIFEST
 
 
 @pytest.fixture(params=["practice", pytest.param("real", marks=pytest.mark.real_data)])
@@ -31,7 +32,7 @@ def either_data(request, monkeypatch):
 
 @pytest.mark.slow
 def test_the_stored_fits_are_not_stale(either_data):
-    kept = stored.manifest(stored.results_folder())["fingerprints"]
+    kept = COHO.manifest()["fingerprints"]
     current = remake.fingerprints(plan.studies(), plan.whole_fits())
     assert kept == current, f"The model, data or settings have changed. Run: {stored.REMAKE}"
 
@@ -60,10 +61,10 @@ def test_a_fingerprint_follows_what_the_model_sees_and_nothing_else(simulation):
 
 def test_a_folder_from_another_version_or_none_is_refused(tmp_path):
     with pytest.raises(MissingDataError, match="Make them with"):
-        stored.manifest(tmp_path)
-    (tmp_path / stored.MANIFEST).write_text(json.dumps({"format_version": 99}))
+        COHO.manifest(tmp_path)
+    (tmp_path / MANIFEST).write_text(json.dumps({"format_version": 99}))
     with pytest.raises(InputError, match="version 99"):
-        stored.manifest(tmp_path)
+        COHO.manifest(tmp_path)
 
 
 def test_the_truth_is_recovered_at_the_papers_scale():
@@ -161,15 +162,15 @@ def test_smolts_in_the_forecast_year_are_remarked_on(simulation):
 
 @pytest.mark.slow
 def test_a_remake_can_keep_what_is_current(practice, monkeypatch, tmp_path):
-    folder = shutil.copytree(stored.results_folder(), tmp_path / "fits")
-    manifest = stored.manifest(folder)
+    folder = shutil.copytree(COHO.folder, tmp_path / "fits")
+    manifest = COHO.manifest(folder)
     manifest["fingerprints"]["auerbach-lag2"]["data"] = "stale"
-    (folder / stored.MANIFEST).write_text(json.dumps(manifest))
+    (folder / MANIFEST).write_text(json.dumps(manifest))
     refitted = []
     monkeypatch.setattr(remake, "_refits", lambda study, *_: refitted.append(study.name) or {})
     remake.remake(folder, tmp_path, executor=None, only_changed=True)
     assert refitted == ["auerbach-lag2"]
-    for path in stored.results_folder().glob("*.csv"):
+    for path in COHO.folder.glob("*.csv"):
         old = pd.read_csv(path)
         old = old[old.iloc[:, 0] != "auerbach-lag2"].reset_index(drop=True)
         pd.testing.assert_frame_equal(pd.read_csv(folder / path.name), old)

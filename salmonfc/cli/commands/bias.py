@@ -1,11 +1,9 @@
 """``salmonfc bias``."""
 
-from salmonfc.cli.advising import Report, Xlsx
-from salmonfc.cli.output import CsvFlag, note, print_table, write_outputs
-from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.cli.flags import FileArgument, with_flags
+from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
+from salmonfc.cli.reading import reading_flags
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.provenance import Provenance
-from salmonfc.reports.page import check_outputs
 
 _KEY = """
 c       median of observed / forecast; below 1 means that forecasts run high
@@ -14,33 +12,24 @@ sigma   its SD on the log scale; sigma0 is the same, assuming no bias
 ci..    80% and 95% confidence limits for c"""
 
 
-@reading_options()
-def command(
-    file: FileArgument,
-    options: ReadOptions,
-    csv: CsvFlag = False,
-    report: Report = None,
-    xlsx: Xlsx = None,
-) -> None:
+@with_flags(reading=reading_flags(), files=FILE_FLAGS)
+def command(file: FileArgument, reading: ReadOptions, files: Files, csv: CsvFlag = False) -> None:
     """Measure the bias and spread of past forecasts.
 
     FILE has the columns stock, year, forecast and observed.
     """
-    from salmonfc.inputs.records import read_records
-    from salmonfc.reports.records import BiasReport
+    from salmonfc.cli.summary_text import print_notes, print_warnings
+    from salmonfc.forecasting.past_forecasts import PastForecasts
+    from salmonfc.forecasting.past_summary import summarise
 
-    check_outputs(report, xlsx, file)
-    records = read_records(file, options)
-    for remark in records.attrs["notes"]:
-        note(remark)
-    found = BiasReport(records, Provenance.of(file, options=options))
-    summary = found.summary
-    years = summary.set_index("stock")["n"].reindex(records["stock"].unique(), fill_value=0)
-    for stock, count in years[years < 2].items():
-        consequence = "its spread is unknown" if count else "it is left out"
-        note(f"Warning: {stock} has {'one outcome' if count else 'no outcome'}, so {consequence}.")
-    write_outputs({report: found.write_page, xlsx: found.write_workbook})
-    formats = dict.fromkeys(summary.select_dtypes("float"), ".2f")
-    print_table(summary, csv=csv, formats=formats)
+    files.check(file)
+    result = PastForecasts.read(file, reading)
+    files.write(result)
+    summary = summarise(result)
+    print_table(
+        result.bias, csv=csv, formats=dict.fromkeys(result.bias.select_dtypes("float"), ".2f")
+    )
+    print_warnings(summary.checks)
     if not csv:
         print(_KEY)
+    print_notes(summary)

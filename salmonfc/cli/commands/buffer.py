@@ -1,73 +1,58 @@
 """``salmonfc buffer``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from salmonfc.cli.advising import Report, Xlsx
-from salmonfc.cli.output import CsvFlag, note, print_table, write_outputs
-from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.cli.flags import ADVICE, FITTING, FileArgument, Flag, Group, with_flags
+from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
+from salmonfc.cli.reading import reading_flags
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.provenance import Provenance
-from salmonfc.reports.page import check_outputs
 
-_METHOD_HELP = (
-    "drift (the default: recent errors can count for more), lognormal (Satterthwaite and "
-    "Shelton's), student-t (allows for a short record), pooled (borrows from the file's other "
-    "stocks) or conformal (assumes no shape)."
-)
+_FITTING = [
+    Flag(
+        "method",
+        str,
+        "NAME",
+        "drift (the default: recent errors can count for more), lognormal (Satterthwaite and "
+        "Shelton's), student-t (allows for a short record), pooled (borrows from the file's other "
+        "stocks) or conformal (assumes no shape).",
+    ),
+    Flag("assume-unbiased", bool, None, "Use the lognormal method without its bias correction."),
+]
+_RISK_HELP = "The accepted chance of over-forecasting, as 0.4."
 
 
-@reading_options()
+@with_flags(reading=reading_flags(), fitting=Group(FITTING, _FITTING, dict), files=FILE_FLAGS)
 def command(
     file: FileArgument,
-    options: ReadOptions,
-    p_star: Annotated[
-        float, typer.Option(metavar="P", help="The accepted chance of over-forecasting, as 0.4.")
-    ],
-    method: Annotated[str | None, typer.Option(metavar="NAME", help=_METHOD_HELP)] = None,
-    assume_unbiased: Annotated[
-        bool,
-        typer.Option(
-            "--assume-unbiased", help="Use the lognormal method without its bias correction."
-        ),
-    ] = False,
+    reading: ReadOptions,
+    fitting: dict[str, Any],
+    files: Files,
+    p_star: Annotated[float, typer.Option(metavar="P", help=_RISK_HELP, rich_help_panel=ADVICE)],
     csv: CsvFlag = False,
-    report: Report = None,
-    xlsx: Xlsx = None,
 ) -> None:
     """Adjust the forecasts that have no outcome yet.
 
     FILE has the columns stock, year, forecast and observed. Each forecast whose observed value is
     empty is adjusted from the errors of earlier years.
     """
-    from salmonfc.inputs.records import read_records
-    from salmonfc.reports.records import BufferReport
+    from salmonfc.cli.summary_text import print_notes, print_warnings
+    from salmonfc.forecasting.past_forecasts import PastForecasts
+    from salmonfc.forecasting.past_summary import summarise
 
-    check_outputs(report, xlsx, file)
-    records = read_records(file, options)
-    for remark in records.attrs["notes"]:
-        note(remark)
-    provenance = Provenance.of(file, options=options)
-    found = BufferReport(records, provenance, p_star, method, assume_unbiased)
-    buffered = found.buffered
-    for row in buffered[buffered["warning"] != ""].itertuples():
-        note(f"Warning: {row.stock} {row.year}: {row.warning}.")
+    files.check(file)
+    result = PastForecasts.read(file, reading).advised(p_star, **fitting)
+    assert result.buffer is not None
+    buffered, summary = result.buffer.new, summarise(result)
     if buffered["adjusted"].isna().all():
+        print_warnings(summary.checks)
         raise InputError(f"{file}: no forecast has enough earlier outcomes to be adjusted.")
-    write_outputs({report: found.write_page, xlsx: found.write_workbook})
-    print_table(
-        buffered.drop(columns="warning"),
-        csv=csv,
-        formats={
-            "forecast": ",.12g",
-            "multiplier": ".3f",
-            "adjusted": _format(buffered["adjusted"].min()),
-        },
-    )
-
-
-def _format(smallest: float) -> str:
-    """Whole fish, unless the file seems to be in thousands or millions."""
-    return ",.0f" if smallest >= 100 else ",.3f"
+    files.write(result)
+    # Whole fish, unless the file seems to be in thousands or millions.
+    fish = ",.0f" if buffered["adjusted"].min() >= 100 else ",.3f"
+    formats = {"forecast": ",.12g", "multiplier": ".3f", "adjusted": fish}
+    print_table(buffered.drop(columns="warning"), csv=csv, formats=formats)
+    print_warnings(summary.checks)
+    print_notes(summary)

@@ -1,16 +1,16 @@
 """``salmonfc coho``."""
 
-from __future__ import annotations
-
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from salmonfc.cli.flags import FITTING, OUTPUT, FileArgument, with_flags
 from salmonfc.cli.output import CsvFlag, note, print_table
-from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.cli.reading import reading_flags
 from salmonfc.errors import CannotForecastError, InputError, require_extra
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.progress import progress_bar
@@ -19,26 +19,28 @@ if TYPE_CHECKING:
     from salmonfc.forecasting.coho import CohoForecast
 
 _LAG_HELP = "Use spawners and catch through L years before Y. Smolts run to Y-1, and tags to Y-2."
+_Fitting = partial(typer.Option, rich_help_panel=FITTING)
+_Output = partial(typer.Option, rich_help_panel=OUTPUT)
 
 
-@reading_options()
+@with_flags(reading=reading_flags())
 def command(
     file: FileArgument,
-    options: ReadOptions,
-    year: Annotated[int, typer.Option(metavar="Y", help="The return year to forecast.")],
-    lag: Annotated[int, typer.Option(metavar="L", min=1, help=_LAG_HELP)] = 1,
+    reading: ReadOptions,
+    year: Annotated[int, _Fitting(metavar="Y", help="The return year to forecast.")],
+    lag: Annotated[int, _Fitting(metavar="L", min=1, help=_LAG_HELP)] = 1,
     first_year: Annotated[
-        int | None, typer.Option(metavar="Y0", help="Leave out earlier years. WDFW uses 1998.")
+        int | None, _Fitting(metavar="Y0", help="Leave out earlier years. WDFW uses 1998.")
     ] = None,
     predictive: Annotated[
-        bool, typer.Option("--predictive", help="Forecast the count, with its error.")
+        bool, _Output("--predictive", help="Forecast the count, with its error.")
     ] = False,
     max_draws: Annotated[
-        int, typer.Option(metavar="N", min=10, help="Give up after this many draws a chain.")
+        int, _Fitting(metavar="N", min=10, help="Give up after this many draws a chain.")
     ] = 6000,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The random seed.")] = 0,
+    seed: Annotated[int, _Fitting(metavar="N", min=0, help="The random seed.")] = 0,
     check: Annotated[
-        bool, typer.Option("--check", help="Only read the file, and list the data to be fitted.")
+        bool, _Output("--check", help="Only read the file, and list the data to be fitted.")
     ] = False,
     csv: CsvFlag = False,
 ) -> None:
@@ -50,19 +52,19 @@ def command(
     if not check:
         require_extra("coho", "The ST-IPM", "jax", "numpyro", "arviz")
     from salmonfc.forecasting.coho import CohoProblem
-    from salmonfc.inputs.wdfw import read_joined_table
+    from salmonfc.inputs.wdfw import read_coho_file
     from salmonfc.models.stipm.forecaster import STIPM
     from salmonfc.models.stipm.settings import Sampling
 
-    table = read_joined_table(file, options)
+    table = read_coho_file(file, reading)
     try:
-        problem = CohoProblem(table, year, lag, first_year)
+        problem = CohoProblem(table.rows, year, lag, first_year)
     except CannotForecastError as reason:
         raise InputError(
             f"{file} cannot give a forecast of {year}: {reason}. "
             "Add data, or change --year, --lag or --first-year."
         ) from reason
-    for remark in (*table.attrs["notes"], *problem.remarks()):
+    for remark in (*table.notes, *problem.remarks()):
         note(remark)
     if check:
         print_table(problem.inventory(), csv=csv, formats={"mean_return": ",.0f"})
@@ -91,7 +93,7 @@ def _stopping_at_once() -> Iterator[None]:
             signal.signal(stop, handler)
 
 
-def _report(result: CohoForecast, predictive: bool) -> None:
+def _report(result: "CohoForecast", predictive: bool) -> None:
     if predictive:
         note("\nThe quantiles are of the return as it will be counted.")
     else:
@@ -103,5 +105,6 @@ def _report(result: CohoForecast, predictive: bool) -> None:
         "\nIn tests on Washington's stocks it did about as well as the better of the two."
     )
     note(result.diagnostics())
-    if warnings := result.warnings():
+    warnings = result.warnings()
+    if warnings:
         note("\n".join(["!" * 80, *(f"WARNING: {warning}" for warning in warnings), "!" * 80]))

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from salmonfc.cli.output import note
+from salmonfc.shell import path_as_typed
 
 
 def command(
@@ -22,7 +23,7 @@ def command(
         if not is_new:
             note(f"Kept the existing {path.name}. Rename or delete it to get a fresh copy.")
     print(f"Wrote {sum(written.values())} files of simulated data.")
-    typed = {path.name: f'"{path}"' if " " in str(path) else str(path) for path in written}
+    typed = {path.name: path_as_typed(path) for path in written}
     for name, example in EXAMPLE_FILES.items():
         if example.command and written[folder / name]:
             print(f"\n{example.description}")

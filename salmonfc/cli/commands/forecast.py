@@ -1,70 +1,62 @@
 """``salmonfc forecast``."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from salmonfc.cli.advising import (
-    CatchBias,
-    CatchSpread,
-    Goals,
-    PStar,
-    Report,
-    Stocks,
-    Xlsx,
-    parse_goals,
-)
-from salmonfc.cli.output import CsvFlag, write_outputs
-from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.cli.advising import ADVICE_FLAGS
+from salmonfc.cli.flags import FITTING, OUTPUT, FileArgument, Flag, Group, with_flags
+from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files
+from salmonfc.cli.reading import ABUNDANCE, reading_flags
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.parallel import available_cores, process_pool
+from salmonfc.parallel import map_in_processes
 from salmonfc.progress import progress_bar
 
-_STOCKS_FOR_A_WORKER = 2  # starting one takes about as long as forecasting this many
+if TYPE_CHECKING:
+    from salmonfc.settings import AdviceOptions, ForecastOptions
+
+_FITTING = [
+    Flag("year", int, "Y", "The year to forecast, from earlier data only."),
+    Flag("stock", list[str], "NAME", "Forecast only this stock. May be repeated."),
+    Flag("total", str, "NAME", "Also forecast the sum of the stocks, under this name."),
+    Flag(
+        "weighting",
+        Literal["blend", "equal", "inverse-error", "stacking", "best"],
+        None,
+        "How the ensemble weights the models. The default is blend.",
+    ),
+    Flag("no-calibration", bool, None, "Leave out what other stocks' errors have taught."),
+]
+_JOBS_HELP = "Use N processes. For many stocks, the default is every core."
+_VERBOSE_HELP = "Show every model, and why any was skipped."
 
 
-@reading_options(abundance=True)
+def _fitting(
+    stock: list[str] | None = None, no_calibration: bool = False, **given: Any
+) -> "ForecastOptions":
+    from salmonfc.settings import ForecastOptions
+
+    return ForecastOptions(stocks=stock, calibrate=not no_calibration, **given)
+
+
+@with_flags(
+    reading=reading_flags(*ABUNDANCE),
+    fitting=Group(FITTING, _FITTING, _fitting),
+    advising=ADVICE_FLAGS,
+    files=FILE_FLAGS,
+)
 def command(
     file: FileArgument,
-    options: ReadOptions,
-    year: Annotated[
-        int | None,
-        typer.Option(metavar="Y", help="The year to forecast, from earlier data only."),
-    ] = None,
-    report: Report = None,
-    xlsx: Xlsx = None,
-    goals: Goals = None,
-    p_star: PStar = None,
-    catch_bias: CatchBias = 0.0,
-    catch_spread: CatchSpread = 0.0,
-    stocks: Stocks = None,
-    total: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Also forecast the sum of the stocks, under this name."),
-    ] = None,
-    weighting: Annotated[
-        Literal["blend", "equal", "inverse-error", "stacking", "best"],
-        typer.Option(help="How the ensemble weights the models."),
-    ] = "blend",
-    no_calibration: Annotated[
-        bool,
-        typer.Option("--no-calibration", help="Leave out what other stocks' errors have taught."),
-    ] = False,
+    reading: ReadOptions,
+    fitting: "ForecastOptions",
+    advising: "AdviceOptions",
+    files: Files,
     csv: CsvFlag = False,
     verbose: Annotated[
-        bool, typer.Option("--verbose", help="Show every model, and why any was skipped.")
+        bool, typer.Option("--verbose", help=_VERBOSE_HELP, rich_help_panel=OUTPUT)
     ] = False,
-    jobs: Annotated[
-        int | None,
-        typer.Option(
-            min=1, metavar="N", help="Use N processes. For many stocks, the default is every core."
-        ),
-    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, metavar="N", help=_JOBS_HELP)] = None,
 ) -> None:
     """Backtest, rank and combine models, and forecast your own stocks.
 
@@ -72,48 +64,11 @@ def command(
     The recommended forecast is the model "ensemble"; q10 and q90 bound its 80% interval.
     """
     from salmonfc.cli.forecast_text import print_forecast
-    from salmonfc.forecasting.workflow import forecast
-    from salmonfc.reports.page import check_outputs
-    from salmonfc.reports.write import write_report, write_workbook
+    from salmonfc.forecasting.workflow import forecast_with
 
-    check_outputs(report, xlsx, file)
+    files.check(file)
     with progress_bar("Backtesting", unit="stock") as progress:
-        result = forecast(
-            file,
-            year,
-            stocks=stocks,
-            weighting=weighting,
-            p_star=p_star,
-            options=options,
-            progress=progress,
-            executor=_Workers(jobs),
-            calibrate=not no_calibration,
-            total=total,
-            goal=parse_goals(goals),
-            catch_bias=catch_bias,
-            catch_spread=catch_spread,
-        )
+        map_stocks = partial(map_in_processes, jobs)
+        result = forecast_with(file, reading, fitting, advising, progress, map_stocks)
     print_forecast(result, csv=csv, verbose=verbose)
-
-    def write_page(path: Path) -> None:
-        with progress_bar("Drawing", unit="stock") as progress:
-            write_report(result, path, progress)
-
-    write_outputs({report: write_page, xlsx: partial(write_workbook, result)})
-
-
-@dataclass
-class _Workers(Executor):
-    """Starts processes only once the number of stocks is known, and only if they would pay."""
-
-    jobs: int | None
-
-    def map(self, fn: Callable[..., Any], *columns: Iterable[Any], **_: Any) -> Iterator[Any]:
-        tasks = [list(column) for column in columns]
-        stocks = len(tasks[0])
-        jobs = min(self.jobs or min(available_cores(), stocks // _STOCKS_FOR_A_WORKER), stocks)
-        if jobs > 1:
-            with process_pool(jobs) as pool:
-                yield from pool.map(fn, *tasks)
-        else:
-            yield from map(fn, *tasks)
+    files.write(result)  # last, since many stocks' figures are slow to draw

@@ -1,63 +1,58 @@
 """``salmonfc inseason``."""
 
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from salmonfc.cli.advising import (
-    CatchBias,
-    CatchSpread,
-    Goals,
-    PStar,
-    Report,
-    Stocks,
-    Xlsx,
-    parse_count,
-    parse_goals,
-)
-from salmonfc.cli.output import CsvFlag, note, print_table, write_outputs
-from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.cli.advising import ADVICE_FLAGS
+from salmonfc.cli.flags import FITTING, FileArgument, Flag, Group, parse_count, with_flags
+from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
+from salmonfc.cli.reading import DAILY_COUNTS, reading_flags
 from salmonfc.inputs.options import ReadOptions
 
 if TYPE_CHECKING:
-    from salmonfc.inseason.result import InseasonResult
+    from salmonfc.settings import AdviceOptions, InseasonOptions
+
+_FITTING = [
+    Flag(
+        "date",
+        str,
+        "YYYY-MM-DD",
+        "Use only what was known at the end of this day. The default is the last count.",
+    ),
+    Flag("preseason", str, "N", "This year's preseason forecast."),
+    Flag(
+        "runs",
+        Path,
+        "FILE",
+        "A table of year, run and preseason: the final runs, if the counts are only an index, and "
+        "the preseason forecasts, if known.",
+    ),
+    Flag("season", str, "MM-DD:MM-DD", "Cut one run out of the year, as 03-01:06-15."),
+    Flag("stock", list[str], "NAME", "Forecast only this stock. May be repeated."),
+]
 
 
-@reading_options(daily=True)
+def _fitting(
+    stock: list[str] | None = None, preseason: str | None = None, **given: Any
+) -> "InseasonOptions":
+    from salmonfc.settings import InseasonOptions
+
+    fish = None if preseason is None else parse_count(preseason, "--preseason")
+    return InseasonOptions(stocks=stock, preseason=fish, **given)
+
+
+@with_flags(
+    reading=reading_flags(*DAILY_COUNTS),
+    fitting=Group(FITTING, _FITTING, _fitting),
+    advising=ADVICE_FLAGS,
+    files=FILE_FLAGS,
+)
 def command(
     file: FileArgument,
-    options: ReadOptions,
-    date: Annotated[
-        str | None,
-        typer.Option(
-            metavar="YYYY-MM-DD",
-            help="Use only what was known at the end of this day. The default is the last count.",
-        ),
-    ] = None,
-    preseason: Annotated[
-        str | None, typer.Option(metavar="N", help="This year's preseason forecast.")
-    ] = None,
-    runs: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="A table of year, run and preseason: the final runs, if the counts are only an "
-            "index, and the preseason forecasts, if known.",
-        ),
-    ] = None,
-    season: Annotated[
-        str | None,
-        typer.Option(metavar="MM-DD:MM-DD", help="Cut one run out of the year, as 03-01:06-15."),
-    ] = None,
-    stocks: Stocks = None,
-    p_star: PStar = None,
-    goals: Goals = None,
-    catch_bias: CatchBias = 0.0,
-    catch_spread: CatchSpread = 0.0,
-    report: Report = None,
-    xlsx: Xlsx = None,
+    reading: ReadOptions,
+    fitting: "InseasonOptions",
+    advising: "AdviceOptions",
+    files: Files,
     csv: CsvFlag = False,
 ) -> None:
     """Update the forecast during the run, from daily counts.
@@ -65,45 +60,22 @@ def command(
     FILE has the counts of this season and at least five earlier ones, from a dam, weir, sonar or
     test fishery: a row for each date, or a row for each day and a column for each year.
     """
-    from salmonfc.inseason.workflow import inseason
-    from salmonfc.reports.inseason import write_inseason_report, write_inseason_workbook
-    from salmonfc.reports.page import check_outputs
+    from salmonfc.cli.summary_text import print_cautions, print_notes, print_warnings
+    from salmonfc.inseason.summary import summarise
+    from salmonfc.inseason.workflow import inseason_with
 
-    check_outputs(report, xlsx, file, runs)
-    result = inseason(
-        file,
-        date,
-        preseason=None if preseason is None else parse_count(preseason, "--preseason"),
-        runs=runs,
-        season=season,
-        stocks=stocks,
-        p_star=p_star,
-        goal=parse_goals(goals),
-        catch_bias=catch_bias,
-        catch_spread=catch_spread,
-        options=options,
-    )
-    write_outputs(
-        {
-            report: partial(write_inseason_report, result),
-            xlsx: partial(write_inseason_workbook, result),
-        }
-    )
-    _print(result, csv)
-
-
-def _print(result: "InseasonResult", csv: bool) -> None:
-    from salmonfc.cli.forecast_text import gathered
-    from salmonfc.inseason.summary import record_in_words
-    from salmonfc.reports.inseason import advice_notes, stock_in_words
-
+    files.check(file, fitting.runs)
+    result = inseason_with(file, reading, fitting, advising)
+    files.write(result)
+    summary = summarise(result)
     if csv:
         print_table(result.forecasts, csv=True)
+        print_warnings(summary.checks)
     else:
-        paragraphs = [
-            "\n  ".join([stock, *stock_in_words(result, stock), record_in_words(result, stock)])
-            for stock in result.trackers
-        ]
-        print("\n\n".join(paragraphs), end="\n\n", flush=True)
-    checks = gathered(result.checks, verbose=True)
-    note("\n".join([f"Read as {result.layout}.", *checks, *advice_notes(result)]))
+        for stock, answer in summary.stocks.items():
+            print(f"{stock}\n  {answer.paragraph}")
+            print_warnings(summary.warnings(stock))
+            print(f"  {answer.record}\n")
+        print_warnings(summary.unanswered)
+    print_cautions(summary, csv)
+    print_notes(summary)

@@ -1,17 +1,16 @@
 """``salmonfc inspect``."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from salmonfc.cli.flags import FileArgument, with_flags
 from salmonfc.cli.output import CsvFlag, note, print_table
-from salmonfc.cli.reading import FileArgument, reading_options
+from salmonfc.cli.reading import ABUNDANCE, DAILY_COUNTS, reading_flags
 from salmonfc.inputs.options import ReadOptions
 
 if TYPE_CHECKING:
-    from salmonfc.reports.inspection import Inspection
+    from salmonfc.inspection import Inspection
 
 _TOTALS = {
     "run": "runs",
@@ -22,16 +21,16 @@ _TOTALS = {
 }
 
 
-@reading_options(abundance=True, daily=True)
-def command(file: FileArgument, options: ReadOptions, csv: CsvFlag = False) -> None:
+@with_flags(reading=reading_flags(*ABUNDANCE, *DAILY_COUNTS))
+def command(file: FileArgument, reading: ReadOptions, csv: CsvFlag = False) -> None:
     """Show how a file is read, without forecasting.
 
     FILE is anything that another command takes. With --csv, print stock, year and fish for each
     known total.
     """
-    from salmonfc.reports.inspection import inspect_file
+    from salmonfc.inspection import inspect_file
 
-    found = inspect_file(file, options)
+    found = inspect_file(file, reading)
     heading = f"Read {file} as {found.layout}, for salmonfc {found.command}."
     if csv:
         note("\n".join([heading, *map(str, found.checks)]))
@@ -40,7 +39,7 @@ def command(file: FileArgument, options: ReadOptions, csv: CsvFlag = False) -> N
         print(heading, *_description(found), sep="\n")
 
 
-def _description(found: Inspection) -> Iterator[str]:
+def _description(found: "Inspection") -> Iterator[str]:
     from salmonfc.wording import listed
 
     if len(found.sheets) > 1:

@@ -7,6 +7,7 @@ import typer
 
 from salmonfc.cli.output import note
 from salmonfc.datasets.practice import practice_mode
+from salmonfc.shell import path_as_typed
 
 
 def command(
@@ -26,4 +27,4 @@ def command(
         if not is_new:
             note(f"Kept the existing {path.name}. Rename or delete it to get a fresh copy.")
     print(f"Wrote {sum(written.values())} notebooks.")
-    print(f"To open them (this needs the extra 'lab'): jupyter lab \"{folder}\"")
+    print(f"To open them (this needs the extra 'lab'): jupyter lab {path_as_typed(folder)}")

@@ -1,13 +1,11 @@
 """Backtest the coast, learn the calibration, score it, and store the results."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
 import pandas as pd
 
-from salmonfc.files import write_atomically
 from salmonfc.forecasting.calibration import Calibration
 from salmonfc.studies.coastwide import scoring
 from salmonfc.studies.coastwide.backtests import panels, saved_backtests
@@ -16,7 +14,8 @@ from salmonfc.studies.coastwide.fingerprint import behaviour_print, data_print, 
 from salmonfc.studies.coastwide.learning import learn
 from salmonfc.studies.coastwide.scoring import Case
 from salmonfc.studies.coastwide.stocks import AGES, SPAWNERS, TOTALS, Stock
-from salmonfc.studies.coastwide.stored import FORMAT_VERSION, MANIFEST, write_table
+from salmonfc.studies.coastwide.stored import packed
+from salmonfc.studies.long_study import COASTWIDE
 
 FIRST_VINTAGE = 1980
 _LEARNT_FROM = (TOTALS, AGES, SPAWNERS)
@@ -47,16 +46,13 @@ def learn_and_score(stocks: list[Stock], cases: list[Case], folder: Path) -> Cal
         "agencies": [scoring.agency_scores(cases, calibration)],
         "totals": scoring.total_scores(cases, calibration),
     }
-    # Everything is computed before anything is replaced.
-    for name, table in {name: pd.concat(frames) for name, frames in tables.items()}.items():
-        write_table(folder, name, table)
+    files = {f"{name}.csv.gz": packed(pd.concat(frames)) for name, frames in tables.items()}
     manifest = {
-        "format_version": FORMAT_VERSION,
         "data": data_print(stocks),
         "calibration": short_hash(calibration.to_json()),
         "behaviour": behaviour_print(),
     }
-    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=1) + "\n")
+    COASTWIDE.write(folder, files, manifest)
     return calibration
 
 

@@ -2,23 +2,11 @@
 
 import gzip
 import io
-import json
 from functools import lru_cache
-from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from salmonfc.datasets.practice import practice_mode
-from salmonfc.errors import MissingDataError
-from salmonfc.files import DATA_DIR, write_atomically
-
-FORMAT_VERSION = 1
-MANIFEST = "manifest.json"
-
-
-def results_folder() -> Path:
-    return DATA_DIR / "coastwide" / ("practice" if practice_mode() else "real")
+from salmonfc.studies.long_study import COASTWIDE
 
 
 def ensemble_forecasts() -> pd.DataFrame:
@@ -37,9 +25,8 @@ def ensemble_forecasts() -> pd.DataFrame:
 
 
 def read_table(name: str) -> pd.DataFrame:
-    if manifest()["format_version"] != FORMAT_VERSION:
-        raise MissingDataError(f"{results_folder()} is from another version of salmonfc.")
-    path = results_folder() / f"{name}.csv.gz"
+    COASTWIDE.manifest()
+    path = COASTWIDE.folder / f"{name}.csv.gz"
     return _parsed(path.read_bytes()).copy()
 
 
@@ -48,11 +35,7 @@ def _parsed(content: bytes) -> pd.DataFrame:
     return pd.read_csv(io.BytesIO(content), compression="gzip")
 
 
-def write_table(folder: Path, name: str, table: pd.DataFrame) -> None:
-    """The same table always gives the same text, with no time stamp or name in the file."""
+def packed(table: pd.DataFrame) -> bytes:
+    """A table as it is stored. It always gives the same bytes, with no time stamp or name."""
     text = table.to_csv(index=False, float_format="%.3f", lineterminator="\n")
-    write_atomically(folder / f"{name}.csv.gz", gzip.compress(text.encode(), mtime=0))
-
-
-def manifest() -> dict[str, Any]:
-    return json.loads((results_folder() / MANIFEST).read_text(encoding="utf-8"))
+    return gzip.compress(text.encode(), mtime=0)

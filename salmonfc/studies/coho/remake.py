@@ -15,11 +15,12 @@ import pandas as pd
 
 from salmonfc.evaluation.backtest import backtest, quantile_column
 from salmonfc.files import write_atomically
+from salmonfc.formats import SAVED_FIT
 from salmonfc.studies.coho import plan
 from salmonfc.studies.coho.data import Study
 from salmonfc.studies.coho.fingerprint import fingerprint, model_print
-from salmonfc.studies.coho.stored import FORMAT_VERSION, MANIFEST, manifest
 from salmonfc.studies.coho.summaries import summarise
+from salmonfc.studies.long_study import COHO
 
 __all__ = ["remake"]
 
@@ -45,7 +46,7 @@ def remake(
     """
     studies, wholes = plan.studies(), plan.whole_fits()
     prints = fingerprints(studies, wholes)
-    old = manifest(folder)["fingerprints"] if only_changed else {}
+    old = COHO.manifest(folder)["fingerprints"] if only_changed else {}
     current = {name for name in old if old[name] == prints.get(name)}
     kept = _stored_rows(folder, current) if current else {}
     studies = [study for study in studies if study.name not in current]
@@ -96,7 +97,7 @@ def fingerprints(studies: list[Study], wholes: list[plan.WholeFit]) -> dict[str,
 
 
 def _name_for(prints: dict[str, Any]) -> str:
-    digest = hashlib.sha256(json.dumps([FORMAT_VERSION, prints]).encode()).hexdigest()
+    digest = hashlib.sha256(json.dumps([SAVED_FIT.version, prints]).encode()).hexdigest()
     return f"whole-{digest[:20]}.json"
 
 
@@ -104,8 +105,8 @@ def _whole_fit(whole: plan.WholeFit, path: Path, executor: Executor) -> Tables:
     if not path.exists():
         tables = executor.submit(summarise, whole.model, whole.histories, whole.truth).result()
         text = {name: table.to_csv(index=False) for name, table in tables.items()}
-        write_atomically(path, json.dumps({"format_version": FORMAT_VERSION, "tables": text}))
-    text = json.loads(path.read_text(encoding="utf-8"))["tables"]
+        write_atomically(path, SAVED_FIT.to_json({"tables": text}))
+    text = SAVED_FIT.read_json(path, "tables")["tables"]
     tables = {name: pd.read_csv(io.StringIO(csv)) for name, csv in text.items()}
     if whole.name != "all years":
         survival = tables["states"].query("quantity == 'survival'")
@@ -154,12 +155,8 @@ def _write(folder: Path, results: list[Tables], prints: dict[str, Any]) -> None:
             index=False, float_format=_rounded, lineterminator="\n"
         )
     record = {
-        "format_version": FORMAT_VERSION,
         "made_on": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         "made_with": {package: version(package) for package in ("jax", "numpyro", "arviz")},
         "fingerprints": prints,
     }
-    # With no manifest, a folder that was left part old and part new cannot be read.
-    (folder / MANIFEST).unlink(missing_ok=True)
-    for name, text in (texts | {MANIFEST: json.dumps(record, indent=1) + "\n"}).items():
-        write_atomically(folder / name, text)
+    COHO.write(folder, texts, record)

@@ -1,56 +1,31 @@
 """The stored results of the long ST-IPM fits. Practice mode has a set of its own."""
 
-import json
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
-from salmonfc.datasets.practice import practice_mode
-from salmonfc.errors import InputError, MissingDataError
+from salmonfc.errors import InputError
 from salmonfc.evaluation.backtest import quantile_column
 from salmonfc.evaluation.probabilistic import quantile_matrix
-from salmonfc.files import DATA_DIR
+from salmonfc.studies.long_study import COHO
 
 __all__ = ["curves", "parameters", "ranks", "refit_diagnostics", "sampler", "states"]
-
-FORMAT_VERSION = 1
-MANIFEST = "manifest.json"
-REMAKE = "python -m salmonfc.studies.coho"
-
-
-def results_folder() -> Path:
-    return DATA_DIR / "coho" / ("practice" if practice_mode() else "washington")
-
-
-def manifest(folder: Path) -> dict[str, Any]:
-    """The format's version, the machine, and each fit's fingerprint."""
-    try:
-        stored = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-    except FileNotFoundError as error:
-        raise MissingDataError(f"{folder} holds no fits. Make them with: {REMAKE}") from error
-    if stored["format_version"] != FORMAT_VERSION:
-        raise InputError(
-            f"The fits in {folder} have format version {stored['format_version']}, and this "
-            f"salmonfc reads {FORMAT_VERSION}. Make them again with: {REMAKE}"
-        )
-    return stored
 
 
 @cache
 def _read(folder: Path, name: str) -> pd.DataFrame:
-    manifest(folder)
+    COHO.manifest(folder)
     table = pd.read_csv(folder / f"{name}.csv", encoding="utf-8")
     return table.fillna({"stock": ""})
 
 
 def _rows(name: str, **wanted: str) -> pd.DataFrame:
-    table = _read(results_folder(), name)
+    table = _read(COHO.folder, name)
     for column, value in wanted.items():
         if value not in (choices := table[column].unique().tolist()):
             raise InputError(f"No stored {column} named {value!r}. Choose from {choices}.")

@@ -22,6 +22,7 @@ from salmonfc.studies.coho import plan, stored
 from salmonfc.studies.coho.__main__ import main
 from salmonfc.studies.coho.data import Study
 from salmonfc.studies.coho.summaries import summarise_parameters, summarise_states
+from salmonfc.studies.long_study import LongStudy
 
 BRIEF = STIPM(sampling=Sampling(warmup=20, draws=10, most_draws=10))
 
@@ -127,12 +128,12 @@ def test_the_results_are_remade_on_a_dask_cluster_and_resume(
     monkeypatch.setattr(plan, "REFIT_MODEL", BRIEF)
     monkeypatch.setattr(plan, "studies", lambda: [study])
     monkeypatch.setattr(plan, "whole_fits", lambda: [plan.WholeFit("all years", BRIEF, known)])
-    monkeypatch.setattr(stored, "results_folder", lambda: tmp_path / "out")
+    monkeypatch.setattr(LongStudy, "folder", tmp_path / "out")
     places = ["--to", str(tmp_path / "out"), "--checkpoints", str(tmp_path / "fits")]
     local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     local["scheduler_kwargs"] = {"dashboard": False}
     with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
-        assert main([*places, "--dask", cluster.scheduler_address]) == 0
+        main([*places, "--dask", cluster.scheduler_address])
     assert "has not converged" in capsys.readouterr().err
 
     here = backtest([BRIEF], study.data, study.years)
@@ -142,7 +143,7 @@ def test_the_results_are_remade_on_a_dask_cluster_and_resume(
 
     # The files hold each fit's CPU time, so they would differ had anything been fitted again.
     before = {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()}
-    assert main([*places, "--workers", "1"]) == 0
+    main([*places, "--workers", "1"])
     assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from typing import Literal
 
 import pandas as pd
@@ -12,9 +13,10 @@ from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.roles import is_understood
 from salmonfc.inputs.stocks import stocks_from
+from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.grid import Row
 from salmonfc.tables.pipeline import SIMULATED, read_tables
-from salmonfc.tables.sources import Source
+from salmonfc.tables.sources import OpenedOnce, Source
 from salmonfc.tables.table import ColumnUse, Table
 
 __all__ = ["Inspection", "inspect_file"]
@@ -95,29 +97,37 @@ def inspect_file(
     Raises:
         InputError: As the command that takes such a file would.
     """
-    given = options or ReadOptions()
-    tables = open_tables(source, given, kind)
-    kind = kind or _kind(tables[0], given)
+    options = options or ReadOptions()
+    if isinstance(source, str | PathLike):
+        source = OpenedOnce(source)
+    tables = open_tables(source, options, kind)
+    if kind is None:
+        kind = _kind(tables[0], options)
+        if kind == "daily":  # `inseason` finds a header by rules of its own
+            tables = open_tables(source, options, kind)
     if kind == "abundance":
-        found = _abundance(tables, given)
+        found = _abundance(tables, options)
     elif kind == "daily":
-        found = _daily(source, given)
+        found = _daily(daily.daily_from(tables, source, options))
+    elif kind == "records":
+        found = _records(records.records_from(tables))
     else:
-        found = _records(tables) if kind == "records" else _coho(tables)
+        found = _coho(wdfw.joined_from(tables))
     sheets_read = tuple(table.sheet for table in tables if table.sheet)
     return replace(found, sheets=tables[0].sheets, sheets_read=sheets_read)
 
 
 def open_tables(source: Source, options: ReadOptions, kind: Kind | None = None) -> list[Table]:
     """A file's named columns of cells, before any is given a role."""
+    if kind == "daily":
+        return daily.open_daily(source, options)
     # Unless the kind is given, a header of any kind will do.
-    readers = {None: (layouts, records), "records": (records,), "daily": ()}.get(kind, (layouts,))
-
-    def is_daily(row: Row) -> bool:
-        return kind in (None, "daily") and daily.is_daily_header(row)
+    readers = {None: (layouts, records), "records": (records,)}.get(kind, (layouts,))
 
     def is_header(row: Row) -> bool:
-        return any(each.is_header(row, options) for each in readers) or is_daily(row)
+        if any(reader.is_header(row, options) for reader in readers):
+            return True
+        return kind is None and daily.is_daily_header(row)
 
     def is_usual(row: Row) -> bool:
         return any(each.is_usual_header(row, options) for each in readers)
@@ -148,55 +158,39 @@ def _abundance(tables: Sequence[Table], options: ReadOptions) -> Inspection:
             ages.setdefault(stock, []).append(
                 AgeClass(age, None if pd.isna(winters) else int(winters))
             )
+    checks = file.checks
+    if file.simulated:
+        checks = (DataCheck("assumption", SIMULATED), *checks)
     return Inspection(
         "abundance",
         file.layout,
         file.counted,
         file.columns,
         file.dataset.tables["totals"],
-        (*[DataCheck("assumption", SIMULATED)] * file.simulated, *file.checks),
+        checks,
         ages=ages,
         forecast_years=dict(file.forecast_years),
     )
 
 
-def _records(tables: Sequence[Table]) -> Inspection:
-    frame, columns = records.records_from(tables)
-    outcomes = frame.rename(columns={"observed": "fish"})
-    pending = frame[frame["observed"].isna()].groupby("stock")["year"].max().to_dict()
-    found = _other(
-        "records", "forecast records", "outcome", columns, outcomes, frame.attrs["notes"]
-    )
-    return replace(found, forecast_years=pending)
+def _records(file: TidyFile) -> Inspection:
+    found = _inspection("records", file, "outcome", file.rows.rename(columns={"observed": "fish"}))
+    pending = file.rows[file.rows["observed"].isna()]
+    return replace(found, forecast_years=pending.groupby("stock")["year"].max().to_dict())
 
 
-def _coho(tables: Sequence[Table]) -> Inspection:
-    frame = wdfw.joined_from(tables)
-    columns = dict.fromkeys(use for table in tables for use in table.uses())
-    runs = frame.assign(fish=frame["spawners"] + frame["catch"])
-    return _other(
-        "coho", "WDFW's joined table of coho", "run", [*columns], runs, frame.attrs["notes"]
-    )
+def _coho(file: TidyFile) -> Inspection:
+    runs = file.rows.assign(fish=file.rows["spawners"] + file.rows["catch"])
+    return _inspection("coho", file, "run", runs)
 
 
-def _daily(source: Source, options: ReadOptions) -> Inspection:
+def _daily(file: TidyFile) -> Inspection:
     # This brings in SciPy, which yearly tables need not wait for.
     from salmonfc.inseason.seasons import season_totals
 
-    frame = daily.read_daily(source, options)
-    columns = [ColumnUse(header, role) for header, role in frame.attrs["roles"].items()]
-    layout, notes = frame.attrs["layout"], frame.attrs["notes"]
-    return _other("daily", layout, "season's count", columns, season_totals(frame), notes)
+    return _inspection("daily", file, "season's count", season_totals(file.rows))
 
 
-def _other(
-    kind: Kind,
-    layout: str,
-    counted: str,
-    columns: Sequence[ColumnUse],
-    rows: pd.DataFrame,
-    notes: Sequence[str],
-) -> Inspection:
-    totals = rows[["stock", "year", "fish"]].dropna().reset_index(drop=True)
-    checks = tuple(DataCheck("assumption", note) for note in notes)
-    return Inspection(kind, layout, counted, tuple(columns), totals, checks)
+def _inspection(kind: Kind, file: TidyFile, counted: str, totals: pd.DataFrame) -> Inspection:
+    totals = totals[["stock", "year", "fish"]].dropna().reset_index(drop=True)
+    return Inspection(kind, file.layout, counted, file.columns, totals, file.checks)

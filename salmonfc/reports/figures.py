@@ -1,0 +1,81 @@
+"""The figures that the reports and the app share. One that cannot be drawn is None."""
+
+import pandas as pd
+
+from salmonfc.forecasting.past_forecasts import PastForecasts
+from salmonfc.forecasting.result import ForecastResult
+from salmonfc.inseason.result import InseasonResult
+from salmonfc.management.advice import Advice
+from salmonfc.plots.advice import plot_risk_curve
+from salmonfc.plots.bias import plot_record
+from salmonfc.plots.buffers import plot_buffer
+from salmonfc.plots.forecasts import plot_track_record
+from salmonfc.plots.inseason import plot_curves, plot_replay
+from salmonfc.reports.drawing import Picture, drawn
+
+
+def rows_of(stock: str, table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["stock"] == stock]
+
+
+def risk_curve(advice: Advice | None, stock: str) -> Picture | None:
+    if advice is None or not advice.can_advise_catch(stock):
+        return None
+    catch = advice.table.loc[stock].get("catch", 0)
+    return drawn(
+        lambda ax: plot_risk_curve(advice.risk_curve(stock), advice.p_star, catch, ax),
+        "A curve that rises from left to right.",
+        "The larger the planned catch, the greater the chance of missing the goal.",
+    )
+
+
+def track_record(result: ForecastResult, stock: str) -> Picture:
+    past, new = rows_of(stock, result.track_record), rows_of(stock, result.forecasts)
+    return drawn(
+        lambda ax: plot_track_record(past, new, ax, label=result.abundance),
+        "The counts by year, with the forecasts and their 80% intervals.",
+        "Each forecast and its 80% interval (bar) uses only the years before it.",
+    )
+
+
+def season_so_far(result: InseasonResult, stock: str) -> list[Picture]:
+    tracker = result.trackers[stock]
+    counted = "Index" if tracker.past.fish_per_count else "Fish"
+    curves = drawn(
+        lambda ax: plot_curves(tracker.curves(), tracker.past.year, counted, ax),
+        "Rising curves of the count to date, one for each year.",
+        "This season over earlier ones. A curve that is high early in the season may be a big run, "
+        "or only an early one.",
+    )
+    day_by_day = drawn(
+        lambda ax: plot_replay(rows_of(stock, result.replay), ax=ax),
+        "A line of daily forecasts inside a shaded band.",
+        "The forecast as it could have been made at the end of each day. Expansion, the count so "
+        "far over the share usually in, is shown for comparison and may run off the top.",
+    )
+    return [curves, day_by_day]
+
+
+def past_forecasts(result: PastForecasts, stock: str) -> Picture:
+    return drawn(
+        lambda ax: plot_record(rows_of(stock, result.file.rows), ax),
+        "Forecasts and outcomes by year.",
+        "Each year's forecast, joined to its outcome.",
+    )
+
+
+def likely_runs(result: PastForecasts, stock: str) -> Picture | None:
+    buffer = result.buffer
+    if buffer is None or stock not in set(buffer.new["stock"]):
+        return None
+    newest = rows_of(stock, buffer.new).iloc[-1]
+    if pd.isna(newest["adjusted"]):
+        return None
+    ratios = buffer.likely_ratios(stock, newest["year"], newest["forecast"])
+    return drawn(
+        lambda ax: plot_buffer(newest["forecast"], ratios, buffer.p_star, ax),
+        "A skewed curve, with lines at the raw, corrected and buffered forecasts.",
+        f"The runs that the record makes likely in {newest['year']}. The shaded part is the chance "
+        "that the buffered forecast is too high.",
+        height=3.2,
+    )

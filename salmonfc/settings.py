@@ -1,0 +1,177 @@
+"""What to fit and how to advise. With ``ReadOptions``, these hold every choice that a user makes.
+
+Flags, keywords and the app all make these values. Each checks itself, so nothing below need.
+"""
+
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import isfinite
+from numbers import Integral, Real
+from typing import Self
+
+import pandas as pd
+
+from salmonfc.buffers.scenarios import check_p_star
+from salmonfc.errors import InputError
+from salmonfc.estimation.ensembles import ENSEMBLE, WEIGHTINGS
+from salmonfc.management.advice import Advice, CatchError
+from salmonfc.models.base import Forecaster
+from salmonfc.provenance import Provenance
+from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR
+from salmonfc.tables.options import Fix
+from salmonfc.tables.sources import Source
+from salmonfc.tables.table import MAX_FISH
+from salmonfc.wording import as_spelt, listed, quoted
+
+Goal = float | Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class ForecastOptions:
+    """What to fit before the season. :func:`salmonfc.forecast` describes the fields."""
+
+    year: int | None = None
+    stocks: str | Iterable[str] | None = None
+    weighting: str = "blend"
+    calibrate: bool = True
+    total: str | None = None
+    extra_models: tuple[Forecaster, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.year is not None and not isinstance(self.year, Integral):
+            raise InputError(f"The year must be a whole number, such as 2025, not {self.year!r}.")
+        if self.weighting not in WEIGHTINGS:
+            raise InputError(
+                f"No weighting named {self.weighting!r}. Choose from {list(WEIGHTINGS)}."
+            )
+        if any(model.name == ENSEMBLE for model in self.extra_models):
+            raise InputError(f"The name {ENSEMBLE!r} is taken. Give your model another.")
+        object.__setattr__(self, "stocks", _as_names(self.stocks))
+
+
+@dataclass(frozen=True, eq=False)
+class InseasonOptions:
+    """What to fit during the season. :func:`salmonfc.inseason` describes the fields."""
+
+    date: str | datetime.date | None = None
+    preseason: float | None = None
+    season: str | None = None
+    stocks: str | Iterable[str] | None = None
+    runs: Source | None = None
+
+    def __post_init__(self) -> None:
+        if self.date is not None:
+            object.__setattr__(self, "date", _as_date(self.date))
+        fish = self.preseason
+        if fish is not None and not 1 / MAX_FISH < fish < MAX_FISH:
+            limit = f"below {MAX_FISH:g}" if fish >= MAX_FISH else "above zero"
+            raise InputError(f"The preseason forecast is a number of fish {limit}, not {fish:g}.")
+        object.__setattr__(self, "stocks", _as_names(self.stocks))
+
+
+@dataclass(frozen=True)
+class AdviceOptions:
+    """How to advise, in either season. :func:`salmonfc.forecast` describes the fields."""
+
+    goal: Goal | None = None
+    p_star: float | None = None
+    catch_bias: float = 0.0
+    catch_spread: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.p_star is not None:
+            check_p_star(self.p_star)
+        if self.catch_error != CatchError() and self.goal is None:
+            raise InputError("The catch's bias and spread matter only with a goal. Add --goal N.")
+        if self.goal is not None:
+            for fish in self.goal.values() if isinstance(self.goal, Mapping) else [self.goal]:
+                if not (isinstance(fish, Real) and isfinite(fish) and float(fish) > 0):
+                    raise InputError(f"A goal is a number of fish above zero, not {fish!r}.")
+
+    @property
+    def catch_error(self) -> CatchError:
+        return CatchError(self.catch_bias, self.catch_spread)
+
+    def goals(self, stocks: Sequence[str], total: str | None = None) -> dict[str, float]:
+        """The goals by stock. A lone number is for the ``total``, or else for the only stock."""
+        if self.goal is None:
+            return {}
+        if not isinstance(self.goal, Mapping):
+            if total is None and len(stocks) > 1:
+                raise InputError(
+                    f"There are {len(stocks)} stocks, so say whose goal this is, as in "
+                    f"{Fix('goal', f'{stocks[0]}={self.goal:.12g}')}, or choose one with --stock."
+                )
+            return {total or stocks[0]: float(self.goal)}
+        goals: dict[str, float] = {}
+        for name, fish in self.goal.items():
+            stock = _stock_named(name, [*stocks, total] if total else stocks)
+            if stock in goals:
+                raise InputError(f"There are two goals for {stock}. Give one.")
+            goals[stock] = float(fish)
+        return goals
+
+    def without(
+        self, failed: Sequence[str], stocks: Sequence[str], total: str | None = None
+    ) -> Self:
+        """These options, less the goals of those of the ``stocks`` that got no forecast."""
+        if not isinstance(self.goal, Mapping):
+            return self
+        goals = self.goals(stocks, total)
+        return replace(self, goal={stock: goals[stock] for stock in goals if stock not in failed})
+
+    def advice(
+        self,
+        goals: dict[str, float],
+        quantiles: pd.DataFrame,
+        observed: pd.Series,
+        counted: str = "run",
+    ) -> Advice:
+        """What forecasts with these ``quantiles`` mean for the ``goals``."""
+        is_escapement = counted == "escapement"
+        return Advice(quantiles, observed, goals, self.p_star, self.catch_error, is_escapement)
+
+    def added_to(self, provenance: Provenance, goals: dict[str, float]) -> Provenance:
+        """A result's record of its options, with these in place of any earlier advice's."""
+        return provenance.updated(
+            p_star=self.p_star,
+            goal=goals,
+            catch_bias=self.catch_bias or None,
+            catch_spread=self.catch_spread or None,
+        )
+
+
+def chosen_stocks(wanted: Iterable[str] | None, stocks: Sequence[str]) -> list[str]:
+    """The ``wanted`` stocks as the table spells them, or else all of its ``stocks``."""
+    if wanted is None:
+        return list(stocks)
+    return list(dict.fromkeys(_stock_named(name, stocks) for name in wanted))
+
+
+def _stock_named(name: str, stocks: Sequence[str]) -> str:
+    stock = as_spelt(name, stocks)
+    if stock not in stocks:
+        choices = listed([quoted(str(each)) for each in stocks], most=20)
+        raise InputError(f"No stock named {quoted(str(name))}: it is not among {choices}.")
+    return stock
+
+
+def _as_names(stocks: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    if stocks is None:
+        return None
+    names = (stocks,) if isinstance(stocks, str) else tuple(stocks)
+    if not names:
+        raise InputError("The list of stocks is empty. Leave it out to forecast them all.")
+    return names
+
+
+def _as_date(date: str | datetime.date) -> datetime.date:
+    with suppress(ValueError, AttributeError):
+        day = (
+            datetime.datetime.strptime(date.strip(), "%Y-%m-%d") if isinstance(date, str) else date
+        )
+        if FIRST_YEAR <= day.year <= LAST_YEAR:
+            return datetime.date(day.year, day.month, day.day)
+    raise InputError(f"Write the date as YYYY-MM-DD, such as 2025-06-30, not {date!r}.")
