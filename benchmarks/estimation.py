@@ -121,7 +121,8 @@ def main():
         print(f"{label}: {whole:.1f} s of CPU, from start to exit")
         print(f"  {'':<22}{'calls':>7}{'ours, ms':>10}{'theirs':>9}{'import, s':>11}{'adds':>8}")
         for name, (module, ours, theirs) in ROUTINES.items():
-            if count := calls.get(name):
+            count = calls.get(name)
+            if count:
                 fast, slow = seconds_a_call(ours), seconds_a_call(theirs)
                 loading = import_seconds(module, job)
                 share = (count * (slow - fast) + loading) / whole

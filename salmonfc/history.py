@@ -136,7 +136,8 @@ def once_per_history(derive: _Derive) -> _Derive:
     @wraps(derive)
     def remembered(history: History, *args: Hashable, **kwargs: Hashable) -> Any:
         key = remembered, args, *kwargs.items()
-        if (found := history._derived.get(key)) is None:
+        found = history._derived.get(key)
+        if found is None:
             found = history._derived[key] = derive(history, *args, **kwargs)
         return found.copy() if isinstance(found, np.ndarray) else found
 
@@ -217,7 +218,8 @@ class Dataset:
     def select(self, stocks: Iterable[str]) -> Dataset:
         """The same tables for some of the stocks."""
         wanted = list(stocks)
-        if unknown := [stock for stock in wanted if stock not in self.stocks]:
+        unknown = [stock for stock in wanted if stock not in self.stocks]
+        if unknown:
             raise InputError(f"No stock named {unknown[0]!r}. Choose from {list(self.stocks)}.")
         tables = {kind: t[t["stock"].isin(wanted)] for kind, t in self.tables.items()}
         return replace(self, tables=tables)
@@ -237,7 +239,8 @@ def _column_codes(frame: pd.DataFrame) -> tuple[Integers, list[Any]]:
 
 def _pivot(kind: str, frame: pd.DataFrame) -> dict[str, YearTable]:
     measure = "value" if "name" in frame else "fish"
-    if missing := [name for name in ("stock", "year", measure) if name not in frame]:
+    missing = [name for name in ("stock", "year", measure) if name not in frame]
+    if missing:
         raise InputError(f"The '{kind}' table lacks the columns {missing}.")
     codes, labels = _column_codes(frame)
     years = frame["year"].to_numpy(dtype=np.int64)

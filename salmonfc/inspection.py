@@ -152,7 +152,8 @@ def _kind(table: Table, options: ReadOptions) -> Kind:
 def _abundance(tables: Sequence[Table], options: ReadOptions) -> Inspection:
     file = stocks_from(tables, options)
     ages: dict[str, list[AgeClass]] = {}
-    if (returns := file.dataset.tables.get("returns")) is not None:
+    returns = file.dataset.tables.get("returns")
+    if returns is not None:
         classes = returns.reindex(columns=["stock", "age", "freshwater_age"]).drop_duplicates()
         for stock, age, winters in classes.sort_values(["age", "freshwater_age"]).to_numpy():
             ages.setdefault(stock, []).append(

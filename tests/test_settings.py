@@ -89,12 +89,18 @@ def test_names_match_only_where_there_is_no_doubt(typed, names, meant):
 @pytest.mark.parametrize(
     ("command", "sections"),
     [
-        ("forecast", {"--sheet": "Reading", "--year": "Fitting", "--goal": "Advice", "--csv": "Output"}),
-        ("inseason", {"--dates": "Reading", "--runs": "Fitting", "--p-star": "Advice", "--xlsx": "Output"}),
+        (
+            "forecast",
+            {"--sheet": "Reading", "--year": "Fitting", "--goal": "Advice", "--csv": "Output"},
+        ),
+        (
+            "inseason",
+            {"--dates": "Reading", "--runs": "Fitting", "--p-star": "Advice", "--xlsx": "Output"},
+        ),
         ("buffer", {"--where": "Reading", "--method": "Fitting", "--p-star": "Advice"}),
         ("coho", {"--column": "Reading", "--lag": "Fitting", "--csv": "Output"}),
     ],
-)  # fmt: skip
+)
 def test_help_is_grouped_as_the_settings_are(cli, command, sections):
     parts = re.findall(r"^(\w+):\n((?:  .*\n)+)", cli(command, "--help").stdout, re.MULTILINE)
     found = {flag: title for title, text in parts for flag in re.findall(r"(?m)^  (--\S+)", text)}

@@ -13,7 +13,23 @@ from salmonfc import shell
 from salmonfc.shell import CMD, POSIX, POWERSHELL, as_typed
 from salmonfc.tables.options import Fix
 
-NAMES = ["Big $ Creek", 'Rock "A" & echo x', "$(echo x)", "`echo x`", "%PATH%", "a!b", "it's", "a,b", "x\\", "~", "*", "", "a;b|c>d", "石狩川", "“$x”"]  # fmt: skip
+NAMES = [
+    "Big $ Creek",
+    'Rock "A" & echo x',
+    "$(echo x)",
+    "`echo x`",
+    "%PATH%",
+    "a!b",
+    "it's",
+    "a,b",
+    "x\\",
+    "~",
+    "*",
+    "",
+    "a;b|c>d",
+    "石狩川",
+    "“$x”",
+]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell")

@@ -117,9 +117,10 @@ def test_a_stocks_doubt_marks_its_row_and_the_totals():
 
 
 def test_a_doubt_about_the_whole_file_goes_with_every_stock():
-    table = annual().rename(columns={"total": "escapement"}).assign(harvest=500.0)
-    result = salmonfc.forecast(table, options=salmonfc.ReadOptions(columns={"fish": "escapement"}))
-    assert [check.topic for check in summary_of(result).warnings(SOUND)] == ["escapement only"]
+    table = annual().assign(notes=[""] * 30 + ["forecast"])
+    summary = summary_of(salmonfc.forecast(table))
+    assert summary.overview["warnings"].tolist() == ["gaps, totals", "totals"]
+    assert "read as observed" in summary.warnings(SOUND)[0].message
 
 
 def test_a_preseason_forecast_in_the_wrong_unit_is_a_warning_and_not_a_note():

@@ -214,7 +214,7 @@ def _menus(task: Task, reading: Reading) -> Tag:
 def _columns(task: Task, found: Inspection | None, cells: Table) -> Tag:
     """A row for each column: what it was read as, a menu of roles, and one of rows to keep."""
     kind, roles = KINDS[task.job], _roles(task.fixes)
-    choices = [*ROLES[kind], *["covariate"] * (kind == "abundance")]
+    choices = [*ROLES[kind], "covariate"] if kind == "abundance" else ROLES[kind]
     uses = (
         {use.header: use.role or f"not used: {use.reason}" for use in found.columns}
         if found

@@ -48,13 +48,17 @@ def build_book(
             _copy(root / name, stage / name)
         if run or practice:
             _run_all(stage, practice, report, root if IN_CHECKOUT and not practice else None)
-        elif stale := [source.name for source in notebook_sources(stage) if is_stale(source)]:
-            raise InputError(
-                f"The stored outputs of {', '.join(stale)} are out of date. Build with --rerun."
-            )
+        else:
+            _refuse_stale(stage)
         report("Building the HTML.")
         _publish(_render(stage, practice), output, earlier)
     return output / "index.html"
+
+
+def _refuse_stale(root: Path) -> None:
+    stale = ", ".join(source.name for source in notebook_sources(root) if is_stale(source))
+    if stale:
+        raise InputError(f"The stored outputs of {stale} are out of date. Build with --rerun.")
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -119,7 +119,8 @@ def _refresh(source: Path, practice: bool, text_only: bool) -> list[str]:
         notebook = execute(source, practice=True)
     else:
         written = source.read_text(encoding="utf-8")
-        if (numbered := renumber(written, source.stem)) != written:
+        numbered = renumber(written, source.stem)
+        if numbered != written:
             write_atomically(source, numbered)
         notebook = _with_stored_outputs(source) if text_only else execute(source)
         _store(source, notebook)

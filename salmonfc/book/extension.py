@@ -44,7 +44,8 @@ def _describe_outputs(_app: Sphinx, doctree: nodes.document) -> None:
 def _link_to_captions(_app: Sphinx, doctree: nodes.document) -> None:
     anchors: dict[tuple[str, str], str] = {}
     for label in doctree.findall(nodes.strong):
-        if caption := _CAPTION.fullmatch(label.astext()):
+        caption = _CAPTION.fullmatch(label.astext())
+        if caption:
             kind, number, continued = caption.groups()
             label.parent["classes"].append("salmonfc-caption")
             if number and not continued:
@@ -64,7 +65,8 @@ def _link_to_captions(_app: Sphinx, doctree: nodes.document) -> None:
 def _linked(text: str, anchors: dict[tuple[str, str], str]) -> Iterator[nodes.Node]:
     done = 0
     for mention in REFERENCE.finditer(text):
-        if anchor := anchors.get(next(references(mention[0]))):
+        anchor = anchors.get(next(references(mention[0])))
+        if anchor:
             yield nodes.Text(text[done : mention.start()])
             yield nodes.reference("", mention[0], refid=anchor)
             done = mention.end()

@@ -30,7 +30,8 @@ def log_ratios(records: pd.DataFrame) -> pd.DataFrame:
     """The records that have both values, with ``log_ratio`` = log(observed / forecast)."""
     require_columns(records, ["stock", "year", "forecast", "observed"], "records")
     values = records[["forecast", "observed"]]
-    if (bad := ((values <= 0) | np.isinf(values)).any(axis=1)).any():
+    bad = ((values <= 0) | np.isinf(values)).any(axis=1)
+    if bad.any():
         row = records[bad].iloc[0]
         raise InputError(f"{row['stock']} in {row['year']}: a ratio needs positive numbers.")
     pairs = records.dropna(subset=["forecast", "observed"])

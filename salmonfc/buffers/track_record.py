@@ -59,7 +59,8 @@ def track_record(history: History, min_years: int) -> tuple[float, np.ndarray, F
     if np.isnan(forecast):
         raise CannotForecastError("no forecast was issued")
     years, logs = past_log_ratios(history)
-    if len(logs) < (needed := max(min_years, 2)):
+    needed = max(min_years, 2)
+    if len(logs) < needed:
         raise CannotForecastError(f"needs {needed} earlier years with outcomes")
     return forecast, years, logs
 

@@ -105,7 +105,8 @@ def averaged_drift(
         predictors: One more row than ``response``; the last is to be predicted. So too ``years``.
         shrinkage: A ridge penalty that draws the slopes towards zero.
     """
-    if len(response) < (needed := max(_FEWEST_YEARS, predictors.shape[1] + 3)):
+    needed = max(_FEWEST_YEARS, predictors.shape[1] + 3)
+    if len(response) < needed:
         raise CannotForecastError(f"needs {needed} years of data")
     return weigh_drift(predictors, response, years, ratios, shrinkage)[0]
 

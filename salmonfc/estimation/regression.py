@@ -166,7 +166,8 @@ def grid_minimum(function: Callable[[Floats], Floats], low: float, high: float) 
         low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
     if 0 < best < len(grid) - 1 and np.isfinite(values).all():
         left, middle, right = values[best - 1 : best + 2]
-        if (curvature := left - 2 * middle + right) > 0:
+        curvature = left - 2 * middle + right
+        if curvature > 0:
             return float(grid[best] + (high - low) * (left - right) / (4 * curvature))
     return float(grid[best])
 

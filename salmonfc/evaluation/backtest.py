@@ -100,7 +100,8 @@ def _run(
         failures = []
         for future in as_completed(running):
             place, path = running[future]
-            if failure := future.exception():
+            failure = future.exception()
+            if failure:
                 failures.append(failure)  # the other fits are still worth saving
             else:
                 yield place, _saved(future.result(), path)

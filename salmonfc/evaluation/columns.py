@@ -15,7 +15,8 @@ def require_columns(frame: pd.DataFrame, names: Iterable[str], argument: str) ->
             f"`{argument}` must be a table (a DataFrame) with the columns {wanted}, "
             f"but it is of type {type(frame).__name__}."
         )
-    if missing := [name for name in wanted if name not in frame.columns]:
+    missing = [name for name in wanted if name not in frame.columns]
+    if missing:
         in_index = set(missing) & set(frame.index.names)
         remedy = "Use .reset_index() first." if in_index else f"It has {list(frame.columns)}."
         raise InputError(f"`{argument}` has no column {' or '.join(map(repr, missing))}. {remedy}")

@@ -106,7 +106,8 @@ def score(
     cover different years: filter first for a like-for-like comparison.
     """
     metrics = [metrics] if isinstance(metrics, str) else metrics
-    if unknown := [name for name in metrics if name not in METRICS]:
+    unknown = [name for name in metrics if name not in METRICS]
+    if unknown:
         raise InputError(f"No metric named {unknown[0]!r}. Choose from {list(METRICS)}.")
     keys = [by] if isinstance(by, str) else list(by)
     require_columns(forecasts, [*keys, point, "observed"], "forecasts")

@@ -153,7 +153,8 @@ def pinball_scores(
     """
     _check(forecasts, levels, by)
     shared = common_rows(forecasts)
-    if baseline not in (models := list(forecasts["model"].unique())):
+    models = list(forecasts["model"].unique())
+    if baseline not in models:
         raise InputError(f"The baseline {baseline!r} is not among the models: {models}.")
     quantiles = np.column_stack([_quantile(shared, level) for level in levels])
     observed = shared[["observed"]].to_numpy(float)

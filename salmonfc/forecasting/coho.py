@@ -74,7 +74,8 @@ class CohoForecast:
     def warnings(self) -> list[str]:
         """Reasons not to trust the forecasts, if there are any."""
         table, whole, found = self.table(), self._whole, []
-        if failed := table.loc[~has_converged(table), "stock"].tolist():
+        failed = table.loc[~has_converged(table), "stock"].tolist()
+        if failed:
             found.append(
                 f"THE FIT HAS NOT CONVERGED. Do not use the forecasts of {listed(failed)}: each "
                 f"needs R-hat at most {HIGHEST_RHAT} and ESS at least {FEWEST_EFFECTIVE_DRAWS}. "
@@ -106,7 +107,8 @@ class CohoProblem:
         self.histories = {s: h for s, h in known.items() if "spawners" in h or "catch" in h}
         if not self.histories:
             raise CannotForecastError(f"no spawners or catch in {year - lag} or before")
-        if year > (end := int(table["year"].max())) + _LONGEST_GAP:
+        end = int(table["year"].max())
+        if year > end + _LONGEST_GAP:
             raise CannotForecastError(f"the data end over {_LONGEST_GAP} years earlier, in {end}")
         self.data = Observations.from_histories(self.histories)
         ids = table.get("stock_id", pd.Series("", index=table.index))
@@ -149,11 +151,11 @@ class CohoProblem:
                 "which the fish went to sea. If yours are under the year of return, move them back "
                 "one year, or each cohort will be forecast from the one before."
             )
-        if absent := [stock for stock in self.stock_ids if stock not in self.histories]:
+        absent = [stock for stock in self.stock_ids if stock not in self.histories]
+        if absent:
             found.append(f"Left out, for want of spawners or catch: {listed(absent)}.")
-        if tiny := [
-            f"{data.stocks[s]} in {data.years[y]}" for y, s in np.argwhere(data.spawners < 1)
-        ]:
+        tiny = [f"{data.stocks[s]} in {data.years[y]}" for y, s in np.argwhere(data.spawners < 1)]
+        if tiny:
             found.append(f"Under one spawner, which can sway the fit, for {listed(tiny)}.")
         return found
 

@@ -103,6 +103,8 @@ def _as_one_year_olds(data: Dataset) -> Dataset:
 
 def _cautions(panel: Panel, weights: Floats, final: pd.DataFrame, step: int) -> Iterator[DataCheck]:
     year, stock = panel.years[-1], panel.stock
+    # The weight, in the last run's year, of the models that have no forecast now.
+    lost = weights[-1 - step] @ np.isnan(panel.medians[-1]) if len(weights) > step else 0
     if final.empty:
         yield DataCheck("no forecast", f"No model can forecast {year} from these data.", stock)
     elif final["q10"].isna().all():
@@ -114,7 +116,7 @@ def _cautions(panel: Panel, weights: Floats, final: pd.DataFrame, step: int) -> 
             "the run before to go on, so it is probably too narrow."
         )
         yield DataCheck("ends early", message, stock)
-    elif len(weights) > step and (lost := weights[-1 - step] @ np.isnan(panel.medians[-1])) > 0.5:
+    elif lost > 0.5:
         message = (
             f"Models that had {lost:.0%} of the weight in {year - step} lack the data to forecast "
             f"{year}. The interval comes from years when they helped, so it is probably too narrow."

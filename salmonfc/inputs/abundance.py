@@ -59,7 +59,8 @@ def catch_columns(table: Table, spawners: int) -> list[int]:
 def beside_parts(table: Table, run: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """The rows whose run is catch plus escapement, and those of them whose catch is empty."""
     spawners = [at for at in spawner_columns(table) if at != run][:1]
-    if not (catches := catch_columns(table, spawners[0]) if spawners else []) or run in catches:
+    catches = catch_columns(table, spawners[0]) if spawners else []
+    if not catches or run in catches:
         return np.zeros(len(table), dtype=bool), np.zeros(len(table), dtype=bool)
     catch = np.column_stack([table.peek_numbers(at) for at in catches])
     summed = np.nansum(catch, axis=1) + table.peek_numbers(spawners[0])
@@ -86,7 +87,8 @@ def with_run(table: Table, usable: ColumnTest = _any_column) -> Table:
     """The table with catch and escapement added, if it has one column of each and no run."""
     if table.chosen("fish") is not None or run_columns(table, usable):
         return table
-    if len(spawners := spawner_columns(table)) != 1:
+    spawners = spawner_columns(table)
+    if len(spawners) != 1:
         return table
     catches = clearly_named(table, catch_columns(table, spawners[0]))
     parts = sorted(catches + spawners)
@@ -122,7 +124,8 @@ def likeliest_fish(table: Table, usable: ColumnTest = _any_column) -> list[int]:
 
 
 def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
-    if (chosen := table.chosen("fish")) is not None:
+    chosen = table.chosen("fish")
+    if chosen is not None:
         return chosen
     found = likeliest_fish(table, usable)
     # A year's run may stand beside the recruits from its spawners. The year's name says which.
@@ -136,14 +139,15 @@ def fish_column(table: Table, usable: ColumnTest = _any_column) -> int:
     )
     # "Late Run", beside "Adams" and "Chilko", is one stock of several.
     may_be_stocks = is_doubtful and len({*found, *others}) > 1 and not spawner_columns(table)
-    by_stock = [Fix("layout", "stock-columns")] * may_be_stocks
+    by_stock = [Fix("layout", "stock-columns")] if may_be_stocks else []
     hint = "".join(f" If each column is a stock, use {fix}." for fix in by_stock)
     if not found:
         error = table.lacks("fish", among=other_numbers(table), hint=hint)
         error.fixes += tuple(by_stock)
         raise error
     if len(found) > 1 or (may_be_stocks and len(others) > 1):
-        found += others * may_be_stocks
+        if may_be_stocks:
+            found += others
         fixes = [Fix("column", f"fish={table.label(at)}") for at in found]
         names = listed([quoted(table.header[at]) for at in found], "column")
         raise table.error(
@@ -215,7 +219,8 @@ def fish_by_age(table: Table, rows: AgeRows) -> tuple[Table, int, tuple[int, int
 
     table = with_run(table, is_by_age)
     named = [*amounts(table, "share"), *likeliest_fish(table)]
-    shares = [(at, whole) for at in named if at not in table.sums and (whole := rows.whole(at))]
+    wholes = [(at, rows.whole(at)) for at in named if at not in table.sums]
+    shares = [(at, whole) for at, whole in wholes if whole]
     chosen = table.chosen("fish")
     # A run with its shares says more than escapement or a sample's count at each age.
     has_better = shares and run_columns(table) and not run_columns(table, is_by_age)
@@ -247,7 +252,8 @@ def fish_by_age(table: Table, rows: AgeRows) -> tuple[Table, int, tuple[int, int
 
 def forecastr_abundance(table: Table) -> int:
     """ForecastR's Stock_Abundance says which of the Average_ columns is forecast."""
-    if (chosen := table.chosen("fish")) is not None:
+    chosen = table.chosen("fish")
+    if chosen is not None:
         return chosen
     column = table.require("Stock_Abundance")
     kinds = {key(kind): kind for kind in table.text(column)[~table.missing(column)]}

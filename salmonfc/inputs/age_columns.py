@@ -52,11 +52,13 @@ def age_header(header: object) -> AgeHeader | None:
     if len(text) > 60 or not re.search(r"\d", text):
         return None
     bare = plain(_STRAY_SIGNS.sub("", text_of(header)))
-    if label := age_label(text) or age_label(bare):
+    label = age_label(text) or age_label(bare)
+    if label:
         remark = concepts("".join(re.findall(r"[(\[].*", text)))
         kind = next((kind for kind in _KINDS if kind in remark), "")
         return AgeHeader(label, kind, kind)
-    if len(labels := _LABEL.findall(text)) != 1:
+    labels = _LABEL.findall(text)
+    if len(labels) != 1:
         return None
     rest = _LABEL.sub(" ", text)
     words = concepts(rest)
@@ -68,19 +70,20 @@ def age_header(header: object) -> AgeHeader | None:
     is_evident |= "part" in words and words <= {"part", *_PLAIN_WORDS}
     if words & _NOT_FISH_BY_AGE or not ("age" in words or is_evident) or re.match("cov", key(rest)):
         return None
-    return AgeHeader(labels[0], kind, key(rest) + "%" * ("%" in rest) or "?")
+    other_words = f"{key(rest)}%" if "%" in rest else key(rest)
+    return AgeHeader(labels[0], kind, other_words or "?")
 
 
 def age_sets(table: Table) -> list[AgeSet]:
     """Every set of age columns. A set ends at an empty column, or where an age comes again."""
     chosen = table.chosen("age_columns")
     named = () if chosen is None else table.sums.get(chosen, (chosen,))
-    headers = {
-        at: found
-        for at in sorted({*table.free(), *named} - table.sums.keys())
-        # R names a first column of row numbers X1.
-        if (found := age_header(table.header[at])) and (at, key(table.header[at])) != (0, "x1")
-    }
+    headers = {}
+    for at in sorted({*table.free(), *named} - table.sums.keys()):
+        found = age_header(table.header[at])
+        is_row_number = (at, key(table.header[at])) == (0, "x1")  # as R names that column
+        if found and not is_row_number:
+            headers[at] = found
     jacks = _european_jacks({at: found.label for at, found in headers.items()})
     runs: list[AgeSet] = []
     previous = -1
@@ -173,7 +176,8 @@ def mark_shares(table: Table, sets: Sequence[AgeSet], total: int | None) -> None
 
 def choose_sets(table: Table, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
     """The sets to read. The others are given the reason why they are not."""
-    if (named := table.chosen("age_columns")) is not None:
+    named = table.chosen("age_columns")
+    if named is not None:
         columns = set(table.sums.get(named, (named,)))
         chosen = [each for each in sets if columns & each.labels.keys()]
         if len(chosen) < len(columns):

@@ -30,7 +30,8 @@ def age_label(cell: object) -> str | None:
     text = plain(cell).casefold()
     if _SCIENTIFIC.fullmatch(text):
         text = f"{float(text.replace(',', '.')):g}"
-    if len(text) > _LONGEST_LABEL or (found := _LABEL.fullmatch(text)) is None:
+    found = _LABEL.fullmatch(text) if len(text) <= _LONGEST_LABEL else None
+    if found is None:
         return None
     label = re.sub(r"[ _]?sub[ _]?", "_", found[1]).replace(",", ".")
     return re.sub(r"(?<=\.\d)0+|(?<=\d\d)\.0+", "", label)

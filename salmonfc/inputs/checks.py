@@ -100,7 +100,8 @@ def check_totals(
             if next_is_empty:
                 message += f" For its next run, give --year {years[-1] + 2}."
             yield DataCheck("alternate years", message, stock, is_warning=next_is_empty)
-        if gaps := set(range(years[0], years[-1], step)).difference(years):
+        gaps = set(range(years[0], years[-1], step)).difference(years)
+        if gaps:
             yield DataCheck("gaps", f"There is no total for {spans(gaps)}.", stock)
         if len(years) < SHORT_SERIES:
             count = "is only 1 year" if len(years) == 1 else f"are only {len(years)} years"

@@ -56,7 +56,8 @@ def summed_parts(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
     """One cell for each stock, year and age. A sum is unknown if any of its parts is."""
     if not cells["part"].any() or not cells.duplicated(_KEYS).any():
         return cells.drop(columns="part")
-    if several := [quoted(name) for name in _many_valued(table)]:
+    several = [quoted(name) for name in _many_valued(table)]
+    if several:
         table.note(f"Rows that differ only in {listed(several)} were added together.")
     groups = cells.groupby(_KEYS, observed=True, sort=False)
     fish = groups["fish"].sum().where(groups["fish"].count() == groups.size())
@@ -78,7 +79,8 @@ def row_kinds(table: Table) -> Integers:
 def lag_of(table: Table, layout: Layout, column: int) -> int:
     """Tables made for a regression set earlier counts beside the run that they predict."""
     name = table.header[column]
-    if lag := 0 if layout.year is None else years_back(name):
+    lag = 0 if layout.year is None else years_back(name)
+    if lag:
         table.note(f"{quoted(name)} is of an earlier year, so it was moved back by {lag}.")
     return lag
 
@@ -86,12 +88,11 @@ def lag_of(table: Table, layout: Layout, column: int) -> int:
 def _refuse_duplicates(
     table: Table, layout: Layout, keys: dict[str, ArrayLike], parts: Integers
 ) -> None:
-    lacks_freshwater = layout.age is not None and layout.freshwater_age is None
     refuse_duplicates(
         table,
         {**keys, "kind": parts} if parts.any() else keys,
-        *["stock"] * (layout.stock is None),
-        if_numeric=["freshwater_age"] * lacks_freshwater,
+        may_be_stock=layout.stock is None,
+        may_be_freshwater_age=layout.age is not None and layout.freshwater_age is None,
     )
 
 
@@ -108,7 +109,8 @@ def _cells(
 
 
 def _notation(table: Table, labels: Sequence[str], given: AgeNotation | None) -> AgeNotation:
-    if notation := given or likely_notation(labels):
+    notation = given or likely_notation(labels)
+    if notation:
         return notation
     distinct = sorted(set(labels))
     fixes = [Fix("ages", n) for n in _NOTATIONS if all(age_class(label, n) for label in distinct)]
@@ -168,7 +170,8 @@ def _read_wide(
 def _classes(table: Table, ages: AgeSet, notation: AgeNotation) -> dict[AgeClass, int]:
     classes: dict[AgeClass, int] = {}
     for at, label in sorted(ages.labels.items()):
-        if (age := age_class(label, notation)) is None:
+        age = age_class(label, notation)
+        if age is None:
             raise table.error(f"this is not an age in {notation} notation", _AGE_REMEDY, column=at)
         if classes.setdefault(age, at) != at:
             first = f"column {classes[age] + 1} ({quoted(table.header[classes[age]])})"
@@ -206,7 +209,8 @@ def _read_long(
     years, broods = (_block_years(table, at, layout) for at in (layout.year, layout.brood_year))
     ages, freshwater, notation = _long_ages(table, layout, years, broods, given)
     aged = ages != ALL_AGES
-    if (wrong := np.flatnonzero(aged & (years > 0) & (broods > 0) & (years != broods + ages))).size:
+    wrong = np.flatnonzero(aged & (years > 0) & (broods > 0) & (years != broods + ages))
+    if wrong.size:
         at = wrong[0]
         raise table.error(
             f"fish of brood year {broods[at]} and total age {ages[at]} return in "
@@ -243,7 +247,8 @@ def _long_fish(table: Table, layout: Layout) -> Floats:
     column, whole = layout.share
     table.note(f"{quoted(table.header[column])} was read as each age's share of the total.")
     totals = pd.Series(table.counts(layout.fish, shared=True))
-    if (sources := rows_to_copy(np.arange(len(table)), totals.isna().to_numpy())) is not None:
+    sources = rows_to_copy(np.arange(len(table)), totals.isna().to_numpy())
+    if sources is not None:
         # A total may be written once, on the first of its year's rows.
         years = _block_years(table, layout.dated_by, layout)
         totals = totals.fillna(pd.Series(totals.to_numpy()[sources]).where(years == years[sources]))
@@ -256,7 +261,8 @@ def _with_repeated_ages(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
     Then some ages, but not all, come twice in most years, and with different counts.
     """
     keys = [*_KEYS, "part"]
-    if not (repeats := cells.duplicated(keys)).any() or telling_apart(table, cells[keys]):
+    repeats = cells.duplicated(keys)
+    if not repeats.any() or telling_apart(table, cells[keys]):
         return cells
     by_age = repeats.groupby([cells["stock"], cells["age"]], observed=True).agg(["sum", "size"])
     twice = by_age[by_age["sum"] > 0]

@@ -94,7 +94,8 @@ def daily_from(tables: Sequence[Table], source: Source, options: ReadOptions) ->
             table = replace(table, name=PurePath(str(source)).stem)
         sheets.append(_read(table, options))
     counts = pd.concat([sheet.rows for sheet in sheets], ignore_index=True)
-    if (repeats := counts.duplicated(["stock", "date"])).any():
+    repeats = counts.duplicated(["stock", "date"])
+    if repeats.any():
         stock, date = counts.loc[repeats.idxmax(), ["stock", "date"]]
         raise TableError(
             f"{source}: two sheets have a count of {quoted(stock)} for {date:%Y-%m-%d}. "
@@ -107,7 +108,7 @@ def is_daily_header(row: Row) -> bool:
     """Whether a row could head daily counts."""
     if not header_keys(row).isdisjoint(_DATE) or any(map(_names_a_date, row)):
         return sum(not is_missing(cell) for cell in row) > 1 and not any(map(_is_date, row))
-    years = [year for cell in row[1:] if (year := season_of(cell))]
+    years = [year for year in map(season_of, row[1:]) if year]
     in_sequence = int((np.abs(np.diff(years)) <= 2).sum()) if len(set(years)) == len(years) else 0
     return not is_number(row[0]) and in_sequence >= (1 if is_missing(row[0]) else 3)
 
@@ -149,7 +150,8 @@ def _read(table: Table, options: ReadOptions) -> TidyFile:
     if _WEEK_STARTS.match(key(table.header[roles["date"]])):
         counts["date"] += pd.Timedelta(days=6)
         table.note("Each week's count is dated by the week's last day, when it is known.")
-    if unused := table.unused():
+    unused = table.unused()
+    if unused:
         table.note(f"Not used: {listed(unused, 'column')}.")
     layout = f"daily counts, {'a column a year' if is_wide else 'a row a date'}"
     uses = dict.fromkeys(counted, "fish") | {at: role for role, at in roles.items()}
@@ -173,11 +175,12 @@ def _is_date(cell: object) -> bool:
 
 def _season_columns(table: Table) -> dict[int, int]:
     """The column of counts for each season, without its running totals or shares."""
-    seasons = {at: year for at, name in enumerate(table.header) if (year := season_of(name))}
+    seasons = {at: year for at, year in enumerate(map(season_of, table.header)) if year}
     if not seasons and table.titles:
         # The years may stand in a row of their own, each over "Daily" and "Cumulative".
-        years = [year for word in table.titles[-1].split() if (year := season_of(word))]
-        if len(years) > 1 and len(daily := table.matching(_COUNT)) == len(years):
+        years = [year for year in map(season_of, table.titles[-1].split()) if year]
+        daily = table.matching(_COUNT)
+        if len(years) > 1 and len(daily) == len(years):
             return dict(zip(sorted(daily), years, strict=True))
     plain = {
         at: year
@@ -194,7 +197,8 @@ def _roles(table: Table, is_wide: bool) -> dict[str, int]:
         "year": None if is_wide else table.find(*SEASON_HEADERS),
     }
     is_bare_day = found["date"] is None or found["date"] in table.matching(_DAY_OF_MONTH)
-    if is_bare_day and (dates := _date_like(table)):
+    dates = _date_like(table) if is_bare_day else []
+    if dates:
         found["date"] = dates[0]
     month, day = table.find("month"), table.find(*_DAY_OF_MONTH)
     if month is not None and day is not None and found["date"] == day:
@@ -278,7 +282,8 @@ def _wide_entries(
 ) -> pd.DataFrame:
     first_column: dict[int, int] = {}
     for at, year in seasons.items():
-        if (other := first_column.setdefault(year, at)) != at:
+        other = first_column.setdefault(year, at)
+        if other != at:
             raise table.error(
                 f"columns {other + 1} and {at + 1} are both for {year}",
                 "Keep one column of counts for each year.",
@@ -331,7 +336,7 @@ def _one_a_day(table: Table, entries: pd.DataFrame, roles: dict[str, int]) -> pd
         keys = {"stock": own["stock"].to_numpy(), "date": own["date"].dt.date.to_numpy()}
         keys |= {name: part[own["row"]] for name, part in parts.items() if part.any()}
         rows = table.where(np.isin(np.arange(len(table)), own["row"]))
-        refuse_duplicates(rows, keys, *["stock"] * ("stock" not in roles))
+        refuse_duplicates(rows, keys, may_be_stock="stock" not in roles)
     table.note("The counts of each day were added together.")
     days = entries.groupby(["stock", "date"], as_index=False, sort=False)
     return days.agg({"value": "sum", "column": "min"})
@@ -346,7 +351,8 @@ def _stock_counts(table: Table, entries: pd.DataFrame, options: ReadOptions) -> 
         table.note("The counts were read as cumulative. If they are not, use --counts daily.")
     counts = as_counts(series, cumulative=cumulative)
     periods = counts["days"].groupby(counts["date"].dt.year).median()
-    if len(longer := periods[periods > 1]):
+    longer = periods[periods > 1]
+    if len(longer):
         which = "" if len(longer) == len(periods) else f" in {spans(longer.index)}"
         table.note(
             f"Each count{which} was read as the total of about {longer.median():.0f} days, "

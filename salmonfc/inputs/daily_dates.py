@@ -76,9 +76,11 @@ class DateColumn(NamedTuple):
 
 def season_of(cell: object) -> int | None:
     """The year that a label such as ``2019``, ``X2019`` or ``2019-20`` starts in."""
-    if isinstance(cell, date) or _NOT_A_SEASON.search(text := plain(cell)):
+    text = plain(cell)
+    if isinstance(cell, date) or _NOT_A_SEASON.search(text):
         return None
-    if not (found := _SEASON.fullmatch(text)):
+    found = _SEASON.fullmatch(text)
+    if not found:
         return year_of(cell) if len(text) < 8 else None
     year = int(found[2])
     is_one_season = found[3] is None or int(found[3]) in (year + 1, (year + 1) % 100)
@@ -120,7 +122,8 @@ def read_dates(table: Table, column: int, order: str | None, month: int | None) 
 
 def _date_parts(cell: str) -> _DateParts:
     text = _FILLER.sub(" ", _TIME.sub("", plain(cell).casefold().removeprefix("'")))
-    if whole := re.fullmatch(r"(\d{1,8})([.,]0+)?", text):
+    whole = re.fullmatch(r"(\d{1,8})([.,]0+)?", text)
+    if whole:
         return _from_number(int(whole[1]))
     words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text, re.ASCII)
     if any(len(number) > 4 for number in digits) or len(words) > 1:

@@ -70,12 +70,14 @@ def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
     runs = pd.DataFrame(keys)
     for role, column in columns.items():
         runs[role] = np.nan if column is None else table.counts(column)
-    if (zeros := (runs[list(columns)] == 0)).any(axis=None):
+    zeros = runs[list(columns)] == 0
+    if zeros.any(axis=None):
         table.note(
             f"Zeros were read as unknown: {listed(table.row_numbers[zeros.any(axis=1)], 'row')}."
         )
         runs = runs.mask(zeros.reindex(columns=runs.columns, fill_value=False))
-    if unused := table.unused():
+    unused = table.unused()
+    if unused:
         table.note(f"Not used: {listed(unused, 'column')}. See --column run=HEADER.")
     return runs
 

@@ -8,7 +8,8 @@ from salmonfc.tables.table import Table
 
 
 def year_stated(table: Table) -> int | None:
-    if (column := table.find("Forecasting_Year")) is None:
+    column = table.find("Forecasting_Year")
+    if column is None:
         return None
     years = table.years(column, required=False)
     if not years.any():

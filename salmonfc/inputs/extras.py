@@ -30,7 +30,8 @@ def read_extras(
     if layout.name != "stock-columns":
         found += _other_counts(table, layout, cells)
         for column, header in enumerate(table.header):
-            if (prefixed := _PREFIXED.fullmatch(header)) and column not in table.used:
+            prefixed = _PREFIXED.fullmatch(header)
+            if prefixed and column not in table.used:
                 table.named(header)  # Refuses a repeated name.
                 is_count = prefixed[1].lower() == "pred"
                 values = (table.counts if is_count else table.numbers)(column, shared=True)
@@ -56,7 +57,8 @@ def _other_counts(
         if column == layout.fish and not is_chosen:
             table.record_role("fish", column)
             continue
-        if reason := _obstacle(table, layout, cells, kind, column, is_chosen=is_chosen):
+        reason = _obstacle(table, layout, cells, kind, column, is_chosen=is_chosen)
+        if reason:
             table.reasons[column] = reason
             continue
         header, values = table.header[column], table.counts(column, shared=layout.age is not None)

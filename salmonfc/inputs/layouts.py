@@ -151,7 +151,8 @@ def _years(table: Table, wanted: LayoutName | None) -> tuple[int | None, int | N
 
 
 def _age_part(table: Table, role: str) -> int | None:
-    if (column := table.chosen(role)) is None:
+    column = table.chosen(role)
+    if column is None:
         column = next(iter(roles.amounts(table, role, sure=True)), None)
     return table.record_role(role, column)
 
@@ -223,7 +224,8 @@ def _one_row_a_year(
 
 
 def _stated_total(table: Table) -> int | None:
-    if (total := table.chosen("fish")) is None:
+    total = table.chosen("fish")
+    if total is None:
         named = table.matching(roles.TOTAL)
         total = next((at for at in named if table.is_numeric(at) or not table.sample(at)), None)
     return table.record_role("fish", total)

@@ -39,7 +39,8 @@ def _from_context(table: Table, layout: Layout) -> set[str]:
             if abs(cover(table.top(), layout.ages, at) - 1) < 0.005:
                 return {"spawners"}
     kept = [text for name in table.options.where for text in table.sample(table.named(name))]
-    if said := {header_meaning(str(text)).role for text in kept} & {"run", *_COUNTED}:
+    said = {header_meaning(str(text)).role for text in kept} & {"run", *_COUNTED}
+    if said:
         return said
     title = concepts(" ".join(table.titles[:2])) & {"run", "recruits", "brood", *_COUNTED}
     is_alone = not spawner_columns(table) and layout.year is not None

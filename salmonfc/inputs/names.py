@@ -50,12 +50,10 @@ def stock_names(table: Table, column: int | None, *, is_forecastr: bool = False)
     table.refuse(names == "=formula", column, "is not a name", "Write the stock's name.")
     if blank.any():
         written = names[~blank]
+        sources = rows_to_copy(names, blank) if len(set(written)) == len(written) else None
         if len(set(written)) == 1 and is_forecastr:
             names = np.full(len(names), written[0], dtype=object)
-        elif (
-            len(set(written)) == len(written)
-            and (sources := rows_to_copy(names, blank)) is not None
-        ):
+        elif sources is not None:
             names = names[sources]
             table.note("Rows with no stock name were given the name above them.")
         else:

@@ -65,7 +65,8 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():
-            if (given := getattr(self, name)) not in (None, *get_args(kind)):
+            given = getattr(self, name)
+            if given not in (None, *get_args(kind)):
                 raise InputError(f"{name} cannot be {given!r}. Choose from {get_args(kind)}.")
         if self.return_age not in (None, *range(1, OLDEST + 1)):
             raise InputError(f"The age at return is from 1 to {OLDEST}, not {self.return_age!r}.")

@@ -132,7 +132,7 @@ def _read(table: Table) -> pd.DataFrame:
     records["observed"] = _positive(
         table, observed, "Correct it, or leave it empty if there is no outcome yet."
     )
-    refuse_duplicates(table, dict(records[["stock", "year"]]), *["stock"] * (stock is None))
+    refuse_duplicates(table, dict(records[["stock", "year"]]), may_be_stock=stock is None)
     unmade = records["forecast"].isna()
     if unmade.all():
         raise table.error("there are no forecasts", "Fill them in.", column=forecast)
@@ -142,14 +142,16 @@ def _read(table: Table) -> pd.DataFrame:
     records = records[~unmade]
     outcome_years = records["year"].where(records["observed"].notna())
     passed = records["year"] < outcome_years.groupby(records["stock"]).transform("max")
-    if len(gaps := records.index[passed & outcome_years.isna()]):
+    gaps = records.index[passed & outcome_years.isna()]
+    if len(gaps):
         rows = listed(table.row_numbers[gaps], "row")
         table.note(f"There is no outcome in {rows}, although later years have one.")
     return records
 
 
 def _amount_column(table: Table, role: str) -> int | None:
-    if (column := table.find(role, *_AMOUNTS[role])) is not None:
+    column = table.find(role, *_AMOUNTS[role])
+    if column is not None:
         return column
     fits = roles.amounts(table, role)
     if not fits and role == "observed":
@@ -161,7 +163,8 @@ def _amount_column(table: Table, role: str) -> int | None:
         names = listed([quoted(table.header[at]) for at in fits], "column")
         remedy = f"Choose one, as in {fixes[0]}."
         raise table.error(f"{role!r} could be in any of {names}", remedy, fixes=fixes)
-    if header_meaning(name := table.header[fits[0]]) != (role, True):
+    name = table.header[fits[0]]
+    if header_meaning(name) != (role, True):
         table.note(f"{quoted(name)} was read as {role!r}. If not, use --column {role}=HEADER.")
     return table.record_role(role, fits[0])
 

@@ -18,14 +18,16 @@ def file_checks(
     table: Table, layout: Layout, counted: Counted, options: ReadOptions
 ) -> Iterator[DataCheck]:
     yield from (DataCheck("assumption", note) for note in table.notes)
-    if counted == "escapement" and (fix := with_catch(table, layout)):
+    fix = with_catch(table, layout) if counted == "escapement" else None
+    if fix:
         message = f"This is escapement only. To add the catch and forecast the run, use {fix}."
         yield DataCheck("escapement only", message)
     for column, role in table.roles.items():
         if role == "covariate":
             message = f"{quoted(table.header[column])} was taken to be measured in its row's year"
-            advice = f" If it is lagged already, use {Fix('covariate-lag', ALREADY_LAGGED)}."
-            message += ", and known after it." + advice * (options.covariate_lag is None)
+            message += ", and known after it."
+            if options.covariate_lag is None:
+                message += f" If it is lagged already, use {Fix('covariate-lag', ALREADY_LAGGED)}."
             yield DataCheck("assumption" if options.covariate_lag else "covariate timing", message)
     if layout.fish is not None:
         yield from _forecasts_among_counts(table, layout.fish)
@@ -40,7 +42,7 @@ def file_checks(
 def _forecasts_among_counts(table: Table, fish: int) -> Iterator[DataCheck]:
     """People add next year's forecast as a last row, and say so in a column of notes."""
     for column in sorted(set(table.free()) - table.used):
-        texts = [text for cell in table.sample(column) if (text := text_of(cell))[:1].isalpha()]
+        texts = [text for text in map(text_of, table.sample(column)) if text[:1].isalpha()]
         for text in (text for text in texts if header_meaning(text) == ("forecast", True)):
             rows = table.row_numbers[(table.peek(column) == text) & ~table.missing(fish)]
             if len(rows):

@@ -47,7 +47,8 @@ _WHY_UNUSED["count"] = _WHY_UNUSED["recruits"] = _WHY_UNUSED["run"]
 def explain_unused(table: Table) -> None:
     """Give a reason to each column that was not read although its name is understood."""
     for at, name in enumerate(table.header):
-        if at not in table.used and (reason := _WHY_UNUSED.get(header_meaning(name).role)):
+        reason = _WHY_UNUSED.get(header_meaning(name).role)
+        if reason and at not in table.used:
             table.reasons.setdefault(at, reason)
 
 
@@ -82,7 +83,8 @@ def amounts(table: Table, *roles: str, sure: bool = False) -> list[int]:
 
 
 def year_column(table: Table, role: str, names: Sequence[str], *meanings: str) -> int | None:
-    if (column := table.chosen(role)) is None and table.matching(names):
+    column = table.chosen(role)
+    if column is None and table.matching(names):
         column = table.find(*names)
     if column is None:
         fits = [
@@ -101,7 +103,8 @@ def holds_years(table: Table, column: int) -> bool:
 
 def optional_count(table: Table, role: str, names: Sequence[str]) -> int | None:
     """The column of spawners, smolts or jacks. A doubtful name is offered, and not used."""
-    if (column := table.find(role, *names)) is not None:
+    column = table.find(role, *names)
+    if column is not None:
         return column
     fits = amounts(table, role)
     sure = clearly_named(table, fits)
@@ -115,7 +118,8 @@ def optional_count(table: Table, role: str, names: Sequence[str]) -> int | None:
 
 def stock_column(table: Table, *keys: int | None) -> int | None:
     """The column of stocks. A name such as "Site" counts only if years repeat without it."""
-    if (column := table.find("stock", *STOCK)) is not None:
+    column = table.find("stock", *STOCK)
+    if column is not None:
         return column
     places = [at for at in table.free() if _names_stocks(table, at)]
     if not places:

@@ -154,7 +154,9 @@ def _corner(common: pd.DataFrame, *, is_wide: bool) -> list[str]:
         return [f"the last years of {found.idxmax()} lack their older ages"]
     if found.any() or (is_wide and steps(some.assign(stock=""), "max", 2).any()):
         return ["the last years lack their older ages"]
-    return ["the first years lack their younger ages"] * bool(steps(common, "min", 3).any())
+    if steps(common, "min", 3).any():
+        return ["the first years lack their younger ages"]
+    return []
 
 
 def _signs_without_ages(table: Table, layout: Layout, cells: pd.DataFrame) -> list[str]:
@@ -164,7 +166,9 @@ def _signs_without_ages(table: Table, layout: Layout, cells: pd.DataFrame) -> li
         return []
     fish = cells.groupby(["stock", "year"], observed=True)["fish"].sum(min_count=1).dropna()
     over, of, _ = _fit(spawners, fish)
-    signs = [f"the spawners exceed the fish in {over} of {of} rows"] * (over > max(1, 0.1 * of))
+    signs = []
+    if over > max(1, 0.1 * of):
+        signs.append(f"the spawners exceed the fish in {over} of {of} rows")
     last, last_spawners = (
         series.reset_index().groupby("stock", observed=True)["year"].max()
         for series in (fish, spawners)
@@ -202,7 +206,8 @@ def by_return_year(
             )
         elif not has_ages.any():
             return recruits
-        if lost := [stock for stock in ageless if stock not in pinks]:
+        lost = [stock for stock in ageless if stock not in pinks]
+        if lost:
             table.note(
                 f"Left out for having no ages, and so no years of return: {listed(lost)}. "
                 "Choose them with --where to forecast their recruits."
@@ -233,6 +238,7 @@ def _compare_with_totals(table: Table, cells: pd.DataFrame) -> None:
     is_total = cells["age"] == ALL_AGES
     stated, summed = (cells[rows].groupby("row")["fish"].sum() for rows in (is_total, ~is_total))
     ratios = (summed[summed > 0] / stated[stated > 0]).dropna()
-    if len(off := ratios.index[(ratios - 1).abs() > 0.05]):
+    off = ratios.index[(ratios - 1).abs() > 0.05]
+    if len(off):
         rows = listed(table.row_numbers[off], "row")
         table.note(f"The brood's total is not the sum of its ages in {rows}. The ages are used.")

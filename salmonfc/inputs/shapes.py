@@ -28,16 +28,19 @@ def usual_shape(
         quantities: The meanings that a row's label may have, such as "forecast" and "observed".
         values: Reads and checks a column of those quantities.
     """
-    if (turned := years_down(table, "Value")) is not table:
+    turned = years_down(table, "Value")
+    if turned is not table:
         table = replace(turned, header=_names_beside_years(turned))
-    if blocks := _stock_blocks(table, quantities):
+    blocks = _stock_blocks(table, quantities)
+    if blocks:
         table.note(f"{listed([*map(quoted, blocks)])} were read as stocks, each with its columns.")
         table = blocks_down(table, blocks, "Stock")
     table = _with_stock_as_spawners(table)
     label = _label_column(table, quantities)
     if label is None:
         return table
-    keys = {role: at for role in _KEYS if (at := _key_column(table, role, label)) is not None}
+    found = {role: _key_column(table, role, label) for role in _KEYS}
+    keys = {role: at for role, at in found.items() if at is not None}
     numeric = [at for at in range(len(table.header)) if at not in keys.values()]
     numeric = [at for at in numeric if table.is_numeric(at) and table.header[at]]
     numeric = [
@@ -55,7 +58,8 @@ def _names_beside_years(table: Table) -> list[str]:
     for at, name in enumerate(names):
         is_corner = header_meaning(name).role in YEARS and not holds_years(table, at)
         year = name if is_corner else year
-        if (is_corner or not name) and (labels := table.sample(at)):
+        labels = table.sample(at) if is_corner or not name else []
+        if labels:
             names[at] = "Age" if all(map(age_label, labels)) else "Series"
     return [*names, year, value]
 
@@ -119,7 +123,8 @@ def _label_column(table: Table, quantities: Collection[str]) -> int | None:
 
 
 def _key_column(table: Table, role: str, label: int) -> int | None:
-    if (header := table.options.columns.get(role)) is not None:
+    header = table.options.columns.get(role)
+    if header is not None:
         return table.named(header)
     fits = [at for at, name in enumerate(table.header) if header_meaning(name).role == role]
     return max(set(fits) - {label}, key=lambda at: len(table.sample(at)), default=None)

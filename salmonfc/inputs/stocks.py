@@ -27,7 +27,7 @@ from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.pipeline import read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import ColumnUse, Table
-from salmonfc.wording import listed, quoted
+from salmonfc.wording import listed, plural, quoted
 
 __all__ = ["StockFile", "read_stocks"]
 
@@ -200,7 +200,8 @@ def _together(files: list[StockFile], tables: Sequence[Table]) -> StockFile:
             cause = f"this counts {file.counted}, but {tables[0].sheet!r} counts {first.counted}"
             raise table.error(cause, remedy, fixes=fixes)
         for stock in file.dataset.stocks:
-            if (home := homes.setdefault(stock, table)) is not table:
+            home = homes.setdefault(stock, table)
+            if home is not table:
                 raise table.error(f"{quoted(stock)} is in {home.sheet!r} too", remedy, fixes=fixes)
 
     kinds = dict.fromkeys(kind for file in files for kind in file.dataset.tables)
@@ -231,8 +232,9 @@ def _together(files: list[StockFile], tables: Sequence[Table]) -> StockFile:
 
 def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.sort_values([c for c in ("stock", "year", "age", "freshwater_age") if c in frame])
-    if "freshwater_age" in frame and (unknown := frame["freshwater_age"] == UNKNOWN).any():
-        frame = frame.assign(freshwater_age=frame["freshwater_age"].mask(unknown))
+    if "freshwater_age" in frame and (frame["freshwater_age"] == UNKNOWN).any():
+        winters = frame["freshwater_age"]
+        frame = frame.assign(freshwater_age=winters.mask(winters == UNKNOWN))
         frame = frame.dropna(axis=1, how="all")
     if "name" in frame:
         frame = frame[["stock", "year", "name", "value"]]
@@ -245,4 +247,4 @@ def _in_words(layout: Layout, counts: Counts, stocks: int) -> str:
         words += f" with {listed([NOTATION_IN_WORDS[notation] for notation in counts.notations])}"
     elif layout.name in ("forecastr", "long"):
         words += " without ages"
-    return f"{words} ({stocks:,} stock{'s' * (stocks > 1)})"
+    return f"{words} ({stocks:,} {plural('stock', stocks)})"

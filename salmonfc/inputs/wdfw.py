@@ -79,7 +79,8 @@ def joined_from(tables: Sequence[Table]) -> TidyFile:
     sheets = [_read(table) for table in tables]
     seen: set[str] = set()
     for table, rows in zip(tables, sheets, strict=True):
-        if again := seen.intersection(rows["stock"]):
+        again = seen.intersection(rows["stock"])
+        if again:
             raise table.error(f"{min(again)!r} is on another sheet too", "Keep it on one.")
         seen.update(rows["stock"])
     rows = pd.concat(sheets).sort_values(["stock", "year"], ignore_index=True)
@@ -96,7 +97,8 @@ def _read(table: Table) -> pd.DataFrame:
         needed.remove("stock")
     if "tags_released" in columns or "tags_recovered" in columns:
         needed += ["tags_released", "tags_recovered", "hatchery_tags"]
-    if lacking := [role for role in needed if role not in columns]:
+    lacking = [role for role in needed if role not in columns]
+    if lacking:
         raise table.lacks(*lacking)
 
     rows = pd.DataFrame({"stock": stock_names(table, columns.get("stock")).astype(str)})
@@ -112,7 +114,8 @@ def _read(table: Table) -> pd.DataFrame:
         _check_tags(table, columns, rows) if "tags_released" in columns else False
     )
 
-    if zeros := int((rows[["spawners", "catch", "smolts"]] == 0).to_numpy().sum()):
+    zeros = int((rows[["spawners", "catch", "smolts"]] == 0).to_numpy().sum())
+    if zeros:
         table.note(f"Counts of zero ({zeros} in all) are left out: the model works with logs.")
     return rows
 
@@ -184,7 +187,8 @@ def coho_dataset(
     The default ``lags`` are the shortest possible, ``wdfw_lags(1)``.
     """
     if first_year is not None:
-        if first_year > (last := table["year"].max()):
+        last = table["year"].max()
+        if first_year > last:
             raise InputError(f"The table ends in {last}, before the first year, {first_year}.")
         table = table[table["year"] >= first_year]
     counts = {"totals": table["spawners"] + table["catch"]} | {k: table[k] for k in COUNTS}

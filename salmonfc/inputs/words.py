@@ -107,7 +107,8 @@ def years_back(header: str) -> int:
 def header_meaning(header: str) -> Meaning:
     if re.search(r"\w\s*/\s*(s|sp\w*|esc\w*|post\w*)\b", header, re.IGNORECASE):
         return Meaning("ratio", True)
-    if role := _SHORT_ROLES.get(key(_SUBSCRIPT.sub("", header))):
+    role = _SHORT_ROLES.get(key(_SUBSCRIPT.sub("", header)))
+    if role:
         return Meaning(role, True)
     words = concepts(header)
     role = _role(words)
@@ -120,7 +121,8 @@ def header_meaning(header: str) -> Meaning:
 def _role(words: frozenset[str]) -> str:
     """The first role that fits. "Brood year spawners" are spawners, but "Spawn year" is a year."""
     measure = next((measure for measure in _MEASURES if measure in words), "")
-    measure = measure or "spawners" * ("females" in words)
+    if not measure and "females" in words:
+        measure = "spawners"
     is_amount = not words.isdisjoint({"total", "count"})
     is_year = "year" in words and not is_amount and not ("brood" in words and measure)
     is_age = "age" in words and not measure and "count" not in words
@@ -136,6 +138,7 @@ def _role(words: frozenset[str]) -> str:
         "age": is_age,
         "run": measure == "catch" and "spawners" in words,
     }
-    if role := next((role for role in fits if fits[role]), measure):
+    role = next((role for role in fits if fits[role]), measure)
+    if role:
         return role
     return next((role for concept, role in _OTHERWISE.items() if concept in words), "")

@@ -36,14 +36,16 @@ def _gaps(tracker: Tracker) -> Iterator[str]:
         stretches = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
         return listed([" to ".join(map(named, sorted({int(s[0]), int(s[-1])}))) for s in stretches])
 
-    if len(days := np.flatnonzero(now.estimates)):
+    days = np.flatnonzero(now.estimates)
+    if len(days):
         fish = now.estimates.sum()
         yield (
             f"There is a gap in the counts: {when(days)}. The count to date includes an estimate "
             f"of {rounded_count(fish)} for it ({fish / max(now.to_date, fish):.0%}), "
             "which the interval treats as exact."
         )
-    if len(days := past.filler.doubtful_zeros(np.diff(now.cumulative, prepend=0))):
+    days = past.filler.doubtful_zeros(np.diff(now.cumulative, prepend=0))
+    if len(days):
         yield (
             f"The count is zero amid the run: {when(days)}. That was taken to mean no fish. "
             "If nobody counted, leave those days blank."

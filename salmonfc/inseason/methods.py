@@ -117,7 +117,9 @@ def _neighbours(past: Past, day: int) -> tuple[list[int], Floats]:
 
 def _by(cumulative: Floats, day: int) -> Floats:
     """The count by the end of a day, which may lie outside the season."""
-    return cumulative[..., min(max(day, 0), cumulative.shape[-1] - 1)] * (day >= 0)
+    if day < 0:
+        return np.zeros(cumulative.shape[:-1])
+    return cumulative[..., min(day, cumulative.shape[-1] - 1)]
 
 
 def _during(cumulative: Floats, day: int, days: int) -> Floats:

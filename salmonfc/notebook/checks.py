@@ -11,6 +11,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 
 from salmonfc.errors import SalmonfcError
+from salmonfc.wording import plural
 
 VERDICT = "salmonfc_verdict"  # the key, in an output's metadata, that the book's tests read
 
@@ -119,7 +120,7 @@ def _wrong_shape(given: Any, answer: Any) -> str:
     found, wanted = _values(given).size, _values(answer).size
     if found == wanted or callable(answer):
         return ""
-    return f"The answer has {wanted:,} value{'s' * (wanted > 1)}, and yours {found:,}."
+    return f"The answer has {wanted:,} {plural('value', wanted)}, and yours {found:,}."
 
 
 def _explain(error: Exception) -> str:
@@ -128,7 +129,8 @@ def _explain(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"Your code asks for a column or row that is not there: `{error}`."
     for pattern, remedy in _SLIPS.items():
-        if slip := re.search(pattern, str(error)):
+        slip = re.search(pattern, str(error))
+        if slip:
             return slip.expand(remedy)
     return f"Your code stopped with `{type(error).__name__}: {error}`."
 

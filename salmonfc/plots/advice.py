@@ -40,7 +40,8 @@ def plot_replayed_escapement(replay: pd.DataFrame, goal: float, ax: Axes | None 
     ax.vlines(spans.min().index, spans.min(), spans.max(), color=style.PALE, lw=1)
     ax.axhline(goal, color=style.INK, lw=1, ls="--", label="Goal")
     for rule, look in _RULES.items():
-        if len(rows := replay[replay["rule"] == rule]):
+        rows = replay[replay["rule"] == rule]
+        if len(rows):
             ax.plot(rows["year"], rows["escapement"], ls="", label=rule, clip_on=False, **look)  # type: ignore[arg-type]
     ax.set(xlabel="Year", ylabel="Escapement (fish)", ylim=(0, None))
     style.fish_axis(ax.yaxis)

@@ -66,7 +66,8 @@ def plot_taylor(
             clip_on=False,
             zorder=3,
         )
-    if hidden := len(statistics) - len(visible):
+    hidden = len(statistics) - len(visible)
+    if hidden:
         note = f"{hidden} off" if compact else f"{hidden} with no positive\ncorrelation not shown"
         ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", size=7, color=style.GREY)
     if not compact:

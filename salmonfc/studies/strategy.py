@@ -172,7 +172,8 @@ def plausible_worlds(fishery: Fishery, count: int = 100) -> Iterator[Fishery]:
     Each has one of the production curves, and forecast errors and overshoot that are refitted to
     resampled years.
     """
-    if not isinstance(production := fishery.abundance, Production):
+    production = fishery.abundance
+    if not isinstance(production, Production):
         raise InputError("The worlds need a fishery with Production curves to choose from.")
     rng, records, seasons = np.random.default_rng(0), sacramento_records(), past_seasons()
     for _ in range(count):

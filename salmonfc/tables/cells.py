@@ -92,12 +92,14 @@ def year_of(cell: object) -> int | None:
         year = cell.year
     else:
         text = plain(without_footnote(cell)).removeprefix("'")
-        if found := _YEAR.fullmatch(text):
-            year = int(found[1] + found[2])
-        elif found := _DATE.fullmatch(text):
-            year = int(found[1] or found[2])
-        elif _SCIENTIFIC.fullmatch(text) and (number := float(text.replace(",", "."))) % 1 == 0:
-            year = int(number)
+        as_year = _YEAR.fullmatch(text)
+        as_date = None if as_year else _DATE.fullmatch(text)
+        if as_year:
+            year = int(as_year[1] + as_year[2])
+        elif as_date:
+            year = int(as_date[1] or as_date[2])
+        elif _SCIENTIFIC.fullmatch(text) and float(text.replace(",", ".")).is_integer():
+            year = int(float(text.replace(",", ".")))
         else:
             return None
     return year if FIRST_YEAR <= year <= LAST_YEAR else None

@@ -89,13 +89,15 @@ class Columns:
 
     def find(self, role: str, *aliases: str) -> int | None:
         """The column for a role: the user's choice, or the first of these names that is there."""
-        if (chosen := self.chosen(role)) is not None:
+        chosen = self.chosen(role)
+        if chosen is not None:
             return chosen
         found = next(filter(None, (self.matching([name]) for name in (role, *aliases))), None)
         return self.record_role(role, None if found is None else self._only(found, role))
 
     def require(self, role: str, *aliases: str) -> int:
-        if (column := self.find(role, *aliases)) is None:
+        column = self.find(role, *aliases)
+        if column is None:
             raise self.lacks(role)
         return column
 

@@ -39,7 +39,8 @@ def read_delimited(data: bytes, source: str, encoding: str | None, is_header: He
     text = text if end < 0 else text[:end]
     if text.count("\n") > grid.MAX_ROWS + grid.HEADER_SEARCH_ROWS:
         raise too_large(source, "the file has too many rows")
-    if declared := _DECLARED_DELIMITER.match(text):
+    declared = _DECLARED_DELIMITER.match(text)
+    if declared:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _find_delimiter(text[:200_000], is_header)

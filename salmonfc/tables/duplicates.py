@@ -1,6 +1,6 @@
 """Rows that repeat each other's keys, and the columns that would tell them apart."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,21 @@ from salmonfc.wording import listed, quoted
 
 
 def refuse_duplicates(
-    table: Table, keys: Mapping[str, ArrayLike], *roles: str, if_numeric: Sequence[str] = ()
+    table: Table,
+    keys: Mapping[str, ArrayLike],
+    *,
+    may_be_stock: bool = False,
+    may_be_freshwater_age: bool = False,
 ) -> None:
     """Raise an error if two rows agree on all of ``keys``, naming what tells them apart.
 
     Args:
-        roles: The roles that are still free, and that such a column might have.
-        if_numeric: More of them, which only a column of numbers might have.
+        may_be_stock: Whether the table has no column of stocks yet, so that this might be one.
+        may_be_freshwater_age: Likewise for freshwater ages, if the column holds numbers.
     """
     frame = pd.DataFrame(keys)
-    if not (repeats := np.flatnonzero(frame.duplicated())).size:
+    repeats = np.flatnonzero(frame.duplicated())
+    if not repeats.size:
         return
     at, repeated = int(repeats[0]), frame.iloc[repeats[0]]
     first = table.row_numbers[(frame == repeated).all(axis=1).argmax()]
@@ -37,7 +42,9 @@ def refuse_duplicates(
     commonest = zip(values, kinds.index[0], strict=True)
     one_kind = " ".join(str(Fix("where", f"{name}={value}")) for name, value in commonest)
     name = table.label(columns[0])
-    roles += tuple(if_numeric) * table.is_numeric(columns[0])
+    roles = ["stock"] if may_be_stock else []
+    if may_be_freshwater_age and table.is_numeric(columns[0]):
+        roles.append("freshwater_age")
     as_role = [Fix("column", f"{role}={name}") for role in roles]
     remedy = f"Keep one kind of row, as in {one_kind}, or repeat --where to keep several."
     for role, fix in zip(roles, as_role, strict=True):
@@ -66,7 +73,8 @@ def telling_apart(table: Table, keys: pd.DataFrame) -> list[int]:
         parted = {c: pd.factorize(groups * len(table) + codes)[0] for c, codes in labels.items()}
         # Among equals, words before codes, and the fewer values the better.
         best = max(parted, key=lambda c: (parted[c].max(), -table.is_numeric(c), -labels[c].max()))
-        if (remaining := len(table) - parted[best].max() - 1) == left:
+        remaining = len(table) - parted[best].max() - 1
+        if remaining == left:
             break
         groups, left = parted[best], remaining
         chosen.append(best)

@@ -52,7 +52,7 @@ def scale_of(header: str) -> int:
 
 def years_across(row: Row) -> dict[int, int]:
     """The year that heads each column, if a row holds a series of them."""
-    years = {at: year for at, cell in enumerate(row) if (year := year_of(cell))}
+    years = {at: year for at, year in enumerate(map(year_of, row)) if year}
     steps = [abs(second - first) for first, second in pairwise(years.values())]
     return (
         years if len(steps) >= 4 and sum(step in (1, 2) for step in steps) > len(steps) / 2 else {}
@@ -72,7 +72,8 @@ def keys_and_roles(row: Row, options: TableOptions) -> set[str]:
 def find_heading(cells: Grid, vocabulary: Vocabulary) -> Heading:
     """The header row, with the rows above and below it that may belong to it."""
     for test in (vocabulary.is_usual_header, vocabulary.is_header):
-        if (main := find_header(cells.rows, test)) is not None:
+        main = find_header(cells.rows, test)
+        if main is not None:
             return _around(cells, main)
     # Neither row of "Brood year, Returns" above ", 1.2, 1.3" need be a header by itself.
     for at, row in enumerate(cells.rows[:30]):

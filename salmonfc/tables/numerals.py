@@ -90,7 +90,8 @@ def decimal_mark(
     if proofs[mark] or not ambiguous.any():
         # One slip, such as 12,34, must not turn a column of thousands into fractions.
         return mark if mark == customary or proofs[mark] >= ambiguous.sum() else None, ""
-    if len(shown := elsewhere()) == 1:
+    shown = elsewhere()
+    if len(shown) == 1:
         ((mark, cells),) = shown.items()
         return mark if mark == customary or cells >= min(ambiguous.sum(), 3) else None, ""
     if customary == "point":

@@ -69,9 +69,10 @@ def read_tables(
 
 def notes_of(tables: Sequence[Table]) -> tuple[str, ...]:
     """The notes made in reading these tables. Among several, each note names its sheet."""
-    notes = [SIMULATED] * any(t.simulated for t in tables)
+    notes = [SIMULATED] if any(table.simulated for table in tables) else []
     for table in tables:
-        notes += [f"Sheet {table.sheet!r}: " * (len(tables) > 1) + note for note in table.notes]
+        for note in table.notes:
+            notes.append(f"Sheet {table.sheet!r}: {note}" if len(tables) > 1 else note)
     return tuple(notes)
 
 
@@ -151,9 +152,8 @@ def _names(cells: Grid, heading: Heading, vocabulary: Vocabulary) -> list[str]:
     names, plain = (column_names(cells, each, vocabulary) for each in (heading, alone))
     if vocabulary.is_header(plain) and not vocabulary.is_header(names):
         return plain
-    if changed := [
-        quoted(new) for at, new in enumerate(names) if [new] != (plain[at:] or [""])[:1]
-    ]:
+    changed = [quoted(new) for at, new in enumerate(names) if [new] != (plain[at:] or [""])[:1]]
+    if changed:
         cells.notes.append(
             f"The heading takes more than one row, which gives {listed(changed, 'column')}."
         )

@@ -49,7 +49,7 @@ def labels_as_columns(
     same, _ = pd.factorize(np.array([plain(text).casefold().strip(".") for text in spellings]))
     codes, labels = same[spelt], spellings[np.unique(same, return_index=True)[1]]
     table.used.update(keys.values())
-    refuse_duplicates(table, {**texts, "label": labels[codes]}, *["stock"] * ("stock" not in keys))
+    refuse_duplicates(table, {**texts, "label": labels[codes]}, may_be_stock="stock" not in keys)
     groups = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
     firsts = np.unique(groups, return_index=True)[1]
     wide = np.full((len(firsts), len(labels)), np.nan)

@@ -184,7 +184,8 @@ def _check_lengths(cells: Grid, keep: list[int], width: int) -> None:
                 f"number or name that contains {cells.delimiter!r}.",
                 cells.numbers[at],
             )
-    if short := [cells.numbers[at] for at in uneven if len(cells.rows[at]) < width]:
+    short = [cells.numbers[at] for at in uneven if len(cells.rows[at]) < width]
+    if short:
         cells.notes.append(
             f"There are fewer cells than columns in {listed(short, 'row')}; "
             "the last columns were taken to be empty."

@@ -80,7 +80,8 @@ def block_heads(table: Table, column: int) -> Integers | None:
 def _labels(table: Table, column: int, wanted: Sequence[object]) -> list[str]:
     texts = table.text(column)
     table.roles.setdefault(column, "chooses the rows")
-    if "" not in wanted and (heads := block_heads(table, column)) is not None:
+    heads = None if "" in wanted else block_heads(table, column)
+    if heads is not None:
         table.note(f"Rows with no {quoted(table.header[column])} were given the one above them.")
         texts = texts[heads]
     return texts.tolist()
@@ -91,7 +92,8 @@ def _keeping(table: Table, keep: NDArray[np.bool_], header: str, texts: list[str
     kept, rows = np.flatnonzero(keep), list(table.rows)
     named = table.named(header)
     for column in range(len(table.header)):
-        if (heads := block_heads(table, column)) is not None:
+        heads = block_heads(table, column)
+        if heads is not None:
             cells = table.cells(column)
             firsts = kept[np.unique(heads[kept], return_index=True)[1]]
             for at in firsts if column != named else kept:
@@ -119,7 +121,8 @@ def added(table: Table, columns: Sequence[int], name: str) -> Table:
         raise table.error(f"{quoted(name)} counts a column twice", "Name each column once.")
     parts = np.column_stack([table.numbers(at) for at in columns])
     unknown = np.isnan(parts)
-    if (partial := unknown.any(axis=1) & ~unknown.all(axis=1)).any():
+    partial = unknown.any(axis=1) & ~unknown.all(axis=1)
+    if partial.any():
         rows = listed(table.row_numbers[partial], "row")
         table.note(f"{headers} have no sum in {rows}, where one is empty. Write 0 for none.")
     width = len(table.header)

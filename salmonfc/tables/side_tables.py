@@ -27,7 +27,8 @@ def without_side_table(cells: Grid, heading: Heading, vocabulary: Vocabulary) ->
 
     dated = [at for at in range(len(names)) if YEAR_HEADER.fullmatch(main[at])]
     repeats = [at for at in dated[1:] if main[at] == main[dated[0]] and any(years_in(at))]
-    if blocks := _continuations(names, dated[:1] + repeats, years_in):
+    blocks = _continuations(names, dated[:1] + repeats, years_in)
+    if blocks:
         cells.notes.append("The table goes on to the right, under the same headings. All was read.")
         return _stacked(cells, heading, blocks)
     # "Brood" and "Return" above two columns named "Year" make them two things.

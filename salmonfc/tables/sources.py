@@ -65,7 +65,8 @@ def _read_bytes(path: Path, name: str) -> bytes:
         path = path.expanduser() if path.parts[:1] == ("~",) else path
         if path.is_dir():
             raise InputError(f"{name} is a folder. Name a CSV file or a workbook in it.")
-        if (size := path.stat().st_size) > grid.MAX_BYTES:
+        size = path.stat().st_size
+        if size > grid.MAX_BYTES:
             raise too_large(name, f"the file is {size / 1024**2:,.1f} MB")
         with path.open("rb") as file:
             data = file.read(grid.MAX_BYTES + 1)
@@ -86,7 +87,8 @@ def _frame_grid(frame: pd.DataFrame) -> Grid:
     name = "The DataFrame"
     if len(frame) > grid.MAX_ROWS:
         raise too_large(name, f"it has {len(frame):,} rows")
-    if levels := [level for level in frame.index.names if level and level not in frame.columns]:
+    levels = [level for level in frame.index.names if level and level not in frame.columns]
+    if levels:
         frame = frame.reset_index(levels)
     frame = frame.map(lambda cell: cell if isinstance(cell, Hashable) else str(cell))
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()

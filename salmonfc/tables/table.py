@@ -198,8 +198,10 @@ class Table(Columns):
         """Calendar years. Unless they are required, a missing one is 0."""
         years = self._years(column, year_of)
         # A lone season among years is more likely a slip, or the head of an average.
-        if not years.any() and (years := self._years(column, season_start)).any():
-            self.note("A season such as 2019-20 is dated by its first year.")
+        if not years.any():
+            years = self._years(column, season_start)
+            if years.any():
+                self.note("A season such as 2019-20 is dated by its first year.")
         self.refuse(
             years == 0 if required else (years == 0) & ~self.missing(column),
             column,

@@ -51,10 +51,13 @@ def _refusing_damage(source: str) -> Iterator[None]:
 def _named(titles: list[str], wanted: str | int | None, source: str) -> list[str]:
     by_name = {str(number): title for number, title in enumerate(titles, start=1)}
     by_name |= {text_of(title).casefold(): title for title in titles}
+    if wanted is None:
+        return []
+    name = text_of(wanted).casefold()
     # A sheet that is itself called "All" is the one meant.
-    if wanted is not None and (name := text_of(wanted).casefold()) in by_name:
+    if name in by_name:
         return [by_name[name]]
-    if wanted is None or name == ALL_SHEETS:
+    if name == ALL_SHEETS:
         return []
     raise TableError(
         f"{source}: there is no sheet {wanted!r}. Choose from {titles}, or use --sheet all.",

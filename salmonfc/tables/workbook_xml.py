@@ -51,7 +51,8 @@ class Archive:
         if not data.startswith(b"PK"):
             return
         self._zip = zipfile.ZipFile(io.BytesIO(data))
-        if (size := sum(part.file_size for part in self._zip.infolist())) > grid.MAX_BYTES:
+        size = sum(part.file_size for part in self._zip.infolist())
+        if size > grid.MAX_BYTES:
             raise too_large(source, f"the workbook unpacks to {size / 1024**2:,.1f} MB")
         self._parts = {name.lower().replace("\\", "/"): name for name in self._zip.namelist()}
         if "content.xml" in self._parts:
@@ -117,7 +118,8 @@ def _xlsx_faults(xml: bytes, source: str) -> Iterator[tuple[Place, object]]:
             cell = Uncalculated()
         else:
             continue
-        if (place := re.search(_PLACE, attributes)) is None:
+        place = re.search(_PLACE, attributes)
+        if place is None:
             raise TableError(
                 f"{source}: a formula has no result. "
                 "Open the workbook in your spreadsheet program and save it again."
@@ -140,10 +142,12 @@ def _ods_extras(content: ElementTree.Element, source: str) -> dict[str, Extras]:
                     height, width = top + rows, max(width, left + columns)
                     if height * width > room or width > grid.MAX_COLUMNS:
                         raise too_large(source, "the workbook has too many cells")
-                    if (fault := _ods_fault(cell)) is not None:
+                    fault = _ods_fault(cell)
+                    if fault is not None:
                         places = ((top + i, left + j) for i in range(rows) for j in range(columns))
                         extras.faults.update(dict.fromkeys(places, fault))
-                if (span := int(facts.get("number-rows-spanned", 1))) > 1:
+                span = int(facts.get("number-rows-spanned", 1))
+                if span > 1:
                     extras.merges.append(((top, left), (top + span - 1, left)))
                 left += columns
             top += rows

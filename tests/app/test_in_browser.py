@@ -83,7 +83,8 @@ def same_elsewhere(cli, monkeypatch, tmp_path):
     def repeat(page):
         done = cli(*shlex.split(page.locator("#command").inner_text())[1:], "--csv")
         assert done.returncode == 0, done.stderr
-        exec(page.locator("#python").inner_text(), names := {})
+        names = {}
+        exec(page.locator("#python").inner_text(), names)
         return pd.read_csv(io.StringIO(done.stdout)), names["result"]
 
     return repeat

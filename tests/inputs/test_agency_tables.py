@@ -158,7 +158,8 @@ def test_every_way_of_keeping_a_stock_gives_its_runs(saved, name):
     if name in WITH_AGES:
         five = result.dataset.tables["returns"].query("age == 5").set_index("year")["fish"]
         np.testing.assert_allclose(five[RUNS.index], STOCK["a5"][RUNS.index])
-    if (spawners := result.dataset.tables.get("spawners")) is not None and "long, c" not in name:
+    spawners = result.dataset.tables.get("spawners")
+    if spawners is not None and "long, c" not in name:
         assert spawners["fish"].tolist() == STOCK["esc"].dropna().tolist()
     assert not {"biology", "fixed age shares"} & {check.topic for check in result.checks}
 

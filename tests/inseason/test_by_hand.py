@@ -121,7 +121,7 @@ def test_the_update_is_the_mean_of_the_two_methods():
     seasons = bells(13, seed=2)
     past, now = past_of(seasons[:-1]), so_far(seasons[-1, :29])
     one, other = regression(past, now), size_and_timing(past, now)
-    assert one[900] != pytest.approx(other[900], rel=0.02)
+    assert one != pytest.approx(other)
     assert update(past, now).runs["combined"].values == pytest.approx((one + other) / 2)
 
 

@@ -163,9 +163,9 @@ def test_advice_follows_the_quantiles():
         ({"season": "01-01:02-01", "date": None}, "no counts within the season"),
         ({"preseason": 0}, "above zero"),
         ({"preseason": float("nan")}, "above zero"),
-        ({"p_star": 40}, "between 0 and 1"),
+        ({"p_star": 40}, "0.001 to 0.999"),
         ({"catch_bias": 0.1}, "--goal"),
-        ({"stocks": ["Other"]}, "no stock named 'Other'"),
+        ({"stocks": ["Other"]}, "No stock named 'Other'"),
         ({"runs": pd.DataFrame({"year": [2018, 2019], "run": [5, 6]})}, "needs 5 earlier seasons"),
     ],
 )
@@ -234,7 +234,7 @@ def test_a_finished_season_has_no_chance_of_being_too_high(tmp_path):
     assert "too high" in summarise(inseason(COUNTS, TODAY, p_star=0.25)).memo
     write_report(inseason(COUNTS, "2020-12-01", p_star=0.25), tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert "is the final run" in page
+    assert "<dt>final run</dt>" in page
     assert "too high" not in page
 
 

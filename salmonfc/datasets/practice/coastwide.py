@@ -39,8 +39,8 @@ def simulate_coast() -> dict[str, pd.DataFrame]:
     for region, rivers in _RIVERS.items():
         luck = rng.normal(0, 0.35, years)
         for river, species in rivers.items():
-            stock = f"{river} {'even-year ' * (species == 'pink')}{species}"
-            decline = np.linspace(0, -0.7 * (species == "Chinook"), years)
+            stock = f"{river} even-year pink" if species == "pink" else f"{river} {species}"
+            decline = np.linspace(0, -0.7 if species == "Chinook" else 0, years)
             population = Population(_SHARES[species], rng.lognormal(11.5, 1), sigma=0.5)
             fish, parents = population.simulate(stock, _FIRST_BROOD, luck + decline, rng)
             step = 2 if species == "pink" else 1

@@ -103,7 +103,8 @@ def _search(history: History, form: str, size: int, offered: tuple[str, ...] | N
         curves = [spline_bend(column, column[:-1]) for column in values.T]
         bends = np.column_stack([np.zeros_like(older_jacks), *curves])
     fits = fit_subsets(base, terms, scale.response, size, bends)
-    names = [OLDER_JACKS] * older + names
+    if older:
+        names = [OLDER_JACKS, *names]
     return _Search(
         one_fit(scale, fits, fits.best),
         scale.distribution(fits.predictions[:, 0], fits.variance, fits.weights),

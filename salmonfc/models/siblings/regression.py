@@ -96,7 +96,8 @@ class SiblingRegression(AgeClassForecaster):
             centre = log_t_at(line, x[-1]).location
             return LogNormal(centre, math.sqrt(line.variance * (len(rows) - 2) / len(rows)))
         if self.form == "simple":
-            if not (squares := x[rows] @ x[rows]):
+            squares = x[rows] @ x[rows]
+            if not squares:
                 raise CannotForecastError(NO_VARIATION)
             return Point(float(x[rows] @ z[rows] / squares * x[-1]))
         intercepts, slope = smoothed_drift(x[rows], z[rows], years[rows])

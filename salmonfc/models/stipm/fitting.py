@@ -46,7 +46,8 @@ def fit(
         sampler.warm_up(sampling.warmup, sampling.acceptance, lambda: tick(1, planned - done - 1))
         for restarts in range(_MOST_RESTARTS + 1):
             may_stop = restarts < _MOST_RESTARTS
-            if blocks := _draw(sampler, sampling, tick, states=states, may_stop=may_stop):
+            blocks = _draw(sampler, sampling, tick, states=states, may_stop=may_stop)
+            if blocks:
                 break
             sampler.step *= _STEP_CUT
     draws = Draw(*(np.concatenate(field, axis=1) for field in zip(*blocks, strict=True)))

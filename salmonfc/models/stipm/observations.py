@@ -47,7 +47,8 @@ class Observations:
         if len(known) < FEWEST_STOCKS:
             raise CannotForecastError(f"the ST-IPM needs at least {FEWEST_STOCKS} stocks")
         for history in known:
-            if lacking := [fact for fact in SITE_FACTS if fact not in history.site]:
+            lacking = [fact for fact in SITE_FACTS if fact not in history.site]
+            if lacking:
                 raise CannotForecastError(f"no {lacking[0]} for {history.stock}")
         first = min(
             (history[kind].first_year for history in known for kind in KINDS if kind in history),

@@ -47,7 +47,8 @@ class MixedRicker(Forecaster):
         outcomes: dict[str, Forecast | CannotForecastError] = {}
         groups: dict[tuple[Any, ...], dict[str, BroodRegression]] = defaultdict(dict)
         for stock, history in histories.items():
-            if isinstance(rows := attempt(self._standardised, history), CannotForecastError):
+            rows = attempt(self._standardised, history)
+            if isinstance(rows, CannotForecastError):
                 outcomes[stock] = rows
             else:
                 groups[tuple(history.site.get(fact) for fact in self.by)][stock] = rows

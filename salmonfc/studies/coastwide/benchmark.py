@@ -27,7 +27,8 @@ def model_errors(models: Iterable[Forecaster], stocks: Iterable[str] | None = No
     for stock in [stocks] if isinstance(stocks, str) else stocks:
         data = coast.select([stock])
         runs = data.tables["totals"].sort_values("year").iloc[TRAINING_YEARS:]
-        if len(years := runs.loc[runs["year"] >= FIRST_YEAR, "year"]):
+        years = runs.loc[runs["year"] >= FIRST_YEAR, "year"]
+        if len(years):
             frames.append(backtest(models, data, years, levels=()))
     if not frames:
         raise InputError(f"None of those stocks has a run to forecast from {FIRST_YEAR} on.")

@@ -81,7 +81,8 @@ def aged_stocks(coast: Dataset, indices: pd.DataFrame) -> Iterator[Stock]:
         # Ten years of a long record, as if counting had begun then. The starts are staggered.
         start = _SHORT_STARTS[zlib.crc32(name.encode()) % len(_SHORT_STARTS)]
         totals = whole.tables["totals"]
-        if len(late := totals[totals["year"].between(start, start + _SHORT_YEARS - 1)]) > 1:
+        late = totals[totals["year"].between(start, start + _SHORT_YEARS - 1)]
+        if len(late) > 1:
             views[SHORT] = Dataset({"totals": late})
         one_age = site.species != "pink" and whole.tables["returns"]["age"].nunique() == 1
         yield Stock(name, site.species, views, site.region, one_age or name in fixed)

@@ -39,7 +39,8 @@ def scores(method: str = CALIBRATED, data: str = SPAWNERS, since: int = FIRST_YE
     """
     rows = ensemble_forecasts()
     for column, choice in (("method", method), ("data", data)):
-        if choice not in (choices := list(rows[column].unique())):
+        choices = list(rows[column].unique())
+        if choice not in choices:
             raise InputError(f"Choose {column} from {choices}, not {choice!r}.")
         rows = rows[rows[column] == choice]
     rows = rows[(rows["year"] >= since) & ((rows["record"] >= TRAINING_YEARS) | (data == SHORT))]

@@ -27,7 +27,8 @@ def _read(folder: Path, name: str) -> pd.DataFrame:
 def _rows(name: str, **wanted: str) -> pd.DataFrame:
     table = _read(COHO.folder, name)
     for column, value in wanted.items():
-        if value not in (choices := table[column].unique().tolist()):
+        choices = table[column].unique().tolist()
+        if value not in choices:
             raise InputError(f"No stored {column} named {value!r}. Choose from {choices}.")
         table = table[table[column] == value].drop(columns=column)
     return table.reset_index(drop=True)

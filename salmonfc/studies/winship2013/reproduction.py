@@ -20,6 +20,7 @@ from salmonfc.studies.winship2013.model_set import (
 )
 from salmonfc.studies.winship2013.scores import performance
 from salmonfc.studies.winship2013.validation import cross_validation
+from salmonfc.wording import plural
 
 ERRATA = (
     "The paper's errors are observed minus forecast. The ledger keeps that sign; the rest of this "
@@ -132,8 +133,9 @@ def _row_name(printed: Mapping[str, Any]) -> str:
     if printed["selection"] == NO_CHOICE and number != 13:
         return f"Model {number}"
     suffix = {AVERAGED: ", averaged", ALL_DATA: ", selected on all data"}
-    plural = "s" * (size > 1)
-    return f"Model {number}, {size} variable{plural}{suffix.get(printed['selection'], '')}"
+    return (
+        f"Model {number}, {size} {plural('variable', size)}{suffix.get(printed['selection'], '')}"
+    )
 
 
 def _needs_missing_variables(printed: Mapping[str, Any]) -> bool:

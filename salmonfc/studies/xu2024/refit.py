@@ -174,7 +174,8 @@ def refits(
     if isinstance(models, str):
         raise InputError(f"Give the models as a list, such as [{models!r}].")
     names = (*MODELS, SIBLING) if models is None else tuple(models)
-    if unknown := [name for name in names if name not in (*MODELS, SIBLING)]:
+    unknown = [name for name in names if name not in (*MODELS, SIBLING)]
+    if unknown:
         raise InputError(f"No model named {unknown[0]!r}. Choose from {[*MODELS, SIBLING]}.")
     frame = _refits(practice_mode(), names, tuple(levels), tuple(years), as_run)
     return frame[parts | (frame["part"] == "total")].reset_index(drop=True)

@@ -73,7 +73,8 @@ def side_by_side(part: str = "total") -> pd.DataFrame:
 
     Cultus is left out, as the stored models of its smolts and ours do not pair up by name.
     """
-    if part not in (parts := ["total", "age 4", "age 5"]):
+    parts = ["total", "age 4", "age 5"]
+    if part not in parts:
         raise InputError(f"part must be one of {parts}, not {part!r}.")
     stored = stored_forecasts(parts=True).rename(columns={"median": "stored"})
     ours = refits(parts=True).rename(columns={"median": "refit"})[[*_KEYS, "refit"]]
