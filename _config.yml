@@ -19,11 +19,15 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx-mathjax-offline
     - salmonfc.book.extension
   config:
     autodoc_member_order: bysource
-    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    autodoc_typehints: description
+    autodoc_typehints_description_target: documented_params
+    python_use_unqualified_type_names: true
     bibtex_default_style: plain
     bibtex_reference_style: round
     html_context: {default_mode: auto}

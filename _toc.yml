@@ -46,6 +46,7 @@ parts:
       - file: docs/r-and-pandas
       - file: docs/glossary
       - file: docs/notation
+      - file: docs/models
       - file: docs/api
       - file: docs/performance
       - file: docs/contributing

@@ -1,7 +1,7 @@
 """Set up an environment in .venv, then build the book or run the tests. Needs only Python 3.11+.
 
 python3 tasks.py book [--rerun] [--practice]
-python3 tasks.py test [pytest arguments]
+python3 tasks.py test [--all] [pytest arguments]
 python3 tasks.py minimums [pytest arguments]
 python3 tasks.py app
 python3 tasks.py setup
@@ -18,6 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+LONGEST_ROOT = 98  # Windows allows a path 259 characters, and the deepest in .venv adds 161
 
 
 def run(module: str, *arguments: str, python: Path = PYTHON) -> None:
@@ -28,6 +29,18 @@ def run(module: str, *arguments: str, python: Path = PYTHON) -> None:
         sys.exit(status)
 
 
+def is_too_deep(root: Path) -> bool:
+    """Whether Windows would refuse the longest paths in the environment."""
+    if sys.platform != "win32" or len(str(root)) <= LONGEST_ROOT:
+        return False
+    import winreg
+
+    settings = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+    with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, settings) as key:
+        return not winreg.QueryValueEx(key, "LongPathsEnabled")[0]
+    return True
+
+
 def setup() -> None:
     """Install the pinned packages, unless they are already there."""
     wanted = hashlib.sha256(str(ROOT).encode())
@@ -36,6 +49,11 @@ def setup() -> None:
     stamp = VENV / "installed.sha256"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted.hexdigest():
         return
+    if is_too_deep(ROOT):
+        sys.exit(
+            f"This folder's path has {len(str(ROOT))} characters, and Windows leaves room for "
+            f"{LONGEST_ROOT}. Move it nearer the top of the drive, or turn on long paths."
+        )
     print("Setting up .venv. This takes a few minutes, once.", flush=True)
     venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     install = ("install", "--quiet", "--disable-pip-version-check", "--no-deps")
@@ -54,11 +72,14 @@ def app(*arguments: str) -> None:
 
 
 def test(*arguments: str) -> None:
-    """Lint, type-check and test. The tests rerun every chapter under nbval."""
+    """Lint, type-check, run the quick tests and rerun each chapter. --all adds the slow tests."""
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
-    pytest(*arguments)
+    if "--all" in arguments:
+        pytest(*(argument for argument in arguments if argument != "--all"))
+    else:
+        pytest("-m", "not slow", *arguments)
 
 
 def minimums(*arguments: str) -> None:
@@ -69,7 +90,7 @@ def minimums(*arguments: str) -> None:
     run("uv", *uv, "venv", "--clear", "--python", str(PYTHON), str(folder))
     lowest = ("--resolution=lowest-direct", "--requirements=pyproject.toml", "--all-extras")
     run("uv", *uv, "pip", "install", f"--python={python}", *lowest, "--editable=.")
-    pytest("-m", "not slow", *arguments, python=python)
+    pytest("-m", "not slow and not nbval", *arguments, python=python)
 
 
 def pytest(*arguments: str, python: Path = PYTHON) -> None:
@@ -77,7 +98,7 @@ def pytest(*arguments: str, python: Path = PYTHON) -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     spread = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
-    run("pytest", *spread, *arguments, python=python)
+    run("pytest", *spread, "--durations=15", *arguments, python=python)
 
 
 def main() -> None:

@@ -12,11 +12,29 @@ __all__ = [
 
 
 class SalmonfcError(Exception):
-    """A problem that the user can put right; the message says how."""
+    """A problem that the user can put right; the message says how.
+
+    Every error that salmonfc raises on purpose is one of these.
+
+    Examples:
+        >>> import salmonfc
+        >>> try:
+        ...     salmonfc.forecast("absent.csv")
+        ... except salmonfc.SalmonfcError as error:
+        ...     print(error)
+        absent.csv: there is no such file. Check its name and folder.
+    """
 
 
 class InputError(SalmonfcError, ValueError):
-    """A file, table or argument cannot be used as it is."""
+    """A file, table or argument cannot be used as it is.
+
+    Examples:
+        >>> import salmonfc
+        >>> salmonfc.ReadOptions(return_age=40)
+        Traceback (most recent call last):
+        salmonfc.errors.InputError: The age at return is from 1 to 12, not 40.
+    """
 
 
 class MissingDataError(SalmonfcError):
@@ -28,7 +46,16 @@ class MissingExtraError(SalmonfcError, ImportError):
 
 
 class CannotForecastError(SalmonfcError):
-    """A model cannot forecast from the data that it was given; the message says why."""
+    """A model cannot forecast from the data that it was given; the message says why.
+
+    A backtest catches it, and puts the message in its column ``skipped``.
+
+    Examples:
+        >>> import salmonfc
+        >>> salmonfc.History("Example", 2025, tables={})["spawners"]
+        Traceback (most recent call last):
+        salmonfc.errors.CannotForecastError: no data on spawners
+    """
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:

@@ -49,8 +49,10 @@ class AgeClass(NamedTuple):
 class YearTable:
     """One stock's table as a read-only array: a row for each consecutive year, NaN in gaps.
 
-    ``columns`` is ``("fish",)`` for a series, :class:`AgeClass` items for returns, and names
-    otherwise.
+    Attributes:
+        first_year: The year of the first row.
+        columns: ``("fish",)`` for a series, ``AgeClass`` items for returns, and names otherwise.
+        values: Years by columns.
     """
 
     first_year: int
@@ -62,6 +64,7 @@ class YearTable:
 
     @property
     def years(self) -> Integers:
+        """The year of each row."""
         return np.arange(self.first_year, self.first_year + len(self.values))
 
     def column(self, name: Hashable = "fish") -> Floats:
@@ -100,10 +103,24 @@ class YearTable:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """All that a model may use to forecast one stock in ``year``.
+    """All that a model may use to forecast one stock in one year.
 
-    ``history["spawners"]`` gives a :class:`YearTable`, or tells the backtest that the model
-    cannot run. ``site`` holds facts that do not change, such as location or species.
+    ``history["spawners"]`` gives a :class:`~salmonfc.history.YearTable`. If there is no such table,
+    it tells the backtest that the model cannot run.
+
+    Args:
+        stock: The stock's name.
+        year: The year to forecast.
+        tables: What was known before that year, by kind.
+        site: Facts that do not change, such as location or species.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> history = salmonfc.Dataset({"totals": runs}).known_before(2018)["Example"]
+        >>> history["totals"].at([2016, 2017, 2018]).tolist()
+        [1400.0, 1100.0, nan]
     """
 
     stock: str
@@ -153,6 +170,13 @@ class Dataset:
         lags: A forecast of year *y* sees a kind through *y* minus its lag. The default is 1;
             use 0 for values that are in hand before the season that bears their year.
         sites: One row for each ``stock``, of facts that do not change.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> salmonfc.Dataset({"totals": runs}).stocks
+        ('Example',)
     """
 
     tables: Mapping[str, pd.DataFrame]
@@ -188,7 +212,14 @@ class Dataset:
         return {} if self.sites is None else self.sites.set_index("stock").to_dict("index")
 
     def known_before(self, year: int) -> dict[str, History]:
-        """Each stock's data as they stood when ``year`` was forecast."""
+        """Each stock's data as they stood when ``year`` was forecast.
+
+        Args:
+            year: The year to forecast.
+
+        Returns:
+            A history for each stock, by name.
+        """
         return {
             stock: History(
                 stock,
@@ -216,7 +247,14 @@ class Dataset:
         }
 
     def select(self, stocks: Iterable[str]) -> Dataset:
-        """The same tables for some of the stocks."""
+        """The same tables for some of the stocks.
+
+        Args:
+            stocks: Their names.
+
+        Returns:
+            A new dataset, with the same lags.
+        """
         wanted = list(stocks)
         unknown = [stock for stock in wanted if stock not in self.stocks]
         if unknown:

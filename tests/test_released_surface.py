@@ -1,5 +1,6 @@
 """Programs written against a release keep working: its modules, names, arguments and flags."""
 
+import ast
 import inspect
 import re
 from importlib import import_module
@@ -71,6 +72,19 @@ def test_everything_released_is_still_there():
 )
 def test_a_break_is_noticed(line):
     assert fault(line)
+
+
+def test_a_submodule_gains_a_public_name_only_for_a_chapter():
+    released = {line.partition("(")[0].replace(".", "/") for line in RELEASED}
+    chapters = " ".join(path.read_text("utf-8") for path in PROJECT_ROOT.glob("chapters/*.py"))
+    unneeded = []
+    for path in PROJECT_ROOT.glob("salmonfc/**/*.py"):
+        module = path.relative_to(PROJECT_ROOT).with_suffix("").as_posix().removesuffix("/__init__")
+        listed = re.search(r"^__all__.* = (\[[^]]*\])", path.read_text("utf-8"), re.MULTILINE)
+        for name in ast.literal_eval(listed[1]) if listed else []:
+            if f"{module}:{name}" not in released and not re.search(rf"\b{name}\b", chapters):
+                unneeded.append(f"{module}:{name}")
+    assert unneeded == []
 
 
 def test_an_old_path_gives_the_same_object_as_the_new():

@@ -26,7 +26,7 @@ jobs:
           key: data-${{ hashFiles('data/registry.csv') }}
       - run: python3 tasks.py setup
       - run: .venv/bin/salmonfc data
-      - run: python3 tasks.py test
+      - run: python3 tasks.py test --all
       - run: python3 tasks.py minimums
       - run: python3 tasks.py book
       - uses: actions/upload-pages-artifact@v3
@@ -47,7 +47,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - run: python tasks.py test -m "not slow"
+      - run: python tasks.py test -m "not slow and not nbval"
 
   publish:
     if: github.event_name == 'push'

@@ -13,9 +13,11 @@ from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from salmonfc.book.folding import FOLD_MARK
+from salmonfc.book.model_index import model_index
 from salmonfc.book.numbering import REFERENCE, references
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
 
+_MODEL_INDEX = "<!-- the table of models -->"
 _CAPTION = re.compile(r"(Figure|Table)(?: (\w+\.\d+))?(, continued)?(?: \(simulated data\))?\.")
 
 
@@ -81,6 +83,11 @@ def _fold_sections(_app: Sphinx, doctree: nodes.document) -> None:
             mark.replace_self(nodes.raw("", opening, format="html"))
 
 
+def _list_models(_app: Sphinx, _page: str, source: list[str]) -> None:
+    if _MODEL_INDEX in source[0]:
+        source[0] = source[0].replace(_MODEL_INDEX, model_index())
+
+
 def _announce_practice(_app: Sphinx, config: Any) -> None:
     if practice_mode():
         config.html_theme_options["announcement"] = PRACTICE_NOTICE
@@ -100,6 +107,7 @@ def _drop_live_code(
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundAuthorYear)
     app.connect("config-inited", _announce_practice)
+    app.connect("source-read", _list_models)
     app.connect("doctree-read", _describe_outputs)
     app.connect("doctree-read", _link_to_captions)
     app.connect("doctree-read", _fold_sections)

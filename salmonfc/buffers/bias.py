@@ -39,7 +39,10 @@ def log_ratios(records: pd.DataFrame) -> pd.DataFrame:
 
 
 def bias_summary(records: pd.DataFrame) -> pd.DataFrame:
-    """Each stock's bias and spread.
+    """Each stock's bias and spread, by the method of Satterthwaite and Shelton (2023).
+
+    Args:
+        records: ``stock, year, forecast, observed``. Years with no outcome are left out.
 
     Returns:
         ``stock``; ``n``, the years with an outcome; ``c``, the correction factor, which is the
@@ -47,6 +50,15 @@ def bias_summary(records: pd.DataFrame) -> pd.DataFrame:
         ``sigma0``, the SD if the forecasts are assumed unbiased; normal-approximation limits for
         ``c`` (``ci80_low`` to ``ci95_high``); ``first_year`` and ``last_year``. Spread needs two
         years, or is NaN.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> records = pd.DataFrame({"stock": "Example", "year": range(2021, 2026)})
+        >>> records["forecast"] = 1000
+        >>> records["observed"] = [400, 900, 400, 900, None]  # made up
+        >>> salmonfc.bias_summary(records)[["stock", "n", "c", "sigma"]].round(2)
+             stock  n    c  sigma
+        0  Example  4  0.6   0.47
     """
 
     def summarise(years: np.ndarray, logs: Floats) -> dict[str, float]:

@@ -18,14 +18,23 @@ _SMALLEST_VARIANCE = 1e-12  # a record without any scatter would have infinite w
 
 @dataclass(frozen=True)
 class PooledBias(Forecaster):
-    """A Student-t predictive whose centre and spread are drawn towards those of all stocks.
+    r"""A Student-t predictive whose centre and spread are drawn towards those of all stocks.
 
-    True biases are taken to be normal about a common mean, with a variance that is estimated by
-    moments. The less the stocks differ, and the noisier a record, the further it is drawn in. A
-    stock on its own has nothing to borrow, and gets exactly the Student-t predictive.
+    * **pooled**: the bias is :math:`\bar r + w\,(\mu - \bar r)`, with :math:`w = v / (v + \tau^2)`.
 
-    Attributes:
+    True biases are taken to be normal about a common mean :math:`\mu`, with a variance
+    :math:`\tau^2` that is estimated by moments, and *v* is the sampling variance of :math:`\bar r`.
+    The less the stocks differ, and the noisier a record, the further it is drawn in. A stock on its
+    own has nothing to borrow, and gets exactly the Student-t predictive.
+
+    Args:
+        min_years: The fewest earlier outcomes that a stock must have.
         borrowed_years: The weight of the other stocks' median variance against a stock's own.
+
+    :Result: A log Student-t distribution.
+    :Needs: Past forecasts and their outcomes, for several stocks
+    :Source: :cite:t:`efron1975` and :cite:t:`dersimonian1986`
+    :Chapter: :doc:`/chapters/11_calibration`
     """
 
     min_years: int = 10

@@ -67,7 +67,21 @@ def track_record(history: History, min_years: int) -> tuple[float, np.ndarray, F
 
 @dataclass(frozen=True)
 class PlugInLogNormal(StockForecaster):
-    """The issued forecast times a lognormal ratio, whose fitted parameters are taken as true."""
+    r"""The issued forecast times a lognormal ratio, whose fitted parameters are taken as true.
+
+    * **lognormal**: :math:`\log(o/f) \sim \text{Normal}(\bar r, s)`
+    * **lognormal, assumed unbiased**: :math:`\log(o/f) \sim \text{Normal}(0, s_0)`, where
+      :math:`s_0` is the spread about zero.
+
+    Args:
+        correct_bias: Whether to estimate the bias.
+        min_years: The fewest earlier outcomes that a stock must have.
+
+    :Result: A lognormal distribution.
+    :Needs: Past forecasts and their outcomes
+    :Source: :cite:t:`satterthwaite2023`
+    :Chapter: :doc:`/chapters/02_buffers`
+    """
 
     correct_bias: bool = True
     min_years: int = 10
@@ -84,7 +98,18 @@ class PlugInLogNormal(StockForecaster):
 
 @dataclass(frozen=True)
 class StudentT(StockForecaster):
-    """Exact for independent lognormal errors, however short the record."""
+    r"""Exact for independent lognormal errors, however short the record.
+
+    * **student-t**: :math:`\log(o/f) \sim \bar r + s \sqrt{1 + 1/n}\; t_{n-1}`
+
+    Args:
+        min_years: The fewest earlier outcomes that a stock must have.
+
+    :Result: A log Student-t distribution.
+    :Needs: Past forecasts and their outcomes
+    :Source: The usual prediction interval for a normal sample
+    :Chapter: :doc:`/chapters/11_calibration`
+    """
 
     min_years: int = 10
 
@@ -97,17 +122,24 @@ class StudentT(StockForecaster):
 
 @dataclass(frozen=True)
 class DriftingBias(StockForecaster):
-    """A bias that wanders, so that recent errors count for more than old ones.
+    r"""A bias that wanders, so that recent errors count for more than old ones.
 
-    log(o / f)(y) = b(y) + noise of variance σ²,    b(y) = b(y − 1) + a step of variance q σ²
+    * **drift**: :math:`\log(o_y/f_y) = b_y + \varepsilon_y`, where :math:`b_y` is a random walk
+      whose steps have *q* times the variance of :math:`\varepsilon`.
 
-    Each rate q is weighted by its posterior probability, from equal priors on the rates and flat
-    ones on the first bias and on log σ. The mixture is summarised as one Student-t. The forecast's
-    details give ``drift``, the posterior mean of q.
+    Each rate *q* is weighted by its posterior probability, from equal priors on the rates and flat
+    ones on the first bias and on log σ.
 
-    Attributes:
-        rates: The values of q to weigh. With 0 alone this is the Student-t predictive; at 1 the
+    Args:
+        min_years: The fewest earlier outcomes that a stock must have.
+        rates: The values of *q* to weigh. With 0 alone this is the Student-t predictive; at 1 the
             latest year gets about 60% of the weight.
+
+    :Result: The mixture, summarised as one log Student-t. Its details give ``drift``, the
+        posterior mean of *q*.
+    :Needs: Past forecasts and their outcomes
+    :Source: Our own, with the local level of :cite:t:`muth1960`
+    :Chapter: :doc:`/chapters/11_calibration`
     """
 
     min_years: int = 10
@@ -124,12 +156,22 @@ class DriftingBias(StockForecaster):
 
 @dataclass(frozen=True)
 class Conformal(StockForecaster):
-    """The past ratios themselves, with no assumed shape.
+    r"""The past ratios themselves, with no assumed shape.
 
-    If the order of the years tells nothing, the next ratio is equally likely to take any rank
-    among n earlier ones, so it falls below the kth smallest with probability k / (n + 1). Levels
-    in between are interpolated. Those beyond 1 / (n + 1) and n / (n + 1) cannot be attained, and
-    get the smallest or largest ratio on record.
+    * **conformal**: :math:`P(\log(o/f) < r_{(k)}) = k / (n + 1)`, where :math:`r_{(k)}` is the
+      *k*-th smallest earlier log ratio.
+
+    That holds if the order of the years tells nothing, since the next ratio is then equally likely
+    to take any rank. Levels in between are interpolated. Those beyond 1 / (n + 1) and n / (n + 1)
+    cannot be attained, and get the smallest or largest ratio on record.
+
+    Args:
+        min_years: The fewest earlier outcomes that a stock must have.
+
+    :Result: The issued forecast times each earlier ratio.
+    :Needs: Past forecasts and their outcomes
+    :Source: :cite:t:`vovk2005`
+    :Chapter: :doc:`/chapters/11_calibration`
     """
 
     min_years: int = 10

@@ -26,7 +26,17 @@ class Distribution(Protocol):
 
 @dataclass(frozen=True)
 class Point:
-    """A forecast that says nothing of its own uncertainty, so its quantiles are NaN."""
+    """A forecast that says nothing of its own uncertainty, so its quantiles are NaN.
+
+    Args:
+        value: The forecast, which is both the ``mean`` and the ``median``.
+
+    Examples:
+        >>> import salmonfc
+        >>> run = salmonfc.Point(1000.0)
+        >>> run.median, run.quantile([0.1, 0.9]).tolist()
+        (1000.0, [nan, nan])
+    """
 
     value: float
 
@@ -59,7 +69,18 @@ class Normal:
 
 @dataclass(frozen=True)
 class LogNormal:
-    """Multiplicative error: the median is exp(mu) and the mean is exp(mu + sigma²/2)."""
+    """Multiplicative error: the median is exp(mu) and the mean is exp(mu + sigma²/2).
+
+    Args:
+        mu: The mean of the log of the run.
+        sigma: The standard deviation of that log.
+
+    Examples:
+        >>> import math, salmonfc
+        >>> run = salmonfc.LogNormal(math.log(1000), 0.5)
+        >>> round(run.median), round(run.mean), run.quantile([0.1, 0.9]).round().tolist()
+        (1000, 1133, [527.0, 1898.0])
+    """
 
     mu: float
     sigma: float

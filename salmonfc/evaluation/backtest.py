@@ -57,6 +57,18 @@ def backtest(
         A row for each ``stock, year, model, part`` (part is "total" unless ``parts``), with
         ``mean``, ``median``, the quantiles, ``observed``, ``skipped`` and the forecasts'
         details. Where a model could not forecast, its numbers are NaN and ``skipped`` says why.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> from salmonfc.models.naive import ReturnAverage
+        >>> data = salmonfc.Dataset({"totals": runs})
+        >>> rows = salmonfc.backtest([ReturnAverage(label="Last year")], data, [2023, 2024])
+        >>> rows[["year", "model", "median", "observed"]].round()
+           year      model  median  observed
+        0  2023  Last year  1300.0     950.0
+        1  2024  Last year   950.0    1150.0
     """
     models, years = list(models), [int(year) for year in years]
     if len({model.name for model in models}) < len(models):

@@ -104,6 +104,23 @@ def score(
 
     Rows that lack either value are left out, and ``n`` counts the rest. Groups can therefore
     cover different years: filter first for a like-for-like comparison.
+
+    Args:
+        forecasts: Rows with ``observed``, such as those of :func:`salmonfc.backtest`.
+        by: The columns that make the groups.
+        metrics: Any of "me", "mae", "rmse", "mpe", "mape", "mlar" and "msa". The book's page on
+            notation defines them.
+        point: The column to score.
+
+    Returns:
+        A row for each group, with ``n`` and a column for each metric.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> rows = pd.DataFrame({"model": "Mine", "median": [120, 50], "observed": 100})
+        >>> salmonfc.score(rows, metrics=["me", "mape"])
+          model  n    me  mape
+        0  Mine  2 -15.0  35.0
     """
     metrics = [metrics] if isinstance(metrics, str) else metrics
     unknown = [name for name in metrics if name not in METRICS]

@@ -32,6 +32,16 @@ def buffer_forecasts(
         ``stock, year, forecast, multiplier, adjusted``; ``n``, the stock's earlier outcomes;
         ``method``; and ``warning``, which is empty unless the record is short. Where it is too
         short for the method, ``multiplier`` and ``adjusted`` are NaN.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> records = pd.DataFrame({"stock": "Example", "year": range(2021, 2026)})
+        >>> records["forecast"] = 1000
+        >>> records["observed"] = [400, 900, 400, 900, None]  # made up
+        >>> buffered = salmonfc.buffer_forecasts(records, 0.4, "lognormal")
+        >>> buffered[["year", "forecast", "multiplier", "adjusted"]].round(2)
+           year  forecast  multiplier  adjusted
+        0  2025    1000.0        0.53    532.89
     """
     check_p_star(p_star)
     model = buffer_model(method, p_star, assume_unbiased)

@@ -62,8 +62,8 @@ def candidate_models(
         DynamicSibling(),
         DynamicSibling("parents"),
         DynamicSibling("cycle"),
-        _FromYoungFish(JackRatio(), "Jack ratio"),
-        _FromYoungFish(AutocorrelatedJacks(), "Jack regression AR(1)"),
+        FromYoungFish(JackRatio(), "Jack ratio"),
+        FromYoungFish(AutocorrelatedJacks(), "Jack regression AR(1)"),
         RecruitsPerSpawner(label="Recruits per spawner"),
         StockRecruit("ricker"),
         StockRecruit("ricker", errors="ar1"),
@@ -103,7 +103,7 @@ def lacking_data(model: Forecaster, data: Dataset) -> str:
             needs = ["covariates"]
         case AgeClassForecaster():
             needs = ["ages"]
-        case _FromYoungFish() if "jacks" not in has:
+        case FromYoungFish() if "jacks" not in has:
             needs = ["ages"]
     return " and ".join(need for need in needs if has.isdisjoint(_TABLES.get(need, [need])))
 
@@ -113,7 +113,7 @@ def _names(data: Dataset, kind: str) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class _FromYoungFish(StockForecaster):
+class FromYoungFish(StockForecaster):
     """A jack model. Unless jacks are given, they are the fish a year below the commonest age."""
 
     model: StockForecaster

@@ -48,6 +48,8 @@ class ForecastResult:
         checks: What was assumed or noticed about the data.
         layout: The layout that was recognised, in words.
         abundance: What is counted, such as "Terminal Run".
+        weighting: How the ensemble weights the models.
+        p_star: The chance that a ``buffered`` forecast is too high, if there are any.
         source: The file that was read, if there was one.
         quantiles: The ensemble's quantiles by ``stock`` and ``year``, earlier years included,
             with a column for each of some hundred levels from 0.001 to 0.999.
@@ -60,6 +62,14 @@ class ForecastResult:
         advice: What the forecasts mean for the escapement goals, if there are any. The ensemble's
             ``forecasts`` then have ``goal``, ``p_short`` and, given a ``p_star``, ``catch``.
         vintages: For each stock whose forecast is calibrated, the year of the parameters used.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> result = salmonfc.forecast(runs)
+        >>> result.year, result.heading()
+        (2025, 'Run forecast for 2025')
     """
 
     year: int
@@ -120,15 +130,28 @@ class ForecastResult:
     ) -> "ForecastResult":
         """The same forecasts under another goal or risk, with no refit.
 
-        The arguments are those of :func:`salmonfc.forecast`. With a new ``p_star``, only the
-        ensemble has a ``buffered`` forecast.
+        Args:
+            goal: An escapement goal, one for each stock named, or None for no advice.
+            p_star: The accepted chance of being too high, and of missing the goal.
+            catch_bias: How far catches run over their plans, such as 0.1 for 10%.
+            catch_spread: The standard deviation of log(catch / plan).
+
+        Returns:
+            A new result. With a new ``p_star``, only its ensemble has a ``buffered`` forecast.
         """
         if goal is None:  # as released, the catch's error is then ignored and not refused
             return with_advice(self, AdviceOptions(p_star=p_star))
         return with_advice(self, AdviceOptions(goal, p_star, catch_bias, catch_spread))
 
     def heading(self, year: int | None = None) -> str:
-        """What is forecast, such as "Escapement forecast for 2025". The default is every year."""
+        """What is forecast, and for when.
+
+        Args:
+            year: The year to name. The default is every year that was forecast.
+
+        Returns:
+            Such as "Escapement forecast for 2025".
+        """
         years = spans(self.forecasts["year"].tolist() if year is None else [year])
         if self.counted == "recruits":
             return f"Forecast of the recruits from the brood of {years}"

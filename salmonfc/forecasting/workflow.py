@@ -70,8 +70,24 @@ def forecast(
         catch_bias: How far catches run over their plans, such as 0.1 for 10%.
         catch_spread: The standard deviation of log(catch / plan).
 
+    Returns:
+        The forecasts and the evidence behind them. Its ``ensemble`` is the recommended forecast.
+
     Raises:
         InputError: If the table or an argument is faulty, or no stock can be forecast.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> salmonfc.forecast(runs)
+        Run forecast for 2025
+          stock  year  median  q10   q90
+        Example  2025   1,040  559 1,720
+        >>> salmonfc.forecast(runs, goal=600, p_star=0.25).advice.table.round(2)
+                  goal  p_short   catch
+        stock
+        Example  600.0     0.12  162.68
     """
     reading = options or ReadOptions()
     reading = replace(reading, covariate_lag=covariate_lag or reading.covariate_lag)

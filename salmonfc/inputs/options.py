@@ -48,6 +48,13 @@ class ReadOptions:
         return_age: The age at which all fish return, for a table by brood year without ages.
         dates: Which comes first in a date such as ``6/7``.
         counts: Whether daily counts are running totals.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> table = pd.DataFrame({"Year": [2023, 2024], "Sport": [10, 20], "Weir": [300, 400]})
+        >>> options = salmonfc.ReadOptions(columns={"fish": "Sport+Weir"})
+        >>> salmonfc.read_stocks(table, options).dataset.tables["totals"]["fish"].tolist()
+        [310.0, 420.0]
     """
 
     encoding: str | None = None

@@ -37,6 +37,10 @@ ROLES = ("stock", "year", *_AMOUNTS)
 def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
     """Read forecast records from a text table or a workbook, or check those in a frame.
 
+    Args:
+        source: A table of years, forecasts and outcomes, with or without a column of stocks.
+        options: How to read an ambiguous file.
+
     Returns:
         ``stock, year, forecast, observed``, with the stocks in the file's order and their years
         ascending. ``observed`` is NaN where there is no outcome yet. ``attrs["notes"]`` holds
@@ -45,6 +49,14 @@ def read_records(source: Source, options: ReadOptions | None = None) -> pd.DataF
 
     Raises:
         InputError: For a missing column, a duplicate row, or a value that is not a positive number.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> table = pd.DataFrame({"Year": [2024, 2025], "Preseason": [1000, 1200]})
+        >>> salmonfc.read_records(table.assign(River="Example", Actual=[800, None]))
+             stock  year  forecast  observed
+        0  Example  2024    1000.0     800.0
+        1  Example  2025    1200.0       NaN
     """
     file = read_records_file(source, options or ReadOptions())
     file.rows.attrs = {"notes": file.notes, "simulated": file.simulated}

@@ -79,11 +79,27 @@ def read_stocks(
     """Read one stock or many from a text table, a workbook or a frame.
 
     Args:
+        source: A ForecastR file, a brood or return table, a long table by age, or totals.
+        options: How to read an ambiguous file.
         as_of: A year to be forecast. Earlier years are read as if the table ended there, so that
             later ones cannot decide which ages a total needs.
 
+    Returns:
+        The tidy tables, as its ``dataset``, and how they were read.
+
     Raises:
         InputError: If the table is faulty or ambiguous. The message gives the row and a remedy.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> table = pd.DataFrame({"Return year": [2023, 2024], "Age 3": [50, 80], "Age 4": 200})
+        >>> file = salmonfc.read_stocks(table)
+        >>> file.layout
+        'a wide return table with total ages (1 stock)'
+        >>> file.dataset.tables["totals"]
+           stock  year   fish
+        0  Stock  2023  250.0
+        1  Stock  2024  280.0
     """
     options = options or ReadOptions()
     tables = read_tables(

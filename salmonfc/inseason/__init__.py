@@ -19,3 +19,4 @@ class _CallablePackage(ModuleType):
 
 
 sys.modules[__name__].__class__ = _CallablePackage
+sys.modules[__name__].__doc__ = inseason.__doc__  # for help(salmonfc.inseason)

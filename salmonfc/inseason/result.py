@@ -46,6 +46,9 @@ class InseasonResult:
         layout: The layout that was recognised, in words.
         source: The file that was read, if there was one.
         simulated: Whether the file says that its numbers are simulated.
+        provenance: The files' hashes, and the arguments that decided the result.
+        p_star: The chance that a ``buffered`` forecast is too high, if there is one.
+        advice: What the forecasts mean for the escapement goals, if there are any.
     """
 
     trackers: Mapping[str, Tracker]
@@ -124,7 +127,17 @@ class InseasonResult:
         catch_bias: float = 0.0,
         catch_spread: float = 0.0,
     ) -> InseasonResult:
-        """The same forecasts with another goal and risk. Nothing is refitted."""
+        """The same forecasts under another goal or risk, with no refit.
+
+        Args:
+            goal: An escapement goal, one for each stock named, or None for no advice.
+            p_star: The accepted chance of being too high, and of missing the goal.
+            catch_bias: How far catches run over their plans, such as 0.1 for 10%.
+            catch_spread: The standard deviation of log(catch / plan).
+
+        Returns:
+            A new result. This one is not changed.
+        """
         return with_advice(self, AdviceOptions(goal, p_star, catch_bias, catch_spread))
 
     def _answer(self, tracker: Tracker) -> dict[str, Any]:

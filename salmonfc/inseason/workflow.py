@@ -62,8 +62,19 @@ def inseason(
         catch_spread: The standard deviation of log(catch / plan).
         options: How to read the files. The roles ``run`` and ``preseason`` are those of ``runs``.
 
+    Returns:
+        The update and the evidence behind it. Its ``forecasts`` has a row for each stock.
+
     Raises:
         InputError: If a file or an argument cannot be used, or no stock has enough seasons.
+
+    Examples:
+        >>> import salmonfc
+        >>> from salmonfc.datasets.practice.daily import simulate_counts
+        >>> counts = simulate_counts(["Example Creek"], range(2010, 2021))
+        >>> salmonfc.inseason(counts, "2020-07-12")
+                stock       date  to_date  median    q10    q90 timing
+        Example Creek 2020-07-12   12,156  24,125 18,302 34,485   late
     """
     fitting = InseasonOptions(date, preseason, season, stocks or None, runs)
     advising = AdviceOptions(goal, p_star, catch_bias, catch_spread)

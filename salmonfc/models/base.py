@@ -16,11 +16,16 @@ __all__ = ["Forecast", "Forecaster", "StockForecaster"]
 class Forecast:
     """One stock's forecast for one year.
 
-    Attributes:
+    Args:
         total: The predictive distribution of the ``totals`` table's value.
         parts: Further distributions. Those named as an age class (``str(AgeClass)``: "age 4",
             "age 1.2") are scored against the ``returns`` table.
         details: Facts about the fit, which become columns of the backtest.
+
+    Examples:
+        >>> import salmonfc
+        >>> salmonfc.Forecast(salmonfc.Point(1000.0), details={"years used": 5}).total.median
+        1000.0
     """
 
     total: Distribution
@@ -52,11 +57,34 @@ class Forecaster(ABC):
 
 
 class StockForecaster(Forecaster):
-    """A model that treats each stock alone."""
+    """The base of a model that treats each stock alone. Give it a ``name`` and a ``forecast``.
+
+    Examples:
+        >>> import pandas as pd, salmonfc
+        >>> class Smallest(salmonfc.StockForecaster):
+        ...     name = "Smallest run"
+        ...
+        ...     def forecast(self, history):
+        ...         return salmonfc.Forecast(salmonfc.Point(history["totals"].column().min()))
+        >>> runs = pd.DataFrame({"stock": "Example", "year": [2023, 2024], "fish": [700, 900]})
+        >>> rows = salmonfc.backtest([Smallest()], salmonfc.Dataset({"totals": runs}), [2025])
+        >>> rows["median"].tolist()
+        [700.0]
+    """
 
     @abstractmethod
     def forecast(self, history: History) -> Forecast:
-        """Forecast ``history.year``, or raise :class:`CannotForecastError` to say why not."""
+        """Forecast one stock in ``history.year``.
+
+        Args:
+            history: All that was known before that year.
+
+        Returns:
+            The distribution of the stock's total.
+
+        Raises:
+            CannotForecastError: To say why there is no forecast.
+        """
 
     def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
         return {stock: attempt(self.forecast, history) for stock, history in histories.items()}

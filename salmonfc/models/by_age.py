@@ -98,7 +98,18 @@ class AgeClassForecaster(StockForecaster):
 
 @dataclass(frozen=True)
 class AgeMean(AgeClassForecaster):
-    """Each class will equal its mean over the last ``years``: ForecastR's naive model."""
+    r"""Each age class will equal its recent mean.
+
+    * **5-year mean by age**: :math:`N_{a,y} = (N_{a,y-1} + \dots + N_{a,y-5}) / 5`
+
+    Args:
+        years: How many years to average.
+
+    :Result: A forecast for each age class, and their sum.
+    :Needs: Returns by age
+    :Source: ForecastR's naive model, :cite:t:`velezespino2019`
+    :Chapter: :doc:`/chapters/10_own_stock`
+    """
 
     years: int = 5
 

@@ -68,11 +68,21 @@ class CovariateLag:
 
 @dataclass(frozen=True)
 class ReturnRate(AgeClassForecaster):
-    """A count of juveniles times the share of them that came back, over the last ``years`` rates.
+    r"""A count of juveniles, *M*, times the share of them that has lately come back.
 
-    Attributes:
-        predictor: A name in ``predictors``, or None for the ``smolts`` table. Unless European
-            ages give the time at sea, smolts take the lag at which the rate has been steadiest.
+    * **Return rate**: :math:`N_y = M_y \sum_k N_{y-k} / \sum_k M_{y-k}`, where :math:`M_y` is the
+      juveniles that are due back in year *y*.
+
+    Args:
+        predictor: A name in ``predictors``, which is printed in brackets, or None for the
+            ``smolts`` table. Unless European ages give the time at sea, smolts take the lag at
+            which the rate has been steadiest.
+        years: How many recent years to sum.
+
+    :Result: A forecast with no spread of its own, for each age class if there are any.
+    :Needs: Totals, and smolts or another count of juveniles
+    :Source: Our own version of a model in ForecastR, :cite:t:`velezespino2019`
+    :Chapter: :doc:`/chapters/10_own_stock`
     """
 
     predictor: str | None = None
@@ -115,9 +125,18 @@ class ReturnRate(AgeClassForecaster):
 
 @dataclass(frozen=True)
 class CovariateRegression(StockForecaster):
-    """The log total on the one or two covariates with the lowest AICc.
+    r"""The total from the one or two covariates that give the lowest AICc.
 
-    Without a ``lag``, each covariate is offered at one to four years before the run.
+    * **Covariate regression**: :math:`\log N_y = \alpha + \sum_k \gamma_k X_{k,y} + \varepsilon_y`
+
+    Args:
+        lag: When the covariates act. By default each is offered at one to four years before the
+            run.
+
+    :Result: A log Student-t distribution. Its details name the ``covariates``.
+    :Needs: Totals and covariates, for 8 years
+    :Source: Our own version of a model in ForecastR, :cite:t:`velezespino2019`
+    :Chapter: :doc:`/chapters/10_own_stock`
     """
 
     lag: CovariateLag | None = None
@@ -134,10 +153,19 @@ class CovariateRegression(StockForecaster):
 
 @dataclass(frozen=True)
 class CovariateSibling(AgeClassForecaster):
-    """The log-power sibling regression, with the one or two covariates of lowest AICc.
+    r"""The log-power sibling regression, with the one or two covariates that give the lowest AICc.
 
-    Without a ``lag``, a covariate is taken in the year of ocean entry if European ages give it,
-    and is otherwise offered at each lag.
+    * **Covariate sibling**:
+      :math:`\log N_{a,y} = \alpha + b \log N_{a-1,y-1} + \sum_k \gamma_k X_{k,y} + \varepsilon_y`
+
+    Args:
+        lag: When the covariates act. By default each is taken in the year of ocean entry if
+            European ages give it, and is otherwise offered at each lag.
+
+    :Result: A forecast for each age class, and their sum.
+    :Needs: Returns by age and covariates, for 8 years
+    :Source: Our own version of a model in ForecastR, :cite:t:`velezespino2019`
+    :Chapter: :doc:`/chapters/10_own_stock`
     """
 
     lag: CovariateLag | None = None

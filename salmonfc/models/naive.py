@@ -30,6 +30,12 @@ class Window:
 
     A ``count`` of None reaches back to the start. Years that were not observed are left out, and
     so are zeros from a geometric mean.
+
+    Args:
+        first: How many years back the latest of them is.
+        count: How many years to average.
+        step: The years between them: 4 for one line of a four-year cycle.
+        geometric: Take the geometric mean, in place of the arithmetic one.
     """
 
     first: int = 1
@@ -78,11 +84,23 @@ class Window:
 
 @dataclass(frozen=True)
 class ReturnAverage(StockForecaster):
-    """The return will equal an average of past returns: by default, last year's.
+    r"""The run will equal an average of past runs: by default, last year's.
 
-    Attributes:
+    * **Last year**: :math:`N_y = N_{y-1}`
+    * **Two years ago**, for stocks that return in alternate years: :math:`N_y = N_{y-2}`
+    * **Four years ago**: :math:`N_y = N_{y-4}`
+    * **4-year mean**: :math:`N_y = (N_{y-1} + \dots + N_{y-4}) / 4`
+
+    Args:
+        window: Which past years to average.
         split_cycle: If given, also split the forecast by total age, in the mean shares of the
             returns that many years apart (1 for every year).
+        label: A name to print in place of the usual one.
+
+    :Result: The average, with the spread of the same rule's earlier log errors.
+    :Needs: Totals
+    :Source: :cite:t:`haeseker2008`
+    :Chapter: :doc:`/chapters/primer_a_first_forecast`
     """
 
     window: Window = Window()
@@ -105,12 +123,21 @@ class ReturnAverage(StockForecaster):
 
 @dataclass(frozen=True)
 class RecruitsPerSpawner(StockForecaster):
-    """Each brood will be as productive as an average of earlier, complete broods.
+    r"""Each brood will be as productive as an average of earlier, complete broods.
 
-    Attributes:
-        window: Counted back from each brood that is forecast.
+    * **Recruits per spawner**: :math:`N_{a,y} = p_a\, S_{y-a}\, \overline{R/S}`, where the average
+      is by default the geometric mean of all of them.
+
+    Args:
+        window: Which broods to average, counted back from each brood that is forecast.
         parents: Spawners, or smolts.
         share_cycle: Take age shares from broods this many years apart (1 for every brood).
+        label: A name to print in place of the usual one.
+
+    :Result: A forecast for each age class, and their sum.
+    :Needs: Returns by age, and spawners
+    :Source: :cite:t:`xu2024`
+    :Chapter: :doc:`/chapters/07_fraser`
     """
 
     window: Window = Window(count=None, geometric=True)

@@ -48,9 +48,13 @@ def write_report(
         InputError: If ``path`` cannot be written, or is the file that was read.
 
     Examples:
-        >>> from pathlib import Path
-        >>> salmonfc.write_report(salmonfc.forecast("totals.csv"), "forecast.html")
-        >>> "Track record" in Path("forecast.html").read_text(encoding="utf-8")
+        >>> import pathlib, tempfile
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> path = pathlib.Path(tempfile.mkdtemp()) / "forecast.html"
+        >>> salmonfc.write_report(salmonfc.forecast(runs), path)
+        >>> "Track record" in path.read_text(encoding="utf-8")
         True
     """
     from salmonfc.reports import forecast, inseason, records  # matplotlib is slow to import
@@ -79,9 +83,13 @@ def write_workbook(result: Result, path: str | PathLike[str]) -> None:
         InputError: If ``path`` cannot be written, or is the file that was read.
 
     Examples:
-        >>> import pandas as pd
-        >>> salmonfc.write_workbook(salmonfc.forecast("totals.csv"), "forecast.xlsx")
-        >>> list(pd.read_excel("forecast.xlsx", sheet_name=None, engine="calamine"))
+        >>> import pathlib, tempfile
+        >>> import pandas as pd, salmonfc
+        >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+        >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+        >>> path = pathlib.Path(tempfile.mkdtemp()) / "forecast.xlsx"
+        >>> salmonfc.write_workbook(salmonfc.forecast(runs), path)
+        >>> list(pd.read_excel(path, sheet_name=None, engine="calamine"))
         ['Answer', 'Ages', 'Models', 'Track record', 'Data', 'Checks', 'About']
     """
     check_workbook(Path(path), result.provenance.files)

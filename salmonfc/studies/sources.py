@@ -23,10 +23,21 @@ SOURCES = {
 
 
 def reproduce(source: str | None = None) -> pd.DataFrame:
-    """The ledger of one paper, such as "winship2013", or of them all.
+    """Set a paper's printed numbers beside ours. This needs the public data: see ``salmonfc data``.
 
-    Its columns are ``source, table, row, column, published, computed, tolerance, status,
-    reason``, and the status is "match", "differs" or "no data".
+    Args:
+        source: "satterthwaite2023", "winship2013", "haeseker2008", "xu2024", "defilippo2021" or
+            "auerbach2021". The default is all of them.
+
+    Returns:
+        The ledger: ``source, table, row, column, published, computed, tolerance, status, reason``.
+        The status is "match", "differs" or "no data".
+
+    Examples:
+        >>> import salmonfc
+        >>> ledger = salmonfc.reproduce("auerbach2021")
+        >>> sorted(set(ledger["status"]))
+        ['differs', 'match', 'no data']
     """
     if source is not None and source not in SOURCES:
         raise InputError(f"No source named {source!r}. Choose from {', '.join(SOURCES)}.")

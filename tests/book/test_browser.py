@@ -5,8 +5,8 @@ from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
 import pytest
+from fixtures.installing import install, run, wheel
 
-from salmonfc.book.build import build_book
 from salmonfc.files import PROJECT_ROOT
 
 pytestmark = pytest.mark.slow
@@ -86,7 +86,10 @@ def test_the_inspection_sees_each_kind_of_fault(browser, tmp_path):
 
 
 def test_the_book_works_offline(browser, tmp_path):
-    html = build_book(tmp_path / "html").parent
+    """The one build of the whole book, by an installed copy with no extras."""
+    salmonfc = install(f"salmonfc @ {wheel(tmp_path).as_uri()}", tmp_path / "home")
+    run(salmonfc, "book", "html", cwd=tmp_path)
+    html = tmp_path / "html"
     sources = {
         path.stem for path in PROJECT_ROOT.glob("[cd]*/*") if path.suffix in (".md", ".ipynb")
     }
@@ -98,6 +101,13 @@ def test_the_book_works_offline(browser, tmp_path):
     page = browser.new_context(offline=True).new_page()
     page.goto((html / "search.html").as_uri() + "?q=Ricker")
     page.wait_for_selector("#search-results a[href*='06_sibling_ricker']")
+
+    page.goto((html / "docs" / "models.html").as_uri())
+    page.get_by_role("row", name="Larkin").get_by_role("link").click()
+    page.locator("dt:target").get_by_text("[source]").click()
+    assert "class StockRecruit(" in page.locator("#StockRecruit").inner_text()
+    page.goto((html / "docs" / "api.html").as_uri())
+    assert "year (int | None)" in page.locator("dl:has(> [id='salmonfc.forecast'])").inner_text()
 
     page.goto((html / "chapters" / "primer_a_first_forecast.html").as_uri())
     assert page.locator("a[href='#figure-a-1']").inner_text() == "Figure A.1"

@@ -42,9 +42,16 @@ def no_data(monkeypatch, tmp_path):
     monkeypatch.delenv("SALMONFC_DATA", raising=False)
 
 
-@pytest.mark.slow
+@pytest.mark.nbval
 @pytest.mark.real_data
-@every_notebook
+@pytest.mark.parametrize(
+    "source",
+    [
+        source if source in CHAPTERS else pytest.param(source, marks=pytest.mark.slow)
+        for source in SOURCES
+    ],
+    ids=lambda path: path.stem,
+)
 def test_rerunning_gives_the_stored_outputs(source):
     result = nbval(source)
     assert result.returncode == 0, result.stdout

@@ -1,37 +1,21 @@
 """Install as a user would, into a clean environment outside the checkout."""
 
 import io
-import os
 import re
 import shutil
 import subprocess
 import sys
 from http.client import HTTPConnection
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
+from fixtures.installing import install, run, wheel
 
 from salmonfc import forecast as forecast_here
 from salmonfc.files import PROJECT_ROOT
 
 pytestmark = pytest.mark.slow
-_OF_THE_CHECKOUT = ("SALMONFC_DATA", "PYTHONPATH")
-
-
-def run(*command, cwd, check=True):
-    clean = {name: value for name, value in os.environ.items() if name not in _OF_THE_CHECKOUT}
-    result = subprocess.run(command, cwd=cwd, env=clean, capture_output=True, encoding="utf-8")
-    assert not (check and result.returncode), result.stdout + result.stderr
-    return result
-
-
-def uv(*arguments, cwd):
-    return run(sys.executable, "-m", "uv", "--quiet", "--system-certs", *arguments, cwd=cwd)
-
-
-def wheel(folder):
-    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder, cwd=PROJECT_ROOT)
-    return next(folder.glob("*.whl")).as_uri()
 
 
 def git_url(folder):
@@ -44,15 +28,23 @@ def git_url(folder):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("origin", [wheel, git_url])
-def test_an_installed_copy_runs_its_commands(origin, tmp_path):
-    address, home = origin(tmp_path), tmp_path / "home"
-    home.mkdir()
-    uv("venv", "--python", sys.executable, "env", cwd=home)
-    salmonfc = home / "env" / ("Scripts" if os.name == "nt" else "bin") / "salmonfc"
-    install = ["pip", "install", "--python", "env", "-c", PROJECT_ROOT / "requirements.txt"]
+def test_git_installs_the_same_files_as_the_wheel(tmp_path):
+    """So the wheel's tests stand for both."""
+    salmonfc = install(f"salmonfc @ {git_url(tmp_path)}", tmp_path / "home")
+    run(salmonfc, "examples", ".", cwd=tmp_path / "home")
+    (package,) = tmp_path.glob("home/env/**/site-packages/salmonfc")
+    files = (path for path in package.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    installed = {path.relative_to(package.parent).as_posix(): path.read_bytes() for path in files}
+    with ZipFile(wheel(tmp_path)) as built:
+        names = [name for name in built.namelist() if re.match(r"salmonfc/(?!.*\.pyc$)", name)]
+        assert sorted(installed) == sorted(names)
+        assert [name for name in names if built.read(name) != installed[name]] == []
 
-    uv(*install, f"salmonfc @ {address}", cwd=home)
+
+def test_an_installed_copy_runs_its_commands(tmp_path):
+    """`salmonfc book` is run by the test that reads the book."""
+    address, home = wheel(tmp_path).as_uri(), tmp_path / "home"
+    salmonfc = install(f"salmonfc @ {address}", home)
     run(salmonfc, "examples", ".", cwd=home)
     forecast = ["forecast", "totals.csv", "--csv", "--report", "run.html", "--xlsx", "run.xlsx"]
     ensemble = pd.read_csv(io.StringIO(run(salmonfc, *forecast, cwd=home).stdout)).iloc[0]
@@ -64,16 +56,14 @@ def test_an_installed_copy_runs_its_commands(origin, tmp_path):
         "bias past_forecasts.csv",
         "buffer past_forecasts.csv --p-star 0.4 --report buffer.html",
         "workshop kit",
-        "book html",
     ):
         run(salmonfc, *command.split(), cwd=home)
     chapters = {path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")}
     assert {path.stem for path in (home / "kit").iterdir()} >= {"00_start_here", *chapters}
-    assert all((home / "html" / "chapters" / f"{name}.html").exists() for name in chapters)
 
     assert '".[coho]"' in run(salmonfc, "coho", "a", "--year=2020", cwd=home, check=False).stderr
     assert '".[app]"' in run(salmonfc, "app", cwd=home, check=False).stderr
-    uv(*install, f"salmonfc[app,book] @ {address}", cwd=home)
+    install(f"salmonfc[app,book] @ {address}", home)
     start = [salmonfc, "app", "--no-browser"]
     with subprocess.Popen(start, cwd=home, stdout=subprocess.PIPE, text=True) as app:
         try:

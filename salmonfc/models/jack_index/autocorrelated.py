@@ -16,10 +16,19 @@ __all__ = ["AutocorrelatedJacks"]
 
 @dataclass(frozen=True)
 class AutocorrelatedJacks(StockForecaster):
-    """Model 8: log N(y) = β₀ + β₁ log J(y − 1) + ε(y), where ε is AR(1).
+    r"""The Council's forecast of the Sacramento Index, which carries over part of the last residual.
 
-    The forecast carries over ρ times the last residual. Its ``mean``, which the Council uses,
-    is the median times exp(σ²/2), with σ² the maximum-likelihood variance of the innovations.
+    * **Model 8**, or **Jack regression AR(1)**:
+      :math:`\log N_y = \beta_0 + \beta_1 \log J_{y-1} + \varepsilon_y`, with
+      :math:`\varepsilon_y = \rho\,\varepsilon_{y-1} + \nu_y`
+
+    Its ``mean``, which the Council uses, is the median times :math:`e^{\sigma^2/2}`, with
+    :math:`\sigma^2` the maximum-likelihood variance of :math:`\nu`.
+
+    :Result: A lognormal distribution. Its details give the coefficients.
+    :Needs: Totals and jacks
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
     """
 
     name = "Model 8"

@@ -17,9 +17,20 @@ __all__ = ["LatentCovariates"]
 
 @dataclass(frozen=True)
 class LatentCovariates(StockForecaster):
-    """Model 13: log N(y) on a few blends of log J(y − 1), log J(y − 2) and the covariates.
+    r"""Jacks and every covariate, condensed into a few components by partial least squares.
 
-    The variance charges one degree of freedom for the intercept and for each component.
+    * **Model 13**: :math:`\log N_y = \beta_0 + \sum_k \beta_k T_{k,y} + \varepsilon_y`
+
+    Each :math:`T_k` is a weighted sum of :math:`\log J_{y-1}`, :math:`\log J_{y-2}` and last year's
+    covariates. The variance charges a degree of freedom for the intercept and for each component.
+
+    Args:
+        components: How many to use. The number is printed after the name, in brackets.
+
+    :Result: A lognormal distribution.
+    :Needs: Totals, jacks and covariates
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
     """
 
     components: int = 3

@@ -29,16 +29,27 @@ class _Search(NamedTuple):
 
 @dataclass(frozen=True)
 class SelectedCovariates(StockForecaster):
-    """Last year's jacks and the best few other variables, chosen afresh for each forecast.
+    r"""Last year's jacks and the other variables that AICc prefers, chosen afresh for each forecast.
 
-    Attributes:
-        form: "ratio" is Model 5, where covariates shift Model 2's ratio. "log" is Model 11,
-            where they add to Model 7. "additive" is Model 12, where each does so through a
-            penalised spline of at most two degrees of freedom.
+    * **Model 5**: :math:`N_y = (\beta_1 + \sum_k \gamma_k X_{k,y-1})\, J_{y-1} + \varepsilon_y`
+    * **Model 11** adds :math:`\sum_k \gamma_k X_{k,y-1}` to Model 7.
+    * **Model 12** adds :math:`\sum_k s_k(X_{k,y-1})`, each a penalised spline of at most two degrees
+      of freedom.
+
+    The number of ``variables`` is printed after the name, in brackets.
+
+    Args:
+        form: "ratio" is Model 5, "log" is Model 11, and "additive" is Model 12.
         variables: How many the model has, counting last year's jacks.
         averaged: Average every subset's forecast by Akaike weight, in place of taking the best.
         candidates: The variables on offer. The default is every covariate and ``OLDER_JACKS``,
             the jacks of two years before.
+
+    :Result: A lognormal distribution, or for Model 5 a normal one. Its details name the variables
+        ``chosen``.
+    :Needs: Totals, jacks and covariates
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
     """
 
     form: Literal["ratio", "log", "additive"] = "log"

@@ -15,7 +15,19 @@ __all__ = ["JackPowerLaw", "JackRatio", "MeanIndex"]
 
 @dataclass(frozen=True)
 class MeanIndex(StockForecaster):
-    """Model 1, the mean of the index, or with ``log`` Model 6, the mean of its log."""
+    r"""The mean of all earlier totals.
+
+    * **Model 1**: :math:`N_y = \beta_0 + \varepsilon_y`
+    * **Model 6**: :math:`\log N_y = \beta_0 + \varepsilon_y`
+
+    Args:
+        log: Whether to fit Model 6.
+
+    :Result: A normal distribution, or for Model 6 a lognormal one.
+    :Needs: Totals
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
+    """
 
     log: bool = False
 
@@ -42,9 +54,20 @@ class _LaggedJacks(StockForecaster):
 
 
 class JackRatio(_LaggedJacks):
-    """Model 2: N(y) = β₁ J(y − 1). With two ``lags``, Model 3, which adds β₂ J(y − 2).
+    r"""The run is proportional to last year's jacks.
 
-    The variance is proportional to J(y − 1), so Model 2's β₁ is the ratio of the two sums.
+    * **Model 2**, or **Jack ratio**: :math:`N_y = \beta_1 J_{y-1} + \varepsilon_y`
+    * **Model 3** adds :math:`\beta_2 J_{y-2}`.
+
+    The variance is proportional to :math:`J_{y-1}`, so Model 2's slope is the ratio of two sums.
+
+    Args:
+        lags: 1 for Model 2, or 2 for Model 3.
+
+    :Result: A normal distribution.
+    :Needs: Totals and jacks
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
     """
 
     @property
@@ -56,7 +79,19 @@ class JackRatio(_LaggedJacks):
 
 
 class JackPowerLaw(_LaggedJacks):
-    """Model 7: log N(y) = β₀ + β₁ log J(y − 1). With two ``lags``, Model 9."""
+    r"""The run is a power of last year's jacks.
+
+    * **Model 7**: :math:`\log N_y = \beta_0 + \beta_1 \log J_{y-1} + \varepsilon_y`
+    * **Model 9** adds :math:`\beta_2 \log J_{y-2}`.
+
+    Args:
+        lags: 1 for Model 7, or 2 for Model 9.
+
+    :Result: A lognormal distribution.
+    :Needs: Totals and jacks
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
+    """
 
     @property
     def name(self) -> str:

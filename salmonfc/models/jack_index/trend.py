@@ -18,10 +18,21 @@ __all__ = ["JackTrend", "trend_surface"]
 
 @dataclass(frozen=True)
 class JackTrend(StockForecaster):
-    """Model 4, N(y) = s(y) J(y − 1), or with ``log`` Model 10, which adds s(y) to Model 7.
+    r"""The relationship between jacks and the run changes smoothly with time.
 
-    The smooth s is a penalised spline with three knots. It has at most three degrees of freedom
+    * **Model 4**: :math:`N_y = s(y)\, J_{y-1} + \varepsilon_y`
+    * **Model 10**: :math:`\log N_y = \beta_0 + \beta_1 \log J_{y-1} + s(y) + \varepsilon_y`
+
+    The smooth *s* is a penalised spline with three knots. It has at most three degrees of freedom
     in Model 4, and two in Model 10, where the intercept takes the third.
+
+    Args:
+        log: Whether to fit Model 10.
+
+    :Result: A normal distribution, or for Model 10 a lognormal one.
+    :Needs: Totals and jacks
+    :Source: :cite:t:`winship2013`
+    :Chapter: :doc:`/chapters/05_sacramento_index`
     """
 
     log: bool = False

@@ -1,6 +1,4 @@
-r"""Dynamic regressions: on the log scale, with a level that drifts as survival changes.
-
-.. math:: \log z_y = a_y + b_1 \log(\text{siblings}) + b_2 \log(\text{parents}) + \varepsilon_y
+"""Dynamic regressions: on the log scale, with a level that drifts as survival changes.
 
 Where spawners are not counted, the whole return in the brood year stands in for them. That is
 enough to follow the four-year cycles of Fraser sockeye from a return table alone.
@@ -39,11 +37,22 @@ _GENERATIONS = (2, 3, 4, 5)
 
 @dataclass(frozen=True)
 class DynamicSibling(AgeClassForecaster):
-    """Each class from its younger siblings, where it has any, and a drifting level.
+    r"""Each age class from its younger siblings, with a level :math:`\alpha_y` that is a random walk.
 
-    Attributes:
-        adding: A second predictor: the brood's "parents", or for "cycle" the same class one
-            generation earlier.
+    * **Dynamic sibling**: :math:`\log N_{a,y} = \alpha_y + b \log N_{a-1,y-1} + \varepsilon_y`
+    * **Dynamic sibling + parents** adds :math:`c \log S_{y-a}`. Where spawners are not counted, the
+      whole return in the brood year stands in for them.
+    * **Dynamic sibling + cycle** adds :math:`c \log N_{a,y-g}`, where *g* is the commonest age.
+
+    A class with no younger siblings is forecast without that term.
+
+    Args:
+        adding: A second predictor: "parents" or "cycle".
+
+    :Result: A forecast for each age class, and their sum.
+    :Needs: Returns by age
+    :Source: Our own, with the drifting level of :cite:t:`peterman2000`
+    :Chapter: :doc:`/chapters/primer_c_drift`
     """
 
     adding: Literal["parents", "cycle"] | None = None
@@ -75,10 +84,18 @@ class DynamicSibling(AgeClassForecaster):
 
 @dataclass(frozen=True)
 class DynamicParents(StockForecaster):
-    """The total from its parents, one generation earlier, and a drifting level.
+    r"""The total from its parents, with a level :math:`\alpha_y` that is a random walk.
 
-    A generation is the commonest age or, without ages, the gap of two to five years over which
-    the totals have been most alike.
+    * **Dynamic parents**: :math:`\log N_y = \alpha_y + b \log S_{y-g} + \varepsilon_y`
+
+    Where spawners are not counted, the return stands in for them. A generation, *g*, is the
+    commonest age or, without ages, the gap of two to five years over which the totals have been
+    most alike.
+
+    :Result: A log Student-t distribution. Its details give the ``generation``.
+    :Needs: Totals
+    :Source: Our own, with the drifting level of :cite:t:`peterman2000`
+    :Chapter: :doc:`/chapters/primer_c_drift`
     """
 
     name = "Dynamic parents"

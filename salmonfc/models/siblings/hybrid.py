@@ -1,9 +1,4 @@
-r"""Sibling regression: fish that came back young foretell the rest of their brood.
-
-.. math:: \log R_{d,y} = a + b \log R_{d-1,y-1} + \varepsilon
-
-for each age class *d* whose sibling, a year younger and of the same freshwater age, is counted.
-"""
+"""Sibling regression: fish that came back young foretell the rest of their brood."""
 
 import math
 from collections.abc import Iterable
@@ -65,14 +60,25 @@ def sibling_forecast(
 
 @dataclass(frozen=True)
 class Sibling(AgeClassForecaster):
-    """The standard sibling model or, with a ``threshold``, the hybrid one (Haeseker et al. 2008).
+    r"""Each age class from its sibling, a year younger and of the same freshwater age.
+
+    * **Standard sibling**: :math:`\log N_{a,y} = \alpha + b \log N_{a-1,y-1} + \varepsilon_y`
+    * **Hybrid sibling** uses that only where its residual variance is at most a ``threshold``.
 
     The ``fallback`` average forecasts the youngest classes, rare ones, and those whose regression
-    cannot be used. If no class at all has a regression, there is no forecast. ``details`` gives
-    the share of the forecast's mean that came from regressions.
+    cannot be used. If no class at all has a regression, there is no forecast.
 
-    Attributes:
+    Args:
         threshold: A class whose residual variance is above this uses the fallback too.
+        fallback: The past years to average in that case. The default is four years ago.
+        min_pairs: The fewest pairs of sibling counts to fit.
+        label: A name to print in place of the usual one.
+
+    :Result: A forecast for each age class, and their sum. Its details give the share of the mean
+        that came from regressions.
+    :Needs: Returns by age
+    :Source: :cite:t:`peterman1982`; the hybrid is from :cite:t:`haeseker2008`
+    :Chapter: :doc:`/chapters/06_sibling_ricker`
     """
 
     threshold: float | None = None

@@ -1,7 +1,4 @@
-"""The sibling regressions that ForecastR offers: simple, log-power, Kalman and pooled.
-
-*x* is the count of a brood's younger siblings, and *z* the count of the class to forecast.
-"""
+"""The sibling regressions that ForecastR offers: simple, log-power, Kalman and pooled."""
 
 import math
 from dataclasses import dataclass
@@ -58,14 +55,26 @@ def sibling_logs(history: History, older: AgeClass, pool: int = 1) -> Floats:
 
 @dataclass(frozen=True)
 class SiblingRegression(AgeClassForecaster):
-    """Regress each class on its younger siblings. A negative forecast becomes zero.
+    r"""Regress each age class on :math:`x_y = N_{a-1,y-1}`, its younger siblings.
 
-    Attributes:
-        form: "simple" is z = b x. "log-power" is log z = a + b log x, whose mean adds RSS / 2n.
-            "kalman" is z = a(y) + b x, forecast with the mean of the last five intercepts.
+    * **Simple sibling**: :math:`N_{a,y} = b\, x_y + \varepsilon_y`
+    * **Log-power sibling**: :math:`\log N_{a,y} = \alpha + b \log x_y + \varepsilon_y`. Its mean
+      adds RSS / 2n to the log.
+    * **Pooled log-power sibling** is the same, with :math:`x_y` the sum of several younger ages.
+    * **Kalman sibling**: :math:`N_{a,y} = \alpha_y + b\, x_y + \varepsilon_y`, where
+      :math:`\alpha_y` is a random walk. The forecast takes the mean of its last five values, and
+      a negative forecast becomes zero.
+
+    Args:
+        form: "simple", "log-power" or "kalman".
         pool: Add up this many younger ages to make *x*.
         complete_broods: Learn only from broods that have returned at every age, as ForecastR's
             retrospective test does. That wastes the newest pairs.
+
+    :Result: A forecast for each age class, and their sum.
+    :Needs: Returns by age
+    :Source: ForecastR, :cite:t:`velezespino2019`
+    :Chapter: :doc:`/chapters/06_sibling_ricker`
     """
 
     form: Literal["simple", "log-power", "kalman"] = "log-power"

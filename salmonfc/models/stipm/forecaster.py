@@ -20,10 +20,23 @@ __all__ = ["STIPM", "read_forecasts"]
 
 @dataclass(frozen=True)
 class STIPM(Forecaster):
-    """Forecast all stocks together from spawners, catch, smolts, tags, location and habitat.
+    r"""The spatiotemporal integrated population model of coho, which forecasts all stocks together.
 
-    A forecast's ``total`` is the return as it will be counted. Its part "true return" leaves out
-    the errors of counting, and is what DeFilippo et al. (2021) report.
+    * **ST-IPM**: smolts are :math:`R_y = S_{y-2}\, e^{\varepsilon_y} / (1/a + S_{y-2}/(K d))`, the
+      run is :math:`N_y = \lambda_{y-1} R_{y-1}`, and spawners are :math:`S_y = (1 - F_y) N_y`.
+
+    Here *a* is productivity, *K* is capacity, and *d* is the kilometres of habitat. The logit of
+    marine survival, :math:`\lambda`, is AR(1), with shocks that neighbouring stocks share.
+
+    Args:
+        priors: The priors' parameters. The defaults are the paper's.
+        sampling: How long to sample, and the seed.
+
+    :Result: Posterior draws of the return as it will be counted. The part "true return" leaves out
+        the errors of counting, and is what the paper reports.
+    :Needs: Spawners, catch, location and habitat; smolts and tags where known
+    :Source: :cite:t:`defilippo2021`
+    :Chapter: :doc:`/chapters/08_coho_model`
     """
 
     priors: Priors = field(default_factory=Priors)

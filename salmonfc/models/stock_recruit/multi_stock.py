@@ -1,9 +1,4 @@
-r"""The multi-stock Ricker model of Haeseker et al. (2008), in which stocks inform each other.
-
-.. math:: \log(R_{it}/S_{it}) = \alpha + a_i - b_i S_{it} + (\gamma + g_i) X_{it} + \varepsilon_{it}
-
-Each stock's :math:`a_i` and :math:`g_i` are random effects, and its errors are AR(1).
-"""
+"""The multi-stock Ricker model, in which stocks inform each other."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -27,11 +22,24 @@ _FEWEST_STOCKS = 3
 
 @dataclass(frozen=True)
 class MixedRicker(Forecaster):
-    """The mixed-effects Ricker model, fitted to each group of stocks.
+    r"""A Ricker model fitted to a group of stocks together.
 
-    Attributes:
+    * **Mixed effects**: for stock *i*,
+      :math:`\log(R_t/S_t) = \alpha + a_i - b_i S_t + (\gamma + g_i) X_t + \varepsilon_t`
+
+    Each stock's :math:`a_i` and :math:`g_i` are random effects, and its errors are AR(1).
+
+    Args:
         covariate: It is centred on each stock's mean over the broods that are fitted.
         by: The ``site`` facts that define a group. Stocks that lack them form one group.
+        min_broods: The fewest complete broods that a stock must have.
+        label: The name to print.
+
+    :Result: A forecast for each total age, and their sum. Its details give the ``shared_effect``,
+        :math:`\gamma`.
+    :Needs: Returns by age, spawners and a covariate, for 3 stocks
+    :Source: :cite:t:`haeseker2008`
+    :Chapter: :doc:`/chapters/06_sibling_ricker`
     """
 
     covariate: BroodCovariate = _SST

@@ -1,16 +1,4 @@
-r"""Stock-recruit models: forecast each brood from its parents, then share it out by age.
-
-.. math::
-
-    \text{Ricker:} \quad \log(R_t/S_t) &= a - b S_t + \gamma X_t + \varepsilon_t \\
-    \text{power:} \quad \log R_t &= a + b \log S_t + \gamma X_t + \varepsilon_t \\
-    \text{Larkin:} \quad \log(R_t/S_t) &= a - \sum_{k=0}^{3} b_k S_{t-k} + \gamma X_t
-    + \varepsilon_t
-
-Only complete broods with some spawners and some recruits are fitted. The quantiles allow for
-error in the coefficients, but take the age shares as known. Nothing forces *b* to be positive,
-so a brood with far more spawners than any before it can get a wild forecast.
-"""
+"""Stock-recruit models: forecast each brood from its parents, then share it out by age."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -67,15 +55,35 @@ class BroodRegression(NamedTuple):
 
 @dataclass(frozen=True)
 class StockRecruit(StockForecaster):
-    """A Ricker, power or Larkin curve, refitted for each forecast.
+    r"""Forecast each brood from its parents, then share it out by age: :math:`N_{a,y} = p_a R_{y-a}`.
 
-    Attributes:
-        covariates: Further terms, such as ``Covariate("SST")`` or ``PinkIndex()``.
-        errors: "ar1" lets residuals persist; "kalman" lets productivity drift as a random walk.
+    * **Ricker**: :math:`\log(R_t/S_t) = \alpha - b S_t + \varepsilon_t`
+    * **Ricker AR(1)** lets residuals persist: :math:`\varepsilon_t = \phi\,\varepsilon_{t-1} + \nu_t`
+    * **Ricker Kalman** lets productivity drift: :math:`\alpha_t = \alpha_{t-1} + \omega_t`
+    * **Ricker + SST**, or any other covariate, adds :math:`\gamma X_t`.
+    * **Power**: :math:`\log R_t = \alpha + b \log S_t + \varepsilon_t`
+    * **Power smolts** has smolts in place of spawners.
+    * **Larkin**: :math:`\log(R_t/S_t) = \alpha - \sum_{k=0}^{3} b_k S_{t-k} + \varepsilon_t`
+
+    Only complete broods with some spawners and some recruits are fitted. The quantiles allow for
+    error in the coefficients, but take the age shares as known. Nothing forces *b* to be positive,
+    so a brood with far more spawners than any before it can get a wild forecast.
+
+    Args:
+        curve: "ricker", "power" or "larkin".
+        covariates: Further terms, such as ``Covariate("SST")`` from ``salmonfc.models.covariates``.
+        errors: "independent", "ar1" or "kalman".
         parents: Spawners, or smolts.
         fit_cycle: Fit each brood's curve to the broods this many years apart (1 for all).
         share_cycle: Likewise for its age shares.
         min_broods: The fewest complete broods to fit.
+        label: A name to print in place of the usual one.
+
+    :Result: A forecast for each total age, and their sum.
+    :Needs: Returns by age, and spawners or smolts
+    :Source: :cite:t:`ricker1954`, :cite:t:`larkin1971` and :cite:t:`peterman2000`, as used by
+        :cite:t:`haeseker2008` and :cite:t:`xu2024`
+    :Chapter: :doc:`/chapters/07_fraser`
     """
 
     curve: Literal["ricker", "power", "larkin"] = "ricker"

@@ -19,7 +19,18 @@ _KPSS_FIVE_PERCENT = 0.463
 
 @dataclass(frozen=True)
 class Arima(StockForecaster):
-    """ARIMA(p, d, q) with each order 0 or 1: d by the KPSS test, then p and q by AICc."""
+    r"""A time series model of the log total, with each of its orders *p*, *d* and *q* either 0 or 1.
+
+    * **ARIMA**: :math:`x_y = \phi\, x_{y-1} + \theta\, \varepsilon_{y-1} + \varepsilon_y`
+
+    If the KPSS test finds no trend, :math:`x_y` is :math:`\log N_y` less its mean. Otherwise it is
+    the yearly change in :math:`\log N_y`. AICc decides whether :math:`\phi` and :math:`\theta` are 0.
+
+    :Result: A lognormal distribution. Its details give the ``order``.
+    :Needs: Totals, for 8 years
+    :Source: Our own version of a model in ForecastR, :cite:t:`velezespino2019`
+    :Chapter: :doc:`/chapters/10_own_stock`
+    """
 
     name = "ARIMA"
 
@@ -39,7 +50,17 @@ class Arima(StockForecaster):
 
 @dataclass(frozen=True)
 class ExponentialSmoothing(StockForecaster):
-    """A level that moves a share α of the way to each new value; α minimises past errors."""
+    r"""A level that moves a share :math:`\alpha` of the way to each new log total.
+
+    * **Exponential smoothing**: :math:`\ell_y = \ell_{y-1} + \alpha\,(\log N_y - \ell_{y-1})`
+
+    The forecast of :math:`\log N_y` is :math:`\ell_{y-1}`, and :math:`\alpha` minimises past errors.
+
+    :Result: A lognormal distribution. Its details give ``alpha``.
+    :Needs: Totals, for 5 years
+    :Source: :cite:t:`brown1959`
+    :Chapter: :doc:`/chapters/primer_c_drift`
+    """
 
     name = "Exponential smoothing"
 

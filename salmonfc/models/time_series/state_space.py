@@ -29,20 +29,27 @@ _COMPONENTS = 128
 
 @dataclass(frozen=True)
 class StateSpace(StockForecaster):
-    """The state x follows one of three processes, with shocks e and a long-run mean m.
+    r"""The log total is a state :math:`x_y` plus counting error. The state follows one of three rules.
 
-    * "random walk": x[y] = x[y − 1] + e[y]
-    * "ar": x[y] = m + c (x[y − 1] − m) + e[y]
-    * "ma": x[y] = m + c e[y − 1] + e[y]
+    * **Random walk**: :math:`x_y = x_{y-1} + \varepsilon_y`
+    * **AR(1)**: :math:`x_y = m + c\,(x_{y-1} - m) + \varepsilon_y`
+    * **MA(1)**: :math:`x_y = m + c\,\varepsilon_{y-1} + \varepsilon_y`
 
-    The default priors are those of DeFilippo et al. (2021). Years of no fish are left out.
-    ``level_prior`` is on the log of fish, so counts in another unit need it shifted to match.
+    The default priors are the paper's. Years of no fish are left out. ``level_prior`` is on the log
+    of fish, so counts in another unit need it shifted to match.
 
-    Attributes:
-        level_prior: The mean and SD of the normal prior on m, and on the first state.
+    Args:
+        process: "random walk", "ar" or "ma".
+        level_prior: The mean and SD of the normal prior on *m*, and on the first state.
         sd_prior: The scale of the half-normal priors on the shocks' and the counts' SDs.
-        coefficient_prior: The SD of the normal prior on c, which is cut to (−1, 1).
+        coefficient_prior: The SD of the normal prior on *c*, which is cut to (−1, 1).
         stationary: Draw the first state from the process itself, not from ``level_prior``.
+
+    :Result: The posterior predictive distribution. Its part "true return" leaves out the error of
+        counting.
+    :Needs: Totals, for 4 years
+    :Source: :cite:t:`defilippo2021`
+    :Chapter: :doc:`/chapters/09_coho_evaluation`
     """
 
     process: Literal["random walk", "ar", "ma"] = "ar"

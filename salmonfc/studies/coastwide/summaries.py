@@ -50,6 +50,10 @@ def scores(method: str = CALIBRATED, data: str = SPAWNERS, since: int = FIRST_YE
 def score_model(model: Forecaster, stocks: Iterable[str] | None = None) -> pd.DataFrame:
     """Backtest a model on the benchmark, and set it beside the default forecast.
 
+    Args:
+        model: Your model.
+        stocks: The benchmark's stocks to try it on. The default is all of them.
+
     Returns:
         One row: the model's mean absolute log ``error``, the default's on the same ``n``
         forecasts, and their ``ratio`` with 90% limits. Below 1, the model is the better.
