@@ -18,7 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-LONGEST_ROOT = 98  # Windows allows a path 259 characters, and the deepest in .venv adds 161
+LONGEST_ROOT = 97  # Windows allows a path 259 characters, and the deepest in .venv adds 162
 
 
 def run(module: str, *arguments: str, python: Path = PYTHON) -> None:

@@ -60,7 +60,7 @@ def test_the_example_model_runs():
 
 
 @pytest.mark.parametrize(
-    ("length", "long_paths", "refused"), [(98, 0, False), (99, 0, True), (99, 1, False)]
+    ("length", "long_paths", "refused"), [(97, 0, False), (98, 0, True), (98, 1, False)]
 )
 def test_on_windows_too_deep_a_folder_is_refused_before_installing(
     monkeypatch, length, long_paths, refused

@@ -16,7 +16,7 @@ __all__ = ["AutocorrelatedJacks"]
 
 @dataclass(frozen=True)
 class AutocorrelatedJacks(StockForecaster):
-    r"""The Council's forecast of the Sacramento Index, which carries over part of the last residual.
+    r"""The Council's forecast of the Sacramento Index, with autocorrelated errors.
 
     * **Model 8**, or **Jack regression AR(1)**:
       :math:`\log N_y = \beta_0 + \beta_1 \log J_{y-1} + \varepsilon_y`, with

@@ -29,12 +29,12 @@ class _Search(NamedTuple):
 
 @dataclass(frozen=True)
 class SelectedCovariates(StockForecaster):
-    r"""Last year's jacks and the other variables that AICc prefers, chosen afresh for each forecast.
+    r"""Last year's jacks and the other variables that AICc prefers, chosen afresh each year.
 
     * **Model 5**: :math:`N_y = (\beta_1 + \sum_k \gamma_k X_{k,y-1})\, J_{y-1} + \varepsilon_y`
     * **Model 11** adds :math:`\sum_k \gamma_k X_{k,y-1}` to Model 7.
-    * **Model 12** adds :math:`\sum_k s_k(X_{k,y-1})`, each a penalised spline of at most two degrees
-      of freedom.
+    * **Model 12** adds :math:`\sum_k s_k(X_{k,y-1})`, each a penalised spline of at most two
+      degrees of freedom.
 
     The number of ``variables`` is printed after the name, in brackets.
 

@@ -37,7 +37,7 @@ _GENERATIONS = (2, 3, 4, 5)
 
 @dataclass(frozen=True)
 class DynamicSibling(AgeClassForecaster):
-    r"""Each age class from its younger siblings, with a level :math:`\alpha_y` that is a random walk.
+    r"""Each age class from its younger siblings. The level, :math:`\alpha_y`, is a random walk.
 
     * **Dynamic sibling**: :math:`\log N_{a,y} = \alpha_y + b \log N_{a-1,y-1} + \varepsilon_y`
     * **Dynamic sibling + parents** adds :math:`c \log S_{y-a}`. Where spawners are not counted, the

@@ -55,10 +55,11 @@ class BroodRegression(NamedTuple):
 
 @dataclass(frozen=True)
 class StockRecruit(StockForecaster):
-    r"""Forecast each brood from its parents, then share it out by age: :math:`N_{a,y} = p_a R_{y-a}`.
+    r"""Each brood from its parents, shared out by age: :math:`N_{a,y} = p_a R_{y-a}`.
 
     * **Ricker**: :math:`\log(R_t/S_t) = \alpha - b S_t + \varepsilon_t`
-    * **Ricker AR(1)** lets residuals persist: :math:`\varepsilon_t = \phi\,\varepsilon_{t-1} + \nu_t`
+    * **Ricker AR(1)** lets residuals persist: :math:`\varepsilon_t = \phi\,\varepsilon_{t-1} +
+      \nu_t`
     * **Ricker Kalman** lets productivity drift: :math:`\alpha_t = \alpha_{t-1} + \omega_t`
     * **Ricker + SST**, or any other covariate, adds :math:`\gamma X_t`.
     * **Power**: :math:`\log R_t = \alpha + b \log S_t + \varepsilon_t`

@@ -19,12 +19,13 @@ _KPSS_FIVE_PERCENT = 0.463
 
 @dataclass(frozen=True)
 class Arima(StockForecaster):
-    r"""A time series model of the log total, with each of its orders *p*, *d* and *q* either 0 or 1.
+    r"""A time series model of the log total, with the orders *p*, *d* and *q* each 0 or 1.
 
     * **ARIMA**: :math:`x_y = \phi\, x_{y-1} + \theta\, \varepsilon_{y-1} + \varepsilon_y`
 
     If the KPSS test finds no trend, :math:`x_y` is :math:`\log N_y` less its mean. Otherwise it is
-    the yearly change in :math:`\log N_y`. AICc decides whether :math:`\phi` and :math:`\theta` are 0.
+    the yearly change in :math:`\log N_y`. AICc decides whether :math:`\phi` and :math:`\theta` are
+    0.
 
     :Result: A lognormal distribution. Its details give the ``order``.
     :Needs: Totals, for 8 years
@@ -54,7 +55,8 @@ class ExponentialSmoothing(StockForecaster):
 
     * **Exponential smoothing**: :math:`\ell_y = \ell_{y-1} + \alpha\,(\log N_y - \ell_{y-1})`
 
-    The forecast of :math:`\log N_y` is :math:`\ell_{y-1}`, and :math:`\alpha` minimises past errors.
+    The forecast of :math:`\log N_y` is :math:`\ell_{y-1}`, and :math:`\alpha` minimises past
+    errors.
 
     :Result: A lognormal distribution. Its details give ``alpha``.
     :Needs: Totals, for 5 years

@@ -29,7 +29,7 @@ _COMPONENTS = 128
 
 @dataclass(frozen=True)
 class StateSpace(StockForecaster):
-    r"""The log total is a state :math:`x_y` plus counting error. The state follows one of three rules.
+    r"""The log total is a state :math:`x_y` plus counting error. The state has three forms.
 
     * **Random walk**: :math:`x_y = x_{y-1} + \varepsilon_y`
     * **AR(1)**: :math:`x_y = m + c\,(x_{y-1} - m) + \varepsilon_y`
