@@ -113,7 +113,7 @@ class AdviceOptions:
             goals[stock] = float(fish)
         return goals
 
-    def without(
+    def without_goals_of(
         self, failed: Sequence[str], stocks: Sequence[str], total: str | None = None
     ) -> Self:
         """These options, less the goals of those of the ``stocks`` that got no forecast."""

@@ -76,6 +76,15 @@ def test_a_break_is_noticed(line):
 
 def test_a_submodule_gains_a_public_name_only_for_a_chapter():
     released = {line.partition("(")[0].replace(".", "/") for line in RELEASED}
+    for old, homes in MOVED.items():
+        names = [
+            line.partition(":")[2]
+            for line in released
+            if line.startswith(f"salmonfc/{old.replace('.', '/')}:")
+        ]
+        released |= {
+            f"salmonfc/{home.replace('.', '/')}:{name}" for home in homes for name in names
+        }
     chapters = " ".join(path.read_text("utf-8") for path in PROJECT_ROOT.glob("chapters/*.py"))
     unneeded = []
     for path in PROJECT_ROOT.glob("salmonfc/**/*.py"):

@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.files import DATA_DIR
@@ -31,11 +32,18 @@ _FALLBACK = (
 
 
 class Vintage(NamedTuple):
-    """The surprise is ``signals @ centre + scale * z``, where ``log(scale) = signals @ size``.
+    """One year's coefficients, in a regression of the error on what was known beforehand::
+
+        log(run / uncalibrated median) = X @ centre + scale * z,    log(scale) = W @ size
+
+    X is ``Signals.for_centre``, such as the stock's last error. W is ``Signals.for_size``, such as
+    the usual size of its errors. *z* is a two-piece Student-t, so the two tails may differ.
 
     Attributes:
-        shape: Of *z*, which is half of a Student-t on each side of its median: that median, then
-            the mean distance and degrees of freedom below it, then those above it.
+        centre: The coefficients of X.
+        size: The coefficients of W.
+        shape: Five numbers that describe *z*: (1) its median; below that, (2) its mean absolute
+            deviation and (3) its degrees of freedom; (4, 5) the same two above it.
     """
 
     centre: Floats
@@ -51,40 +59,54 @@ class Calibration:
     vintages: Mapping[int, Vintage]
 
     def apply(self, plain: Ensemble, signals: Signals) -> Ensemble:
-        """Each year takes its own vintage, or the last. Where none applies, ``plain`` stands."""
-        first, last = min(self.vintages), max(self.vintages)
-        vintage = np.clip(plain.years, first, last)
-        used = (self.vintages[year] for year in vintage.tolist())
-        centre, size, shape = map(np.array, zip(*used, strict=True))
-        middle, below, below_df, above, above_df = shape.T
+        """Calibrate each year of the ``plain``, or uncalibrated, ensemble by that year's vintage.
 
-        familiar = signals.weight_of(self.models)
-        scale = np.exp(np.sum(signals.for_size() * size, axis=1))
-        # Nothing was learnt about the part of the forecast that comes from other models.
-        shift = familiar * (np.sum(signals.for_centre(self.models) * centre, 1) + scale * middle)
+        A year after the last vintage uses the last. A year that cannot be calibrated is left as it
+        is, and its ``vintage`` is 0.
+        """
+        vintage_years = np.clip(plain.years, min(self.vintages), max(self.vintages))
+        used = [self.vintages[year] for year in vintage_years.tolist()]
+        centre_coefficients = np.array([vintage.centre for vintage in used])
+        scale_coefficients = np.array([vintage.size for vintage in used])
+        z_median, below, below_df, above, above_df = np.array([vintage.shape for vintage in used]).T
 
-        obstacles = {
-            f"it begins with the forecasts of {first}": plain.years < first,
-            "most of the weight is on models that it was not learnt with": familiar < 0.5,
-            **{
-                f"it was not learnt on stocks with {trait}": years
-                for trait, years in signals.unlike_the_coast.items()
-            },
-        }
-        applies = ~np.any(list(obstacles.values()), axis=0)
-        reason = next((text for text, years in obstacles.items() if years[-1]), "")
+        scale = np.exp(np.sum(signals.for_size() * scale_coefficients, axis=1))
+        expected_error = np.sum(signals.for_centre(self.models) * centre_coefficients, axis=1)
+        # Nothing was learnt about other models, such as a user's own, so their share is not moved.
+        known_weight = signals.weight_of(self.models)
+        shift = known_weight * (expected_error + scale * z_median)
 
-        def either(size: Floats, df: Floats, otherwise: Spread) -> Spread:
-            return Spread(*np.where(applies, [scale * size, df], otherwise))
+        applies, fallback = np.ones(len(plain.years), dtype=bool), ""
+        for reason, is_blocked in self._obstacles(plain, signals, known_weight).items():
+            applies &= ~is_blocked
+            if is_blocked[-1] and not fallback:  # the user is told of the newest year alone
+                fallback = _FALLBACK.format(reason)
+
+        def side(deviation: Floats, df: Floats, uncalibrated: Spread) -> Spread:
+            size = np.where(applies, scale * deviation, uncalibrated.size)
+            return Spread(size, np.where(applies, df, uncalibrated.df))
 
         return replace(
             plain,
             centre=np.where(applies, plain.centre * np.exp(shift), plain.centre),
-            below=either(below, below_df, plain.below),
-            above=either(above, above_df, plain.above),
-            vintage=np.where(applies, vintage, 0),
-            fallback=reason and _FALLBACK.format(reason),
+            below=side(below, below_df, plain.below),
+            above=side(above, above_df, plain.above),
+            vintage=np.where(applies, vintage_years, 0),
+            fallback=fallback,
         )
+
+    def _obstacles(
+        self, plain: Ensemble, signals: Signals, known_weight: Floats
+    ) -> dict[str, NDArray[np.bool_]]:
+        """Each reason not to calibrate, and whether it holds in each year."""
+        first = min(self.vintages)
+        obstacles = {
+            f"it begins with the forecasts of {first}": plain.years < first,
+            "most of the weight is on models that it was not learnt with": known_weight < 0.5,
+        }
+        for trait, has_trait in signals.unlike_the_coast.items():
+            obstacles[f"it was not learnt on stocks with {trait}"] = has_trait
+        return obstacles
 
     def to_json(self) -> str:
         """A line for each vintage."""

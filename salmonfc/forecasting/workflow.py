@@ -24,7 +24,8 @@ from salmonfc.tables.sources import Source
 
 __all__ = ["forecast"]
 
-_MOST_YEARS_AHEAD = 3
+_MOST_YEARS_AHEAD = 3  # of a stock's last count
+_YEARS_BEHIND_IF_ENDED = 3  # a stock this far behind the others is taken to be no longer counted
 
 
 def forecast(
@@ -47,26 +48,31 @@ def forecast(
 ) -> ForecastResult:
     """Forecast each stock in a table with every model that its data allow, and their ensemble.
 
-    Each stock stands alone, and each year's forecasts, weights and intervals use only the years
-    before it.
+    The models are fitted to each stock separately. Each year's forecasts, weights and intervals
+    use only the years before it.
 
     Args:
         source: A text file or workbook, a frame laid out like one, or a :class:`Dataset`.
         year: The year to forecast. The default is the one that the file states, or else that of
             each stock's next run.
         stocks: Forecast only these.
-        weighting: "blend", "equal", "inverse-error", "stacking" or "best".
-        p_star: Also give the ``buffered`` forecast, which has this chance of being too high.
-        covariate_lag: When covariates act, such as "brood+2" or "run-1"; "run-0" if they are
-            lagged already.
+        weighting: How the ensemble weights the models: "equal"; "inverse-error", by their past
+            errors; "stacking", by the mixture that would have done best; "blend", the mean of
+            those two; or "best", all on the best model so far.
+        p_star: The accepted risk. Adds a ``buffered`` forecast, which is the number that the run
+            has this chance of falling below.
+        covariate_lag: When covariates act. For fish spawned in 2020 that return in 2024, "brood+2"
+            is 2022 and "run-1" is 2023. Use "run-0" if they are lagged already.
         extra_models: Your own models, to compete with the others.
         options: How to read an ambiguous file.
         progress: Called with the number of stocks done and the number in all.
         executor: Where to forecast the stocks, each as one task. The default is here, in turn.
         calibrate: Adjust the ensemble by what earlier errors along the whole coast have taught.
+            That is done only with the weighting "blend".
         total: Also forecast the sum of the stocks, under this name.
         goal: An escapement goal, or one for each stock named. It adds ``p_short``, the chance of
-            a run below the goal, and with ``p_star`` the largest ``catch`` at that risk.
+            a run below the goal, and with ``p_star`` the largest planned ``catch`` for which the
+            chance that run − catch falls below the goal is at most ``p_star``.
         catch_bias: How far catches run over their plans, such as 0.1 for 10%.
         catch_spread: The standard deviation of log(catch / plan).
 
@@ -115,9 +121,8 @@ def forecast_with(
         stock: file.forecast_years[stock] if fitting.year is None else int(fitting.year)
         for stock in stocks
     }
-    match_goals(
-        advising, stocks, fitting.total, file.counted
-    )  # a faulty goal is refused before any fit
+    # Only a check, so that a faulty goal is refused before the slow part.
+    match_goals(advising, stocks, fitting.total, file.counted)
     provenance = Provenance.of(source, reading=reading, fitting=fitting).updated(
         stocks=stocks if are_named else None,
         extra_models=[model.name for model in fitting.extra_models],
@@ -140,7 +145,7 @@ def forecast_with(
         checks += found.checks
         if progress:
             progress(len(done), len(due))
-    _check_forecastable(years, checks, fitting.total)
+    _check_forecastable(years, checks, fitting.total)  # again: every model may have failed
 
     record = pd.concat([found.record for found in done], ignore_index=True)
     is_new = record["year"] == record["stock"].map(due)
@@ -168,7 +173,7 @@ def forecast_with(
     if fitting.total is not None:
         result = with_total(result, fitting.total)
     failed = [stock for stock in stocks if stock not in set(result.ensemble["stock"])]
-    return with_advice(result, advising.without(failed, stocks, fitting.total))
+    return with_advice(result, advising.without_goals_of(failed, stocks, fitting.total))
 
 
 def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> StockFile:
@@ -181,7 +186,14 @@ def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> S
         stock: int(last.get(stock, last.max())) + years_between_runs(source.select([stock]))
         for stock in source.stocks
     }
-    return StockFile(source, "a Dataset", max(years.values()), (), "Return", forecast_years=years)
+    return StockFile(
+        source,
+        "a Dataset",
+        max(years.values()),
+        checks=(),
+        abundance="Return",
+        forecast_years=years,
+    )
 
 
 def _obstacle(data: Dataset, year: int) -> str:
@@ -208,25 +220,27 @@ def _stocks_due(
     A stock whose counts stopped long before the others' is forecast only if it is named.
     """
     steps = {stock: years_between_runs(data[stock], year) for stock, year in years.items()}
-    season = max(year - steps[stock] + 1 for stock, year in years.items())
+    # The year after the latest count of any stock. A stock's last count is a step before its year.
+    common_year = max(year - steps[stock] + 1 for stock, year in years.items())
     due, checks = {}, []
     for stock, year in years.items():
         obstacle = _obstacle(data[stock], year)
-        if season - year >= _MOST_YEARS_AHEAD and not are_named:
+        if common_year - year >= _YEARS_BEHIND_IF_ENDED and not are_named:
             obstacle = f"Its totals end long before the others'. To forecast {year}, use --stock."
         if obstacle:
             checks.append(DataCheck("no forecast", obstacle, stock))
             continue
         due[stock] = year
-        if year < season:
+        if year < common_year:
             message = f"The totals end in {year - steps[stock]}, so the forecast is for {year}."
-            if steps[stock] == 1 and season - year < _MOST_YEARS_AHEAD:
-                message += f" For the others' year, use --year {season}."
+            if steps[stock] == 1 and common_year - year < _YEARS_BEHIND_IF_ENDED:
+                message += f" For the others' year, use --year {common_year}."
             checks.append(DataCheck("ends early", message, stock))
     return due, checks
 
 
 def _check_forecastable(years: dict[str, int], checks: list[DataCheck], total: str | None) -> None:
+    """Stop if no stock can be forecast, or if the sum named ``total`` would lack one."""
     refusals = [check for check in checks if check.topic == "no forecast"]
     if len(refusals) == len(years):
         raise InputError(f"Nothing can be forecast for {max(years.values())}. {refusals[0]}")

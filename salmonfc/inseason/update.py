@@ -1,4 +1,10 @@
-"""One day's update: combine the methods, turn an index into fish, and judge the timing."""
+"""One day's update: combine the methods, turn an index into fish, and judge the timing.
+
+The *count* is what is counted each day, and the *run* is the fish that come in the whole season.
+The season's count is the run, unless the counts are only an index, as a test fishery's are.
+``past.count.forecast`` and ``past.run.forecast`` are this season's preseason forecasts of the two.
+A distribution is carried as its quantiles, at the probabilities ``LEVELS``.
+"""
 
 from dataclasses import dataclass
 
@@ -16,8 +22,9 @@ PRESEASON, EXPANSION, COMBINED = "preseason", "expansion", "combined"
 _MODELS = {"regression": regression, "size and timing": size_and_timing}
 METHODS = (PRESEASON, EXPANSION, *_MODELS, COMBINED)
 
-# Shares of a run: the first fish say little, and a fit to them extrapolates wildly.
-_HANDOVER, _UNMISTAKABLE = 0.05, 0.3
+# The first fish say little, so the models take over from the preseason forecast by degrees.
+_FULL_TRUST_ON_TIME = 0.05  # the share of a run that is on time at which they have taken over
+_FULL_TRUST_ANY_DAY = 0.3  # the share that is enough for that, however early it comes
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +32,12 @@ class Update:
     """What the season so far says.
 
     Attributes:
-        runs: Each method's forecast of the final run. ``"combined"`` is the one to use.
+        runs: Each method's forecast of the final run. ``"combined"`` is the one to use: the mean
+            of the two models, without the expansion. Early in the season, it and the two models
+            are drawn towards the preseason forecast.
         share_in: The share of the season's count that is probably in.
         days_early: The 10%, 50% and 90% points of how many days ahead of usual the run is.
-            They are NaN until there are enough fish to say.
+            They are NaN until some fish have come and the models have fully taken over.
     """
 
     runs: dict[str, Distribution]
@@ -38,29 +47,30 @@ class Update:
 
 def update(past: Past, now: SoFar) -> Update:
     """Forecast the final run by every method."""
-    before = past.run.forecast * past.run.error().quantile(LEVELS)
+    preseason = past.run.forecast * past.run.error().quantile(LEVELS)
     trust = _trust(past, now)
     if now.day >= past.last_day:
         counts = dict.fromkeys(_MODELS, np.full(len(LEVELS), now.to_date))
-    elif trust:
+    elif trust > 0:
         counts = {name: model(past, now) for name, model in _MODELS.items()}
     else:
         counts = dict.fromkeys(_MODELS, np.full(len(LEVELS), past.count.forecast))
     counts[COMBINED] = np.mean(list(counts.values()), axis=0)
 
     ratio = past.fish_per_count
-    counts_are_fish = ratio is None or ratio.outcomes.min() >= 1
-    floor = max(now.to_date, 0) if counts_are_fish else 0
+    count_is_lower_bound = ratio is None or ratio.outcomes.min() >= 1
+    floor = max(now.to_date, 0) if count_is_lower_bound else 0
     expanded = expansion(past, now) if now.day >= 0 else np.nan
     runs: dict[str, Distribution] = {
-        PRESEASON: Draws(before),
+        PRESEASON: Draws(preseason),
         EXPANSION: Point(expanded * (ratio.forecast if ratio else 1)),
     }
     for name, count in counts.items():
-        run = _in_fish(past, count) if ratio and trust else count
-        runs[name] = Draws(np.maximum(_between(before, run, trust), floor))
+        run = _in_fish(past, count) if ratio is not None and trust > 0 else count
+        runs[name] = Draws(np.maximum(_geometric_blend(preseason, run, trust), floor))
 
-    totals = _between(
+    # The larger the total, the later the run must be, so the largest is the least early.
+    totals = _geometric_blend(
         past.count.forecast, np.interp([0.9, 0.5, 0.1], LEVELS, counts[COMBINED]), trust
     )
     if now.to_date <= 0:
@@ -72,16 +82,21 @@ def update(past: Past, now: SoFar) -> Update:
 
 
 def _trust(past: Past, now: SoFar) -> float:
-    """How far to go from the preseason forecast to the models, from 0 to 1."""
-    if now.day < 0:
+    """The weight on the models, from 0 to 1. The rest stays on the preseason forecast."""
+    if now.day < 0:  # the season has not begun
         return 0.0
-    arrived, due = max(now.to_date, 0) / past.count.forecast, max(past.usual_share[now.day], 0)
-    under_way = np.sqrt(arrived * due) / _HANDOVER
-    overdue = due / _HANDOVER - 1  # by then, having no fish says something too
-    return float(min(max(under_way, overdue, arrived / _UNMISTAKABLE), 1))
+    share_arrived = max(now.to_date, 0) / past.count.forecast
+    share_due = max(past.usual_share[now.day], 0)
+    # There are three ways to gain weight. First, fish have come and they were due.
+    under_way = np.sqrt(share_arrived * share_due) / _FULL_TRUST_ON_TIME
+    # Second, even a lack of fish says something, as the share due grows from 5% to 10%.
+    overdue = share_due / _FULL_TRUST_ON_TIME - 1
+    # Third, so many have come that the date does not matter.
+    plentiful = share_arrived / _FULL_TRUST_ANY_DAY
+    return float(min(max(under_way, overdue, plentiful), 1))
 
 
-def _between(start: Floats | float, end: Floats, part: float) -> Floats:
+def _geometric_blend(start: Floats | float, end: Floats, part: float) -> Floats:
     return start ** (1 - part) * np.maximum(end, 0) ** part
 
 
@@ -89,8 +104,14 @@ def _in_fish(past: Past, index: Floats) -> Floats:
     """The run, given the season's total index.
 
     Even a whole season's index is a noisy measure of the run, so it is weighed against the
-    preseason forecast, each by its precision.
+    preseason forecast, each by its precision. With a weight *w* on the index::
+
+        log(run / preseason run) = w log(index / expected index) + sqrt(w) * the index's error
+
+    The expected index is the preseason run over the usual fish per count, so that is where the
+    units change. The last term has the posterior's variance, *w* times that of the index's error.
     """
+    # The index's error is its own record's alone: the usual prior is for preseason errors.
     assert past.fish_per_count is not None
     noise, prior = past.fish_per_count.error(imagined_years=0), past.run.error()
     weight = prior.scale**2 / (prior.scale**2 + noise.scale**2)
@@ -102,7 +123,10 @@ def _in_fish(past: Past, index: Floats) -> Floats:
 
 
 def _days_early(past: Past, now: SoFar, total: float) -> float:
-    """How much sooner than usual the run reached today's share, or half if it is past that."""
+    """How many days sooner than usual the run reached the share of ``total`` that is now in.
+
+    Once over half is in, the days on which half had come are compared.
+    """
     share = min(now.to_date / total, 0.5)
     usual = past.weights @ _reached(past.shares, share) / past.weights.sum()
     return float(usual - _reached(now.cumulative[None] / total, share)[0])

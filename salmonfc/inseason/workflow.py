@@ -133,7 +133,7 @@ def inseason_with(
         # The file of runs is recorded by its hash, and not by its path.
         Provenance.of(source, fitting.runs, reading=reading, fitting=fitting, runs=None),
     )
-    return with_advice(result, advising.without(list(failures), stocks))
+    return with_advice(result, advising.without_goals_of(list(failures), stocks))
 
 
 def _runs_by_stock(runs: pd.DataFrame, stocks: list[str]) -> dict[str, pd.DataFrame]:
