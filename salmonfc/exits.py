@@ -108,10 +108,11 @@ def _unwind(number: int, _frame: FrameType | None) -> NoReturn:
 
 def _enforce_stop(heard: socket.socket, stops: list[int]) -> None:
     """Python handles a signal between steps, and one step of compiled code can take minutes."""
-    with heard:
+    with heard:  # kept open to the end, since Python writes any later signal to it too
         signals = iter(lambda: heard.recv(1), b"")  # until the command ends
         stop = next((number[0] for number in signals if number[0] in stops), None)
-    if stop is not None:
+        if stop is None:
+            return
         deadline = time.monotonic() + _SECONDS_TO_TIDY
         _end_children()
         time.sleep(max(0, deadline - time.monotonic()))

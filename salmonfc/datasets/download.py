@@ -10,6 +10,7 @@ import urllib3
 from urllib3 import exceptions
 
 _LONGEST_WAIT = 120  # seconds
+_BROKEN_OFF = (exceptions.ProtocolError, exceptions.ReadTimeoutError, exceptions.SSLError)
 _UNTRUSTED = (
     "the server's certificate is not trusted here. If your network has a certificate of its own, "
     "install it on this computer, or set REQUESTS_CA_BUNDLE to its file"
@@ -53,9 +54,9 @@ def download(url: str) -> bytes:
     except exceptions.HTTPError as error:
         cause = getattr(error, "reason", error)
         cause = getattr(cause, "original_error", cause)  # what went wrong with a proxy
-        if isinstance(cause, exceptions.SSLError):
+        if any(isinstance(part, ssl.SSLCertVerificationError) for part in cause.args):
             raise DownloadError(_UNTRUSTED) from error
-        if isinstance(cause, exceptions.ProtocolError | exceptions.ReadTimeoutError):
+        if isinstance(cause, _BROKEN_OFF):
             raise DownloadError("the transfer broke off") from error
         raise DownloadError("the server could not be reached") from error
     if reply.status != 200:

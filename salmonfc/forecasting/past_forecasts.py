@@ -43,6 +43,16 @@ class Buffer:
         past = past[past.groupby("stock").cumcount() >= _TRAINING_YEARS]
         return past.dropna(subset=["adjusted", "observed"]).drop(columns="skipped")
 
+    @cached_property
+    def too_high(self) -> pd.DataFrame:
+        """By stock: the earlier ``years``, and how many ``buffered`` and ``raw`` were too high."""
+        past = self.past
+        high = {
+            "buffered": past["adjusted"] > past["observed"],
+            "raw": past["forecast"] > past["observed"],
+        }
+        return pd.DataFrame({"years": 1, **high}).groupby(past["stock"]).sum()
+
     def likely_ratios(self, stock: str, year: int, forecast: float) -> Draws:
         """The ratios of run to ``forecast`` that the record before ``year`` makes likely."""
         run = self.model.forecast_stocks(records_dataset(self.records).known_before(year))[stock]

@@ -84,13 +84,13 @@ def _buffered(buffer: Buffer, row: dict[str, Any]) -> StockSummary:
         f"{row['forecast']:,.10g} for {row['stock']} becomes {rounded_count(row['adjusted'])}. "
         f"That rests on {row['n']} earlier years' errors."
     )
-    past, record = buffer.past[buffer.past["stock"] == row["stock"]], ""
-    if len(past):
+    record = ""
+    if row["stock"] in buffer.too_high.index:
+        years, buffered, raw = buffer.too_high.loc[row["stock"]]
         record = (
-            f"Tried on {len(past)} earlier years, each from the errors before it, the buffered "
-            f"forecast was too high in {(past['adjusted'] > past['observed']).sum()}, where "
-            f"{buffer.p_star * len(past):.1f} would be expected. The raw forecast was too high in "
-            f"{(past['forecast'] > past['observed']).sum()}."
+            f"Tried on {years} earlier years, each from the errors before it, the buffered "
+            f"forecast was too high in {buffered}, where {buffer.p_star * years:.1f} would be "
+            f"expected. The raw forecast was too high in {raw}."
         )
     return StockSummary(heading, numbers, paragraph, record=record)
 
@@ -107,7 +107,7 @@ def _buffers_in_words(buffer: Buffer) -> str:
             f"forecasts are multiplied by {rows['multiplier'].min():.2f} to "
             f"{rows['multiplier'].max():.2f}."
         )
-    if len(buffer.past):
-        high = (buffer.past["adjusted"] > buffer.past["observed"]).sum()
-        words += f" Earlier buffers would have been too high {high} times in {len(buffer.past)}."
+    years, buffered, _ = buffer.too_high.sum()
+    if years:
+        words += f" Earlier buffers would have been too high {buffered} times in {years}."
     return words

@@ -96,7 +96,8 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         answer += f", with an 80% chance of {interval(row)}."
         explanation = f"{even_chance(row, noun)} The mean is {rounded_count(row['mean'])}."
         if held:
-            answer += f" Such intervals would have held in {held} years."
+            times = f"{row['held']:.0f} of {row['tried']:.0f}"
+            answer += f" Such intervals would have held in {times} earlier years."
 
     record = ""
     if row["scored"] > 0:

@@ -62,7 +62,7 @@ def _stock_summary(result: InseasonResult, row: dict[str, Any]) -> StockSummary:
     else:
         share_in = f"{min(row['share_in'], 0.99):.0%}"
         numbers = [
-            Number("median", median, "of the final run"),
+            Number("final run", median, "the median forecast"),
             *run_numbers(row, result.p_star, ""),
         ]
         answer += (

@@ -11,11 +11,13 @@ import pytest
 
 
 @contextmanager
-def serving(folder):
+def serving(folder, stderr=None):
     """Run `salmonfc app`, with its temporary files in ``folder``."""
     command = [sys.executable, "-m", "salmonfc", "app", "--no-browser"]
     variables = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=variables) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=stderr, text=True, env=variables
+    ) as process:
         try:
             address = re.search(r"http://\S+", process.stdout.readline())[0]
             yield SimpleNamespace(address=address, folder=folder, process=process)
@@ -31,5 +33,5 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def own_server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("server")) as running:
+    with serving(tmp_path_factory.mktemp("server"), subprocess.PIPE) as running:
         yield running

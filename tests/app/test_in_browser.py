@@ -169,7 +169,7 @@ def test_an_update_in_season(new_tab, same_elsewhere):
     expect(page.locator(".tiles")).to_contain_text("at most")
     table, result = same_elsewhere(page)
     s = table.iloc[0]
-    assert tiles(page, "median", "buffered", "catch") == [
+    assert tiles(page, "final run", "buffered", "catch") == [
         shown(s["median"]),
         shown(s["buffered"], 25),
         shown(s["catch"], 25),

@@ -57,7 +57,7 @@ def test_it_listens_on_loopback_and_stops_tidily(own_server, stop):
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
     assert list(own_server.folder.iterdir())
     own_server.process.send_signal(getattr(signal, stop))
-    own_server.process.wait(60)
+    assert own_server.process.communicate(timeout=60)[1] == ""
     assert list(own_server.folder.iterdir()) == []
 
 

@@ -11,6 +11,7 @@ from scipy import integrate, stats
 from salmonfc import forecast
 from salmonfc.errors import MissingDataError
 from salmonfc.evaluation.backtest import backtest
+from salmonfc.forecasting import past_risk as risks
 from salmonfc.forecasting.calibration import Calibration, Vintage, shipped_calibration
 from salmonfc.forecasting.intervals import Ensemble, Spread
 from salmonfc.forecasting.panel import Panel
@@ -184,3 +185,18 @@ def test_the_calibration_worked_by_hand():
     assert "not learnt with" in found.fallback
     # A Student-t with four degrees of freedom has a mean size of 1, and a 10% point of -1.5332.
     assert found.quantiles([0.1])[0] == pytest.approx(1000 * np.exp(-0.2 - 0.6 * 1.5332), rel=1e-4)
+
+
+@pytest.mark.parametrize(("calibrated", "rate"), [(True, "35%"), (False, "45%")])
+def test_the_past_risk_is_read_from_the_rows_of_the_same_method(
+    monkeypatch, tmp_path, calibrated, rate
+):
+    rows = [
+        {"calibrated": method, "group": group, "years": "2005-2024", "stocks": 9, "version": 1}
+        | {str(level): level + excess for level in risks.LEVELS}
+        for method, excess in ((True, 0.05), (False, 0.15))
+        for group in ("all", "span", "Chinook")
+    ]
+    pd.DataFrame(rows).to_csv(tmp_path / "risk.csv", index=False)
+    monkeypatch.setattr(risks, "STORED", tmp_path / "risk.csv")
+    assert f"was too high {rate} of the time" in past_risk(0.3, calibrated=calibrated)

@@ -1,15 +1,17 @@
 """Each step of the update on a case small enough to work with a calculator."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from scipy.special import expit, logit
 from sklearn.linear_model import Ridge
 
+from salmonfc.history import Dataset
 from salmonfc.inseason.methods import LEVELS, regression, size_and_timing
 from salmonfc.inseason.preseason import Outlook, effective_years, smoothed, year_weights
-from salmonfc.inseason.seasons import Past, SoFar
-from salmonfc.inseason.update import _in_fish, _trust, update
+from salmonfc.inseason.seasons import Past, SoFar, _outlooks
+from salmonfc.inseason.update import _days_early, _in_fish, _trust, update
 
 WEIGHTS = np.array([0.6561, 0.729, 0.81, 0.9, 1])
 EFFECTIVE_YEARS = 4.0951**2 / 3.42800821
@@ -72,7 +74,7 @@ def test_regression_when_every_earlier_season_began_alike(counted):
     assert found[[100, 500, 900]] == pytest.approx(counted + 1000 * (to_come - 0.005))
 
 
-def test_the_regressions_median_is_scikit_learns():
+def test_the_regression_against_scikit_learn_and_the_hat_matrix():
     seasons, day = bells(13, seed=2), 28
     earlier, now = seasons[:-1], seasons[-1]
 
@@ -86,9 +88,17 @@ def test_the_regressions_median_is_scikit_learns():
             x.append(predictors(season, look))
             y.append(np.log((season[-1] - season[look]) / 1000 + 0.005))
             weights.append(share * 0.9**years_ago)
-    log_to_come = Ridge(0.2).fit(x, y, weights).predict([predictors(now, day)])[0]
-    median = regression(past_of(earlier), so_far(now[: day + 1]))[500]
-    assert median == pytest.approx(now[day] + 1000 * (np.exp(log_to_come) - 0.005))
+    x, y, weights, today = np.array(x), np.array(y), np.array(weights), predictors(now, day)
+    fit, years = Ridge(0.2).fit(x, y, weights), effective_years(0.9 ** np.arange(12))
+    centre = np.average(x, 0, weights)
+    _, singular, axes = np.linalg.svd(np.sqrt(weights)[:, None] * (x - centre))
+    df = years - 1 - np.sum(singular**2 / (singular**2 + 0.2)) / 2
+    variance = np.average((y - fit.predict(x)) ** 2, weights=weights) * years / df
+    distance = np.sum((axes @ (today - centre)) ** 2 / (singular**2 + 0.2))
+    scale = np.sqrt(variance * (1 + (1 + distance * weights.sum() / 2) / years))
+    to_come = np.exp(stats.t.ppf([0.5, 0.9], round(df) + 2, fit.predict([today])[0], scale))
+    found = regression(past_of(earlier), so_far(now[: day + 1]))
+    assert found[[500, 900]] == pytest.approx(now[day] + 1000 * (to_come - 0.005))
 
 
 def test_size_and_timing_agrees_with_simulated_seasons_that_look_like_this_one():
@@ -141,3 +151,41 @@ def test_an_index_is_weighed_against_the_preseason_forecast_by_precision():
     run = _in_fish(past, np.full(len(LEVELS), 2000.0))
     doubt = np.sqrt(0.8) * 0.2 * stats.t.ppf([0.1, 0.5, 0.9], 4)
     assert run[[100, 500, 900]] == pytest.approx(50_000 * 2**0.8 * np.exp(doubt), rel=0.005)
+
+
+def test_the_usual_share_leans_on_recent_seasons():
+    past = past_of(np.array([[100.0, 1000], [100, 200]]))
+    assert past.usual_share == pytest.approx([(0.9 * 0.1 + 0.5) / 1.9, 1])
+
+
+def test_odd_and_even_years_stay_together_unless_parting_them_is_clearly_better():
+    """Here it would cut the past errors by a quarter, and two fifths are needed."""
+    years = np.arange(2000, 2012)
+    logs = 0.1 * np.arange(12) + 0.6 * (years % 2)
+    fast, slow = (np.average(logs, weights=d ** np.arange(12)[::-1]) for d in (0.4, 0.9))
+    assert np.log(smoothed(years, np.exp(logs), 2012).forecast) == pytest.approx(
+        0.7 * fast + 0.3 * slow
+    )
+
+
+@pytest.mark.parametrize(("days", "early"), [(10, 10), (25, 25), (70, 25)])
+def test_timing_is_judged_at_todays_share_and_then_at_the_half(days, early):
+    """The usual run brings 1% a day. This one brings 2% a day until half is in, then 0.5%."""
+    past = past_of(np.tile(10.0 * np.arange(1, 101), (5, 1)))
+    now = so_far(np.cumsum([20] * 25 + [5] * 100)[:days])
+    assert _days_early(past, now, 1000) == pytest.approx(early)
+
+
+def test_the_interval_of_the_timing_runs_from_later_to_earlier():
+    seasons = bells(13, seed=2)
+    low, middle, high = update(past_of(seasons[:-1]), so_far(seasons[-1, :29])).days_early
+    assert low < middle < high
+
+
+def test_the_index_expected_is_the_preseason_run_over_the_recent_fish_per_count():
+    years, log_ratios = np.arange(2000, 2005), np.array([1.0, 2, 2, 3, 4])
+    runs = pd.DataFrame({"stock": "", "year": years, "fish": 100 * np.exp(log_ratios)})
+    history = Dataset({"totals": runs}).known_before(2005)[""]
+    count, _, _ = _outlooks(years, np.full(5, 100.0), 2005, history, preseason=5000)
+    fast, slow = (np.average(log_ratios, weights=d ** np.arange(5)[::-1]) for d in (0.4, 0.9))
+    assert count.forecast == pytest.approx(5000 / np.exp(0.7 * fast + 0.3 * slow))

@@ -70,5 +70,5 @@ def command(
     with progress_bar("Backtesting", unit="stock") as progress:
         map_stocks = partial(map_in_processes, jobs)
         result = forecast_with(file, reading, fitting, advising, progress, map_stocks)
+    files.write(result)
     print_forecast(result, csv=csv, verbose=verbose)
-    files.write(result)  # last, since many stocks' figures are slow to draw
