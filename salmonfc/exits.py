@@ -86,8 +86,8 @@ def _stoppable() -> Iterator[None]:
         yield
         return
     stops = [getattr(signal, name) for name in _STOPS if hasattr(signal, name)]
-    # A signal that the user chose to ignore, as with nohup, stays ignored.
-    stops = [number for number in stops if signal.getsignal(number) != signal.SIG_IGN]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        stops.remove(signal.SIGHUP)  # under nohup, a command is meant to outlive its terminal
     heard, told = socket.socketpair()
     told.setblocking(False)
     threading.Thread(target=_enforce_stop, args=(heard, stops), daemon=True).start()

@@ -1,6 +1,7 @@
 """Shared fixtures. Tests that need the real data skip without it, and fail for that in CI."""
 
 import os
+import signal
 import subprocess
 import sys
 from functools import cache
@@ -64,6 +65,14 @@ def check_table():
         return pd.read_csv(CHECKS / name, **options)
 
     return read
+
+
+@pytest.fixture
+def with_a_terminal():
+    """Commands started now hear a hang-up, even if the tests themselves run under nohup."""
+    usual = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, usual)
 
 
 @pytest.fixture

@@ -48,7 +48,7 @@ if __name__ == "__main__":
         pytest.param("SIGHUP", "compiled", 129, marks=pytest.mark.slow),
     ],
 )
-def test_a_stopped_command_leaves_no_worker_or_file(tmp_path, stop, work, status):
+def test_a_stopped_command_leaves_no_worker_or_file(with_a_terminal, tmp_path, stop, work, status):
     (tmp_path / "long.py").write_text(LONG_COMMAND)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "long.py", work], cwd=tmp_path, **pipes) as command:

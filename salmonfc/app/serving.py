@@ -1,6 +1,7 @@
 """Serve the page and the book on the loopback address, and leave nothing behind."""
 
 import asyncio
+import signal
 import socket
 import tempfile
 import threading
@@ -44,6 +45,9 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
         config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1)
         # Some browsers are started by a command that returns only when they close.
         threading.Thread(target=announce, args=(f"http://{_LOOPBACK}:{port}",), daemon=True).start()
+        if hasattr(signal, "SIGHUP") and callable(signal.getsignal(signal.SIGHUP)):
+            # Uvicorn closes its tabs in good order only for the signals that it knows.
+            signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
         try:
             # Windows' default loop would take over the signals that end a busy command.
             with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:

@@ -160,6 +160,7 @@ def _overview(rows: list[dict[str, Any]], checks: list[DataCheck]) -> pd.DataFra
             "year": str(row["year"]),
             "median": rounded_count(row["median"]),
             "80% interval": interval(row),
+            "warnings": _topics(warnings_of(row["stock"], checks)),
             "buffered": rounded_count(row.get("buffered")),
             "goal": f"{row['goal']:,.10g}" if pd.notna(row.get("goal")) else "–",
             "chance short": chance(row.get("p_short")),
@@ -169,8 +170,6 @@ def _overview(rows: list[dict[str, Any]], checks: list[DataCheck]) -> pd.DataFra
             "interval held": f"{row['held']:.0f} of {row['tried']:.0f}"
             if row["tried"] > 0
             else "–",
-            "warnings": ", ".join(sorted({c.topic for c in warnings_of(row["stock"], checks)}))
-            or "–",
         }
         for row in rows
     ]
@@ -178,6 +177,10 @@ def _overview(rows: list[dict[str, Any]], checks: list[DataCheck]) -> pd.DataFra
     if table["year"].nunique() == 1:
         table = table.drop(columns="year")
     return table.loc[:, (table != "–").any()]
+
+
+def _topics(checks: list[DataCheck]) -> str:
+    return ", ".join(sorted({check.topic for check in checks})) or "–"
 
 
 def leaders_in_words(result: ForecastResult, stock: str) -> str:

@@ -51,7 +51,7 @@ def test_an_upload_past_the_limit_is_refused_unread(server):
 @pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_it_listens_on_loopback_and_stops_tidily(own_server, stop):
+def test_it_listens_on_loopback_and_stops_tidily(with_a_terminal, own_server, stop):
     assert status(own_server) == 200
     sockets = psutil.Process(own_server.process.pid).net_connections()
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
