@@ -172,7 +172,7 @@ def forecast_with(
     )
     if fitting.total is not None:
         result = with_total(result, fitting.total)
-    failed = [stock for stock in stocks if stock not in set(result.ensemble["stock"])]
+    failed = sorted(set(stocks) - set(result.ensemble["stock"]))
     return with_advice(result, advising.without_goals_of(failed, stocks, fitting.total))
 
 
