@@ -33,18 +33,18 @@ def replacing(path: Path) -> Iterator[Path]:
         raise _unwritable(path, error) from error
 
 
-def check_report(path: Path, inputs: Iterable[object]) -> None:
+def check_report(path: Path, inputs: Iterable[Path | None]) -> None:
     check_output(path, (".html", ".htm"), inputs)
 
 
-def check_workbook(path: Path, inputs: Iterable[object]) -> None:
+def check_workbook(path: Path, inputs: Iterable[Path | None]) -> None:
     check_output(path, (".xlsx",), inputs)
 
 
-def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[object] = ()) -> None:
+def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path | None] = ()) -> None:
     """Refuse, before any work is done, a file that cannot be written or would replace data."""
     try:
-        files = [file for file in inputs if isinstance(file, Path) and file.exists()]
+        files = [file for file in inputs if file and file.exists()]
         if path.exists() and any(path.samefile(file) for file in files):
             raise InputError(f"{path} is the input file. Give the output another name.")
         if path.suffix.lower() not in suffixes or path.is_dir():

@@ -70,7 +70,8 @@ def as_spelt(name: str, names: Sequence[str]) -> str:
     Case and punctuation may differ, except after a digit: "Area 12" is not "Area 1-2".
     """
     for simplified in (str.casefold, _without_punctuation):
-        alike = [each for each in names if simplified(str(each)) == simplified(str(name).strip())]
+        wanted = simplified(str(name).strip())
+        alike = [each for each in names if simplified(str(each)) == wanted]
         if len(alike) == 1:
             return alike[0]
     return name

@@ -35,6 +35,9 @@ class Flag(NamedTuple):
         return self.name.replace("-", "_")
 
 
+STOCK_FLAG = Flag("stock", list[str], "NAME", "Forecast only this stock. May be repeated.")
+
+
 class Group(NamedTuple):
     """Flags under a ``title``. ``build`` makes their value from those given, as keywords."""
 

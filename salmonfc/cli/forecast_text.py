@@ -45,7 +45,7 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         for stock in stocks:
             _print_models(result, stock, verbose)
 
-    print_notes(summary, verbose)
+    print_notes(summary.layout, summary.checks, verbose)
     if verbose:
         for line in skipped_in_words(result):
             note(f"Skipped {line}")
@@ -56,10 +56,11 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
 def _ages(result: ForecastResult) -> list[Number]:
     if len(result.ages) < 2:
         return []
-    return [
-        Number(f"age {age['age']}", rounded_count(age["median"]), interval(age).strip("–"))
-        for age in result.ages.to_dict("records")
-    ]
+    numbers = []
+    for age in result.ages.to_dict("records"):
+        detail = "" if pd.isna(age["q10"]) else interval(age)
+        numbers.append(Number(f"age {age['age']}", rounded_count(age["median"]), detail))
+    return numbers
 
 
 def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:

@@ -35,7 +35,7 @@ class Files:
     report: Path | None = None
     xlsx: Path | None = None
 
-    def check(self, *inputs: object) -> None:
+    def check(self, *inputs: Path | None) -> None:
         """Refuse, before any work is done, one that could not be written."""
         if self.report:
             check_report(self.report, inputs)

@@ -25,8 +25,9 @@ def print_cautions(summary: Summary, csv: bool) -> None:
         show(SIMULATED)
 
 
-def print_notes(summary: Summary, verbose: bool = True) -> None:
-    note("\n".join(["", f"Read as {summary.layout}.", *_gathered(summary.notes, verbose)]))
+def print_notes(layout: str, checks: Iterable[DataCheck], verbose: bool = True) -> None:
+    notes = [check for check in checks if not check.is_warning]
+    note("\n".join(["", f"Read as {layout}.", *_gathered(notes, verbose)]))
 
 
 def _gathered(checks: Iterable[DataCheck], verbose: bool) -> list[str]:

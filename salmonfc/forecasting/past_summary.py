@@ -12,32 +12,36 @@ from salmonfc.wording import percent, rounded_count
 
 
 def summarise(result: PastForecasts) -> Summary:
-    """Every number, sentence and warning of the answer."""
+    """Every number, sentence and warning of the answer. A buffer is tried on every earlier year."""
     file, buffer = result.file, result.buffer
-    checks = list(file.checks)
     if buffer:
         title, memo = "Buffered forecasts", _buffers_in_words(buffer)
         # A stock may await several outcomes. Its last row, the newest, is the one that is kept.
         stocks = {row["stock"]: _buffered(buffer, row) for row in buffer.new.to_dict("records")}
-        for row in buffer.new[buffer.new["warning"] != ""].itertuples():
-            checks.append(
-                DataCheck("short series", f"{row.stock} {row.year}: {row.warning}.", row.stock)
-            )
     else:
         title, memo = "Past forecast error", _biases_in_words(result.bias)
         stocks = {row["stock"]: _bias(row) for row in result.bias.to_dict("records")}
-        for stock, outcomes in file.rows.groupby("stock", sort=False)["observed"].count().items():
-            if outcomes == 0:
-                checks.append(
-                    DataCheck("short series", f"{stock} has no outcome, so it is left out.", stock)
-                )
-            elif outcomes == 1:
-                checks.append(
-                    DataCheck(
-                        "short series", f"{stock} has one outcome, so its spread is unknown.", stock
-                    )
-                )
-    return Summary(title, memo, stocks, file.layout, checks, file.simulated)
+    return Summary(title, memo, stocks, file.layout, checks_of(result), file.simulated)
+
+
+def checks_of(result: PastForecasts) -> list[DataCheck]:
+    """The summary's notes and warnings, without the cost of its sentences."""
+    checks = list(result.file.checks)
+    if result.buffer:
+        new = result.buffer.new
+        for row in new[new["warning"] != ""].itertuples():
+            message = f"{row.stock} {row.year}: {row.warning}."
+            checks.append(DataCheck("short series", message, row.stock))
+        return checks
+    outcomes = result.file.rows.groupby("stock", sort=False)["observed"].count()
+    for stock, count in outcomes.items():
+        if count == 0:
+            message = f"{stock} has no outcome, so it is left out."
+            checks.append(DataCheck("short series", message, stock))
+        elif count == 1:
+            message = f"{stock} has one outcome, so its spread is unknown."
+            checks.append(DataCheck("short series", message, stock))
+    return checks
 
 
 def _bias(row: dict[str, Any]) -> StockSummary:

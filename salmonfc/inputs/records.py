@@ -19,7 +19,7 @@ from salmonfc.tables.duplicates import refuse_duplicates
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import keys_and_roles, scale_of, years_across
 from salmonfc.tables.options import Fix
-from salmonfc.tables.pipeline import notes_of, read_tables
+from salmonfc.tables.pipeline import notes_of, read_tables, uses_of
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH, Table
 from salmonfc.wording import listed, quoted
@@ -108,17 +108,21 @@ def records_from(tables: Sequence[Table]) -> TidyFile:
     """The records of one table or of several sheets."""
     shaped = [usual_shape(table, (*_AMOUNTS, "run"), _positive) for table in tables]
     records = pd.concat([*map(_read, shaped)], ignore_index=True)
+    if len(tables) > 1:
+        _refuse_repeats(records, tables)
+    order = np.lexsort((records["year"], pd.factorize(records["stock"])[0]))
+    records = records.iloc[order].reset_index(drop=True)
+    simulated = any(table.simulated for table in tables)
+    return TidyFile(records, "forecast records", notes_of(shaped), uses_of(shaped), simulated)
+
+
+def _refuse_repeats(records: pd.DataFrame, tables: Sequence[Table]) -> None:
     repeats = records[records.duplicated(["stock", "year"])]
-    if len(tables) > 1 and len(repeats):
+    if len(repeats):
         stock, year = repeats.iloc[0][["stock", "year"]]
         fixes = [Fix("sheet", str(table.sheet)) for table in tables]
         remedy = f"Delete one, or read one sheet at a time, as in {fixes[0]}."
         raise tables[0].error(f"{stock} {year} is on two sheets", remedy, fixes=fixes)
-    order = np.lexsort((records["year"], pd.factorize(records["stock"])[0]))
-    records = records.iloc[order].reset_index(drop=True)
-    columns = tuple(dict.fromkeys(use for table in shaped for use in table.uses()))
-    simulated = any(table.simulated for table in tables)
-    return TidyFile(records, "forecast records", notes_of(shaped), columns, simulated)
 
 
 def _read(table: Table) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.duplicates import refuse_duplicates
-from salmonfc.tables.pipeline import notes_of, read_tables
+from salmonfc.tables.pipeline import notes_of, read_tables, uses_of
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
 
@@ -84,8 +84,7 @@ def joined_from(tables: Sequence[Table]) -> TidyFile:
             raise table.error(f"{min(again)!r} is on another sheet too", "Keep it on one.")
         seen.update(rows["stock"])
     rows = pd.concat(sheets).sort_values(["stock", "year"], ignore_index=True)
-    columns = tuple(dict.fromkeys(use for table in tables for use in table.uses()))
-    return TidyFile(rows, "WDFW's joined table of coho", notes_of(tables), columns)
+    return TidyFile(rows, "WDFW's joined table of coho", notes_of(tables), uses_of(tables))
 
 
 def _read(table: Table) -> pd.DataFrame:

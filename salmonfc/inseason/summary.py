@@ -29,10 +29,13 @@ def long_date(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%B %Y}"
 
 
-def summarise(result: InseasonResult) -> Summary:
-    """Every number, sentence and warning of the answer."""
+def summarise(result: InseasonResult, *, with_record: bool = True) -> Summary:
+    """Every number, sentence and warning of the answer.
+
+    A stock's ``record`` replays its earlier seasons, which takes longer than the update itself.
+    """
     rows = result.forecasts.to_dict("records")
-    stocks = {row["stock"]: _stock_summary(result, row) for row in rows}
+    stocks = {row["stock"]: _stock_summary(result, row, with_record) for row in rows}
     if len(rows) == 1:
         memo = f"{rows[0]['stock']}: {stocks[rows[0]['stock']].paragraph}"
     else:
@@ -49,7 +52,7 @@ def summarise(result: InseasonResult) -> Summary:
     )
 
 
-def _stock_summary(result: InseasonResult, row: dict[str, Any]) -> StockSummary:
+def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: bool) -> StockSummary:
     stock, median = row["stock"], rounded_count(row["median"])
     is_index = result.trackers[stock].past.fish_per_count is not None
     so_far = f"{row['to_date']:,.0f}" if row["to_date"] >= 100 else f"{row['to_date']:.3g}"
@@ -83,7 +86,7 @@ def _stock_summary(result: InseasonResult, row: dict[str, Any]) -> StockSummary:
         paragraph=joined(answer, preseason, timing, buffered, advice),
         explanation=explanation,
         advice=advice,
-        record=_record_in_words(result, stock),
+        record=_record_in_words(result, stock) if with_record else "",
     )
 
 

@@ -140,10 +140,11 @@ def _runs_by_stock(runs: pd.DataFrame, stocks: list[str]) -> dict[str, pd.DataFr
     if len(stocks) == 1 and ("stock" not in runs or runs["stock"].nunique() == 1):
         return {stocks[0]: runs}
     named = list(runs["stock"].unique()) if "stock" in runs else []
-    missing = [quoted(stock) for stock in stocks if as_spelt(stock, named) not in named]
+    spelt = {stock: as_spelt(stock, named) for stock in stocks}
+    missing = [quoted(stock) for stock in stocks if spelt[stock] not in named]
     if missing:
         raise InputError(
             f"The table of runs has no rows for {listed(missing)}. Name each stock in a column "
             "'stock', as the counts do, or choose among the stocks with --stock."
         )
-    return {stock: runs[runs["stock"] == as_spelt(stock, named)] for stock in stocks}
+    return {stock: runs[runs["stock"] == spelt[stock]] for stock in stocks}

@@ -16,7 +16,7 @@ from salmonfc.tables.rows import data_rows
 from salmonfc.tables.selection import wanted_rows, with_sums
 from salmonfc.tables.side_tables import without_side_table
 from salmonfc.tables.sources import Source, open_grids
-from salmonfc.tables.table import Table
+from salmonfc.tables.table import ColumnUse, Table
 from salmonfc.wording import listed, quoted
 
 SIMULATED = "The file says that its numbers are simulated."
@@ -74,6 +74,11 @@ def notes_of(tables: Sequence[Table]) -> tuple[str, ...]:
         for note in table.notes:
             notes.append(f"Sheet {table.sheet!r}: {note}" if len(tables) > 1 else note)
     return tuple(notes)
+
+
+def uses_of(tables: Sequence[Table]) -> tuple[ColumnUse, ...]:
+    """What each column of these tables was read as. What the sheets share is given once."""
+    return tuple(dict.fromkeys(use for table in tables for use in table.uses()))
 
 
 def _selected(tables: list[Table]) -> list[Table]:

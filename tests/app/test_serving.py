@@ -89,4 +89,5 @@ def test_a_port_in_use_gets_a_message(cli):
 
 def test_every_chapter_that_is_linked_exists():
     linked = {name for job in JOBS for name in CHAPTERS[job]}
+    assert linked
     assert linked <= {path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")}

@@ -115,9 +115,8 @@ def _goal_box(
     @reactive.effect
     @reactive.event(inputs.stock, chosen)
     def _show() -> None:
-        session.send_input_message(
-            "goal", {"value": goals().get(inputs.stock())}
-        )  # None empties it
+        # A value of None empties the box.
+        session.send_input_message("goal", {"value": goals().get(inputs.stock())})
 
     @reactive.effect
     @reactive.event(inputs.goal, ignore_none=False)

@@ -20,16 +20,16 @@ def command(file: FileArgument, reading: ReadOptions, files: Files, csv: CsvFlag
     """
     from salmonfc.cli.summary_text import print_notes, print_warnings
     from salmonfc.forecasting.past_forecasts import PastForecasts
-    from salmonfc.forecasting.past_summary import summarise
+    from salmonfc.forecasting.past_summary import checks_of
 
     files.check(file)
     result = PastForecasts.read(file, reading)
     files.write(result)
-    summary = summarise(result)
+    checks = checks_of(result)
     print_table(
         result.bias, csv=csv, formats=dict.fromkeys(result.bias.select_dtypes("float"), ".2f")
     )
-    print_warnings(summary.checks)
+    print_warnings(checks)
     if not csv:
         print(_KEY)
-    print_notes(summary)
+    print_notes(result.file.layout, checks)

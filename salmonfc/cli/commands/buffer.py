@@ -40,19 +40,19 @@ def command(
     """
     from salmonfc.cli.summary_text import print_notes, print_warnings
     from salmonfc.forecasting.past_forecasts import PastForecasts
-    from salmonfc.forecasting.past_summary import summarise
+    from salmonfc.forecasting.past_summary import checks_of
 
     files.check(file)
     result = PastForecasts.read(file, reading).advised(p_star, **fitting)
     assert result.buffer is not None
-    buffered, summary = result.buffer.new, summarise(result)
+    buffered, checks = result.buffer.new, checks_of(result)
     if buffered["adjusted"].isna().all():
-        print_warnings(summary.checks)
+        print_warnings(checks)
         raise InputError(f"{file}: no forecast has enough earlier outcomes to be adjusted.")
     files.write(result)
     # Whole fish, unless the file seems to be in thousands or millions.
     fish = ",.0f" if buffered["adjusted"].min() >= 100 else ",.3f"
     formats = {"forecast": ",.12g", "multiplier": ".3f", "adjusted": fish}
     print_table(buffered.drop(columns="warning"), csv=csv, formats=formats)
-    print_warnings(summary.checks)
-    print_notes(summary)
+    print_warnings(checks)
+    print_notes(result.file.layout, checks)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from salmonfc.cli.advising import ADVICE_FLAGS
-from salmonfc.cli.flags import FITTING, OUTPUT, FileArgument, Flag, Group, with_flags
+from salmonfc.cli.flags import FITTING, OUTPUT, STOCK_FLAG, FileArgument, Flag, Group, with_flags
 from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files
 from salmonfc.cli.reading import ABUNDANCE, reading_flags
 from salmonfc.inputs.options import ReadOptions
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _FITTING = [
     Flag("year", int, "Y", "The year to forecast, from earlier data only."),
-    Flag("stock", list[str], "NAME", "Forecast only this stock. May be repeated."),
+    STOCK_FLAG,
     Flag("total", str, "NAME", "Also forecast the sum of the stocks, under this name."),
     Flag(
         "weighting",

@@ -1,10 +1,18 @@
 """``salmonfc inseason``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from salmonfc.cli.advising import ADVICE_FLAGS
-from salmonfc.cli.flags import FITTING, FileArgument, Flag, Group, parse_count, with_flags
+from salmonfc.cli.flags import (
+    FITTING,
+    STOCK_FLAG,
+    FileArgument,
+    Flag,
+    Group,
+    parse_count,
+    with_flags,
+)
 from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
 from salmonfc.cli.reading import DAILY_COUNTS, reading_flags
 from salmonfc.inputs.options import ReadOptions
@@ -28,7 +36,7 @@ _FITTING = [
         "the preseason forecasts, if known.",
     ),
     Flag("season", str, "MM-DD:MM-DD", "Cut one run out of the year, as 03-01:06-15."),
-    Flag("stock", list[str], "NAME", "Forecast only this stock. May be repeated."),
+    STOCK_FLAG,
 ]
 
 
@@ -64,10 +72,10 @@ def command(
     from salmonfc.inseason.summary import summarise
     from salmonfc.inseason.workflow import inseason_with
 
-    files.check(file, fitting.runs)
+    files.check(file, cast(Path | None, fitting.runs))
     result = inseason_with(file, reading, fitting, advising)
     files.write(result)
-    summary = summarise(result)
+    summary = summarise(result, with_record=not csv)
     if csv:
         print_table(result.forecasts, csv=True)
         print_warnings(summary.checks)
@@ -78,4 +86,4 @@ def command(
             print(f"  {answer.record}\n")
         print_warnings(summary.unanswered)
     print_cautions(summary, csv)
-    print_notes(summary)
+    print_notes(summary.layout, summary.checks)
