@@ -1,6 +1,7 @@
 """Numbers, lists and names as they are written in messages."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -70,11 +71,16 @@ def as_spelt(name: str, names: Sequence[str]) -> str:
     Case and punctuation may differ, except after a digit: "Area 12" is not "Area 1-2".
     """
     for simplified in (str.casefold, _without_punctuation):
-        wanted = simplified(str(name).strip())
-        alike = [each for each in names if simplified(str(each)) == wanted]
+        wanted = simplified(_composed(name).strip())
+        alike = [each for each in names if simplified(_composed(each)) == wanted]
         if len(alike) == 1:
             return alike[0]
     return name
+
+
+def _composed(name: str) -> str:
+    """An accent may be typed as a character of its own, and a letter in its full-width form."""
+    return unicodedata.normalize("NFKC", str(name))
 
 
 def _without_punctuation(name: str) -> str:

@@ -7,6 +7,7 @@ import pytest
 
 import salmonfc
 from salmonfc.datasets.practice.daily import simulate_counts
+from salmonfc.settings import chosen_stocks
 from salmonfc.wording import as_spelt
 
 STOCKS = ["Area 1-2", "Example Creek"]
@@ -105,3 +106,8 @@ def test_help_is_grouped_as_the_settings_are(cli, command, sections):
     parts = re.findall(r"^(\w+):\n((?:  .*\n)+)", cli(command, "--help").stdout, re.MULTILINE)
     found = {flag: title for title, text in parts for flag in re.findall(r"(?m)^  (--\S+)", text)}
     assert {flag: found[flag] for flag in sections} == sections
+
+
+@pytest.mark.parametrize("typed", ["Rivie\u0300re", "\uff32ivière", "rivie\u0300re"])
+def test_a_name_matches_however_its_letters_are_encoded(typed):
+    assert chosen_stocks([typed], ["Rivière", "Riviera"]) == ["Rivière"]
