@@ -18,6 +18,7 @@ MOVED = {
     "inputs.delimited": ("tables.delimited",),
     "inputs.grid": ("tables.grid",),
     "inputs.headers": ("tables.headers",),
+    "inputs.layouts": ("inputs.describe.annual",),
     "inputs.numerals": ("tables.numerals",),
     "inputs.rows": ("tables.rows",),
     "inputs.sources": ("tables.sources",),

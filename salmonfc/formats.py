@@ -34,7 +34,7 @@ class StoredFormat:
         """The record in ``text``, which came from ``source`` and must have the ``needed`` keys."""
         try:
             record = json.loads(text)
-            self._check(record["format_version"], source)
+            self.check(record["format_version"], source)
             if all(name in record for name in needed):
                 return record
         except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
@@ -51,10 +51,10 @@ class StoredFormat:
     def read_csv(self, path: Path) -> pd.DataFrame:
         table = pd.read_csv(path)
         for version in table.pop("version").unique():
-            self._check(version, path)
+            self.check(version, path)
         return table
 
-    def _check(self, version: object, source: object) -> None:
+    def check(self, version: object, source: object) -> None:
         if version != self.version:
             raise FormatError(
                 f"{source} is from another version of salmonfc: it has format version {version}, "
@@ -63,6 +63,7 @@ class StoredFormat:
 
 
 SAVED_FIT = StoredFormat("a saved fit", 1, "Delete the file to make that fit again.")
+SETTINGS = StoredFormat("a settings file", 1, "Update salmonfc, or save the settings again.")
 CALIBRATION = StoredFormat("a calibration", 1)
 COASTLINE = StoredFormat("a coastline", 1)
 PAST_RISK = StoredFormat("a table of past risks", 1)

@@ -1,23 +1,26 @@
 """How a file was read, as data for the terminal or a page. Nothing is fitted."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from os import PathLike
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from salmonfc.history import AgeClass
-from salmonfc.inputs import daily, layouts, records, wdfw
+from salmonfc.inputs import wdfw
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.daily import DAILY
+from salmonfc.inputs.describe import annual, daily, records
+from salmonfc.inputs.description import ColumnUse
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.roles import is_understood
-from salmonfc.inputs.stocks import stocks_from
-from salmonfc.inputs.tidy import TidyFile
-from salmonfc.tables.grid import Row
-from salmonfc.tables.pipeline import SIMULATED, read_tables
-from salmonfc.tables.sources import OpenedOnce, Source
-from salmonfc.tables.table import ColumnUse, Table
+from salmonfc.inputs.records import RECORDS
+from salmonfc.inputs.remedies import Reader
+from salmonfc.inputs.stocks import StockFile, stock_reader
+from salmonfc.inputs.tidy import SIMULATED, Measures, TidyFile
+from salmonfc.tables.headers import Vocabulary
+from salmonfc.tables.pipeline import read_tables
+from salmonfc.tables.sources import Sources, opened_once
+from salmonfc.tables.table import Table
+from salmonfc.wording import in_full
 
 __all__ = ["Inspection", "inspect_file"]
 
@@ -25,14 +28,28 @@ Kind = Literal["abundance", "records", "coho", "daily"]
 
 # The roles that --column may give in each kind of table, and those that may be sums, as A+B.
 ROLES: dict[Kind, tuple[str, ...]] = {
-    "abundance": layouts.ROLES,
+    "abundance": annual.ROLES,
     "records": records.ROLES,
     "coho": wdfw.ROLES,
-    "daily": ("stock", "date", "year", "month", "fish"),
+    "daily": daily.ROLES,
 }
 SUMMABLE = ("fish", "age_columns", "forecast", "observed", "jacks", *wdfw.COUNTS)
 
-_COMMANDS = {"abundance": "forecast", "records": "bias", "coho": "coho", "daily": "inseason"}
+_COMMANDS: dict[Kind, str] = {
+    "abundance": "forecast",
+    "records": "bias",
+    "coho": "coho",
+    "daily": "inseason",
+}
+KINDS: dict[str, Kind] = {command: kind for kind, command in _COMMANDS.items()}
+KINDS["buffer"] = "records"
+_READERS: dict[Kind, Reader[Any]] = {
+    "abundance": stock_reader(),
+    "records": RECORDS,
+    "coho": wdfw.COHO,
+    "daily": DAILY,
+}
+_COUNTED = {"records": "outcome", "coho": "run", "daily": "season's count"}
 _LAST_TOTALS = 3
 
 
@@ -49,6 +66,8 @@ class Inspection:
         sheets: The workbook's visible sheets, of which ``sheets_read`` were read.
         ages: Each stock's age classes, if the table has any.
         forecast_years: The year for which each stock is due a forecast, if the table says.
+        measures: What each stock's totals are, where the file or the options say.
+        options: The options that would repeat this reading.
     """
 
     kind: Kind
@@ -61,6 +80,8 @@ class Inspection:
     sheets_read: tuple[str, ...] = ()
     ages: dict[str, list[AgeClass]] = field(default_factory=dict)
     forecast_years: dict[str, int] = field(default_factory=dict)
+    measures: Measures = field(default_factory=Measures)
+    options: ReadOptions = field(default_factory=ReadOptions)
 
     @property
     def command(self) -> str:
@@ -75,9 +96,10 @@ class Inspection:
                 "years": f"{own['year'].min()}-{own['year'].max()} ({len(own)})",
                 "ages": " ".join(str(age).removeprefix("age ") for age in self.ages.get(stock, ())),
                 "last totals": "; ".join(
-                    f"{year}: {fish:,.0f}" if fish >= 100 else f"{year}: {fish:.3g}"
+                    f"{year}: {in_full(fish)}"
                     for _, year, fish in own.tail(_LAST_TOTALS).itertuples(index=False)
                 ),
+                "counts": self.measures.of(stock) if self.counted == "mixed" else "",
                 "to forecast": str(self.forecast_years.get(stock, "")),
             }
             for stock, own in self.totals.groupby("stock", sort=False)
@@ -87,53 +109,43 @@ class Inspection:
 
 
 def inspect_file(
-    source: Source, options: ReadOptions | None = None, kind: Kind | None = None
+    source: Sources, options: ReadOptions | None = None, kind: Kind | None = None
 ) -> Inspection:
     """Read a table of abundance, forecast records, the coho table or daily counts.
 
     Args:
+        source: A file or a frame, or a list of them to be read as one table.
         kind: Which of them it is. By default its columns decide.
 
     Raises:
         InputError: As the command that takes such a file would.
     """
-    options = options or ReadOptions()
-    if isinstance(source, str | PathLike):
-        source = OpenedOnce(source)
-    tables = open_tables(source, options, kind)
-    if kind is None:
-        kind = _kind(tables[0], options)
-        if kind == "daily":  # `inseason` finds a header by rules of its own
-            tables = open_tables(source, options, kind)
-    if kind == "abundance":
-        found = _abundance(tables, options)
-    elif kind == "daily":
-        found = _daily(daily.daily_from(tables, source, options))
-    elif kind == "records":
-        found = _records(records.records_from(tables))
-    else:
-        found = _coho(wdfw.joined_from(tables))
-    sheets_read = tuple(table.sheet for table in tables if table.sheet)
-    return replace(found, sheets=tables[0].sheets, sheets_read=sheets_read)
+    options, source = options or ReadOptions(), opened_once(source)
+
+    def from_tables(tables: list[Table], tried: ReadOptions) -> Inspection:
+        its_kind = kind or _kind(tables[0], tried)
+        reader = _READERS[its_kind]
+        if kind is None and its_kind == "daily":  # `inseason` finds a header by rules of its own
+            tables = reader.tables(source, tried)
+        found = _inspection(its_kind, reader.from_tables(tables, tried))
+        sheets_read = tuple(table.sheet for table in tables if table.sheet)
+        return replace(found, sheets=tables[0].sheets, sheets_read=sheets_read)
+
+    vocabulary = _READERS[kind].vocabulary if kind else _any_vocabulary
+    return Reader(vocabulary, from_tables).read(source, options)
 
 
-def open_tables(source: Source, options: ReadOptions, kind: Kind | None = None) -> list[Table]:
+def open_tables(source: Sources, options: ReadOptions, kind: Kind | None = None) -> list[Table]:
     """A file's named columns of cells, before any is given a role."""
-    if kind == "daily":
-        return daily.open_daily(source, options)
-    # Unless the kind is given, a header of any kind will do.
-    readers = {None: (layouts, records), "records": (records,)}.get(kind, (layouts,))
+    vocabulary = _READERS[kind].vocabulary if kind else _any_vocabulary
+    return read_tables(source, options, vocabulary(options))
 
-    def is_header(row: Row) -> bool:
-        if any(reader.is_header(row, options) for reader in readers):
-            return True
-        return kind is None and daily.is_daily_header(row)
 
-    def is_usual(row: Row) -> bool:
-        return any(each.is_usual_header(row, options) for each in readers)
-
-    return read_tables(
-        source, options, is_header_row=is_header, is_usual_header=is_usual, knows=is_understood
+def _any_vocabulary(options: ReadOptions) -> Vocabulary:
+    yearly = annual.vocabulary(options), records.vocabulary(options)
+    return yearly[0]._replace(
+        is_header=lambda row: any(each.is_header(row) for each in yearly) or daily.is_header(row),
+        is_usual_header=lambda row: any(each.is_usual_header(row) for each in yearly),
     )
 
 
@@ -149,49 +161,36 @@ def _kind(table: Table, options: ReadOptions) -> Kind:
     return "records" if records.holds_records(table) else "abundance"
 
 
-def _abundance(tables: Sequence[Table], options: ReadOptions) -> Inspection:
-    file = stocks_from(tables, options)
-    ages: dict[str, list[AgeClass]] = {}
-    returns = file.dataset.tables.get("returns")
-    if returns is not None:
-        classes = returns.reindex(columns=["stock", "age", "freshwater_age"]).drop_duplicates()
-        for stock, age, winters in classes.sort_values(["age", "freshwater_age"]).to_numpy():
-            ages.setdefault(stock, []).append(
-                AgeClass(age, None if pd.isna(winters) else int(winters))
-            )
-    checks = file.checks
-    if file.simulated:
-        checks = (DataCheck("assumption", SIMULATED), *checks)
+def _inspection(kind: Kind, file: StockFile | TidyFile) -> Inspection:
+    totals, ages, due = file.totals, {}, {}
+    if isinstance(file, StockFile):
+        ages, due = _ages(file), dict(file.forecast_years)
+    elif kind == "records":
+        due = totals[totals["fish"].isna()].groupby("stock")["year"].max().to_dict()
+    elif kind == "daily":
+        # This brings in SciPy, which yearly tables need not wait for.
+        from salmonfc.inseason.seasons import season_totals
+
+        totals = season_totals(file.rows)
+    said = [DataCheck("assumption", SIMULATED)] if file.simulated else []
     return Inspection(
-        "abundance",
+        kind,
         file.layout,
-        file.counted,
+        file.counted if isinstance(file, StockFile) else _COUNTED[kind],
         file.columns,
-        file.dataset.tables["totals"],
-        checks,
+        totals[["stock", "year", "fish"]].dropna().reset_index(drop=True),
+        (*said, *file.checks),
         ages=ages,
-        forecast_years=dict(file.forecast_years),
+        forecast_years=due,
+        measures=file.measures,
+        options=file.options,
     )
 
 
-def _records(file: TidyFile) -> Inspection:
-    found = _inspection("records", file, "outcome", file.rows.rename(columns={"observed": "fish"}))
-    pending = file.rows[file.rows["observed"].isna()]
-    return replace(found, forecast_years=pending.groupby("stock")["year"].max().to_dict())
-
-
-def _coho(file: TidyFile) -> Inspection:
-    runs = file.rows.assign(fish=file.rows["spawners"] + file.rows["catch"])
-    return _inspection("coho", file, "run", runs)
-
-
-def _daily(file: TidyFile) -> Inspection:
-    # This brings in SciPy, which yearly tables need not wait for.
-    from salmonfc.inseason.seasons import season_totals
-
-    return _inspection("daily", file, "season's count", season_totals(file.rows))
-
-
-def _inspection(kind: Kind, file: TidyFile, counted: str, totals: pd.DataFrame) -> Inspection:
-    totals = totals[["stock", "year", "fish"]].dropna().reset_index(drop=True)
-    return Inspection(kind, file.layout, counted, file.columns, totals, file.checks)
+def _ages(file: StockFile) -> dict[str, list[AgeClass]]:
+    ages: dict[str, list[AgeClass]] = {}
+    returns = file.dataset.tables.get("returns", pd.DataFrame())
+    classes = returns.reindex(columns=["stock", "age", "freshwater_age"]).drop_duplicates()
+    for stock, age, winters in classes.sort_values(["age", "freshwater_age"]).to_numpy():
+        ages.setdefault(stock, []).append(AgeClass(age, None if pd.isna(winters) else int(winters)))
+    return ages

@@ -16,6 +16,7 @@ import pandas as pd
 from salmonfc.buffers.scenarios import check_p_star
 from salmonfc.errors import InputError
 from salmonfc.estimation.ensembles import ENSEMBLE, WEIGHTINGS
+from salmonfc.inputs.tidy import Measures
 from salmonfc.management.advice import Advice, CatchError
 from salmonfc.models.base import Forecaster
 from salmonfc.provenance import Provenance
@@ -26,6 +27,14 @@ from salmonfc.tables.table import MAX_FISH
 from salmonfc.wording import as_spelt, listed, quoted
 
 Goal = float | Mapping[str, float]
+
+_NO_GOAL = {
+    "catch": "the catch alone. Forecast the run, with --column fish=Harvest+Escapement.",
+    "recruits": (
+        "a brood's recruits, which come back over several years. Give the recruits by age or, if "
+        "they are all of one age, use --return-age."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ class InseasonOptions:
     """What to fit during the season. :func:`salmonfc.inseason` describes the fields."""
 
     date: str | datetime.date | None = None
-    preseason: float | None = None
+    preseason: float | Mapping[str, float] | None = None
     season: str | None = None
     stocks: str | Iterable[str] | None = None
     runs: Source | None = None
@@ -64,11 +73,20 @@ class InseasonOptions:
     def __post_init__(self) -> None:
         if self.date is not None:
             object.__setattr__(self, "date", _as_date(self.date))
-        fish = self.preseason
-        if fish is not None and not 1 / MAX_FISH < fish < MAX_FISH:
-            limit = f"below {MAX_FISH:g}" if fish >= MAX_FISH else "above zero"
-            raise InputError(f"The preseason forecast is a number of fish {limit}, not {fish:g}.")
+        given = self.preseason
+        for fish in given.values() if isinstance(given, Mapping) else [given]:
+            if fish is not None and not 1 / MAX_FISH < fish < MAX_FISH:
+                limit = f"below {MAX_FISH:g}" if fish >= MAX_FISH else "above zero"
+                raise InputError(
+                    f"The preseason forecast is a number of fish {limit}, not {fish:g}."
+                )
         object.__setattr__(self, "stocks", _as_names(self.stocks))
+
+    def preseason_of(self, year: int) -> float | None:
+        """A forecast from a settings file is kept with its season, and holds for no other."""
+        return (
+            self.preseason.get(str(year)) if isinstance(self.preseason, Mapping) else self.preseason
+        )
 
 
 @dataclass(frozen=True)
@@ -127,11 +145,13 @@ class AdviceOptions:
         goals: dict[str, float],
         quantiles: pd.DataFrame,
         observed: pd.Series,
-        counted: str = "run",
+        measures: Measures,
     ) -> Advice:
         """What forecasts with these ``quantiles`` mean for the ``goals``."""
-        is_escapement = counted == "escapement"
-        return Advice(quantiles, observed, goals, self.p_star, self.catch_error, is_escapement)
+        check_measures(goals, measures)
+        is_escapement = measures.shared([*goals]) == "escapement"
+        error = self.catch_error
+        return Advice(quantiles, observed, goals, self.p_star, error, is_escapement, measures.known)
 
     def added_to(self, provenance: Provenance, goals: dict[str, float]) -> Provenance:
         """A result's record of its options, with these in place of any earlier advice's."""
@@ -141,6 +161,12 @@ class AdviceOptions:
             catch_bias=self.catch_bias or None,
             catch_spread=self.catch_spread or None,
         )
+
+
+def check_measures(stocks_with_goals: Iterable[str], measures: Measures) -> None:
+    """Refuse a goal for what cannot be held against one."""
+    for measure in _NO_GOAL.keys() & map(measures.of, stocks_with_goals):
+        raise InputError(f"An escapement goal cannot be held against {_NO_GOAL[measure]}")
 
 
 def chosen_stocks(wanted: Iterable[str] | None, stocks: Sequence[str]) -> list[str]:

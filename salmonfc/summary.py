@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.checks import DataCheck, folded
+from salmonfc.inputs.tidy import Measures
 from salmonfc.management.advice import Advice, CatchError
 from salmonfc.wording import chance, interval, listed, percent, rounded_count
 
@@ -86,8 +87,12 @@ class Summary:
 
     @property
     def notes(self) -> list[DataCheck]:
-        """The checks that are not warnings."""
-        return [check for check in self.checks if not check.is_warning]
+        """The checks that are not warnings, and not folded away."""
+        return [check for check in folded(self.checks)[0] if not check.is_warning]
+
+    @property
+    def old_notes(self) -> list[DataCheck]:
+        return folded(self.checks)[1]
 
 
 def warnings_of(stock: str, checks: Sequence[DataCheck]) -> list[DataCheck]:
@@ -122,7 +127,7 @@ def advice_numbers(advice: Advice | None, stock: str) -> list[Number]:
     row = advice.table.loc[stock]
     if pd.isna(row["p_short"]):
         return []
-    short = f"{chance(row['p_short'])} chance of falling short, with {fishing(advice)}"
+    short = f"{chance(row['p_short'])} chance of falling short, with {fishing(advice, stock)}"
     numbers = [Number("goal", f"{row['goal']:,.10g}", short)]
     if advice.p_star is not None and pd.notna(row["catch"]):
         risk = f"a {percent(advice.p_star)} chance of missing the goal"
@@ -142,8 +147,10 @@ def advice_in_words(advice: Advice | None, stock: str) -> str:
     if pd.isna(row["p_short"]):
         return f"The record is too short to give the chance of meeting {goal}."
     short = chance(row["p_short"])
-    words = f"With {fishing(advice)}, the chance of falling short of {goal} is {short}."
-    if advice.escapement_only:
+    words = f"With {fishing(advice, stock)}, the chance of falling short of {goal} is {short}."
+    if advice.measure(stock) == "index":
+        return f"{words} No catch can be advised, because the counts are an index, and not fish."
+    if advice.measure(stock) == "escapement":
         return (
             f"{words} No catch can be advised, because these counts are the fish left after "
             "fishing, and say nothing of how many could be caught."
@@ -158,9 +165,22 @@ def advice_in_words(advice: Advice | None, stock: str) -> str:
     )
 
 
-def fishing(advice: Advice) -> str:
-    """What the chance of falling short assumes."""
-    return "fishing as usual" if advice.escapement_only else "no fishing"
+def fishing(advice: Advice, *stocks: str) -> str:
+    """What these stocks' chances of falling short assume."""
+    are_runs = {advice.measure(stock) == "run" for stock in stocks}
+    if len(are_runs) > 1:
+        return "no more fishing than the counts allow for"
+    return "no fishing" if all(are_runs) else "fishing as usual"
+
+
+def assumed_measures(advice: Advice | None, measures: Measures) -> list[DataCheck]:
+    """Advice takes the counts to be the whole run. If nothing said so, the reader must know."""
+    message = (
+        "The file does not say what is counted, so the advice takes it to be the whole run, before "
+        "any fishing. If so, say --measure run. If it is what was left, use --measure escapement."
+    )
+    stocks = [stock for stock in advice.goals if stock not in measures.known] if advice else []
+    return [DataCheck("what is counted", message, stock) for stock in stocks]
 
 
 def _assumption(error: CatchError) -> str:

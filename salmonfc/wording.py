@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,11 @@ def rounded_count(count: float | None) -> str:
     return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
 
 
+def in_full(count: float) -> str:
+    """A count that was given, and so is not rounded: 1,234,567, or 0.456 if it is small."""
+    return f"{count:,.0f}" if abs(count) >= 100 else f"{count:.3g}"
+
+
 def interval(row: Mapping[str, Any], low: str = "q10", high: str = "q90") -> str:
     """A row's 80% interval, or another, as "800 to 1,250"."""
     return "–" if np.isnan(row[low]) else f"{rounded_count(row[low])} to {rounded_count(row[high])}"
@@ -76,6 +82,11 @@ def as_spelt(name: str, names: Sequence[str]) -> str:
         if len(alike) == 1:
             return alike[0]
     return name
+
+
+def nearest(name: str, names: Iterable[str]) -> str:
+    """The one of ``names`` that a misspelt ``name`` is most like."""
+    return max(names, key=lambda each: SequenceMatcher(None, name[:100].lower(), each).ratio())
 
 
 def _composed(name: str) -> str:

@@ -12,26 +12,34 @@ from htmltools import Tag, TagList, tags
 
 from salmonfc.app.layout import JOBS
 from salmonfc.app.task import Task, in_words
-from salmonfc.inputs.options import AgeNotation, CountKind, DateOrder, LayoutName, ReadOptions
-from salmonfc.inspection import ROLES, SUMMABLE, Inspection, Kind, inspect_file, open_tables
+from salmonfc.inputs.checks import folded
+from salmonfc.inputs.options import (
+    MEASURES,
+    AgeNotation,
+    CountKind,
+    DateOrder,
+    LayoutName,
+    ReadOptions,
+)
+from salmonfc.inspection import KINDS, ROLES, SUMMABLE, Inspection, inspect_file, open_tables
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.numerals import is_number
-from salmonfc.tables.options import ALL_SHEETS, DecimalMark, Fix, TableError
+from salmonfc.tables.options import ALL, DecimalMark, Fix, Remedy, TableError
 from salmonfc.tables.sources import open_grids
 from salmonfc.tables.table import Table
 
 _T = TypeVar("_T")
 
-KINDS: dict[str, Kind] = {"forecast": "abundance", "inseason": "daily", "buffer": "records"}
-
 _MENUS = {
     "abundance": {
+        "measure": ("What is counted", MEASURES),
         "layout": ("Layout", get_args(LayoutName)),
         "ages": ("Ages are written as", get_args(AgeNotation)),
         "covariate-lag": ("Covariates act in", ("run-0", "run-1", "run-2", "brood+1", "brood+2")),
         "return-age": ("Age of all recruits", tuple("2345")),
     },
     "daily": {
+        "measure": ("What is counted", MEASURES),
         "dates": ("Dates are", get_args(DateOrder)),
         "counts": ("Counts are", get_args(CountKind)),
     },
@@ -41,7 +49,7 @@ _ANY_TABLE = {
     "decimal": ("Decimal mark", get_args(DecimalMark)),
     "encoding": ("Text encoding", ("utf-8", "cp1252", "mac-roman", "cp1251", "shift-jis")),
 }
-_REPEATABLE = ("column", "where", "covariate")
+_REPEATABLE = ("column", "where", "covariate", "missing")
 _MOST_SHOWN = 60  # columns, stocks, notes or a menu's values
 
 
@@ -68,7 +76,7 @@ def read(task: Task) -> Reading:
         return Reading(inspect_file(task.file, options, kind), None, cells, sheets)
     except Exception as error:  # no file may stop the page
         its_kind = _or_none(lambda: inspect_file(task.file, plain).kind)
-        suits = next((job for job in KINDS if KINDS[job] == its_kind != kind), None)
+        suits = next((job for job in JOBS if KINDS[job] == its_kind != kind), None)
         return Reading(None, error, cells, sheets, suits)
 
 
@@ -150,26 +158,32 @@ def panel(task: Task, reading: Reading) -> TagList:
 
 
 def _findings(task: Task, found: Inspection) -> TagList:
-    checks = [tags.li(str(check)) for check in found.checks[:_MOST_SHOWN]]
+    checks, old = ([tags.li(str(c)) for c in own[:_MOST_SHOWN]] for own in folded(found.checks))
+    fold = tags.summary("More notes, about years long past")
     return TagList(
         tags.p(tags.b(task.file.name), f" was read as {found.layout}.", id="layout"),
         _frame(found.stocks().head(_MOST_SHOWN)),
         tags.ul(checks, class_="quiet") if checks else None,
+        tags.details(fold, tags.ul(old), class_="quiet") if old else None,
     )
 
 
 def refusal_box(error: Exception, task: Task) -> Tag:
     """The message, and a button for each option that would overcome it."""
     offers = [
-        tags.button(f"Use {fix}", class_="btn btn-primary btn-sm", data_offer=json.dumps(fix))
-        for fix in _offers(error)[:_MOST_SHOWN]
+        tags.button(
+            f"Use {each}", class_="btn btn-primary btn-sm", data_offer=json.dumps(each.fixes)
+        )
+        for each in _offers(error)[:_MOST_SHOWN]
     ]
     buttons = tags.div(offers, class_="buttons") if offers else None
     return tags.div(tags.p(in_words(error, task)), buttons, class_="refusal", role="alert")
 
 
-def _offers(error: Exception | None) -> tuple[Fix, ...]:
-    return error.fixes if isinstance(error, TableError) else ()
+def _offers(error: Exception | None) -> Sequence[Remedy]:
+    if not isinstance(error, TableError):
+        return ()
+    return error.remedies or [Remedy((fix,), "") for fix in error.fixes]
 
 
 def _excerpt(cells: Table, fault: TableError) -> Tag:
@@ -196,7 +210,7 @@ def _excerpt(cells: Table, fault: TableError) -> Tag:
 def _menus(task: Task, reading: Reading) -> Tag:
     menus = {**_MENUS[KINDS[task.job]], **_ANY_TABLE}
     if len(reading.sheets) > 1:
-        menus = {"sheet": ("Sheet", (*reading.sheets, ALL_SHEETS))} | menus
+        menus = {"sheet": ("Sheet", (*reading.sheets, ALL))} | menus
     chosen = dict(task.fixes)
     fields = [
         tags.div(

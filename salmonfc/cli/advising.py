@@ -1,18 +1,13 @@
 """The flags for advice, alike before the season and during it."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from salmonfc.cli.flags import ADVICE, Flag, Group, parse_count
 from salmonfc.errors import InputError
 
-if TYPE_CHECKING:
-    from salmonfc.settings import AdviceOptions
 
-
-def _advice_options(goal: list[str] | None = None, **given: float) -> "AdviceOptions":
-    from salmonfc.settings import AdviceOptions
-
-    return AdviceOptions(parse_goals(goal), **given)
+def _advice_options(goal: list[str] | None = None, **given: float) -> dict[str, Any]:
+    return {"goal": parse_goals(goal), **given}
 
 
 ADVICE_FLAGS = Group(

@@ -13,10 +13,15 @@ from typer.core import TyperCommand
 from salmonfc.errors import InputError
 
 READING, FITTING, ADVICE, OUTPUT = "Reading", "Fitting", "Advice", "Output"
+SETTINGS = "Settings"
 
 Command = Callable[..., None]
 FileArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="A text table (CSV) or a workbook (xlsx, xls, ods).")
+]
+FilesArgument = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Text tables (CSV) or workbooks, read as one table."),
 ]
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
@@ -44,6 +49,16 @@ class Group(NamedTuple):
     title: str
     flags: list[Flag]
     build: Callable[..., Any]
+
+
+SETTINGS_FLAGS = Group(
+    SETTINGS,
+    [
+        Flag("settings", Path, "FILE.toml", "Repeat a saved job. Any other option overrides it."),
+        Flag("save-settings", Path, "OUT.toml", "Save every choice but the year and the date."),
+    ],
+    dict,
+)
 
 
 def with_flags(**groups: Group) -> Callable[[Command], Command]:
@@ -83,7 +98,8 @@ class GroupedHelp(TyperCommand):
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {
-            title: [] for title in ("Arguments", READING, FITTING, ADVICE, OUTPUT, "Options")
+            title: []
+            for title in ("Arguments", READING, FITTING, ADVICE, SETTINGS, OUTPUT, "Options")
         }
         for parameter in self.get_params(ctx):
             usual = "Arguments" if parameter.param_type_name == "argument" else "Options"

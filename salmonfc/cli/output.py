@@ -25,6 +25,8 @@ CsvFlag = Annotated[
     bool, typer.Option("--csv", help="Print CSV, at full precision.", rich_help_panel=OUTPUT)
 ]
 
+FOLDED = "{} more notes are about years long past. See --verbose."
+
 _FORMULA = re.compile(r'[ "]*[-=+@\t\r]')
 
 

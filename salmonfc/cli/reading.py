@@ -14,11 +14,23 @@ _ANY_TABLE = [
         "Say which column plays a role, as in stock=Creek or fish=Harvest+Escapement. "
         "May be repeated.",
     ),
-    Flag("where", list[str], "COLUMN=VALUE", "Keep only these rows. May be repeated."),
+    Flag(
+        "where",
+        list[str],
+        "COLUMN=VALUE",
+        "Keep only these rows. Repeat it, or give the value all, to add kinds of row.",
+    ),
+    Flag("missing", list[str], "TEXT", "A code that means no count, as -99. May be repeated."),
     Flag("sheet", str, "NAME", "The workbook's sheet, by name or number, or all."),
     Flag("decimal", DecimalMark, None, "The decimal mark, if 1,234 or 1.234 is ambiguous."),
     Flag("encoding", str, "NAME", "The text encoding, such as cp1251."),
 ]
+MEASURE = Flag(
+    "measure",
+    list[str],
+    "[STOCK=]KIND",
+    "What the counts are: run, escapement, catch or index. May be repeated for each stock.",
+)
 ABUNDANCE = [
     Flag("layout", LayoutName, None, "How the table is arranged."),
     Flag("ages", AgeNotation, None, "How ages are written: 4, 1.2 or 42."),

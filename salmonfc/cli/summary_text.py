@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from salmonfc.cli.output import note
-from salmonfc.inputs.checks import DataCheck
+from salmonfc.cli.output import FOLDED, note
+from salmonfc.inputs.checks import DataCheck, folded
 from salmonfc.summary import SIMULATED, Summary
 from salmonfc.wording import listed
 
@@ -26,8 +26,11 @@ def print_cautions(summary: Summary, csv: bool) -> None:
 
 
 def print_notes(layout: str, checks: Iterable[DataCheck], verbose: bool = True) -> None:
-    notes = [check for check in checks if not check.is_warning]
+    shown, old = (checks, []) if verbose else folded(checks)
+    notes = [check for check in shown if not check.is_warning]
     note("\n".join(["", f"Read as {layout}.", *_gathered(notes, verbose)]))
+    if old:
+        note(FOLDED.format(len(old)))
 
 
 def _gathered(checks: Iterable[DataCheck], verbose: bool) -> list[str]:

@@ -13,7 +13,7 @@ from salmonfc.buffers.scenarios import adjust, records_dataset
 from salmonfc.estimation.distributions import Draws
 from salmonfc.forecasting.buffered import buffer_forecasts
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.records import read_records_file
+from salmonfc.inputs.records import RECORDS
 from salmonfc.inputs.tidy import TidyFile
 from salmonfc.models.base import Forecast, Forecaster
 from salmonfc.provenance import Provenance
@@ -70,7 +70,7 @@ class PastForecasts:
 
     @classmethod
     def read(cls, source: Source, reading: ReadOptions) -> Self:
-        return cls(read_records_file(source, reading), Provenance.of(source, reading=reading))
+        return cls(RECORDS.read(source, reading), Provenance.of(source, reading=reading))
 
     @cached_property
     def bias(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from salmonfc.forecasting.past_forecasts import Buffer, PastForecasts
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.tidy import SIMULATED
 from salmonfc.summary import Number, StockSummary, Summary, buffered_number
 from salmonfc.wording import percent, rounded_count
 
@@ -21,12 +22,15 @@ def summarise(result: PastForecasts) -> Summary:
     else:
         title, memo = "Past forecast error", _biases_in_words(result.bias)
         stocks = {row["stock"]: _bias(row) for row in result.bias.to_dict("records")}
+    title = file.measures.titled(title)
     return Summary(title, memo, stocks, file.layout, checks_of(result), file.simulated)
 
 
 def checks_of(result: PastForecasts) -> list[DataCheck]:
     """The summary's notes and warnings, without the cost of its sentences."""
     checks = list(result.file.checks)
+    if result.file.simulated:
+        checks.insert(0, DataCheck("assumption", SIMULATED))
     if result.buffer:
         new = result.buffer.new
         for row in new[new["warning"] != ""].itertuples():

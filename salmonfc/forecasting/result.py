@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from salmonfc.errors import InputError
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.standings import RANKED_YEARS, leaders
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.tidy import Measures
 from salmonfc.management.advice import Advice
 from salmonfc.provenance import Provenance
 from salmonfc.settings import AdviceOptions, Goal
@@ -22,13 +22,7 @@ from salmonfc.wording import rounded_count, spans
 
 __all__ = ["ForecastResult"]
 
-_NO_GOAL = {
-    "catch": "the catch alone. Forecast the run, with --column fish=Harvest+Escapement.",
-    "recruits": (
-        "a brood's recruits, which come back over several years. Give the recruits by age or, if "
-        "they are all of one age, use --return-age."
-    ),
-}
+_FORECAST_OF = {"recruits": "Forecast of the recruits from the brood of", "mixed": "Forecasts for"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,12 +50,14 @@ class ForecastResult:
         dataset: The tables as they were read.
         options: How they were read.
         provenance: The file's hash, and the arguments that decided the result.
-        counted: "run", "escapement", "catch", or "recruits" if the years are brood years.
+        counted: "run", "escapement", "catch", "index", "recruits" if the years are brood years,
+            or "mixed" if the stocks' ``measures`` differ.
         simulated: Whether the file says that its numbers are simulated.
         total: The name under which the sum of the stocks is given, if it was asked for.
         advice: What the forecasts mean for the escapement goals, if there are any. The ensemble's
             ``forecasts`` then have ``goal``, ``p_short`` and, given a ``p_star``, ``catch``.
         vintages: For each stock whose forecast is calibrated, the year of the parameters used.
+        measures: What each stock's counts are, where the file or the options say.
 
     Examples:
         >>> import pandas as pd, salmonfc
@@ -93,6 +89,7 @@ class ForecastResult:
     total: str | None = None
     advice: Advice | None = None
     vintages: Mapping[str, int] = field(default_factory=dict)
+    measures: Measures = field(default_factory=Measures)
 
     @property
     def ensemble(self) -> pd.DataFrame:
@@ -152,11 +149,8 @@ class ForecastResult:
         Returns:
             Such as "Escapement forecast for 2025".
         """
-        years = spans(self.forecasts["year"].tolist() if year is None else [year])
-        if self.counted == "recruits":
-            return f"Forecast of the recruits from the brood of {years}"
-        terminal = self.counted == "run" and "terminal" in self.abundance.lower()
-        return f"{'Terminal run' if terminal else self.counted.capitalize()} forecast for {years}"
+        years = self.forecasts["year"].tolist() if year is None else [year]
+        return heading_of(self, self.counted, years)
 
     def __repr__(self) -> str:
         shown = self.ensemble[["stock", "year", "median", "q10", "q90"]]
@@ -164,19 +158,17 @@ class ForecastResult:
         return f"{self.heading()}\n{text}"
 
 
-def match_goals(
-    advising: AdviceOptions, stocks: list[str], total: str | None, counted: str
-) -> dict[str, float]:
-    """Each stock's goal, if what is counted can be held against one."""
-    if advising.goal is not None and counted in _NO_GOAL:
-        raise InputError(f"An escapement goal cannot be held against {_NO_GOAL[counted]}")
-    return advising.goals(stocks, total)
+def heading_of(result: ForecastResult, counted: str, years: list[int]) -> str:
+    if counted == "run" and "terminal" in result.abundance.lower():
+        counted = "terminal run"
+    what = _FORECAST_OF.get(counted, f"{counted.capitalize()} forecast for")
+    return result.measures.titled(f"{what} {spans(years)}")
 
 
 def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResult:
     """The same forecasts, with this advice in place of any that they had."""
     stocks = [stock for stock in result.ensemble["stock"] if stock != result.total]
-    goals = match_goals(advising, stocks, result.total, result.counted)
+    goals = advising.goals(stocks, result.total)
     forecasts = result.forecasts.drop(columns=["goal", "p_short", "catch"], errors="ignore")
     past, advice = result.track_record, None
     if advising.p_star != result.p_star:
@@ -184,7 +176,7 @@ def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResu
         past = _buffered(past, result.quantiles, advising.p_star)
     if goals:
         observed = result.ensemble_record["observed"]
-        advice = advising.advice(goals, result.quantiles, observed, result.counted)
+        advice = advising.advice(goals, result.quantiles, observed, result.measures)
         advised_stock = forecasts["stock"].where(forecasts["model"] == ENSEMBLE)
         for column, by_stock in advice.table.items():
             forecasts[column] = advised_stock.map(by_stock)

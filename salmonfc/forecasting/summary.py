@@ -7,7 +7,7 @@ import pandas as pd
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.past_risk import past_risk
-from salmonfc.forecasting.result import ForecastResult
+from salmonfc.forecasting.result import ForecastResult, heading_of
 from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.summary import (
@@ -16,6 +16,7 @@ from salmonfc.summary import (
     Summary,
     advice_in_words,
     advice_numbers,
+    assumed_measures,
     even_chance,
     fishing,
     run_numbers,
@@ -28,6 +29,7 @@ __all__ = ["leaders_in_words", "skipped_in_words"]
 _NOT_THE_RUN = {
     "escapement": "Escapement leaves out the harvest, so this is not a forecast of the run.",
     "catch": "The catch leaves out the escapement, so this is not a forecast of the run.",
+    "index": "The counts are an index, so this is not a forecast in fish.",
     "recruits": (
         "A brood's recruits come back over several years, so this is no one year's run. "
         "To forecast a run, give the recruits by age."
@@ -40,6 +42,7 @@ def summarise(result: ForecastResult) -> Summary:
     rows = _rows(result)
     stocks = {row["stock"]: _stock_summary(result, row) for row in rows}
     checks = [*result.checks, *_warnings_of_total(result)]
+    checks += assumed_measures(result.advice, result.measures)
     caution = not_the_run(result)
     coastwide = ""
     if result.weighting == "blend" and result.counted != "recruits":  # the method that was tested
@@ -54,13 +57,15 @@ def summarise(result: ForecastResult) -> Summary:
         simulated=result.simulated or (practice_mode() and result.source is None),
         cautions=[caution] if caution else [],
         hints=result.advice.notes if result.advice else [],
-        overview=_overview(rows, checks),
+        overview=_overview(result, rows, checks),
         coastwide=coastwide,
     )
 
 
 def not_the_run(result: ForecastResult) -> str:
     """A caution if what is forecast could be mistaken for the run, or else nothing."""
+    if result.counted == "mixed":
+        return "The stocks are counted in different ways, and only a run includes the catch."
     return _NOT_THE_RUN.get(result.counted, "")
 
 
@@ -75,9 +80,9 @@ def _rows(result: ForecastResult) -> list[dict[str, Any]]:
 
 
 def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
-    stock = row["stock"]
-    noun = "recruitment" if result.counted == "recruits" else result.counted
-    when = f"the brood of {row['year']}" if result.counted == "recruits" else row["year"]
+    stock, counted = row["stock"], result.measures.of(row["stock"])
+    noun = "recruitment" if counted == "recruits" else counted
+    when = f"the brood of {row['year']}" if counted == "recruits" else row["year"]
     held = f"{row['held']:.0f} of the last {row['tried']:.0f}" if row["tried"] > 0 else ""
 
     numbers = [
@@ -88,7 +93,8 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         numbers.append(Number("observed", rounded_count(row["observed"])))
     numbers += advice_numbers(result.advice, stock)
 
-    answer = f"The {noun} forecast for {stock} in {when} is {rounded_count(row['median'])}"
+    name = result.measures.titled(stock)
+    answer = f"The {noun} forecast for {name} in {when} is {rounded_count(row['median'])}"
     if pd.isna(row["q10"]):
         answer += ". The record is too short to say how uncertain that is."
         explanation = "With no interval, treat the forecast as a rough guide."
@@ -108,9 +114,9 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         if held:
             record += f" Its 80% interval held the {noun} in {held}."
     advice = advice_in_words(result.advice, stock)
-    paragraph = joined(answer, not_the_run(result), advice)
+    paragraph = joined(answer, _NOT_THE_RUN.get(counted, ""), advice)
     return StockSummary(
-        result.heading(row["year"]), numbers, paragraph, explanation, advice, record
+        heading_of(result, counted, [row["year"]]), numbers, paragraph, explanation, advice, record
     )
 
 
@@ -146,17 +152,20 @@ def _memo(result: ForecastResult, stocks: dict[str, StockSummary]) -> str:
     advice = result.advice
     if advice and set(advice.goals) != {result.total}:
         memo += (
-            f" With {fishing(advice)}, {(advice.table['p_short'] > 0.5).sum()} of the "
-            f"{len(advice.goals)} escapement goals would more likely than not be missed."
+            f" With {fishing(advice, *advice.goals)}, {(advice.table['p_short'] > 0.5).sum()} of "
+            f"the {len(advice.goals)} escapement goals would more likely than not be missed."
         )
     return memo
 
 
-def _overview(rows: list[dict[str, Any]], checks: list[DataCheck]) -> pd.DataFrame:
+def _overview(
+    result: ForecastResult, rows: list[dict[str, Any]], checks: list[DataCheck]
+) -> pd.DataFrame:
     """Columns that are empty for every stock are left out, and so is a year that all share."""
     cells = [
         {
             "stock": row["stock"],
+            "counts": result.measures.of(row["stock"]) if result.counted == "mixed" else "–",
             "year": str(row["year"]),
             "median": rounded_count(row["median"]),
             "80% interval": interval(row),

@@ -11,7 +11,7 @@ from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.total import FEWEST_SHARED_YEARS, total_quantiles
 from salmonfc.inputs.checks import DataCheck
-from salmonfc.wording import spans
+from salmonfc.wording import listed, spans
 
 
 def check_total(name: str, years: Mapping[str, int], refusals: list[DataCheck]) -> None:
@@ -30,6 +30,13 @@ def check_total(name: str, years: Mapping[str, int], refusals: list[DataCheck]) 
             f"The stocks' next runs are in different years ({spans(years.values())}). "
             "Choose one for the total with --year."
         )
+
+
+def measure_of_total(measures: set[str]) -> str:
+    """A sum is a run only if no part of one is missing from it."""
+    if measures >= {"catch", "escapement"}:
+        measures = measures - {"catch", "escapement"} | {"run"}
+    return next(m for m in ("index", "recruits", "catch", "escapement", "run") if m in measures)
 
 
 def with_total(result: ForecastResult, name: str) -> ForecastResult:
@@ -59,8 +66,17 @@ def with_total(result: ForecastResult, name: str) -> ForecastResult:
             "too few to tell how their errors move together. Its interval may be too wide."
         )
         checks += (DataCheck("short series", message, name),)
+    measures, parts = result.measures, result.ensemble["stock"].tolist()
+    measure = measure_of_total({measures.of(stock) for stock in parts})
+    if measures.shared(parts) is None:
+        kinds = listed(sorted({measures.of(stock) for stock in parts}))
+        message = f"It adds up unlike counts ({kinds}), and is taken to be the {measure}."
+        checks += (DataCheck("what is counted", message, name),)
+    if measure != "run" or set(parts) <= measures.known.keys():
+        measures = replace(measures, known={**measures.known, name: measure})
     return replace(
         result,
+        measures=measures,
         forecasts=pd.concat([result.forecasts, record.iloc[-1:]], ignore_index=True),
         track_record=pd.concat([result.track_record, record.iloc[:-1]], ignore_index=True),
         quantiles=pd.concat([result.quantiles, pd.concat({name: quantiles}, names=["stock"])]),

@@ -9,17 +9,20 @@ import pandas as pd
 
 from salmonfc.errors import InputError
 from salmonfc.forecasting.candidates import years_between_runs
-from salmonfc.forecasting.result import ForecastResult, match_goals, with_advice
+from salmonfc.forecasting.result import ForecastResult, with_advice
 from salmonfc.forecasting.stock import Method, StockForecast
 from salmonfc.forecasting.summed import check_total, with_total
+from salmonfc.forecasting.suspects import with_forecasts_without
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.stocks import StockFile, read_stocks
+from salmonfc.inputs.stocks import StockFile, stock_reader
+from salmonfc.inputs.tidy import Measures, given_measures
+from salmonfc.jobs import Job, PathName
 from salmonfc.models.base import Forecaster
 from salmonfc.models.indicators import CovariateLag
 from salmonfc.provenance import Provenance
-from salmonfc.settings import AdviceOptions, ForecastOptions, Goal, chosen_stocks
+from salmonfc.settings import AdviceOptions, ForecastOptions, Goal, check_measures, chosen_stocks
 from salmonfc.tables.sources import Source
 
 __all__ = ["forecast"]
@@ -33,18 +36,20 @@ def forecast(
     year: int | None = None,
     *,
     stocks: str | Iterable[str] | None = None,
-    weighting: str = "blend",
+    weighting: str | None = None,
     p_star: float | None = None,
     covariate_lag: str | None = None,
     extra_models: Iterable[Forecaster] = (),
     options: ReadOptions | None = None,
     progress: Callable[[int, int], None] | None = None,
     executor: Executor | None = None,
-    calibrate: bool = True,
+    calibrate: bool | None = None,
     total: str | None = None,
     goal: Goal | None = None,
-    catch_bias: float = 0.0,
-    catch_spread: float = 0.0,
+    catch_bias: float | None = None,
+    catch_spread: float | None = None,
+    settings: PathName | None = None,
+    save_settings: PathName | None = None,
 ) -> ForecastResult:
     """Forecast each stock in a table with every model that its data allow, and their ensemble.
 
@@ -58,7 +63,7 @@ def forecast(
         stocks: Forecast only these.
         weighting: How the ensemble weights the models: "equal"; "inverse-error", by their past
             errors; "stacking", by the mixture that would have done best; "blend", the mean of
-            those two; or "best", all on the best model so far.
+            those two, which is the default; or "best", all on the best model so far.
         p_star: The accepted risk. Adds a ``buffered`` forecast, which is the number that the run
             has this chance of falling below.
         covariate_lag: When covariates act. For fish spawned in 2020 that return in 2024, "brood+2"
@@ -68,13 +73,15 @@ def forecast(
         progress: Called with the number of stocks done and the number in all.
         executor: Where to forecast the stocks, each as one task. The default is here, in turn.
         calibrate: Adjust the ensemble by what earlier errors along the whole coast have taught.
-            That is done only with the weighting "blend".
+            That is done by default, but only with the weighting "blend".
         total: Also forecast the sum of the stocks, under this name.
         goal: An escapement goal, or one for each stock named. It adds ``p_short``, the chance of
             a run below the goal, and with ``p_star`` the largest planned ``catch`` for which the
             chance that run − catch falls below the goal is at most ``p_star``.
         catch_bias: How far catches run over their plans, such as 0.1 for 10%.
         catch_spread: The standard deviation of log(catch / plan).
+        settings: A settings file. Any argument that is given overrides it.
+        save_settings: Where to write every choice but the year, as a settings file.
 
     Returns:
         The forecasts and the evidence behind them. Its ``ensemble`` is the recommended forecast.
@@ -97,23 +104,34 @@ def forecast(
     """
     reading = options or ReadOptions()
     reading = replace(reading, covariate_lag=covariate_lag or reading.covariate_lag)
-    fitting = ForecastOptions(year, stocks, weighting, calibrate, total, tuple(extra_models))
-    advising = AdviceOptions(goal, p_star, catch_bias, catch_spread)
-    map_stocks = executor.map if executor else map
-    return forecast_with(source, reading, fitting, advising, progress, map_stocks)
+    fitting: dict[str, object] = {
+        "year": year,
+        "stocks": stocks,
+        "weighting": weighting,
+        "calibrate": calibrate,
+    }
+    fitting |= {"total": total, "extra_models": tuple(extra_models)}
+    advice = {
+        "goal": goal,
+        "p_star": p_star,
+        "catch_bias": catch_bias,
+        "catch_spread": catch_spread,
+    }
+    with Job("forecast", reading, fitting, advice, settings, save_settings).settled() as job:
+        return forecast_with(source, job, progress, executor.map if executor else map)
 
 
 def forecast_with(
     source: Source | Dataset,
-    reading: ReadOptions,
-    fitting: ForecastOptions,
-    advising: AdviceOptions,
+    job: Job,
     progress: Callable[[int, int], None] | None = None,
     map_stocks: Callable[..., Iterable[StockForecast]] = map,
 ) -> ForecastResult:
     """:func:`forecast`, from its settings. ``map_stocks`` is ``map``, or a parallel form of it."""
+    reading, advising = job.reading, AdviceOptions(**job.advice)
+    fitting = as_given = ForecastOptions(**job.fitting)
     lag = CovariateLag.parse(reading.covariate_lag) if reading.covariate_lag else None
-    file = _read(source, reading, fitting.year)
+    file = _read(source, reading, fitting)
     dataset = lag.applied_to(file.dataset) if lag else file.dataset
     stocks, are_named = chosen_stocks(fitting.stocks, dataset.stocks), fitting.stocks is not None
     data = {stock: dataset.select([stock]) for stock in stocks}
@@ -122,7 +140,7 @@ def forecast_with(
         for stock in stocks
     }
     # Only a check, so that a faulty goal is refused before the slow part.
-    match_goals(advising, stocks, fitting.total, file.counted)
+    check_measures(advising.goals(stocks, fitting.total), file.measures)
     provenance = Provenance.of(source, reading=reading, fitting=fitting).updated(
         stocks=stocks if are_named else None,
         extra_models=[model.name for model in fitting.extra_models],
@@ -146,6 +164,7 @@ def forecast_with(
         if progress:
             progress(len(done), len(due))
     _check_forecastable(years, checks, fitting.total)  # again: every model may have failed
+    checks = with_forecasts_without(checks, method, data, done, map_stocks)
 
     record = pd.concat([found.record for found in done], ignore_index=True)
     is_new = record["year"] == record["stock"].map(due)
@@ -166,19 +185,23 @@ def forecast_with(
         dataset=file.dataset,
         options=reading,
         provenance=provenance,
-        counted=file.counted,
+        counted=file.measures.shared([*due]) or "mixed",
+        measures=file.measures,
         simulated=file.simulated,
         vintages={stock: one.vintage for stock, one in zip(due, done, strict=True) if one.vintage},
     )
     if fitting.total is not None:
         result = with_total(result, fitting.total)
     failed = sorted(set(stocks) - set(result.ensemble["stock"]))
-    return with_advice(result, advising.without_goals_of(failed, stocks, fitting.total))
+    result = with_advice(result, advising.without_goals_of(failed, stocks, fitting.total))
+    chosen = {"weighting": as_given.weighting, "calibrate": as_given.calibrate}
+    job.save(file.layout, file.options, file.columns, **chosen)
+    return result
 
 
-def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> StockFile:
+def _read(source: Source | Dataset, options: ReadOptions, fitting: ForecastOptions) -> StockFile:
     if not isinstance(source, Dataset):
-        return read_stocks(source, options, as_of=year)
+        return stock_reader(fitting.year).read(source, options, list(fitting.stocks or ()))
     last = source.tables["totals"].dropna(subset="fish").groupby("stock")["year"].max()
     if last.empty:
         raise InputError("The Dataset has no totals to learn from.")
@@ -193,6 +216,7 @@ def _read(source: Source | Dataset, options: ReadOptions, year: int | None) -> S
         checks=(),
         abundance="Return",
         forecast_years=years,
+        measures=Measures(given_measures(dict.fromkeys(years, "run"), options)),
     )
 
 

@@ -1,5 +1,5 @@
 """Columns of cells to tidy salmon tables. Nothing here forecasts, prints or plots.
 
-``stocks._read`` runs the stages for a table of abundance in turn: ``shapes``, ``layouts``,
-``counts``, ``row_years``, ``extras``, ``totals``, ``due_years``, ``checks`` and ``remarks``.
+Each reader (``stocks``, ``daily``, ``records``, ``wdfw``) has its table described by ``describe``,
+reads it as described, and checks the result. If it is refused, ``remedies`` tries the ways out.
 """

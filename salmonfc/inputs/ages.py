@@ -7,6 +7,8 @@ from salmonfc.history import AgeClass
 from salmonfc.inputs.options import OLDEST, AgeNotation
 from salmonfc.tables.cells import plain
 
+NOTATIONS: tuple[AgeNotation, ...] = ("european", "gilbert-rich", "total")
+AGE_REMEDY = "Write every age as a total (4), European (1.2) or Gilbert-Rich (4_2); see --ages."
 NOTATION_IN_WORDS = {
     "total": "total ages",
     "european": "European ages",

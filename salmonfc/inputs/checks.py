@@ -1,13 +1,12 @@
 """What a reader of the forecast should know about the data behind it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from salmonfc.inputs.age_shares import fixed_age_shares
-from salmonfc.tables.options import Fix
+from salmonfc.tables.options import Doubt, Fix
 from salmonfc.wording import listed, spans
 
 __all__ = ["DataCheck"]
@@ -16,12 +15,13 @@ SHORT_SERIES = 15
 # Spawners and runs are estimated apart, so the first may pass the second by a little.
 EXCESS = 1.05
 _FEWEST_ALTERNATE_RUNS = 4
-_STOCKS_COMPARED, _CLEAR_LEAD = 20, 0.3
+# The models are ranked on the last 20 years. A gap matters only while its fish are parents.
+_RECENT, _RECENT_GAP = 20, 6
+_FEW_NOTES = 3
 _ROUTINE_TOPICS = (
     "alternate years",
     "assumption",
     "calibration",
-    "covariate timing",
     "ignored",
     "unreturned ages",
 )
@@ -33,17 +33,23 @@ class DataCheck:
 
     The topics are "assumption", "ignored", "zeros", "gaps", "unreturned ages", "totals",
     "short series", "ends early", "alternate years", "fixed age shares", "biology",
-    "escapement only", "covariate timing", "calibration", "models lost" and "no forecast".
+    "escapement only", "reading", "suspect count", "calibration", "models lost" and "no forecast".
 
     Attributes:
         is_warning: Whether the doubt could change the forecast or its interval, so that it must be
             shown beside them. By default the topic decides.
+        years: The years that it is about, if it is about some.
+        is_old: Whether those are too long ago to matter, so that it may be folded away.
+        fixes: Options that, given together, would settle it.
     """
 
     topic: str
     message: str
     stock: str | None = None
     is_warning: bool | None = None
+    years: tuple[int, ...] = ()
+    is_old: bool = False
+    fixes: tuple[Fix, ...] = ()
 
     def __post_init__(self) -> None:
         if self.is_warning is None:
@@ -59,7 +65,31 @@ def for_years(topic: str, message: str, rows: pd.DataFrame) -> Iterator[DataChec
     """A check for each stock in ``rows``, with its years in place of ``{years}``."""
     years = rows["year"].to_numpy()
     for stock, at in rows.groupby("stock", sort=False, observed=True).indices.items():
-        yield DataCheck(topic, message.format(years=spans(years[at].tolist())), stock)
+        own = tuple(years[at].tolist())
+        yield DataCheck(topic, message.format(years=spans(own)), stock, years=own)
+
+
+def from_notes(notes: Iterable[str]) -> list[DataCheck]:
+    """A check for each distinct note that was made in reading."""
+    return [
+        DataCheck("reading" if isinstance(note, Doubt) else "assumption", str(note))
+        for note in dict.fromkeys(notes)
+    ]
+
+
+def with_old_marked(checks: Iterable[DataCheck], due: Mapping[str, int]) -> Iterator[DataCheck]:
+    """The checks, of which those about years long before a stock is ``due`` no longer warn."""
+    for check in checks:
+        recent = _RECENT_GAP if check.topic == "gaps" else _RECENT
+        is_old = bool(check.years) and max(check.years) < due.get(check.stock or "", 0) - recent
+        yield replace(check, is_warning=False, is_old=True) if is_old else check
+
+
+def folded(checks: Iterable[DataCheck]) -> tuple[list[DataCheck], list[DataCheck]]:
+    """The checks to show, and the old ones to fold away if there are more than a few."""
+    checks = list(checks)
+    old = [check for check in checks if check.is_old]
+    return ([c for c in checks if not c.is_old], old) if len(old) > _FEW_NOTES else (checks, [])
 
 
 def in_alternate_years(years: Sequence[int]) -> bool:
@@ -102,7 +132,7 @@ def check_totals(
             yield DataCheck("alternate years", message, stock, is_warning=next_is_empty)
         gaps = set(range(years[0], years[-1], step)).difference(years)
         if gaps:
-            yield DataCheck("gaps", f"There is no total for {spans(gaps)}.", stock)
+            yield DataCheck("gaps", f"There is no total for {spans(gaps)}.", stock, years=(*gaps,))
         if len(years) < SHORT_SERIES:
             count = "is only 1 year" if len(years) == 1 else f"are only {len(years)} years"
             message = f"There {count} of totals, too few to compare models with confidence."
@@ -122,39 +152,6 @@ def check_spawners(totals: pd.DataFrame, spawners: pd.DataFrame) -> Iterator[Dat
     return for_years("biology", message, both[both["fish_spawning"] > EXCESS * both["fish"]])
 
 
-def check_cohorts(returns: pd.DataFrame) -> Iterator[DataCheck]:
-    """Siblings rise and fall together: along a brood table's rows, and a return table's diagonals.
-
-    This is only a warning, because ages got from a run's total go together along its row too.
-    """
-    codes = pd.factorize(returns["stock"])[0]
-    stocks = [own for _, own in returns[codes < _STOCKS_COMPARED].groupby("stock", observed=True)]
-    leads = pd.Series([_lead_of_rows(own) for own in stocks], dtype=float).dropna()
-    if len(leads) and leads.median() > _CLEAR_LEAD:
-        message = (
-            "The ages rise and fall together within a row, as those of one brood do. "
-            f"If a row is a brood, this reading is wrong: use {Fix('layout', 'brood')}. "
-            f"If it is a year's return, say so with {Fix('layout', 'return')}."
-        )
-        yield DataCheck("biology", message)
-
-
-def _lead_of_rows(returns: pd.DataFrame) -> float:
-    """How much better the changes in neighbouring ages correlate in one year than in one brood."""
-    wide = returns.groupby(["year", "age"])["fish"].sum().unstack()
-    wide = wide.loc[:, wide.mean() >= 0.05 * wide.mean().sum()]
-    years = range(wide.index.min(), wide.index.max() + 1)
-    changes = np.log(wide.where(wide > 0)).reindex(years).diff()
-    older = changes.rename(columns=lambda age: age - 1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        leads = [
-            changes[age].corr(older[age], min_periods=12)
-            - changes[age].corr(older[age].shift(-1), min_periods=12)
-            for age in changes.columns.intersection(older.columns)
-        ]
-    return float(pd.Series(leads, dtype=float).mean())
-
-
 def check_age_shares(returns: pd.DataFrame) -> Iterator[DataCheck]:
     for stock, fixed in fixed_age_shares(returns).items():
         noun = "brood" if fixed.by_brood else "year"
@@ -167,4 +164,4 @@ def check_age_shares(returns: pd.DataFrame) -> Iterator[DataCheck]:
             f"{which} the same age shares ({shares}), so the ages were probably assigned and not "
             "observed. The sibling and jack models' scores, and the interval, are then too good."
         )
-        yield DataCheck("fixed age shares", message, stock)
+        yield DataCheck("fixed age shares", message, stock, years=fixed.years)

@@ -9,15 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from salmonfc.arrays import Integers
-from salmonfc.inputs.roles import RETURN_YEAR, YEAR
-from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, key, plain, text_of, year_of
+from salmonfc.inputs.description import Description
+from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, plain, text_of
+from salmonfc.tables.grid import DAY_ZERO
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
 from salmonfc.wording import quoted
 
 Dates = NDArray[np.datetime64]
-
-SEASON_HEADERS = (*YEAR, "season", *RETURN_YEAR)
 
 _MONTH_NAMES = (
     *("january janvier", "february février", "march mars", "april avril", "may mai", "june juin"),
@@ -33,9 +32,7 @@ _MONTHS = {
 }
 _TIME = re.compile(r"[ t:]+\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|[+-]\d\d:?\d\d))?$")
 _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b")
-_SEASON = re.compile(r"(\D{0,20}?)(\d{4})(?: ?[-/–] ?(\d\d|\d{4}))?(\D{0,20})")
-_NOT_A_SEASON = re.compile(r"av[eg]|mean|median|min|max|since|%", re.IGNORECASE)
-_EXCEL_DAYS, _EXCEL_EPOCH = range(10_000, 80_000), date(1899, 12, 30)
+_SPREADSHEET_DAYS = range(10_000, 80_000)
 
 
 class _DateParts(NamedTuple):
@@ -74,45 +71,21 @@ class DateColumn(NamedTuple):
         return np.zeros(len(rows), dtype=np.int64)
 
 
-def season_of(cell: object) -> int | None:
-    """The year that a label such as ``2019``, ``X2019`` or ``2019-20`` starts in."""
-    text = plain(cell)
-    if isinstance(cell, date) or _NOT_A_SEASON.search(text):
-        return None
-    found = _SEASON.fullmatch(text)
-    if not found:
-        return year_of(cell) if len(text) < 8 else None
-    year = int(found[2])
-    is_one_season = found[3] is None or int(found[3]) in (year + 1, (year + 1) % 100)
-    return year if is_one_season and FIRST_YEAR <= year <= LAST_YEAR else None
-
-
-def is_day(text: str) -> bool:
-    """Whether a cell could be a date, or a day of the year."""
-    return _date_parts(text).day > 0
-
-
-def read_seasons(table: Table, column: int) -> Integers:
-    """A column of years, in which a season that crosses New Year may be written 2019-20."""
-    codes, labels = pd.factorize(table.text(column))
-    years = np.array([season_of(label) or year_of(label) or 0 for label in labels])[codes]
-    table.refuse(years == 0, column, "is not a year", "Write it as 2019, or as 2019-20.")
-    return years
-
-
-def read_dates(table: Table, column: int, order: str | None, month: int | None) -> DateColumn:
-    """A column of dates, of days of the year, or of days of the ``month`` in another column."""
-    texts = table.text(column)
+def read_dates(found: Description, order: str | None, notes: list[str]) -> DateColumn:
+    """A column of dates, of days of the year, or of days of the month in another column."""
+    table, column, month = found.table, found.roles["date"], found.roles.get("month")
+    texts, is_mmdd = table.text(column), "mmdd" in found.date_forms
     if month is not None:
         table.refuse(table.missing(month), month, "is not a month", "Write it as 6 or June.")
         texts, order = table.text(month) + " " + texts, "month-first"
     codes, distinct = pd.factorize(texts)
-    spelt = np.array([_date_parts(text) for text in distinct], dtype=np.int64).reshape(-1, 4)
+    parts = [date_parts(text, is_mmdd, table.day_zero) for text in distinct]
+    spelt = np.array(parts, dtype=np.int64).reshape(-1, 4)
     years, months, days, could_swap = spelt[codes].T
     if could_swap.any() and (order or _order(table, column, spelt[codes])) == "day-first":
         months, days = np.where(could_swap, (days, months), (months, days))
-    if "week" in key(table.header[column]) and not months.any() and days.max() <= 54:
-        table.note("Weeks are numbered from 1 January: week 1 ends on the 7th.")
+    if "weeks" in found.date_forms and not months.any() and days.max() <= 54:
+        notes.append("Weeks are numbered from 1 January: week 1 ends on the 7th.")
         days = np.minimum(7 * days, 365)
     dates = DateColumn(years, months, days)
     unreal = (months > 12) | (days < 1) | np.isnat(dates.in_years(np.where(years, years, 2000)))
@@ -120,11 +93,14 @@ def read_dates(table: Table, column: int, order: str | None, month: int | None) 
     return dates
 
 
-def _date_parts(cell: str) -> _DateParts:
+def date_parts(cell: str, is_mmdd: bool = False, day_zero: date = DAY_ZERO) -> _DateParts:
     text = _FILLER.sub(" ", _TIME.sub("", plain(cell).casefold().removeprefix("'")))
     whole = re.fullmatch(r"(\d{1,8})([.,]0+)?", text)
+    if whole and is_mmdd and int(whole[1]) < _SPREADSHEET_DAYS.start:
+        month, day = divmod(int(whole[1]), 100)
+        return _DateParts(0, month, day) if month else _DateParts()
     if whole:
-        return _from_number(int(whole[1]))
+        return _from_number(int(whole[1]), day_zero)
     words, digits = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text, re.ASCII)
     if any(len(number) > 4 for number in digits) or len(words) > 1:
         return _DateParts()
@@ -143,10 +119,10 @@ def _date_parts(cell: str) -> _DateParts:
     return _DateParts(year, parts[0], parts[1], could_swap=not words)
 
 
-def _from_number(number: int) -> _DateParts:
+def _from_number(number: int, day_zero: date) -> _DateParts:
     """A day of the year, a spreadsheet's count of days, or 20250630."""
-    if number in _EXCEL_DAYS:
-        day = _EXCEL_EPOCH + timedelta(days=number)
+    if number in _SPREADSHEET_DAYS:
+        day = day_zero + timedelta(days=number)
         return _DateParts(day.year, day.month, day.day)
     year, month, day_of_month = number // 10_000, number // 100 % 100, number % 100
     if FIRST_YEAR <= year <= LAST_YEAR and month:
@@ -175,11 +151,9 @@ def _order(table: Table, column: int, spelt: Integers) -> str:
             "Write all the dates in one way, such as 2025-06-30.",
         )
     at = int(np.argmax((could_swap == 1) & (first != second)))
-    fixes = [Fix("dates", "month-first"), Fix("dates", "day-first")]
-    raise table.error(
+    raise table.question(
         f"the day and month of {quoted(text_of(table.cells(column)[at]))} are ambiguous",
-        f"Which comes first? Use {fixes[0]} or {fixes[1]}.",
+        [[Fix("dates", "month-first")], [Fix("dates", "day-first")]],
         at=at,
         column=column,
-        fixes=fixes,
     )

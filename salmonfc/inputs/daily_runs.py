@@ -1,40 +1,19 @@
 """The yearly table that goes with daily counts: final runs, and preseason forecasts."""
 
-from collections.abc import Set as AbstractSet
-
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs import names
-from salmonfc.inputs.daily_dates import SEASON_HEADERS, read_seasons
+from salmonfc.inputs.checks import DataCheck, from_notes
+from salmonfc.inputs.describe.records import describe_runs, runs_vocabulary
+from salmonfc.inputs.description import Description
+from salmonfc.inputs.duplicates import refuse_duplicates
+from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inputs.roles import STOCK
+from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.tidy import TidyFile
-from salmonfc.tables.duplicates import refuse_duplicates
-from salmonfc.tables.headers import scale_of
-from salmonfc.tables.pipeline import notes_of, read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
-from salmonfc.wording import listed
-
-RUNS_ROLES = ("run", "preseason")
-
-_HEADERS = {
-    "fish": (
-        *("run", "finalrun", "totalrun", "runsize", "runs", "final", "observed", "actual", "fish"),
-        *(
-            "postseason",
-            "return",
-            "returns",
-            "totalreturn",
-            "abundance",
-            "total",
-            "n",
-            "escapement",
-        ),
-    ),
-    "preseason": ("preseason", "preseasonforecast", "forecast", "forecasts", "predicted"),
-}
+from salmonfc.wording import listed, quoted
 
 
 def read_runs(source: Source, options: ReadOptions | None = None) -> TidyFile:
@@ -44,45 +23,30 @@ def read_runs(source: Source, options: ReadOptions | None = None) -> TidyFile:
         Rows of ``year, fish, preseason``, with NaN for what is not given, and ``stock`` if the
         table names any.
     """
-    tables = read_tables(source, options or ReadOptions(), is_header=_is_header)
-    runs = pd.concat([_runs(table, len(tables) > 1) for table in tables], ignore_index=True)
-    return TidyFile(runs, "final runs", notes_of(tables))
+    return Reader(runs_vocabulary, _runs_from).read(source, options or ReadOptions())
 
 
-def _runs(table: Table, is_one_of_several: bool) -> pd.DataFrame:
-    years = read_seasons(table, table.require(*SEASON_HEADERS))
-    stock = table.find(*STOCK, "species")
-    keys = (
-        {"year": years}
-        if stock is None and not is_one_of_several
-        else {"stock": names.stock_names(table, stock), "year": years}
-    )
-    refuse_duplicates(table, keys)
-    columns = {role: table.find(*aliases) for role, aliases in _HEADERS.items()}
-    if all(column is None for column in columns.values()):
-        unread = [at for at in table.free() if at not in table.used and table.is_numeric(at)]
-        raise table.lacks(*RUNS_ROLES, among=unread)
-    if len({scale_of(table.header[at]) for at in columns.values() if at is not None}) > 1:
-        raise table.error(
-            "the headers give runs and forecasts in different units",
-            "Put both in the same unit, and name it in both headers or in neither.",
-        )
+def _runs_from(tables: list[Table], options: ReadOptions) -> TidyFile:
+    sheets = {found: _read(found) for found in map(describe_runs, tables)}
+    runs = pd.concat([rows for rows, _ in sheets.values()], ignore_index=True)
+    are_named = len(sheets) > 1 or "stock" in next(iter(sheets)).roles
+    rows = runs if are_named else runs.drop(columns="stock")
+    return TidyFile.of(sheets, rows, runs, "final runs", options)
+
+
+def _read(found: Description) -> tuple[pd.DataFrame, list[DataCheck]]:
+    table, roles, notes = found.table, found.roles, list[str]()
+    keys = {"stock": stock_names(found, notes), "year": table.years(roles["year"], of_seasons=True)}
+    refuse_duplicates(table, keys, range(len(table.header)))
     runs = pd.DataFrame(keys)
-    for role, column in columns.items():
-        runs[role] = np.nan if column is None else table.counts(column)
-    zeros = runs[list(columns)] == 0
+    for name, role in (("fish", "run"), ("preseason", "preseason")):
+        runs[name] = table.counts(roles[role]) if role in roles else np.nan
+    zeros = runs[["fish", "preseason"]] == 0
     if zeros.any(axis=None):
-        table.note(
-            f"Zeros were read as unknown: {listed(table.row_numbers[zeros.any(axis=1)], 'row')}."
-        )
+        rows = listed(table.row_numbers[zeros.any(axis=1)], "row")
+        notes.append(f"Zeros were read as unknown: {rows}.")
         runs = runs.mask(zeros.reindex(columns=runs.columns, fill_value=False))
-    unused = table.unused()
+    unused = [quoted(use.header) for use in found.columns() if not use.role]
     if unused:
-        table.note(f"Not used: {listed(unused, 'column')}. See --column run=HEADER.")
-    return runs
-
-
-def _is_header(keys: AbstractSet[str]) -> bool:
-    """A sheet of daily counts, in the same workbook, may have years too."""
-    has_values = any(not keys.isdisjoint(aliases) for aliases in _HEADERS.values())
-    return has_values and not keys.isdisjoint(SEASON_HEADERS) and "date" not in keys
+        notes.append(f"Not used: {listed(unused, 'column')}. See --column run=HEADER.")
+    return runs, from_notes([*found.notes(), *notes])

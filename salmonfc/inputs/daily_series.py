@@ -8,15 +8,18 @@ _BREAK_DAYS = 60
 _LONGEST_PERIOD = 16
 
 
-def looks_cumulative(series: pd.Series) -> bool:
-    """Daily counts fall about as often as they rise. Running totals hardly ever do."""
-    steps = series.diff()[_days_since_last(series) <= _BREAK_DAYS]
-    rises, falls = (steps > 0).sum(), (steps < 0).sum()
-    return bool(rises >= 10 and falls <= 0.15 * rises)
+def season_numbers(series: pd.Series) -> pd.Series:
+    """A number for each stretch of counts, by rising date."""
+    return (_days_since_last(series) > _BREAK_DAYS).cumsum()
 
 
-def as_counts(series: pd.Series, *, cumulative: bool) -> pd.DataFrame:
+def as_counts(series: pd.Series, is_running: pd.Series) -> pd.DataFrame:
     """``date, fish, days`` from values by rising date. Each covers ``days`` up to its date."""
+    parts = [_as_counts(own, bool(running)) for running, own in series.groupby(is_running)]
+    return pd.concat(parts).sort_values("date")
+
+
+def _as_counts(series: pd.Series, cumulative: bool) -> pd.DataFrame:
     if cumulative:
         series = series[~_dropouts(series)]
     since = _days_since_last(series)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from salmonfc.tables.table import Table
+from salmonfc.inputs.description import Description
 
 
-def year_stated(table: Table) -> int | None:
-    column = table.find("Forecasting_Year")
+def year_stated(found: Description) -> int | None:
+    table, column = found.table, found.roles.get("forecasting_year")
     if column is None:
         return None
     years = table.years(column, required=False)

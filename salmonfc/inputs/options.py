@@ -18,6 +18,9 @@ AgeNotation = Literal["total", "european", "gilbert-rich"]
 DateOrder = Literal["day-first", "month-first"]
 CountKind = Literal["daily", "cumulative"]
 
+LAYOUTS = get_args(LayoutName)
+MEASURES = ("run", "escapement", "catch", "index")
+OTHER_STOCKS = ""  # the key of the measure of every stock that is not named
 OLDEST = 12
 ALREADY_LAGGED = "run-0"
 _CHOICES = {
@@ -48,6 +51,9 @@ class ReadOptions:
         return_age: The age at which all fish return, for a table by brood year without ages.
         dates: Which comes first in a date such as ``6/7``.
         counts: Whether daily counts are running totals.
+        missing: Codes that mean no count, such as ``["-99"]``.
+        measure: What the counts are: "run", "escapement", "catch" or "index". It may be given by
+            stock, as in ``{"Mill Creek": "escapement"}``.
 
     Examples:
         >>> import pandas as pd, salmonfc
@@ -69,6 +75,8 @@ class ReadOptions:
     return_age: int | None = None
     dates: DateOrder | None = None
     counts: CountKind | None = None
+    missing: Sequence[str] = ()
+    measure: str | Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():
@@ -79,6 +87,11 @@ class ReadOptions:
             raise InputError(f"The age at return is from 1 to {OLDEST}, not {self.return_age!r}.")
         if isinstance(self.covariates, str):
             object.__setattr__(self, "covariates", (self.covariates,))
+        codes = self.missing if isinstance(self.missing, list | tuple | set) else [self.missing]
+        object.__setattr__(self, "missing", tuple(map(str, codes)))
+        for measure in by_stock(self.measure).values():
+            if measure not in MEASURES:
+                raise InputError(f"measure cannot be {measure!r}. Choose from {MEASURES}.")
         if self.covariate_lag:
             object.__setattr__(self, "covariate_lag", self.covariate_lag.replace(" ", "").lower())
 
@@ -96,9 +109,19 @@ class ReadOptions:
             change = {**self.where, header: values}
         elif option == "covariate":
             option, change = "covariates", (*self.covariates, value)
+        elif option == "missing":
+            change = (*self.missing, value)
+        elif option == "measure":
+            stock, _, measure = (part.strip() for part in value.rpartition("="))
+            change = {**by_stock(self.measure), stock: measure.lower()}
+            change = change[OTHER_STOCKS] if change.keys() == {OTHER_STOCKS} else change
         elif option == "return-age":
             change = int(value)
         return replace(self, **{option.replace("-", "_"): change})
+
+
+def by_stock(measure: str | Mapping[str, str] | None) -> Mapping[str, str]:
+    return {OTHER_STOCKS: measure} if isinstance(measure, str) else measure or {}
 
 
 def _pair(fix: Fix, form: str) -> tuple[str, str]:

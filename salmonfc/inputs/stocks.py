@@ -1,35 +1,46 @@
 """A user's table of abundance, in any of the usual layouts, as a :class:`Dataset`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from salmonfc.history import Dataset
 from salmonfc.inputs import checks as data_checks
+from salmonfc.inputs import misreadings
 from salmonfc.inputs.ages import NOTATION_IN_WORDS
-from salmonfc.inputs.checks import DataCheck, for_years
-from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, Counts, read_counts, summed_parts
-from salmonfc.inputs.daily import holds_daily_counts
+from salmonfc.inputs.checks import DataCheck, for_years, from_notes
+from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, read_counts, summed_parts
+from salmonfc.inputs.describe.annual import describe_annual, vocabulary
+from salmonfc.inputs.describe.daily import holds_daily_counts
+from salmonfc.inputs.description import ColumnUse, Description
 from salmonfc.inputs.due_years import first_due, year_stated, years_due
 from salmonfc.inputs.extras import LAGS, read_extras
-from salmonfc.inputs.layouts import QUANTITIES, Layout, is_header, is_usual_header, recognise
-from salmonfc.inputs.measures import Counted, abundance_name, what_is_counted
-from salmonfc.inputs.names import stock_names
-from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
-from salmonfc.inputs.remarks import file_checks
-from salmonfc.inputs.roles import explain_unused, is_understood
-from salmonfc.inputs.row_years import by_return_year, settle_year
-from salmonfc.inputs.shapes import usual_shape
+from salmonfc.inputs.options import AgeNotation, ReadOptions
+from salmonfc.inputs.outliers import check_outliers
+from salmonfc.inputs.remedies import Reader
+from salmonfc.inputs.return_years import by_return_year
+from salmonfc.inputs.tidy import (
+    Measures,
+    check_measures,
+    is_simulated,
+    located,
+    measures_of,
+    repeating,
+)
 from salmonfc.inputs.totals import returns_and_totals
+from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix, TableError
-from salmonfc.tables.pipeline import read_tables
-from salmonfc.tables.sources import Source
-from salmonfc.tables.table import ColumnUse, Table
+from salmonfc.tables.reshape import files_joined
+from salmonfc.tables.sources import Sources
+from salmonfc.tables.table import Table
 from salmonfc.wording import listed, plural, quoted
 
 __all__ = ["StockFile", "read_stocks"]
+
+Counted = Literal["run", "escapement", "catch", "index", "recruits", "mixed"]
 
 _LAYOUT_IN_WORDS = {
     "forecastr": "a ForecastR file",
@@ -56,10 +67,12 @@ class StockFile:
         checks: Zeros, gaps, unreturned ages, short series, ignored columns and assumptions.
         abundance: What is counted, such as "Terminal Run".
         counted: What the totals are. With "recruits", from a spawner-recruit table without ages,
-            every year is a brood year.
+            every year is a brood year. With "mixed", the stocks' ``measures`` differ.
         forecast_years: The year that each stock would be forecast for if it were alone.
-        simulated: Whether a line above the header says that the numbers are simulated.
+        simulated: Whether the file is labelled as one of our simulated examples.
         columns: Each column's role, or why it was not used.
+        measures: What each stock's totals are, where the file or the options say.
+        options: The options that would repeat this reading.
     """
 
     dataset: Dataset
@@ -71,15 +84,23 @@ class StockFile:
     forecast_years: Mapping[str, int] = field(default_factory=dict)
     simulated: bool = False
     columns: tuple[ColumnUse, ...] = ()
+    measures: Measures = field(default_factory=Measures)
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        """``stock, year, fish``, for each known total."""
+        return self.dataset.tables["totals"]
 
 
 def read_stocks(
-    source: Source, options: ReadOptions | None = None, *, as_of: int | None = None
+    source: Sources, options: ReadOptions | None = None, *, as_of: int | None = None
 ) -> StockFile:
     """Read one stock or many from a text table, a workbook or a frame.
 
     Args:
         source: A ForecastR file, a brood or return table, a long table by age, or totals.
+            A list of files is read as one table.
         options: How to read an ambiguous file.
         as_of: A year to be forecast. Earlier years are read as if the table ended there, so that
             later ones cannot decide which ages a total needs.
@@ -101,81 +122,114 @@ def read_stocks(
         0  Stock  2023  250.0
         1  Stock  2024  280.0
     """
-    options = options or ReadOptions()
-    tables = read_tables(
-        source,
-        options,
-        is_header_row=partial(is_header, options=options),
-        is_usual_header=partial(is_usual_header, options=options),
-        knows=is_understood,
-    )
+    return stock_reader(as_of).read(source, options or ReadOptions())
+
+
+def stock_reader(as_of: int | None = None) -> Reader[StockFile]:
+    return Reader(vocabulary, partial(stocks_from, as_of=as_of))
+
+
+class _Sheet(NamedTuple):
+    """One table's share of a file."""
+
+    found: Description
+    frames: dict[str, pd.DataFrame]
+    checks: list[DataCheck]
+    due: dict[str, int]
+    stated_year: int | None
+    layout: str
+    is_by_brood: bool
+
+
+def stocks_from(tables: list[Table], options: ReadOptions, as_of: int | None = None) -> StockFile:
+    """Each sheet is described and read by itself, so their columns may differ."""
     try:
-        return stocks_from(tables, options, as_of)
+        sheets = [_read(describe_annual(t, options), options, as_of) for t in files_joined(tables)]
     except TableError as error:
         if not holds_daily_counts(tables[0]):
             raise
         cause = "these are daily counts, and a forecast needs one row for each year"
         remedy = "Use salmonfc inseason, or get each season's total from salmonfc inspect --csv."
         raise tables[0].error(cause, remedy) from error
+    _refuse_clashes(sheets)
+    first, described = sheets[0], [sheet.found for sheet in sheets]
+    due = {stock: year for sheet in sheets for stock, year in sheet.due.items()}
+    measures = measures_of({sheet.found: [*sheet.due] for sheet in sheets}, options)
+    again = repeating(described, options, {} if first.is_by_brood else measures.known, len(due))
+    if any(check.topic == "biology" and check.fixes for sheet in sheets for check in sheet.checks):
+        again = replace(again, layout=None)  # an open question is asked again next year
+    if first.is_by_brood:
+        measures = replace(measures, known=dict.fromkeys(due, "recruits"))
+    counted: Any = measures.shared([*due]) or "mixed"
+
+    checks = located({s.found: [*s.checks, *_measure_checks(s, measures)] for s in sheets})
+    years = due if as_of is None else dict.fromkeys(due, as_of)
+    kinds = dict.fromkeys(kind for sheet in sheets for kind in sheet.frames)
+    frames = {k: pd.concat([s.frames.get(k) for s in sheets], ignore_index=True) for k in kinds}
+    layout = " or ".join(dict.fromkeys(sheet.layout for sheet in sheets))
+    if len(sheets) > 1:
+        layout += f" on each of {len(sheets)} {'sheets' if tables[0].sheet else 'files'}"
+    return StockFile(
+        Dataset(frames, {kind: lag for kind, lag in LAGS.items() if kind in frames}),
+        f"{layout} ({len(due):,} {plural('stock', len(due))})",
+        (first.stated_year if len(sheets) == 1 else None) or first_due(due, frames["totals"]),
+        tuple(data_checks.with_old_marked(checks, years)),
+        _abundance_name(first.found, counted),
+        counted,
+        due,
+        any(map(is_simulated, tables)),
+        tuple(dict.fromkeys(use for found in described for use in found.columns())),
+        measures,
+        again,
+    )
 
 
-def stocks_from(
-    tables: Sequence[Table], options: ReadOptions, as_of: int | None = None
-) -> StockFile:
-    files = [_read(table, options, as_of) for table in tables]
-    return files[0] if len(files) == 1 else _together(files, tables)
-
-
-def _read(table: Table, options: ReadOptions, as_of: int | None) -> StockFile:
-    """Every stage from one table's columns to its stocks, in order."""
-    # What each column is.
-    if options.layout != "stock-columns":
-        table = usual_shape(table, QUANTITIES, Table.counts)
-    table, layout = recognise(table, options.layout)
-
-    # The counts, by stock, return year and age.
-    names = stock_names(table, layout.stock, is_forecastr=layout.name == "forecastr")
-    stocks = pd.Categorical.from_codes(*pd.factorize(names))
-    counts = read_counts(table, layout, stocks, options.ages)
-    layout = settle_year(table, layout, counts.cells, options)
-    cells = by_return_year(table, layout, counts.cells, options.return_age)
-    extras = read_extras(table, layout, cells, are_lagged=options.covariate_lag == ALREADY_LAGGED)
-    cells = summed_parts(table, cells)
-
-    # Their totals, and the year that is due.
-    stated_year = year_stated(table) if layout.name == "forecastr" else None
+def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet:
+    """One table, as it is described."""
+    table = found.table
+    misreadings.refuse_data_as_heading(found)
+    cells, notations, notes = read_counts(found)
+    misreadings.refuse_what_is_not_fish(found, cells)
+    cells = by_return_year(found, cells, options.return_age, notes)
+    extras = read_extras(found, cells, notes)
+    cells = summed_parts(table, cells, notes)
+    stated_year = year_stated(found)
     returns, totals, checks = _totals(table, cells, stated_year, as_of)
-    is_by_brood = layout.year is None and bool((cells["age"] == ALL_AGES).all())
-    counted = "recruits" if is_by_brood else what_is_counted(table, layout)
     alternate = data_checks.alternate_runs(totals)
-    years = years_due(totals, alternate, stated_year)
+    due = years_due(totals, alternate, stated_year)
 
-    # What the user should know.
     checks += data_checks.check_totals(totals, stated_year, alternate)
     checks += data_checks.check_age_shares(returns)
-    if "spawners" in extras and counted == "run":
-        checks += data_checks.check_spawners(totals, extras["spawners"])
+    known = (rows if as_of is None else rows[rows["year"] < as_of] for rows in (totals, returns))
+    checks += check_outliers(*known)
     order = {stock: at for at, stock in enumerate(cells["stock"].cat.categories)}
-    for stock in order.keys() - years.keys():
+    for stock in order.keys() - due.keys():
         checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))
     checks.sort(key=lambda check: order[check.stock])
     # Ages that were assigned go together in any table, and have a warning of their own.
-    if layout.is_year_assumed and all(check.topic != "fixed age shares" for check in checks):
-        checks[:0] = data_checks.check_cohorts(returns)
+    if found.is_year_assumed and all(check.topic != "fixed age shares" for check in checks):
+        checks[:0] = misreadings.check_cohorts(found, returns, totals, extras.get("spawners"))
+    unused = [quoted(use.header) for use in found.columns() if not use.role]
+    if found.layout == "forecastr":
+        unused = [name for name in unused if not key(name).startswith("stock")]
+    if unused:
+        checks.insert(0, DataCheck("ignored", f"Not used: {listed(unused, 'column', most=12)}."))
+    checks[:0] = [*from_notes([*found.notes(), *notes]), *misreadings.check_catches(found)]
 
-    explain_unused(table)
     frames = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
-    return StockFile(
-        _dataset({kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}),
-        _in_words(layout, counts, len(years)),
-        stated_year or first_due(years, totals),
-        (*file_checks(table, layout, counted, options), *checks),
-        abundance_name(table, layout, counted),
-        counted,
-        years,
-        table.simulated,
-        tuple(table.uses()),
-    )
+    frames = {kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}
+    is_by_brood = "year" not in found.roles and bool((cells["age"] == ALL_AGES).all())
+    return _Sheet(found, frames, checks, due, stated_year, _in_words(found, notations), is_by_brood)
+
+
+def _measure_checks(sheet: _Sheet, measures: Measures) -> Iterator[DataCheck]:
+    """The checks that depend on what is counted."""
+    stocks, totals = [*sheet.due], sheet.frames["totals"]
+    yield from check_measures(sheet.found, stocks, measures)
+    if measures.shared(stocks) != "index":
+        yield from misreadings.check_unit(sheet.found, totals["fish"], stocks[0] in measures.known)
+    if "spawners" in sheet.frames and measures.shared(stocks) == "run":
+        yield from data_checks.check_spawners(totals, sheet.frames["spawners"])
 
 
 def _totals(
@@ -201,49 +255,27 @@ def _totals(
     return returns, totals, ignored + found
 
 
-def _dataset(tables: dict[str, pd.DataFrame]) -> Dataset:
-    return Dataset(tables, {kind: lag for kind, lag in LAGS.items() if kind in tables})
-
-
-def _together(files: list[StockFile], tables: Sequence[Table]) -> StockFile:
-    """The stocks of several sheets. Each sheet is read by itself, so their columns may differ."""
-    first = files[0]
+def _refuse_clashes(sheets: list[_Sheet]) -> None:
     homes: dict[str, Table] = {}
-    for file, table in zip(files, tables, strict=True):
-        fixes = [Fix("sheet", str(each.sheet)) for each in (tables[0], table)]
-        remedy = f"Read one sheet at a time, as in {fixes[0]}."
-        if file.counted != first.counted:
-            cause = f"this counts {file.counted}, but {tables[0].sheet!r} counts {first.counted}"
-            raise table.error(cause, remedy, fixes=fixes)
-        for stock in file.dataset.stocks:
-            home = homes.setdefault(stock, table)
-            if home is not table:
-                raise table.error(f"{quoted(stock)} is in {home.sheet!r} too", remedy, fixes=fixes)
+    for sheet in sheets:
+        table = sheet.found.table
+        candidates = [
+            [Fix("sheet", each.sheet)] for each in (sheets[0].found.table, table) if each.sheet
+        ]
+        if sheet.is_by_brood != sheets[0].is_by_brood:
+            cause = "recruits by brood year cannot be read together with the counts of single years"
+            raise table.question(cause, candidates, "Read one table at a time.")
+        for stock in sheet.due:
+            if homes.setdefault(stock, table) is not table:
+                cause = f"{quoted(stock)} is in {homes[stock].source} too"
+                raise table.question(cause, candidates, "Read one table at a time.")
 
-    kinds = dict.fromkeys(kind for file in files for kind in file.dataset.tables)
-    merged = {
-        kind: pd.concat([file.dataset.tables.get(kind) for file in files], ignore_index=True)
-        for kind in kinds
-    }
-    checks = [
-        check
-        if check.stock or all(check in other.checks for other in files)
-        else replace(check, message=f"Sheet {table.sheet!r}: {check.message}")
-        for file, table in zip(files, tables, strict=True)
-        for check in file.checks
-    ]
-    years = {stock: year for file in files for stock, year in file.forecast_years.items()}
-    layouts = dict.fromkeys(file.layout.rpartition(" (")[0] for file in files)
-    return replace(
-        first,
-        dataset=_dataset(merged),
-        layout=f"{' or '.join(layouts)} on each of {len(files)} sheets ({len(homes):,} stocks)",
-        forecast_year=first_due(years, merged["totals"]),
-        checks=tuple(dict.fromkeys(checks)),
-        forecast_years=years,
-        simulated=any(file.simulated for file in files),
-        columns=tuple(dict.fromkeys(use for file in files for use in file.columns)),
-    )
+
+def _abundance_name(found: Description, counted: str) -> str:
+    fish, is_run = found.roles.get("fish"), counted in ("run", "mixed")
+    if found.ages or fish is None or ("year" not in found.roles and is_run):
+        return "Return" if is_run else counted.capitalize()
+    return found.table.header[fish].removeprefix("Average_").replace("_", " ")
 
 
 def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
@@ -257,10 +289,8 @@ def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype({"stock": str}).reset_index(drop=True)
 
 
-def _in_words(layout: Layout, counts: Counts, stocks: int) -> str:
-    words = _LAYOUT_IN_WORDS[layout.name]
-    if counts.notations:
-        words += f" with {listed([NOTATION_IN_WORDS[notation] for notation in counts.notations])}"
-    elif layout.name in ("forecastr", "long"):
-        words += " without ages"
-    return f"{words} ({stocks:,} {plural('stock', stocks)})"
+def _in_words(found: Description, notations: Sequence[AgeNotation]) -> str:
+    words = _LAYOUT_IN_WORDS[found.layout]
+    if notations:
+        return f"{words} with {listed([NOTATION_IN_WORDS[notation] for notation in notations])}"
+    return f"{words} without ages" if found.layout in ("forecastr", "long") else words

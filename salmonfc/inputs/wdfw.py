@@ -1,17 +1,24 @@
 """WDFW's joined table of coho spawners, catch, smolts and tags: a row for each stock and year."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from salmonfc.errors import InputError
 from salmonfc.history import Dataset
+from salmonfc.inputs.checks import DataCheck, from_notes
+from salmonfc.inputs.describe.draft import Draft
+from salmonfc.inputs.describe.words import is_summary
+from salmonfc.inputs.description import Description
+from salmonfc.inputs.duplicates import refuse_duplicates
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.tidy import TidyFile
-from salmonfc.tables.duplicates import refuse_duplicates
-from salmonfc.tables.pipeline import notes_of, read_tables, uses_of
+from salmonfc.tables.cells import key
+from salmonfc.tables.grid import Row
+from salmonfc.tables.headers import Vocabulary, header_keys, keys_and_roles
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
 
@@ -37,16 +44,8 @@ _HEADERS = {
 }
 ROLES = tuple(_HEADERS)
 _OPTIONAL = ("stock_id", "smolts", "tags_released", "tags_recovered", "hatchery_tags")
-_HATCHERY = {
-    "1": 1.0,
-    "1.0": 1.0,
-    "1,0": 1.0,
-    "true": 1.0,
-    "0": 0.0,
-    "0.0": 0.0,
-    "0,0": 0.0,
-    "false": 0.0,
-}
+_HATCHERY = dict.fromkeys(("1", "1.0", "1,0", "true"), 1.0)
+_HATCHERY |= dict.fromkeys(("0", "0.0", "0,0", "false"), 0.0)
 
 
 def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
@@ -57,53 +56,65 @@ def read_joined_table(source: Source, options: ReadOptions | None = None) -> pd.
         latitude, longitude, habitat_km, hatchery_tags``. Smolts and tags carry the year of ocean
         entry. ``attrs["notes"]`` lists the assumptions made in reading.
     """
-    file = read_coho_file(source, options or ReadOptions())
+    file = COHO.read(source, options or ReadOptions())
     file.rows.attrs["notes"] = file.notes
     return file.rows
 
 
-def read_coho_file(source: Source, options: ReadOptions) -> TidyFile:
-    return joined_from(read_tables(source, options, is_header=lambda keys: "year" in keys))
-
-
 def holds_joined_table(table: Table) -> bool:
     """Whether a table has the habitat or the tags that only the coho model reads."""
+    names = header_keys(table.header) | set(map(key, table.options.columns))
     return any(
-        role in table.options.columns or table.matching([role, *_HEADERS[role]])
-        for role in ("habitat_km", "tags_released")
+        key(name) in names for name in ("habitat_km", "hab_km", "tags_released", "est_n_rel")
     )
 
 
-def joined_from(tables: Sequence[Table]) -> TidyFile:
+def _vocabulary(options: ReadOptions) -> Vocabulary:
+    def is_header(row: Row) -> bool:
+        return "year" in keys_and_roles(row, options)
+
+    return Vocabulary(is_header, is_header, lambda _: False, is_summary)
+
+
+def _joined_from(tables: list[Table], options: ReadOptions) -> TidyFile:
     """The rows of one table, or of several sheets that each hold other stocks."""
-    sheets = [_read(table) for table in tables]
+    sheets = {found: _read(found) for found in map(_described, tables)}
     seen: set[str] = set()
-    for table, rows in zip(tables, sheets, strict=True):
+    for found, (rows, _) in sheets.items():
         again = seen.intersection(rows["stock"])
         if again:
-            raise table.error(f"{min(again)!r} is on another sheet too", "Keep it on one.")
+            raise found.table.error(f"{min(again)!r} is on another sheet too", "Keep it on one.")
         seen.update(rows["stock"])
-    rows = pd.concat(sheets).sort_values(["stock", "year"], ignore_index=True)
-    return TidyFile(rows, "WDFW's joined table of coho", notes_of(tables), uses_of(tables))
+    rows = pd.concat(rows for rows, _ in sheets.values())
+    rows = rows.sort_values(["stock", "year"], ignore_index=True)
+    totals = rows.assign(fish=rows["spawners"] + rows["catch"])
+    return TidyFile.of(sheets, rows, totals, "WDFW's joined table of coho", options)
 
 
-def _read(table: Table) -> pd.DataFrame:
-    table.allow_roles(*ROLES)
-    found = {role: table.find(role, *aliases) for role, aliases in _HEADERS.items()}
-    columns = {role: column for role, column in found.items() if column is not None}
+COHO = Reader(_vocabulary, _joined_from)
+
+
+def _described(table: Table) -> Description:
+    draft = Draft(table, ROLES)
+    for role, names in _HEADERS.items():
+        draft.find(role, (role, *names))
     needed = [role for role in _HEADERS if role not in _OPTIONAL]
     if table.name == table.sheet:
         needed.remove("stock")
-    if "tags_released" in columns or "tags_recovered" in columns:
+    if "tags_released" in draft.roles or "tags_recovered" in draft.roles:
         needed += ["tags_released", "tags_recovered", "hatchery_tags"]
-    lacking = [role for role in needed if role not in columns]
+    lacking = [role for role in needed if role not in draft.roles]
     if lacking:
-        raise table.lacks(*lacking)
+        raise draft.lacks(*lacking)
+    return draft.finished("coho")
 
-    rows = pd.DataFrame({"stock": stock_names(table, columns.get("stock")).astype(str)})
+
+def _read(found: Description) -> tuple[pd.DataFrame, list[DataCheck]]:
+    table, columns, notes = found.table, found.roles, list[str]()
+    rows = pd.DataFrame({"stock": stock_names(found, notes).astype(str)})
     rows["stock_id"] = _stock_ids(table, columns.get("stock_id"), rows["stock"])
     rows["year"] = table.years(columns["year"])
-    refuse_duplicates(table, {"stock": rows["stock"], "year": rows["year"]})
+    refuse_duplicates(table, {"stock": rows["stock"], "year": rows["year"]}, found.used())
     for role in COUNTS:
         rows[role] = table.counts(columns[role]) if role in columns else np.nan
     for role in ("latitude", "longitude", "habitat_km"):
@@ -115,8 +126,8 @@ def _read(table: Table) -> pd.DataFrame:
 
     zeros = int((rows[["spawners", "catch", "smolts"]] == 0).to_numpy().sum())
     if zeros:
-        table.note(f"Counts of zero ({zeros} in all) are left out: the model works with logs.")
-    return rows
+        notes.append(f"Counts of zero ({zeros} in all) are left out: the model works with logs.")
+    return rows, from_notes([*found.notes(), *notes])
 
 
 def _stock_ids(table: Table, column: int | None, stocks: pd.Series) -> pd.Series:

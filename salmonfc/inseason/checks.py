@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from salmonfc.arrays import Integers
+from salmonfc.errors import CannotForecastError
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inseason.seasons import Past
 from salmonfc.inseason.tracker import Tracker
-from salmonfc.wording import listed, rounded_count, spans
+from salmonfc.wording import in_full, listed, rounded_count, spans
 
 _FEW_SEASONS = 10
 _IMPLAUSIBLE_FACTOR = 10
+_FISH_DUE = 0.1
 
 
 def check_season(stock: str, tracker: Tracker) -> Iterator[DataCheck]:
@@ -23,6 +25,18 @@ def check_season(stock: str, tracker: Tracker) -> Iterator[DataCheck]:
         yield DataCheck("assumption", message, stock, is_warning=True)
     for message in _assumptions(tracker):
         yield DataCheck("assumption", message, stock, is_warning=False)
+
+
+def refuse_too_little(tracker: Tracker) -> None:
+    now = tracker.now
+    if now.is_mostly_guessed:
+        guessed = now.estimates.sum()
+        raise CannotForecastError(
+            f"too little of {tracker.past.year} was counted: {in_full(now.to_date - guessed)} "
+            "fish, and the estimate for the gaps would outweigh that. Each count must be the fish "
+            "that passed since the last, and not a survey of those present. Write 0 for a day "
+            "with none"
+        )
 
 
 def _gaps(tracker: Tracker) -> Iterator[str]:
@@ -51,7 +65,19 @@ def _gaps(tracker: Tracker) -> Iterator[str]:
             "If nobody counted, leave those days blank."
         )
     uncounted = past.filler.shape[now.day + 1 : max(tracker.day + 1, 0)].sum()
-    if uncounted > 0.001:
+    due = past.usual_share[: max(tracker.day + 1, 0)].max(initial=0)
+    overdue = (
+        f"No fish have been counted, though {due:.0%} of the run is usually in by now. Leave blank "
+        "the days when nobody counted."
+    )
+    if now.has_only_zeros:
+        yield (
+            f"{overdue} The zeros were not used, so this is the preseason forecast. If they are "
+            "true counts, the run is far smaller."
+        )
+    elif now.to_date == 0 and now.day >= 0 and due > _FISH_DUE:
+        yield overdue
+    elif uncounted > 0.001:
         yield (
             f"The last count is of {named(now.day)}, so the forecast is as of that day."
             if now.day >= 0

@@ -15,8 +15,10 @@ _FLANK_PRIOR = 0.002
 # Counting starts and stops when few fish are passing. Less than this share of a run is ignored.
 _SMALLEST_END = 0.03
 _MOST_ESTIMATED, _MOST_UNCOUNTED = 0.25, 0.5
+_MOST_TIMES_COUNTED = 3
 _FEW_FISH = 15
 _WEEKEND = 2
+_OVERDUE = 0.15  # of a usual run
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +73,22 @@ class GapFiller:
         if self.trickle:  # only the days before the first count and after the last are in doubt
             first, last = np.flatnonzero(~uncounted)[[0, -1]]
             uncounted[first:last] = False
-        # A weekend between two counts is estimated well enough.
-        guessed = sum(estimates[a:b].sum() for a, b in _gaps(season) if b - a > _WEEKEND)
+        guessed = _in_long_gaps(season, estimates)
         unwritten = self._fish_missed_after_last_count(season)
         total = np.nansum(season) + estimates.sum() + unwritten
         return bool(
             self.shape[uncounted].sum() <= _MOST_UNCOUNTED
             and guessed + unwritten <= _MOST_ESTIMATED * total
         )
+
+    def is_mostly_guessed(self, so_far: Floats, estimates: Floats) -> bool:
+        """Whether a season under way has estimates that outweigh its counts, and matter."""
+        guessed, counted = _in_long_gaps(so_far, estimates), np.nansum(so_far)
+        if guessed <= max(counted, _SMALLEST_END * self.size):
+            return False
+        to_come = self.size * self.shape[len(so_far) :].sum()
+        is_too_much = guessed > _MOST_ESTIMATED * (counted + estimates.sum() + to_come)
+        return bool(is_too_much or guessed > _MOST_TIMES_COUNTED * counted)
 
     def padding_starts(self, season: Floats) -> int | None:
         """The first of the zeros that fill the rest of a season from mid-run, if they do."""
@@ -94,7 +104,11 @@ class GapFiller:
             return np.zeros(0, dtype=np.int64)
         guess = self.estimates(np.where(so_far == 0, np.nan, so_far))
         days = np.flatnonzero(guess > _FEW_FISH * self.one_fish)
-        days = days[days > np.flatnonzero(so_far)[0]]
+        # Zeros before the first fish are doubtful only if those came all at once, and overdue.
+        first = np.flatnonzero(so_far)[0]
+        is_abrupt = so_far[first] > _SMALLEST_END / 3 * self.size
+        if not (is_abrupt and self.shape[:first].sum() > _OVERDUE):
+            days = days[days > first]
         return days if guess[days].sum() > _SMALLEST_END * so_far.sum() else days[:0]
 
     def _fish_missed_after_last_count(self, season: Floats) -> float:
@@ -113,6 +127,11 @@ class GapFiller:
 def _gaps(season: Floats) -> Integers:
     """A row for each stretch without counts: its first day, and the day after its last."""
     return np.flatnonzero(np.diff(np.isnan(season), prepend=False, append=False)).reshape(-1, 2)
+
+
+def _in_long_gaps(season: Floats, estimates: Floats) -> float:
+    """A weekend between two counts is estimated well enough."""
+    return float(sum(estimates[a:b].sum() for a, b in _gaps(season) if b - a > _WEEKEND))
 
 
 def _last_zeros(season: Floats) -> slice:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.tidy import Measures
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.inseason.update import COMBINED
 from salmonfc.management.advice import Advice
@@ -49,6 +50,7 @@ class InseasonResult:
         provenance: The files' hashes, and the arguments that decided the result.
         p_star: The chance that a ``buffered`` forecast is too high, if there is one.
         advice: What the forecasts mean for the escapement goals, if there are any.
+        measures: What each stock's forecast is of, where the files or the options say.
     """
 
     trackers: Mapping[str, Tracker]
@@ -60,6 +62,7 @@ class InseasonResult:
     provenance: Provenance = field(default_factory=Provenance)
     p_star: float | None = None
     advice: Advice | None = None
+    measures: Measures = field(default_factory=Measures)
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -176,7 +179,9 @@ def with_advice(result: InseasonResult, advising: AdviceOptions) -> InseasonResu
     if not goals:
         return result
     observed = result.observed.reindex(result.quantiles.index)
-    return replace(result, advice=advising.advice(goals, result.quantiles, observed))
+    return replace(
+        result, advice=advising.advice(goals, result.quantiles, observed, result.measures)
+    )
 
 
 def _timing(days_early: float) -> str:

@@ -22,6 +22,7 @@ FEWEST_SEASONS = 5
 # An older season would have about 1% of the latest one's weight.
 MOST_SEASONS = 40
 _SAME_AS_COUNTED = 0.01
+_SURELY_DUE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,11 @@ class Past:
         """The latest day on which any earlier season had fish."""
         return int(np.flatnonzero(np.diff(self.cumulative, prepend=0).any(axis=0))[-1])
 
+    def chance_of_no_more(self, day: int) -> float:
+        """The weighted share of the earlier seasons in which no fish were added after this day."""
+        has_ended = self.shares[:, day] >= 1 - 1e-9
+        return float(self.weights @ has_ended / self.weights.sum())
+
     def day_of(self, share: float) -> int:
         """The day by which this share is usually in."""
         return int(np.argmax(self.usual_share >= share - 1e-9))
@@ -80,11 +86,15 @@ class SoFar:
         cumulative: The count to the end of each day, with gaps estimated.
         estimates: The fish estimated for each day without a count.
         period: The days that the latest count covers: 7 if counts are weekly.
+        is_mostly_guessed: Whether the estimates outweigh the counts, so that no update is sound.
+        has_only_zeros: Whether its counts were set aside, for being all zeros when fish were due.
     """
 
     cumulative: Floats
     estimates: Floats
     period: int = 1
+    is_mostly_guessed: bool = False
+    has_only_zeros: bool = False
 
     @property
     def day(self) -> int:
@@ -164,9 +174,13 @@ class Seasons:
             return SoFar(np.zeros(0), np.zeros(0))
         latest = rows[np.argmax(self._days[rows])]
         daily = self._by_day(rows)[: self._days[latest] + 1]
+        # No earlier season was so late, so it is likelier that nobody has counted.
+        if not np.nansum(np.abs(daily)) and past.shares[:, len(daily) - 1].min() > _SURELY_DUE:
+            return SoFar(np.zeros(0), np.zeros(0), has_only_zeros=True)
         estimates = past.filler.estimates(daily)
         period = min(int(self._periods[latest]), 7)
-        return SoFar((np.nan_to_num(daily) + estimates).cumsum(), estimates, period)
+        is_guessed = past.filler.is_mostly_guessed(daily, estimates)
+        return SoFar((np.nan_to_num(daily) + estimates).cumsum(), estimates, period, is_guessed)
 
     def totals(self) -> pd.Series:
         """The total count of each season that is whole, with gaps estimated."""

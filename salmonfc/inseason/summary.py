@@ -13,10 +13,11 @@ from salmonfc.summary import (
     Summary,
     advice_in_words,
     advice_numbers,
+    assumed_measures,
     even_chance,
     run_numbers,
 )
-from salmonfc.wording import interval, joined, percent, plural, rounded_count
+from salmonfc.wording import in_full, interval, joined, percent, plural, rounded_count
 
 _WHOSE_CATCH = (
     "The catch is the whole season's, out of the run that is forecast, so fish already caught from "
@@ -39,15 +40,23 @@ def summarise(result: InseasonResult, *, with_record: bool = True) -> Summary:
     if len(rows) == 1:
         memo = f"{rows[0]['stock']}: {stocks[rows[0]['stock']].paragraph}"
     else:
-        memo = joined(*(_in_brief(row, stocks[row["stock"]].advice) for row in rows))
+        memo = joined(
+            *(
+                _in_brief(row, result.measures.of(row["stock"]), stocks[row["stock"]].advice)
+                for row in rows
+            )
+        )
+    has_catch = any(pd.notna(row.get("catch")) for row in rows)
     return Summary(
-        title=f"In-season update, {long_date(result.forecasts['date'].max())}",
+        title=result.measures.titled(
+            f"In-season update, {long_date(result.forecasts['date'].max())}"
+        ),
         memo=memo,
         stocks=stocks,
         layout=result.layout,
-        checks=result.checks,
+        checks=[*result.checks, *assumed_measures(result.advice, result.measures)],
         simulated=result.simulated,
-        cautions=[_WHOSE_CATCH] if result.advice and result.p_star is not None else [],
+        cautions=[_WHOSE_CATCH] if has_catch else [],
         hints=result.advice.notes if result.advice else [],
     )
 
@@ -55,24 +64,24 @@ def summarise(result: InseasonResult, *, with_record: bool = True) -> Summary:
 def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: bool) -> StockSummary:
     stock, median = row["stock"], rounded_count(row["median"])
     is_index = result.trackers[stock].past.fish_per_count is not None
-    so_far = f"{row['to_date']:,.0f}" if row["to_date"] >= 100 else f"{row['to_date']:.3g}"
+    so_far, final = in_full(row["to_date"]), f"final {result.measures.of(stock)}"
     counted = f"the index stood at {so_far}" if is_index else f"the count was {so_far}"
     answer, buffered = f"By {long_date(row['date'])} {counted}", ""
     explanation = timing = _timing_in_words(result.trackers[stock].today.days_early, row["timing"])
     if row["q10"] == row["q90"]:
-        numbers = [Number("final run", median, "the season is over")]
+        numbers = [Number(final, median, "the season is over")]
         answer += ", and the season is over."
     else:
         share_in = f"{min(row['share_in'], 0.99):.0%}"
         numbers = [
-            Number("final run", median, "the median forecast"),
+            Number(final, median, "the median forecast"),
             *run_numbers(row, result.p_star, ""),
         ]
         answer += (
-            f", probably {share_in} of the season's. The final run is forecast at {median}, with "
+            f", probably {share_in} of the season's. The {final} is forecast at {median}, with "
             f"an 80% interval of {interval(row)}."
         )
-        explanation = f"{even_chance(row, 'final run')} Probably {share_in} of it is in. {timing}"
+        explanation = f"{even_chance(row, final)} Probably {share_in} of it is in. {timing}"
         if result.p_star is not None:
             buffered = (
                 f"The buffered forecast is {rounded_count(row['buffered'])}, which has a "
@@ -81,7 +90,7 @@ def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: boo
     preseason = f"The preseason forecast was {rounded_count(row['preseason'])}."
     advice = advice_in_words(result.advice, stock)
     return StockSummary(
-        heading=f"In-season update, {long_date(row['date'])}",
+        heading=result.measures.titled(f"In-season update, {long_date(row['date'])}"),
         numbers=numbers + advice_numbers(result.advice, stock),
         paragraph=joined(answer, preseason, timing, buffered, advice),
         explanation=explanation,
@@ -90,9 +99,9 @@ def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: boo
     )
 
 
-def _in_brief(row: dict[str, Any], advice: str) -> str:
+def _in_brief(row: dict[str, Any], measure: str, advice: str) -> str:
     return joined(
-        f"{row['stock']}: the counts to {long_date(row['date'])} point to a final run of "
+        f"{row['stock']}: the counts to {long_date(row['date'])} point to a final {measure} of "
         f"{rounded_count(row['median'])} (80% interval {interval(row)}).",
         advice,
     )

@@ -56,10 +56,16 @@ def update(past: Past, now: SoFar) -> Update:
     else:
         counts = dict.fromkeys(_MODELS, np.full(len(LEVELS), past.count.forecast))
     counts[COMBINED] = np.mean(list(counts.values()), axis=0)
+    if trust == 1:
+        # The models work in logs, and so always expect some more fish. Often none are counted.
+        is_over = LEVELS <= past.chance_of_no_more(now.day)
+        counts = {name: np.where(is_over, now.to_date, count) for name, count in counts.items()}
 
     ratio = past.fish_per_count
     count_is_lower_bound = ratio is None or ratio.outcomes.min() >= 1
     floor = max(now.to_date, 0) if count_is_lower_bound else 0
+    if now.to_date == 0 and ratio is None:  # a run is never a fraction of one fish
+        floor = past.filler.one_fish
     expanded = expansion(past, now) if now.day >= 0 else np.nan
     runs: dict[str, Distribution] = {
         PRESEASON: Draws(preseason),

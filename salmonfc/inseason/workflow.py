@@ -1,7 +1,8 @@
 """From a user's daily counts to an updated forecast."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,18 +10,23 @@ import pandas as pd
 
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.inputs.checks import DataCheck
-from salmonfc.inputs.daily import read_daily
-from salmonfc.inputs.daily_runs import RUNS_ROLES, read_runs
+from salmonfc.inputs.daily import DAILY
+from salmonfc.inputs.daily_runs import read_runs
+from salmonfc.inputs.describe.records import RUNS_ROLES
+from salmonfc.inputs.misreadings import UNIT
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inseason.checks import check_season
+from salmonfc.inputs.tidy import Measures, TidyFile
+from salmonfc.inseason.checks import check_season, refuse_too_little
 from salmonfc.inseason.result import InseasonResult, with_advice
 from salmonfc.inseason.seasons import Seasons
+from salmonfc.inseason.suspects import check_suspects
 from salmonfc.inseason.tracker import Tracker
+from salmonfc.jobs import Job, PathName
 from salmonfc.provenance import Provenance
 from salmonfc.settings import AdviceOptions, Goal, InseasonOptions, chosen_stocks
 from salmonfc.tables.cells import key
-from salmonfc.tables.options import ALL_SHEETS, Fix
-from salmonfc.tables.sources import Source
+from salmonfc.tables.options import ALL, Fix
+from salmonfc.tables.sources import Source, Sources, each_of
 from salmonfc.wording import as_spelt, listed, quoted
 
 __all__ = ["inseason"]
@@ -31,7 +37,7 @@ _PADDED = (
 
 
 def inseason(
-    source: Source,
+    source: Sources,
     date: str | datetime.date | None = None,
     *,
     preseason: float | None = None,
@@ -40,14 +46,17 @@ def inseason(
     stocks: Sequence[str] | None = None,
     p_star: float | None = None,
     goal: Goal | None = None,
-    catch_bias: float = 0.0,
-    catch_spread: float = 0.0,
+    catch_bias: float | None = None,
+    catch_spread: float | None = None,
     options: ReadOptions | None = None,
+    settings: PathName | None = None,
+    save_settings: PathName | None = None,
 ) -> InseasonResult:
     """Forecast the final run from this season's daily counts and those of earlier seasons.
 
     Args:
-        source: A file or frame of daily counts, with a row a date or a column a year.
+        source: A file or frame of daily counts, with a row a date or a column a year. A list
+            of them is read as one table.
         date: Use only what was known at the end of this day. The default is the last count.
         preseason: This year's preseason forecast. The default is that in ``runs``, or else one
             made from the earlier runs.
@@ -61,6 +70,8 @@ def inseason(
         catch_bias: How far catches run over their plans, as a fraction.
         catch_spread: The standard deviation of log(catch / plan).
         options: How to read the files. The roles ``run`` and ``preseason`` are those of ``runs``.
+        settings: A settings file. Any argument that is given overrides it.
+        save_settings: Where to write every choice but the date, as a settings file.
 
     Returns:
         The update and the evidence behind it. Its ``forecasts`` has a row for each stock.
@@ -76,16 +87,26 @@ def inseason(
                 stock       date  to_date  median    q10    q90 timing
         Example Creek 2020-07-12   12,156  24,125 18,302 34,485   late
     """
-    fitting = InseasonOptions(date, preseason, season, stocks or None, runs)
-    advising = AdviceOptions(goal, p_star, catch_bias, catch_spread)
-    return inseason_with(source, options or ReadOptions(), fitting, advising)
+    fitting = {"date": date, "preseason": preseason, "season": season, "runs": runs}
+    advice = {
+        "goal": goal,
+        "p_star": p_star,
+        "catch_bias": catch_bias,
+        "catch_spread": catch_spread,
+    }
+    reading, chosen = options or ReadOptions(), {**fitting, "stocks": stocks or None}
+    with Job("inseason", reading, chosen, advice, settings, save_settings).settled() as job:
+        return inseason_with(source, job)
 
 
-def inseason_with(
-    source: Source, reading: ReadOptions, fitting: InseasonOptions, advising: AdviceOptions
-) -> InseasonResult:
+def inseason_with(source: Sources, job: Job) -> InseasonResult:
     """:func:`inseason`, from its settings."""
-    file = read_daily(source, reading)
+    reading, fitting, advising = (
+        job.reading,
+        InseasonOptions(**job.fitting),
+        AdviceOptions(**job.advice),
+    )
+    file = DAILY.read(source, reading, list(fitting.stocks or ()))
     checks = list(file.checks)
     stocks = chosen_stocks(fitting.stocks, list(file.rows["stock"].unique()))
     if fitting.preseason is not None and len(stocks) > 1:
@@ -93,58 +114,106 @@ def inseason_with(
             f"There are {len(stocks)} stocks, and one preseason forecast. Choose its stock, as in "
             f"{Fix('stock', stocks[0])}, or give --runs a table of stock, year and preseason."
         )
-    runs_of: dict[str, pd.DataFrame] = {}
+    runs, runs_of = None, {}
     if fitting.runs is not None:
         roles = {role: name for role, name in reading.columns.items() if key(role) in RUNS_ROLES}
-        runs = read_runs(
-            fitting.runs, ReadOptions(reading.encoding, reading.decimal, ALL_SHEETS, roles)
+        options = ReadOptions(
+            reading.encoding, reading.decimal, ALL, roles, missing=reading.missing
         )
-        checks += [DataCheck("assumption", f"In the runs: {note}") for note in runs.notes]
-        runs_of = _runs_by_stock(runs.rows, stocks)
+        runs = read_runs(fitting.runs, options)
+        checks += [replace(check, message=f"In the runs: {check}") for check in runs.checks]
+        runs_of = _runs_by_stock(runs.rows, stocks, file)
 
-    day = None if fitting.date is None else pd.Timestamp(fitting.date)
     counts = file.rows[file.rows["stock"].isin(stocks)]
-    if day:
-        counts = counts[counts["date"] <= day]
+    if fitting.date is not None:
+        counts = counts[counts["date"] <= pd.Timestamp(fitting.date)]
     trackers, failures = {}, {}
     for stock in stocks:
         try:
-            seasons = Seasons(counts[counts["stock"] == stock], fitting.season, runs_of.get(stock))
-            last, is_padded = (day, False) if day else seasons.last_count()
-            year, _ = seasons.calendar.place(last)
-            past = seasons.known_before(year, fitting.preseason)
+            own = counts[counts["stock"] == stock]
+            trackers[stock], found = _tracked(stock, own, runs_of.get(stock), fitting)
+            checks += found
         except CannotForecastError as error:
             failures[stock] = DataCheck("ignored", f"No forecast: {error}.", stock, is_warning=True)
-            continue
-        trackers[stock] = Tracker(seasons, past, last)
-        if is_padded:
-            checks.append(DataCheck("zeros", _PADDED.format(last), stock))
-        checks += check_season(stock, trackers[stock])
     if not trackers:
         raise InputError(" ".join(str(failures[stock]) for stock in stocks[:3]))
+    if all(tracker.past.fish_per_count for tracker in trackers.values()):
+        checks = [check for check in checks if check.topic != UNIT]
 
+    sources = each_of(source)
     result = InseasonResult(
         trackers,
         counts.reset_index(drop=True),
         (*checks, *failures.values()),
         file.layout,
-        Path(source) if isinstance(source, str | PathLike) else None,
+        Path(sources[0]) if isinstance(sources[0], str | PathLike) else None,
         file.simulated,
         # The file of runs is recorded by its hash, and not by its path.
-        Provenance.of(source, fitting.runs, reading=reading, fitting=fitting, runs=None),
+        Provenance.of(*sources, fitting.runs, reading=reading, fitting=fitting, runs=None),
+        measures=_measures(file, runs, trackers),
     )
-    return with_advice(result, advising.without_goals_of(list(failures), stocks))
+    result = with_advice(result, advising.without_goals_of(list(failures), stocks))
+    preseason, year = fitting.preseason, next(iter(trackers.values())).past.year
+    kept = preseason if isinstance(preseason, Mapping | None) else {year: preseason}
+    job.save(file.layout, file.options, file.columns, preseason=kept)
+    return result
 
 
-def _runs_by_stock(runs: pd.DataFrame, stocks: list[str]) -> dict[str, pd.DataFrame]:
-    if len(stocks) == 1 and ("stock" not in runs or runs["stock"].nunique() == 1):
+def _tracked(
+    stock: str, counts: pd.DataFrame, runs: pd.DataFrame | None, fitting: InseasonOptions
+) -> tuple[Tracker, list[DataCheck]]:
+    """One stock's season, and what a reader should know about it."""
+    seasons = Seasons(counts, fitting.season, runs)
+    day = None if fitting.date is None else pd.Timestamp(fitting.date)
+    last, is_padded = (day, False) if day else seasons.last_count()
+    year, _ = seasons.calendar.place(last)
+    preseason = fitting.preseason_of(year)
+    tracker = Tracker(seasons, seasons.known_before(year, preseason), last)
+    refuse_too_little(tracker)
+    checks = [DataCheck("zeros", _PADDED.format(last), stock)] if is_padded else []
+    if fitting.preseason and preseason is None:
+        message = f"The saved preseason forecast is not for {year}, so it was not used."
+        checks.append(DataCheck("assumption", message, stock, is_warning=True))
+
+    def without(rows: pd.Series) -> Tracker:
+        others = Seasons(counts[~rows], fitting.season, runs)
+        return Tracker(others, others.known_before(year, preseason), last)
+
+    return tracker, [
+        *checks,
+        *check_season(stock, tracker),
+        *check_suspects(stock, tracker, counts, without),
+    ]
+
+
+def _measures(file: TidyFile, runs: TidyFile | None, trackers: Mapping[str, Tracker]) -> Measures:
+    """What is forecast. Counts that were turned into fish measure what the final runs do."""
+    known = dict(file.measures.known)
+    for stock, tracker in trackers.items():
+        of_runs = next(iter(runs.measures.known.values()), None) if runs else None
+        if tracker.past.fish_per_count:
+            known[stock] = of_runs or "run"
+        elif of_runs:
+            known.setdefault(stock, of_runs)
+    return replace(file.measures, known=known)
+
+
+def _runs_by_stock(
+    runs: pd.DataFrame, stocks: list[str], file: TidyFile
+) -> dict[str, pd.DataFrame]:
+    """The names must match, unless one of the two tables has none."""
+    are_named = file.rows["stock"].nunique() > 1 or any(use.role == "stock" for use in file.columns)
+    if len(stocks) == 1 and (
+        "stock" not in runs or (not are_named and runs["stock"].nunique() == 1)
+    ):
         return {stocks[0]: runs}
     named = list(runs["stock"].unique()) if "stock" in runs else []
     spelt = {stock: as_spelt(stock, named) for stock in stocks}
     missing = [quoted(stock) for stock in stocks if spelt[stock] not in named]
     if missing:
+        has = f" It has {listed([quoted(name) for name in named])}." if named else ""
         raise InputError(
-            f"The table of runs has no rows for {listed(missing)}. Name each stock in a column "
-            "'stock', as the counts do, or choose among the stocks with --stock."
+            f"The table of runs has no rows for {listed(missing)}.{has} Name each stock in a "
+            "column 'stock', as the counts do, or use --stock to choose one that it has."
         )
     return {stock: runs[runs["stock"] == spelt[stock]] for stock in stocks}

@@ -10,7 +10,7 @@ where ``Z`` is standard normal and independent of the run.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import NormalDist
 
@@ -20,12 +20,18 @@ from numpy.typing import ArrayLike
 
 from salmonfc.arrays import Floats
 from salmonfc.errors import InputError
+from salmonfc.wording import listed
 
 __all__ = ["Advice", "CatchError"]
 
 REPLAYED_YEARS = 20
 _SHOCKS = np.array([NormalDist().inv_cdf((step + 0.5) / 400) for step in range(400)])
 _MOST_BIAS, _MOST_SPREAD = 3, 2
+_NO_CATCH = {
+    "escapement": "the table counts escapement alone: the fish left after each year's fishing. The "
+    "chance of falling short assumes fishing as usual. For advice on the catch, forecast the run.",
+    "index": "the counts are an index, and not fish. The goal is taken to be on the same scale.",
+}
 
 
 @dataclass(frozen=True)
@@ -98,6 +104,7 @@ class Advice:
         p_star: The accepted chance of missing the goal. Without it, no catch is advised.
         error: How catches depart from their plans.
         escapement_only: Whether the forecasts leave out the catch.
+        measures: What each stock's forecast is of, where that is not the whole run.
     """
 
     quantiles: pd.DataFrame
@@ -106,6 +113,11 @@ class Advice:
     p_star: float | None = None
     error: CatchError = CatchError()
     escapement_only: bool = False
+    measures: Mapping[str, str] = field(default_factory=dict)
+
+    def measure(self, stock: str) -> str:
+        """What a stock's forecast is of. Only a "run" holds fish that can be caught."""
+        return "escapement" if self.escapement_only else self.measures.get(stock, "run")
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -116,31 +128,36 @@ class Advice:
             rows[stock] = {"goal": goal, "p_short": float(chance_below(run, goal))}
             if self.p_star is not None:
                 catch = largest_catch(run, goal, self.p_star, self.error)
-                rows[stock]["catch"] = np.nan if self.escapement_only else catch
+                rows[stock]["catch"] = catch if self.measure(stock) == "run" else np.nan
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("stock")
 
     @property
     def notes(self) -> list[str]:
         """What the advice assumes, or why there is none."""
-        if self.escapement_only:
-            return [
-                "No catch can be advised, because the table counts escapement alone: the fish left "
-                "after each year's fishing. The chance of falling short assumes fishing as usual. "
-                "For advice on the catch, add it to the counts: --column fish=Harvest+Escapement."
-            ]
+        measures = {stock: self.measure(stock) for stock in self.goals}
+        notes = []
+        for measure, reason in _NO_CATCH.items():
+            stocks = [stock for stock in measures if measures[stock] == measure]
+            which = f" for {listed(stocks)}" if len(stocks) < len(measures) else ""
+            if stocks:
+                notes.append(f"No catch can be advised{which}, because {reason}")
+        if "run" not in measures.values():
+            return notes
         if self.p_star is None:
-            return ["For advice on the catch, give the accepted risk too, as in --p-star 0.25."]
-        if self.error == CatchError():
-            return [
+            notes.append(
+                "For advice on the catch, give the accepted risk too, as in --p-star 0.25."
+            )
+        elif self.error == CatchError():
+            notes.append(
                 "The catch is assumed to match its plan: its bias and spread are taken as zero. "
                 "Real catches often overshoot; allow for that with --catch-bias and --catch-spread."
-            ]
-        return []
+            )
+        return notes
 
     def can_advise_catch(self, stock: str) -> bool:
         """Whether the stock has a goal, an interval, and counts that include the catch."""
         has_interval = stock in self.goals and self._forecast(stock).notna().all()
-        return bool(has_interval) and not self.escapement_only
+        return bool(has_interval) and self.measure(stock) == "run"
 
     def risk_curve(self, stock: str) -> pd.DataFrame:
         """The chance ``p_miss`` of missing the goal at each planned ``catch``, from none upward."""

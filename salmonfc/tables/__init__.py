@@ -1,5 +1,6 @@
 """Any file to named columns of cells. Nothing here knows about salmon.
 
 ``pipeline`` runs the stages in turn: ``sources`` (bytes to grids of cells), ``headers``,
-``side_tables``, ``rows``, and ``selection`` (the user's rows and sums). The result is a ``Table``.
+``side_tables``, ``rows``, and ``selection`` (the user's rows). The result is a ``Table``, which
+reading never changes.
 """

@@ -20,9 +20,12 @@ _EXCEL_TEXT = re.compile(r'="(.*)"')
 _FOOTNOTED = re.compile(r"(.*\d) ?(?:(?:[*†‡ᵃᵇᶜᵈᵉ]|[a-h]/|[(\[][a-h][)\]]){1,3}|[a-e])")
 _YEAR = re.compile(r"\+?0*(\d)[,. ']?(\d{3})(?:[.,]0+)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d[.,]\d*e\+?0*3", re.ASCII | re.IGNORECASE)
-_SEASON = re.compile(r"(\d{4}) ?[-–/] ?(\d\d|\d{4})", re.ASCII)
+_SPAN = re.compile(
+    r"\D{0,20}(\d{4})(?:(?: ?(?:[-–/]|to) ?|\D{1,20}(?=\d{4}))(\d{4}|\d\d))?\D{0,20}"
+)
 _DATE = re.compile(
-    r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ](\d{4}))"
+    r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?"
+    r"|(?:\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})|[A-Za-z]{3,9}[.,]? \d\d?,?)[-/. ](\d{4}))"
     r"(?:[ T]\d\d?:\d\d.*)?",
     re.ASCII,
 )
@@ -80,10 +83,21 @@ def is_missing(cell: object) -> bool:
     return text_of(cell).casefold() in _MISSING
 
 
-def season_start(cell: object) -> int | None:
-    """The first year of a season such as 2019-20 or 2019/2020, as winter runs are dated."""
-    found = _SEASON.fullmatch(plain(cell))
-    return year_of(found[1]) if found and (int(found[2]) - int(found[1])) % 100 == 1 else None
+def years_spanned(cell: object) -> range:
+    """The years of a label such as "X2019", "2019-20", "Oct 2019 - Mar 2020" or "1971-75"."""
+    found = _SPAN.fullmatch(plain(cell))
+    first = year_of(found[1]) if found else None
+    if found is None or first is None:
+        return range(0)
+    return range(first, first + (int(found[2] or first) - first) % 100 + 1)
+
+
+def season_of(cell: object) -> int | None:
+    """The year in which the season that a label names starts. A date or a period names none."""
+    years = years_spanned(cell)
+    if years:
+        return years[0] if len(years) <= 2 else None
+    return year_of(cell) if len(plain(cell)) < 8 else None
 
 
 def year_of(cell: object) -> int | None:
@@ -91,7 +105,7 @@ def year_of(cell: object) -> int | None:
     if isinstance(cell, date):
         year = cell.year
     else:
-        text = plain(without_footnote(cell)).removeprefix("'")
+        text = plain(without_footnote(cell)).removeprefix("'").strip("[]()")
         as_year = _YEAR.fullmatch(text)
         as_date = None if as_year else _DATE.fullmatch(text)
         if as_year:

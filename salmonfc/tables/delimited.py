@@ -11,7 +11,7 @@ from typing import Any
 
 from salmonfc.tables import grid
 from salmonfc.tables.grid import Grid, HeaderTest, Row, find_header, is_blank, too_large
-from salmonfc.tables.options import Fix, TableError
+from salmonfc.tables.options import Fix, TableError, UnansweredError
 
 # UTF-32 comes first because its mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -24,14 +24,14 @@ _BYTE_ORDER_MARKS = (
 _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _DELIMITERS = ",\t;| "
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\n])"?[,;\t ]*\n', re.IGNORECASE)
-_SAVE_AS_UTF8 = "Save it as 'CSV UTF-8', or name its encoding, as in --encoding cp1251."
+_SAVE_AS_UTF8 = "Save it as 'CSV UTF-8', or name its encoding with --encoding."
 _CODE_PAGES = ("cp1251", "cp1252", "cp932", "mac-roman")
 # Other scripts, read as Western European, come out as runs of accents and symbols.
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{3}|[a-z][ŽŒ‡‰ƒ]")
 
 
 def read_delimited(data: bytes, source: str, encoding: str | None, is_header: HeaderTest) -> Grid:
-    text, notes = _decode(data, source, encoding)
+    text, notes = decode(data, source, encoding)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Spreadsheets often save a long tail of empty rows, which is no part of the table.
@@ -45,7 +45,7 @@ def read_delimited(data: bytes, source: str, encoding: str | None, is_header: He
     else:
         delimiter = _find_delimiter(text[:200_000], is_header)
     rows, numbers = _rows(text, delimiter, source)
-    return Grid(source, rows, numbers, delimiter, notes)
+    return Grid(source, rows, numbers, delimiter, tuple(notes))
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -59,7 +59,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes, source: str, given: str | None) -> tuple[str, list[str]]:
+def decode(data: bytes, source: str, given: str | None) -> tuple[str, list[str]]:
     stated = _marked_encoding(data) or given
     if not stated and len(_CONTROL_BYTE.findall(data[:2000])) > len(data[:2000]) / 25:
         raise TableError(f"{source}: this is not a text file. Save the table as CSV or xlsx.")
@@ -73,12 +73,9 @@ def _decode(data: bytes, source: str, given: str | None) -> tuple[str, list[str]
     western = "" if stated else data.decode("cp1252", errors="replace")
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
     if stated or partly_utf8 or "\ufffd" in western or _NOT_WESTERN.search(western):
-        raise TableError(
-            f"{source}, row {row}: the text is not in the encoding {stated or 'UTF-8'}. "
-            + _SAVE_AS_UTF8,
-            row,
-            fixes=[Fix("encoding", name) for name in _CODE_PAGES if _decodes(data, name)],
-        )
+        fault = f"{source}, row {row}: the text is not in the encoding {stated or 'UTF-8'}."
+        pages = [[Fix("encoding", name)] for name in _CODE_PAGES if _decodes(data, name)]
+        raise UnansweredError(TableError(fault, row), pages, _SAVE_AS_UTF8)
     word = re.split(r'[,;\t"\r\n]', western[max(start - 20, 0) : start])[-1]
     word += re.split(r'[,;\t"\r\n]', western[start : start + 20])[0]
     return western, [

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from collections.abc import Set as AbstractSet
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from datetime import date
 from itertools import islice
 
 from salmonfc.tables.cells import is_missing, text_of
@@ -13,10 +14,10 @@ MAX_BYTES = 50 * 1024**2
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 16_384
 HEADER_SEARCH_ROWS = 100
+DAY_ZERO = date(1899, 12, 30)  # from which most workbooks count their dates
 
 Row = Sequence[object]
 HeaderTest = Callable[[Row], bool]
-KeysTest = Callable[[AbstractSet[str]], bool]
 
 
 @dataclass(frozen=True)
@@ -24,15 +25,21 @@ class Grid:
     """Rows of cells, each with the number that an editor shows beside it. Blank is ``""``.
 
     ``sheet`` is the name of a workbook's sheet, and ``sheets`` are the names of all that it shows.
+    ``hidden`` are the numbers of the rows that the sheet does not show.
     """
 
     source: str
     rows: list[Row]
     numbers: list[int]
     delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    day_zero: date = DAY_ZERO
+    hidden: AbstractSet[int] = frozenset()
+
+    def noted(self, note: str) -> "Grid":
+        return replace(self, notes=(*self.notes, note))
 
 
 def too_large(source: str, what: str) -> TableError:

@@ -18,15 +18,20 @@ _MOST_EXTRA_ROWS = 2
 
 
 class Vocabulary(NamedTuple):
-    """What a reader looks for: a header row, names that it understands, and the user's names.
+    """What a reader looks for.
 
-    A row that ``is_usual_header`` wins over one that only may be a header.
+    Attributes:
+        is_usual_header: A stricter test. A row or a sheet that passes it is preferred.
+        knows: Whether a column's name is understood, which guides the joining of a heading's rows.
+        is_summary: Whether a label heads a total, an average or the like.
+        asked: The keys of the names that the user gave.
     """
 
     is_header: HeaderTest
     is_usual_header: HeaderTest
     knows: Callable[[str], bool]
-    asked: frozenset[str]
+    is_summary: Callable[[str], bool]
+    asked: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ def scale_of(header: str) -> int:
     """The unit that a header names, as in ``Forecast (thousands)``."""
     if re.search(r"million|1,?000,?000", header, re.IGNORECASE):
         return 1_000_000
-    return 1000 if re.search(r"thousand|000|\(k\)", header, re.IGNORECASE) else 1
+    return 1000 if re.search(r"thousand|(?<!\d)1?000(?!\d)|\(k\)", header, re.IGNORECASE) else 1
 
 
 def years_across(row: Row) -> dict[int, int]:
@@ -61,7 +66,9 @@ def years_across(row: Row) -> dict[int, int]:
 
 def keys_and_roles(row: Row, options: TableOptions) -> set[str]:
     """A row's keys, and the roles that the user gave to any of its cells."""
-    keys = header_keys(row) | {f"column{at}" for at in range(1, len(row) + 1)}
+    # A column that is chosen by its number must not make a header of the first row of data.
+    numbered = [] if all(map(is_number, filled(row))) else range(1, len(row) + 1)
+    keys = header_keys(row) | {f"column{at}" for at in numbered}
     return keys | {
         key(role)
         for role, name in options.columns.items()

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats
-from salmonfc.tables.cells import Merged, is_missing, plain
+from salmonfc.tables.cells import Merged, is_missing, plain, text_of
 from salmonfc.tables.options import DecimalMark
 
 
@@ -60,6 +60,12 @@ def all_readings(cells: NDArray[np.object_]) -> Floats:
 
 def is_number(cell: object) -> bool:
     return any(map(math.isfinite, readings(cell)))
+
+
+def comparable(value: object) -> object:
+    """A cell as it is matched with one that the user typed: 1 is 1.0, and "Wild" is "wild"."""
+    number = readings(text_of(value))[0]
+    return number if math.isfinite(number) else text_of(value).casefold().replace(" ", "")
 
 
 def marks_shown(cells: Iterable[object]) -> Counter[DecimalMark]:

@@ -10,7 +10,7 @@ __all__ = ["Fix", "TableError"]
 
 DecimalMark = Literal["point", "comma"]
 
-ALL_SHEETS = "all"
+ALL = "all"  # of the sheets, or of the values in a column
 
 
 class TableOptions(Protocol):
@@ -22,6 +22,8 @@ class TableOptions(Protocol):
     def decimal(self) -> DecimalMark | None: ...
     @property
     def sheet(self) -> str | int | None: ...
+    @property
+    def missing(self) -> Sequence[str]: ...
     @property
     def columns(self) -> Mapping[str, str]: ...
     @property
@@ -40,6 +42,20 @@ class Fix(NamedTuple):
         return f"--{self.option} {as_typed(self.value)}"
 
 
+class Remedy(NamedTuple):
+    """Options that were tried together, and what the table then ``gives``."""
+
+    fixes: tuple[Fix, ...]
+    gives: str
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.fixes))
+
+
+class Doubt(str):
+    """A note on something that could change the answer, so that it must be shown beside it."""
+
+
 class TableError(InputError):
     """A table cannot be read as it is.
 
@@ -47,6 +63,7 @@ class TableError(InputError):
         row: The offending row, as an editor numbers it, if there is one.
         column: The offending column's header, if there is one.
         fixes: Options of which any one overcomes this fault. If none, the file must be corrected.
+        remedies: The sets of options with which the whole table was read, likeliest first.
     """
 
     def __init__(
@@ -55,6 +72,24 @@ class TableError(InputError):
         row: int | None = None,
         column: str | None = None,
         fixes: Sequence[Fix] = (),
+        remedies: Sequence[Remedy] = (),
     ) -> None:
         super().__init__(message)
         self.row, self.column, self.fixes = row, column, tuple(fixes)
+        self.remedies = tuple(remedies)
+
+
+class UnansweredError(TableError):
+    """A fault that an option may overcome, before any has been tried.
+
+    Attributes:
+        fault: Its place and its cause.
+        candidates: Sets of options to try, likeliest first.
+        otherwise: What to do if none of them is right.
+    """
+
+    def __init__(
+        self, fault: TableError, candidates: Sequence[Sequence[Fix]], otherwise: str = ""
+    ) -> None:
+        super().__init__(f"{fault} {otherwise}".strip(), fault.row, fault.column)
+        self.fault, self.candidates, self.otherwise = fault, candidates, otherwise

@@ -1,4 +1,4 @@
-"""Turn a table whose years or blocks run across the top, or whose rows name what they hold."""
+"""Turn a table whose years or blocks run across or whose rows are labelled, or join several."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,12 +8,10 @@ import pandas as pd
 
 from salmonfc.arrays import Floats
 from salmonfc.tables import grid
-from salmonfc.tables.cells import plain
-from salmonfc.tables.duplicates import refuse_duplicates
+from salmonfc.tables.cells import key
 from salmonfc.tables.headers import years_across
-from salmonfc.tables.selection import block_heads
-from salmonfc.tables.table import Table
-from salmonfc.wording import listed, quoted
+from salmonfc.tables.table import FILE, Objects, Table
+from salmonfc.wording import listed
 
 
 def years_down(table: Table, value_name: str) -> Table:
@@ -26,7 +24,8 @@ def years_down(table: Table, value_name: str) -> Table:
     others = [at for at in range(len(table.header)) if at not in years]
     labels = [table.cells(at) for at in others]
     values = np.column_stack([table.numbers(at) for at in years])
-    table.note("The years run across the top, so each column was read as a year.")
+    note = "The years run across the top, so each column was read as a year."
+    table = table.noted(note, *table.notes_on(years))
     rows: list[grid.Row] = [
         (*(column[at] for column in labels), year, _cell(value))
         for at, row in enumerate(values.tolist())
@@ -34,36 +33,26 @@ def years_down(table: Table, value_name: str) -> Table:
     ]
     header = [*(table.header[at] for at in others), "Year", value_name]
     numbers = np.repeat(table.row_numbers, len(years))
-    return replace(table, header=header, rows=rows, row_numbers=numbers, used=set(), roles={})
+    return replace(table, header=header, rows=rows, row_numbers=numbers)
 
 
 def labels_as_columns(
-    table: Table, keys: Mapping[str, int], label: int, value: int, values: Floats
+    table: Table, keys: pd.DataFrame, labels: Objects, columns: Sequence[int], values: Floats
 ) -> Table:
-    """A row for each set of ``keys``, with a new column of ``values`` for each ``label``."""
-    texts = {}
-    for name, at in keys.items():
-        heads = block_heads(table, at)
-        texts[name] = table.peek(at) if heads is None else table.peek(at)[heads]
-    spelt, spellings = pd.factorize(table.text(label))
-    same, _ = pd.factorize(np.array([plain(text).casefold().strip(".") for text in spellings]))
-    codes, labels = same[spelt], spellings[np.unique(same, return_index=True)[1]]
-    table.used.update(keys.values())
-    refuse_duplicates(table, {**texts, "label": labels[codes]}, may_be_stock="stock" not in keys)
-    groups = pd.DataFrame(texts).groupby(list(texts), sort=False).ngroup().to_numpy()
+    """A row for each distinct row of ``keys``, with a new column of ``values`` for each label.
+
+    The ``columns`` that held the labels and the values are left empty.
+    """
+    codes, labels = pd.factorize(labels)
+    groups = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
     firsts = np.unique(groups, return_index=True)[1]
     wide = np.full((len(firsts), len(labels)), np.nan)
     wide[groups, codes] = values
-    table.note(
-        f"{quoted(table.header[label])} says what each row holds, so "
-        f"{listed([quoted(name) for name in labels])} were read as columns."
-    )
 
     def emptied(row: Sequence[object]) -> list[object]:
-        kept = (at not in (label, value) and at < len(row) for at in range(len(table.header)))
+        kept = (at not in columns and at < len(row) for at in range(len(table.header)))
         return [row[at] if keep else "" for at, keep in enumerate(kept)]
 
-    table.used.difference_update((label, value, *keys.values()))
     return replace(
         table,
         header=[*map(str, emptied(table.header)), *labels],
@@ -93,4 +82,25 @@ def blocks_down(table: Table, blocks: Mapping[str, Mapping[str, int]], name: str
     ]
     header = [name, *(table.header[at] for at in shared), *parts]
     numbers = np.tile(table.row_numbers, len(blocks))
-    return replace(table, header=header, rows=rows, row_numbers=numbers, used=set(), roles={})
+    return replace(table, header=header, rows=rows, row_numbers=numbers)
+
+
+def files_joined(tables: list[Table]) -> list[Table]:
+    """One table, if these are from several files with the same columns in any order."""
+    first, keys = tables[0], [[*map(key, table.header)] for table in tables]
+    are_alike = all(sorted(own) == sorted(set(keys[0])) for own in keys)
+    if len({table.file for table in tables}) == 1 or not are_alike:
+        return tables
+    rows: list[grid.Row] = []
+    for table, own in zip(tables, keys, strict=True):
+        columns = [table.cells(own.index(name)) for name in keys[0]]
+        rows += [(*row, table.file) for row in zip(*columns, strict=True)]
+    joined = replace(
+        first,
+        source=listed([table.source for table in tables]),
+        header=[*first.header, FILE],
+        rows=rows,
+        row_numbers=np.concatenate([table.row_numbers for table in tables]),
+        notes=tuple(note for table in tables for note in table.notes),
+    )
+    return [joined]

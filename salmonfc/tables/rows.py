@@ -2,17 +2,16 @@
 
 import re
 from bisect import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from operator import itemgetter
 
 import numpy as np
 
-from salmonfc.tables.cells import Uncalculated, is_missing, key, text_of, year_of
-from salmonfc.tables.grid import Grid, HeaderTest, Row, filled, is_blank
-from salmonfc.tables.headers import YEAR_HEADER, Heading, years_across
+from salmonfc.tables.cells import Uncalculated, is_missing, key, text_of, year_of, years_spanned
+from salmonfc.tables.grid import Grid, Row, filled, is_blank
+from salmonfc.tables.headers import YEAR_HEADER, Heading, Vocabulary, years_across
 from salmonfc.tables.numerals import is_number
 from salmonfc.tables.options import TableError
 from salmonfc.wording import listed
@@ -20,16 +19,10 @@ from salmonfc.wording import listed
 SECTION = "Section"
 
 _COMMENT = re.compile(r"#|//|\*|(notes?|sources?)\s*:", re.IGNORECASE)
-_SUMMARY = re.compile(
-    r"(^|\W)((sub)?totals?|sum|(geo)?mean|averages?|avg|median|min(imum)?|max(imum)?|sd|cv|goal"
-    r"|st\.? ?dev|percent)(\W|$)",
-    re.IGNORECASE,
-)
-_PERIOD = re.compile(r"(\d{4}) ?(?:[-–]|to) ?(\d\d|\d{4})(?![\d/-])")
 
 
 def data_rows(
-    cells: Grid, heading: Heading, names: list[str], knows: Callable[[str], bool]
+    cells: Grid, heading: Heading, names: list[str], vocabulary: Vocabulary
 ) -> tuple[Grid, list[str]]:
     """The rows of data below a heading, and their columns' names. The other rows get a note.
 
@@ -37,24 +30,20 @@ def data_rows(
     """
     if _has_row_names(cells.rows[heading.rows.stop : heading.rows.stop + 20], names):
         names = ["", *names]
-    keys = [key(name) for name in names]
-    year_columns = [at for at, name in enumerate(keys) if YEAR_HEADER.fullmatch(name)]
-    # Under a header of years, "Total run" is a series, and 1950 is a count.
+    year_columns = [at for at, name in enumerate(names) if YEAR_HEADER.fullmatch(key(name))]
     if years_across(names):
-        year_columns, is_plainly_data = [], partial(_is_series, knows)
-    else:
-        is_plainly_data = partial(_is_dated, year_columns)
-    left_out, labels = _other_rows(cells, heading, keys, year_columns, is_plainly_data)
+        year_columns = []
+    left_out, labels = _other_rows(cells, heading, names, year_columns, vocabulary)
     keep = np.delete(np.arange(len(cells.rows)), [*range(heading.rows.stop), *left_out]).tolist()
 
-    sections = _sections(cells, heading, keep, labels, year_columns)
+    sections = _sections(cells, heading, keep, labels, year_columns, vocabulary)
     if sections:
         keep = [*sections]
     if left_out:
         rows = listed([cells.numbers[at] for at in left_out], "row")
-        cells.notes.append(f"Left out as notes, summaries or repeated headers: {rows}.")
+        cells = cells.noted(f"Left out as notes, summaries or repeated headers: {rows}.")
     if cells.delimiter:
-        _check_lengths(cells, keep, len(names))
+        cells = _check_lengths(cells, keep, len(names))
     body = replace(
         cells, rows=[cells.rows[at] for at in keep], numbers=[cells.numbers[at] for at in keep]
     )
@@ -75,21 +64,32 @@ def _has_row_names(rows: list[Row], names: list[str]) -> bool:
 
 
 def _other_rows(
-    cells: Grid, heading: Heading, keys: list[str], year_columns: list[int], is_data: HeaderTest
+    cells: Grid, heading: Heading, names: list[str], year_columns: list[int], vocabulary: Vocabulary
 ) -> tuple[list[int], list[int]]:
     """The positions of the rows that are not data, and of the lone labels among the data."""
     headers = [[*filter(None, map(key, cells.rows[at]))] for at in heading.rows]
     first, last = heading.rows.stop, len(cells.rows) - 1
-    left_out, labels = [], []
+    # Where there are dates, a count such as 2011 beside "Totals" is no year.
+    top = cells.rows[first] if first <= last else []
+    dates = [at for at, cell in enumerate(top) if year_of(cell) and not is_number(cell)]
+    is_across = bool(years_across(names))
+    left_out, labels, header_at = [], [], None
     for at in reversed(_in_doubt(cells.rows, first, year_columns)):
         row = cells.rows[at]
-        if not _is_comment(row) and is_data(row):
+        # Under a header of years, "Total run" is a series, and 1950 is a count.
+        is_plain = (
+            _is_series(vocabulary, row) if is_across else _is_dated(year_columns or dates, row)
+        )
+        if is_plain and not _is_comment(row):
             continue
-        is_text = _is_comment(row) or [*filter(None, map(key, row))] in headers
-        if is_text or not _is_data(row, keys, year_columns, at_edge=at in (first, last)):
+        if [*filter(None, map(key, row))] in headers:
+            header_at = at
+        is_title = header_at == at + 1 and len(str(row[0]).split()) > 3 and len(filled(row)) > 1
+        is_text = header_at == at or is_title or _is_comment(row)
+        if is_text or not _is_data(row, names, year_columns, vocabulary, at in (first, last)):
             left_out.append(at)
             last -= at == last
-        elif _is_label(row):
+        elif _is_label(row, vocabulary):
             labels.append(at)
     return left_out[::-1], labels[::-1]
 
@@ -110,8 +110,8 @@ def _is_dated(year_columns: list[int], row: Row) -> bool:
     return any(year_of(row[at]) for at in year_columns or range(len(row)) if at < len(row))
 
 
-def _is_series(knows: Callable[[str], bool], row: Row) -> bool:
-    return knows(filled(row)[0]) and any(map(is_number, row))
+def _is_series(vocabulary: Vocabulary, row: Row) -> bool:
+    return vocabulary.knows(filled(row)[0]) and any(map(is_number, row))
 
 
 def _is_comment(row: Row) -> bool:
@@ -125,42 +125,47 @@ def _is_comment(row: Row) -> bool:
     )
 
 
-def _is_data(row: Row, keys: list[str], year_columns: list[int], *, at_edge: bool) -> bool:
+def _is_data(
+    row: Row, names: list[str], year_columns: list[int], vocabulary: Vocabulary, at_edge: bool
+) -> bool:
     """Whether a row without a year is nonetheless data, whose fault must be reported.
 
     Words alone are units or a footnote at the table's edge, but a mystery in its middle.
     """
-    if all(map(is_missing, row)) or any(
-        _is_period(row[at]) for at in year_columns if at < len(row)
-    ):
+    # A period such as 1971-75 heads an average. A season, such as 2019-20, is no period.
+    is_period = any(len(years_spanned(row[at])) > 2 for at in year_columns if at < len(row))
+    if is_period or all(map(is_missing, row)):
         return False
-    if any(_SUMMARY.search(text_of(cell)) for cell in row[:3]) and not _is_label(row):
+    summaries = [at for at, cell in enumerate(row[:3]) if vocabulary.is_summary(text_of(cell))]
+    if summaries and not _is_label(row, vocabulary):
         # "Total" may be the age of a row whose year is left blank or mistyped.
-        label = next(at for at, cell in enumerate(row) if _SUMMARY.search(text_of(cell)))
-        return label < len(keys) and "age" in keys[label] and not at_edge
+        return summaries[0] < len(names) and "age" in key(names[summaries[0]]) and not at_edge
     has_numbers = any(is_number(cell) or isinstance(cell, Uncalculated) for cell in row)
     return has_numbers or not at_edge
 
 
-def _is_period(cell: object) -> bool:
-    """Such as 1971-75, which heads an average. A season, such as 2019-20, is no period."""
-    found = _PERIOD.match(text_of(cell))
-    return found is not None and (int(found[2]) - int(found[1])) % 100 > 1
-
-
-def _is_label(row: Row) -> bool:
+def _is_label(row: Row, vocabulary: Vocabulary) -> bool:
     texts = filled(row)
-    return len(texts) == 1 and texts[0][0].isalpha() and not _SUMMARY.match(texts[0])
+    if len(texts) != 1 or not texts[0][0].isalpha():
+        return False
+    return not (vocabulary.is_summary(texts[0]) and vocabulary.is_summary(texts[0].split()[0]))
 
 
 def _sections(
-    cells: Grid, heading: Heading, keep: list[int], labels: list[int], year_columns: list[int]
+    cells: Grid,
+    heading: Heading,
+    keep: list[int],
+    labels: list[int],
+    year_columns: list[int],
+    vocabulary: Vocabulary,
 ) -> dict[int, str]:
     """The label above each row of data, if the labels part a table's blocks."""
     if not labels or not year_columns:
         return {}
     rows = sorted(set(keep).difference(labels))
-    above = [at for at in range(rows[0]) if at != heading.main and _is_label(cells.rows[at])]
+    above = [
+        at for at in range(rows[0]) if at != heading.main and _is_label(cells.rows[at], vocabulary)
+    ]
     starts = sorted({*above[-1:], *labels})
     years = [year_of(cell) for at in rows for cell in cells.rows[at][year_columns[0] :][:1]]
     if not above or len(set(years)) == len(years):
@@ -168,7 +173,7 @@ def _sections(
     return {at: filled(cells.rows[starts[bisect(starts, at) - 1]])[0] for at in rows}
 
 
-def _check_lengths(cells: Grid, keep: list[int], width: int) -> None:
+def _check_lengths(cells: Grid, keep: list[int], width: int) -> Grid:
     """A delimiter too many or too few moves values into their neighbours' columns."""
     uneven = [at for at in keep if len(cells.rows[at]) != width]
     # A delimiter at the end of every row is only a habit.
@@ -186,10 +191,11 @@ def _check_lengths(cells: Grid, keep: list[int], width: int) -> None:
             )
     short = [cells.numbers[at] for at in uneven if len(cells.rows[at]) < width]
     if short:
-        cells.notes.append(
+        return cells.noted(
             f"There are fewer cells than columns in {listed(short, 'row')}; "
             "the last columns were taken to be empty."
         )
+    return cells
 
 
 def _is_split(row: Row) -> bool:

@@ -1,16 +1,18 @@
-"""The rows that the user asked for (--where), and the columns that they asked to add (A+B)."""
+"""The rows that the user asked for (--where), and sums of columns (A+B)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from salmonfc.arrays import Integers
 from salmonfc.tables.cells import key, text_of
 from salmonfc.tables.headers import YEAR_HEADER, scale_of
-from salmonfc.tables.numerals import readings
-from salmonfc.tables.options import Fix, TableError
+from salmonfc.tables.numerals import comparable
+from salmonfc.tables.options import ALL, Fix, TableError
 from salmonfc.tables.table import Objects, Table
 from salmonfc.wording import listed, quoted
 
@@ -36,25 +38,32 @@ def wanted_rows(tables: list[Table]) -> list[Table]:
     """The rows that meet every ``where``. A sheet may have none, so long as another has some."""
     for header, wanted in tables[0].options.where.items():
         values = values_of(wanted)
-        columns = [_labels(table, table.named(header), values) for table in tables]
-        present = list(dict.fromkeys(text for texts in columns for text in texts))
+        tables = [table if "" in values else _labelled(table, header) for table in tables]
+        columns = [table.text(table.named(header)).tolist() for table in tables]
+        present = {text: comparable(text) for text in dict.fromkeys(chain(*columns))}
+        accepted = set(map(comparable, values))
+        if accepted == {ALL} and ALL not in present.values():
+            continue
         for value in values:
-            if _comparable(value) not in map(_comparable, present):
-                raise _absent(tables[0], header, value, present)
-        accepted = set(map(_comparable, values))
-        matching = {text for text in present if _comparable(text) in accepted}
-        masks = [np.array([text in matching for text in texts]) for texts in columns]
-        tables = [
-            _keeping(table, keep, header, texts)
-            for table, keep, texts in zip(tables, masks, columns, strict=True)
-            if keep.any()
-        ]
+            if comparable(value) not in present.values():
+                raise _absent(tables[0], header, value, list(present))
+        masks = [np.array([present[text] in accepted for text in texts]) for texts in columns]
+        tables = [_keeping(t, keep) for t, keep in zip(tables, masks, strict=True) if keep.any()]
     return tables
 
 
-def _comparable(value: object) -> object:
-    number = readings(text_of(value))[0]
-    return number if np.isfinite(number) else text_of(value).casefold().replace(" ", "")
+def kinds_kept(table: Table) -> list[int]:
+    """The columns of which the user kept several values, such as wild and hatchery."""
+    where = {table.named(name): values_of(kept) for name, kept in table.options.where.items()}
+    return [at for at, kept in where.items() if len(kept) > 1 or comparable(kept[0]) == ALL]
+
+
+def row_kinds(table: Table) -> Integers:
+    """A number for each kind of row that the user kept. Rows that differ only in kind are added."""
+    kinds = pd.DataFrame({at: table.text(at) for at in kinds_kept(table)})
+    if kinds.empty:
+        return np.zeros(len(table), dtype=np.int64)
+    return np.asarray(kinds.groupby(list(kinds)).ngroup())
 
 
 def _absent(table: Table, header: str, value: object, present: Sequence[str]) -> TableError:
@@ -72,49 +81,37 @@ def block_heads(table: Table, column: int) -> Integers | None:
     """The row that heads each row's block, if names or years are written once for each block."""
     if table.is_numeric(column) and not YEAR_HEADER.fullmatch(key(table.header[column])):
         return None
-    texts = table.peek(column)
+    texts = table.text(column)
     blank = texts == ""
     return rows_to_copy(texts, blank) if 2 * blank.sum() >= len(blank) else None
 
 
-def _labels(table: Table, column: int, wanted: Sequence[object]) -> list[str]:
-    texts = table.text(column)
-    table.roles.setdefault(column, "chooses the rows")
-    heads = None if "" in wanted else block_heads(table, column)
-    if heads is not None:
-        table.note(f"Rows with no {quoted(table.header[column])} were given the one above them.")
-        texts = texts[heads]
-    return texts.tolist()
+def _labelled(table: Table, header: str) -> Table:
+    """The table with a label that is written once for each block written on all of its rows."""
+    column = table.named(header)
+    heads = block_heads(table, column)
+    if heads is None:
+        return table
+    note = f"Rows with no {quoted(table.header[column])} were given the one above them."
+    return table.with_column(column, table.text(column)[heads]).noted(note)
 
 
-def _keeping(table: Table, keep: NDArray[np.bool_], header: str, texts: list[str]) -> Table:
+def _keeping(table: Table, keep: NDArray[np.bool_]) -> Table:
     """The rows to keep. What is written once above a block moves to the block's first such row."""
-    kept, rows = np.flatnonzero(keep), list(table.rows)
-    named = table.named(header)
+    kept = np.flatnonzero(keep)
     for column in range(len(table.header)):
         heads = block_heads(table, column)
         if heads is not None:
             cells = table.cells(column)
             firsts = kept[np.unique(heads[kept], return_index=True)[1]]
-            for at in firsts if column != named else kept:
-                row = [*rows[at], *[""] * (column + 1 - len(rows[at]))]
-                row[column] = cells[heads[at]] if column != named else texts[at]
-                rows[at] = row
-    return replace(table, rows=rows).where(keep)
+            cells[firsts] = cells[heads[firsts]]
+            table = table.with_column(column, cells)
+    return table.where(keep)
 
 
-def with_sums(table: Table) -> Table:
-    """The table with a new column for each role that the user gave as a sum, such as A+B."""
-    for header in table.options.columns.values():
-        names = [name for name in header.split("+") if name.strip()]
-        if len(names) > 1 and key(header) not in map(key, table.header):
-            table = added(table, [table.named(name) for name in names], text_of(header))
-    return table
-
-
-def added(table: Table, columns: Sequence[int], name: str) -> Table:
+def added(table: Table, columns: Sequence[int]) -> Table:
     """The table with one more column, the sum of these. It is unknown if any of them is."""
-    headers = listed([quoted(table.header[at]) for at in columns])
+    name, headers = "+".join(map(table.label, columns)), table.names(columns)
     if len({scale_of(table.header[at]) for at in columns}) > 1:
         raise table.error(f"{headers} are in different units", "Put them in one unit to add them.")
     if len(set(columns)) < len(columns):
@@ -124,17 +121,10 @@ def added(table: Table, columns: Sequence[int], name: str) -> Table:
     partial = unknown.any(axis=1) & ~unknown.all(axis=1)
     if partial.any():
         rows = listed(table.row_numbers[partial], "row")
-        table.note(f"{headers} have no sum in {rows}, where one is empty. Write 0 for none.")
+        table = table.noted(
+            f"{headers} have no sum in {rows}, where one is empty. Write 0 for none."
+        )
     width = len(table.header)
-    for at in columns:
-        table.roles.setdefault(at, f"part of {quoted(name)}")
     sums = ["" if np.isnan(value) else value for value in parts.sum(axis=1).tolist()]
-    return replace(
-        table,
-        header=[*table.header, name],
-        rows=[
-            (*row[:width], *[""] * (width - len(row)), value)
-            for row, value in zip(table.rows, sums, strict=True)
-        ],
-        sums={**table.sums, width: tuple(columns)},
-    )
+    table = replace(table, header=[*table.header, name], sums={**table.sums, width: tuple(columns)})
+    return table.with_column(width, sums)

@@ -29,7 +29,9 @@ def without_side_table(cells: Grid, heading: Heading, vocabulary: Vocabulary) ->
     repeats = [at for at in dated[1:] if main[at] == main[dated[0]] and any(years_in(at))]
     blocks = _continuations(names, dated[:1] + repeats, years_in)
     if blocks:
-        cells.notes.append("The table goes on to the right, under the same headings. All was read.")
+        cells = cells.noted(
+            "The table goes on to the right, under the same headings. All was read."
+        )
         return _stacked(cells, heading, blocks)
     # "Brood" and "Return" above two columns named "Year" make them two things.
     repeats = [
@@ -54,7 +56,7 @@ def without_side_table(cells: Grid, heading: Heading, vocabulary: Vocabulary) ->
             any(years_in(at)) and years_in(at) != years_in(dated[0]) for at in dated if at in block
         )
         if has_own and vocabulary.is_header(names[:start]):
-            cells.notes.append(
+            cells = cells.noted(
                 f"A second table, from column {start + 1} ({quoted(names[start])}) on, was left "
                 "out. To read it, put it on a sheet of its own."
             )

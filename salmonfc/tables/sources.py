@@ -1,10 +1,11 @@
 """Open a path or a frame as grids. A file's contents, not its name, say what it is."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from salmonfc.tables.options import TableOptions
 from salmonfc.tables.workbook import read_workbook
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+Sources: TypeAlias = Source | Sequence[Source]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
@@ -26,14 +28,15 @@ _OTHER_FORMATS = {
     b"<html": "a web page",
     b"<!doctype": "a web page",
 }
+_JSON = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])')
 
 
 @dataclass
 class OpenedOnce(PathLike[str]):
-    """A file in which several readers will look for a table, with the same options."""
+    """A file that may be read many times, with its cells under each encoding and sheet."""
 
     path: str | PathLike[str]
-    grids: list[Grid] | None = None
+    grids: dict[tuple[object, object], list[Grid]] = field(default_factory=dict)
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -41,26 +44,46 @@ class OpenedOnce(PathLike[str]):
     __str__ = __fspath__
 
 
+def each_of(source: Sources) -> list[Source]:
+    if not isinstance(source, list | tuple):
+        return [cast(Source, source)]
+    if not source:
+        raise InputError("The list of files is empty. Name at least one.")
+    return list(source)
+
+
+def opened_once(source: Sources) -> list[Source]:
+    """The same sources, with each file kept open."""
+    return [
+        OpenedOnce(one) if isinstance(one, str | PathLike) and type(one) is not OpenedOnce else one
+        for one in each_of(source)
+    ]
+
+
 def open_grids(source: Source, options: TableOptions, is_header: HeaderTest) -> list[Grid]:
     """The cells of a frame or a text file, or of each sheet that may be the one wanted."""
     if isinstance(source, OpenedOnce):
-        source.grids = source.grids or open_grids(source.path, options, is_header)
-        return [replace(cells, notes=list(cells.notes)) for cells in source.grids]
+        choice = options.encoding, options.sheet
+        if choice not in source.grids:
+            source.grids[choice] = open_grids(source.path, options, is_header)
+        return source.grids[choice]
     if isinstance(source, pd.DataFrame):
         return [_frame_grid(source)]
     if not isinstance(source, str | PathLike):
         raise InputError(f"Give a file's path or a DataFrame, not a {type(source).__name__}.")
     name = str(source)
-    data = _read_bytes(Path(source), name)
+    data = read_bytes(Path(source), name)
     if data.startswith(_WORKBOOKS):
         return read_workbook(data, name, options.sheet)
     for signature, description in _OTHER_FORMATS.items():
         if data[: len(signature)].lower() == signature.lower():
             raise InputError(f"{name}: this is {description}. Save the table as plain xlsx or CSV.")
+    if _JSON.match(data):
+        raise InputError(f"{name}: this is JSON. Download or save the table as CSV or a workbook.")
     return [read_delimited(data, name, options.encoding, is_header)]
 
 
-def _read_bytes(path: Path, name: str) -> bytes:
+def read_bytes(path: Path, name: str) -> bytes:
     try:
         path = path.expanduser() if path.parts[:1] == ("~",) else path
         if path.is_dir():

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from itertools import filterfalse, islice
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,16 +25,16 @@ from salmonfc.tables.cells import (
     Uncalculated,
     is_missing,
     key,
-    season_start,
+    season_of,
     text_of,
     without_footnote,
     year_of,
 )
 from salmonfc.tables.columns import Columns
-from salmonfc.tables.grid import Row
-from salmonfc.tables.headers import scale_of
+from salmonfc.tables.grid import Row, filled
 from salmonfc.tables.numerals import (
     all_readings,
+    comparable,
     decimal_mark,
     is_ambiguous,
     is_number,
@@ -42,18 +44,13 @@ from salmonfc.tables.options import DecimalMark, Fix
 from salmonfc.wording import listed, quoted
 
 Objects = NDArray[np.object_]
+_Readings = tuple[Floats, NDArray[np.bool_]]
 
 # No run is this large, and sums of squares of such numbers stay finite.
 MAX_FISH = 1e12
+FILE = "File name"  # the column that says where each row is from, if files were joined
 _SAMPLE_ROWS = 1000
-
-
-class ColumnUse(NamedTuple):
-    """What became of a column: its ``role``, or else the ``reason`` why it was not used."""
-
-    header: str
-    role: str = ""
-    reason: str = ""
+_MOST_CODES = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,35 +58,39 @@ class Table(Columns):
     """The data rows under a header.
 
     Attributes:
-        used: The columns that were read so far.
-        reasons: Why a column was set aside.
-        name: The file's name, or the sheet's if it was chosen from several.
-        titles: The lines above the header.
+        notes: What was assumed or left out on the way from the file to these rows.
+        name: The ``file``'s name, or the sheet's if it was chosen from several.
+        above: The rows above the header.
         sums: The columns that were added together to make each new one.
     """
 
     rows: list[Row]
+    notes: tuple[str, ...]
     delimiter: str | None
     name: str
-    titles: tuple[str, ...]
+    file: str
+    above: list[Row]
     sheet: str | None
     sheets: tuple[str, ...]
-    used: set[int] = field(default_factory=set)
-    reasons: dict[int, str] = field(default_factory=dict)
+    day_zero: date
+    hidden: AbstractSet[int]
     sums: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     _distinct: dict[int, tuple[Integers, Objects]] = field(default_factory=dict, init=False)
     _samples: dict[int, list[object]] = field(default_factory=dict, init=False)
+    _parsed: dict[tuple[int, object], _Readings] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @property
-    def simulated(self) -> bool:
-        """Whether a title says that the numbers are made up."""
-        return any("simulated" in title.casefold() for title in self.titles)
+    def titles(self) -> list[str]:
+        return [" ".join(filled(row)) for row in self.above]
+
+    def noted(self, *notes: str) -> Table:
+        return replace(self, notes=(*self.notes, *notes))
 
     def where(self, keep: NDArray[np.bool_]) -> Table:
-        """Some of the rows. Notes on them reach this table too."""
+        """Some of the rows."""
         if keep.all():
             return self
         rows = [self.rows[at] for at in np.flatnonzero(keep)]
@@ -99,38 +100,42 @@ class Table(Columns):
         """Enough of the first rows to tell what a column holds."""
         return self.where(np.arange(len(self)) < 20 * _SAMPLE_ROWS)
 
+    def with_column(self, column: int, cells: Iterable[object]) -> Table:
+        """The table with these cells in one of its columns."""
+        rows: list[Row] = [
+            (*row[:column], *[""] * (column - len(row)), cell, *row[column + 1 :])
+            for row, cell in zip(self.rows, cells, strict=True)
+        ]
+        return replace(self, rows=rows)
+
+    def place_of(self, at: int) -> str:
+        if FILE in self.header:
+            return f"{self.rows[at][self.header.index(FILE)]}, row {self.row_numbers[at]}"
+        return super().place_of(at)
+
     def refuse(
-        self, bad: ArrayLike, column: int, fault: str, remedy: str, fixes: Sequence[Fix] = ()
+        self, bad: ArrayLike, column: int, fault: str, remedy: str, *, may_be_code: bool = False
     ) -> None:
-        """Raise an error for the first bad cell, if any: "'x' <fault>. <remedy>"."""
+        """Raise an error for the first bad cell, if any: "'x' <fault>. <remedy>".
+
+        Args:
+            may_be_code: Whether such a cell might be the user's way of writing "no count".
+        """
         positions = np.flatnonzero(bad)
         if not len(positions):
             return
-        at, cell = int(positions[0]), self.cells(column)[positions[0]]
-        shown = quoted(text_of(cell)) if text_of(cell) else "an empty cell"
-        if isinstance(cell, Uncalculated):
-            shown, fault = "the formula", "was saved without its result"
+        at, cells = int(positions[0]), self.cells(column)[positions]
+        shown = quoted(text_of(cells[0])) if text_of(cells[0]) else "an empty cell"
+        codes = list(dict.fromkeys(map(text_of, cells[:1000])))
+        candidates = [[Fix("missing", code) for code in codes]]
+        if isinstance(cells[0], Uncalculated):
+            shown, fault, may_be_code = "the formula", "was saved without its result", False
             remedy = "Open the workbook in your spreadsheet program and save it again."
+        if not may_be_code or len(codes) > _MOST_CODES or codes[0].startswith("#"):
+            candidates = []
         if len(positions) > 1:
             remedy += f" See also {listed(self.row_numbers[positions[1:]], 'row')}."
-        raise self.error(f"{shown} {fault}", remedy, at=at, column=column, fixes=fixes)
-
-    def uses(self) -> list[ColumnUse]:
-        """What became of each column, except empty ones and row numbers without a name."""
-        width = max(len(self.header), *map(len, self.rows[:_SAMPLE_ROWS]))
-        found = []
-        for at, name in enumerate([*self.header, *[""] * width][:width]):
-            if at in self.used and at not in self.reasons:
-                found.append(ColumnUse(name or f"column {at + 1}", self.roles.get(at, "read")))
-            elif name or (at and self.sample(at)):
-                usual = "no role has this name" if name else "it has no name"
-                reason = self.reasons.get(at, usual if self.sample(at) else "it is empty")
-                found.append(ColumnUse(name or f"column {at + 1}", reason=reason))
-        return found
-
-    def unused(self) -> list[str]:
-        """The columns that were never read, in quotation marks."""
-        return [quoted(use.header) for use in self.uses() if not use.role]
+        raise self.question(f"{shown} {fault}", candidates, remedy, at=at, column=column)
 
     def cells(self, column: int) -> Objects:
         try:
@@ -144,7 +149,7 @@ class Table(Columns):
         if column not in self._samples:
             rows = self.rows[:: 1 + len(self) // _SAMPLE_ROWS // 10]
             cells = dict.fromkeys(row[column] for row in rows if column < len(row))
-            self._samples[column] = list(islice(filterfalse(is_missing, cells), 100))
+            self._samples[column] = list(islice(filterfalse(self._is_missing, cells), 100))
         return self._samples[column]
 
     def is_numeric(self, column: int) -> bool:
@@ -161,28 +166,33 @@ class Table(Columns):
 
     def _each(self, column: int, read: Callable[[object], Any], dtype: type) -> NDArray[Any]:
         """Apply ``read`` once to each distinct cell of a column."""
-        self.used.add(column)
         codes, distinct = self.codes(column)
         return np.array([read(cell) for cell in distinct], dtype=dtype)[codes]
 
-    def peek(self, column: int) -> Objects:
-        """A column's text, for a look that does not count as using it."""
-        codes, distinct = self.codes(column)
-        return np.array([text_of(cell) for cell in distinct], dtype=object)[codes]
+    def _is_code(self, cell: object) -> bool:
+        """Whether the user said that this stands for no count."""
+        return any(comparable(cell) == comparable(code) for code in self.options.missing)
 
-    def _readings(
-        self, column: int, bare: Callable[[object], object]
-    ) -> tuple[Floats, NDArray[np.bool_]]:
+    def _is_missing(self, cell: object) -> bool:
+        return is_missing(cell) or self._is_code(cell)
+
+    def _readings(self, column: int, bare: Callable[[object], object]) -> _Readings:
         """A column under each decimal mark, and the cells that had to be made ``bare`` first."""
-        codes, distinct = self.codes(column)
-        found = all_readings(distinct)
-        marked = np.isinf(found[0]) & np.isinf(found[1])
-        found[:, marked] = all_readings(np.array([*map(bare, distinct[marked])], dtype=object))
-        return found[:, codes], marked[codes]
+        if (column, bare) not in self._parsed:
+            codes, distinct = self.codes(column)
+            found = all_readings(distinct)
+            if self.options.missing and column not in self.sums:
+                found[:, [*map(self._is_code, distinct)]] = np.nan
+            marked = np.isinf(found[0]) & np.isinf(found[1])
+            found[:, marked] = all_readings(np.array([*map(bare, distinct[marked])], dtype=object))
+            self._parsed[column, bare] = found[:, codes], marked[codes]
+        return self._parsed[column, bare]
 
     def peek_numbers(self, column: int) -> Floats:
         """A look at a column's numbers, with NaN for any cell that is none. 29% is 29."""
-        point, comma = self._readings(column, _bare)[0]
+        point, comma = self._readings(column, without_footnote)[0]
+        if (np.isinf(point) & np.isinf(comma)).any():
+            point, comma = self._readings(column, _bare)[0]
         mark = self.options.decimal or self._customary_mark
         usual, other = (point, comma) if mark == "point" else (comma, point)
         values = usual if np.isfinite(usual).sum() >= np.isfinite(other).sum() else other
@@ -192,16 +202,12 @@ class Table(Columns):
         return self._each(column, text_of, object)
 
     def missing(self, column: int) -> NDArray[np.bool_]:
-        return self._each(column, is_missing, bool)
+        return self._each(column, self._is_missing, bool)
 
-    def years(self, column: int, *, required: bool = True) -> Integers:
-        """Calendar years. Unless they are required, a missing one is 0."""
-        years = self._years(column, year_of)
-        # A lone season among years is more likely a slip, or the head of an average.
-        if not years.any():
-            years = self._years(column, season_start)
-            if years.any():
-                self.note("A season such as 2019-20 is dated by its first year.")
+    def years(self, column: int, *, required: bool = True, of_seasons: bool = False) -> Integers:
+        """Calendar years, or those in which seasons start. Unless required, a missing one is 0."""
+        read = season_of if of_seasons or self.holds_seasons(column) else year_of
+        years = self._each(column, lambda cell: read(cell) or year_of(cell) or 0, np.int64)
         self.refuse(
             years == 0 if required else (years == 0) & ~self.missing(column),
             column,
@@ -210,8 +216,10 @@ class Table(Columns):
         )
         return years
 
-    def _years(self, column: int, read: Callable[[object], int | None]) -> Integers:
-        return self._each(column, lambda cell: read(cell) or 0, np.int64)
+    def holds_seasons(self, column: int) -> bool:
+        """A lone season among years is more likely a slip, or the head of an average."""
+        cells = self.sample(column)
+        return 2 * sum(not year_of(cell) and bool(season_of(cell)) for cell in cells) > len(cells)
 
     def numbers(self, column: int, *, shared: bool = False, percent: bool = False) -> Floats:
         """Finite numbers, with NaN for a missing value.
@@ -223,16 +231,12 @@ class Table(Columns):
             merged = self._each(column, lambda cell: isinstance(cell, Merged), bool)
             remedy = "Unmerge the cell, and give each row its own value."
             self.refuse(merged, column, "is merged across rows", remedy)
-        self.used.add(column)
-        (point, comma), marked = self._readings(
-            column, _without_percent if percent else without_footnote
-        )
-        if marked.any() and not percent:
-            name, rows = quoted(self.header[column]), listed(self.row_numbers[marked], "row")
-            self.note(f"Footnote marks were dropped from {name} in {rows}.")
+        point, comma = self._readings(column, _without_percent if percent else without_footnote)[0]
         remedy = "Write a plain number, or leave the cell empty if the value is unknown."
-        self.refuse(np.isinf(point) & np.isinf(comma), column, "is not a number", remedy)
-        mark = self.options.decimal or self._decimal_mark(column, point, comma)
+        self.refuse(
+            np.isinf(point) & np.isinf(comma), column, "is not a number", remedy, may_be_code=True
+        )
+        mark = self.options.decimal or self._decimal_mark(column, point, comma)[0]
         values = point if mark == "point" else comma
         self.refuse(
             np.isinf(values),
@@ -247,31 +251,47 @@ class Table(Columns):
         for part in self.sums.get(column, ()):
             self.counts(part)
         values = self.numbers(column, shared=shared)
-        if scale_of(self.header[column]) != 1:
-            self.note("The headers give a scale, such as thousands. Results are on that scale too.")
         remedy = "Correct it, or leave the cell empty if the value is unknown."
-        self.refuse(values < 0, column, "is negative, which a count cannot be", remedy)
+        self.refuse(
+            values < 0, column, "is negative, which a count cannot be", remedy, may_be_code=True
+        )
         self.refuse(values > MAX_FISH, column, "is too large to be a count of fish", remedy)
         return values
+
+    def positive(self, column: int, remedy: str = "Correct it, or leave it empty.") -> Floats:
+        """Abundances that must be above zero, with NaN for a missing value."""
+        values = self.numbers(column)
+        self.refuse(values <= 0, column, "is not a positive number", remedy, may_be_code=True)
+        absurd = (values > MAX_FISH) | (values < 1 / MAX_FISH)
+        self.refuse(absurd, column, "is not a believable abundance", remedy)
+        return values
+
+    def notes_on(self, columns: Iterable[int]) -> Iterator[str]:
+        """What is assumed in reading these columns as numbers."""
+        for column in columns:
+            (point, comma), marked = self._readings(column, without_footnote)
+            are_numbers = ~(np.isinf(point) & np.isinf(comma))  # and not percentages
+            if (marked & are_numbers).any():
+                rows = listed(self.row_numbers[marked & are_numbers], "row")
+                yield f"Footnote marks were dropped from {self.names([column])} in {rows}."
+            if self.options.decimal is None and are_numbers.all():
+                yield from filter(None, self._decimal_mark(column, point, comma)[1:])
 
     @property
     def _customary_mark(self) -> DecimalMark:
         return "comma" if self.delimiter == ";" else "point"
 
-    def _decimal_mark(self, column: int, point: Floats, comma: Floats) -> DecimalMark:
+    def _decimal_mark(self, column: int, point: Floats, comma: Floats) -> tuple[DecimalMark, str]:
         elsewhere = partial(self._marks_elsewhere, column)
         mark, note = decimal_mark(point, comma, self._customary_mark, elsewhere)
-        if note:
-            self.note(note)
         if mark:
-            return mark
+            return mark, note
         at = int(is_ambiguous(point, comma).argmax())
-        raise self.error(
+        raise self.question(
             f"{quoted(text_of(self.cells(column)[at]))} could be {point[at]:g} or {comma[at]:g}",
-            "Use --decimal point for the first, or --decimal comma for the second.",
+            [[Fix("decimal", "point")], [Fix("decimal", "comma")]],
             at=at,
             column=column,
-            fixes=[Fix("decimal", "point"), Fix("decimal", "comma")],
         )
 
     def _marks_elsewhere(self, column: int) -> Counter[DecimalMark]:

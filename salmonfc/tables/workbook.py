@@ -3,13 +3,14 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, Merged, text_of
 from salmonfc.tables.grid import Grid, is_blank
-from salmonfc.tables.options import ALL_SHEETS, Fix, TableError
+from salmonfc.tables.options import ALL, Fix, TableError
 from salmonfc.tables.workbook_xml import Archive, Extras
 
 
@@ -22,11 +23,12 @@ def read_workbook(data: bytes, source: str, wanted: str | int | None) -> list[Gr
         titles = [sheet.name for sheet in sheets]
         shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible] or titles
         grids = []
-        for title in _named(titles, wanted, source) or shown:
+        for title in _named(titles, shown, wanted, source) or shown:
             place = f"{source}, sheet {title!r}"
             extras = archive.extras(title, place)
             rows = _rows(book, title, extras, archive.day_zero)
-            grids.append(Grid(place, [*rows.values()], [*rows], sheet=title, sheets=tuple(shown)))
+            cells = Grid(place, [*rows.values()], [*rows], sheet=title, sheets=tuple(shown))
+            grids.append(replace(cells, day_zero=archive.day_zero, hidden=extras.hidden))
     if not grids:
         raise TableError(f"{source}: the workbook has no sheet of cells. Add the table to it.")
     return grids
@@ -48,8 +50,8 @@ def _refusing_damage(source: str) -> Iterator[None]:
         ) from error
 
 
-def _named(titles: list[str], wanted: str | int | None, source: str) -> list[str]:
-    by_name = {str(number): title for number, title in enumerate(titles, start=1)}
+def _named(titles: list[str], shown: list[str], wanted: str | int | None, source: str) -> list[str]:
+    by_name = {str(number): title for number, title in enumerate(shown, start=1)}
     by_name |= {text_of(title).casefold(): title for title in titles}
     if wanted is None:
         return []
@@ -57,11 +59,11 @@ def _named(titles: list[str], wanted: str | int | None, source: str) -> list[str
     # A sheet that is itself called "All" is the one meant.
     if name in by_name:
         return [by_name[name]]
-    if name == ALL_SHEETS:
+    if name == ALL:
         return []
     raise TableError(
-        f"{source}: there is no sheet {wanted!r}. Choose from {titles}, or use --sheet all.",
-        fixes=[Fix("sheet", title) for title in titles],
+        f"{source}: there is no sheet {wanted!r}. Choose from {shown}, or use --sheet all.",
+        fixes=[Fix("sheet", title) for title in shown],
     )
 
 

@@ -19,6 +19,8 @@ from salmonfc.tables.grid import too_large
 from salmonfc.tables.options import TableError
 
 MAX_CELLS = 20_000_000
+# Calamine copies a shared text into every cell that uses it.
+MAX_TEXT_BYTES, _SHORT_TEXT = 4 * grid.MAX_BYTES, 100
 
 Place = tuple[int, int]
 
@@ -31,21 +33,24 @@ _SUSPECT = re.compile(
     rb"\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
 _FORMULA_OR_ERROR = re.compile(rb"""[<:]f[\s>/]|t=["']e["']""")
+_HIDDEN_ROW = re.compile(rb"""row\s(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*?\br=["'](\d+)""")
+_SHARED_TEXT = re.compile(rb"""\st=["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,9})""")
 
 
 @dataclass
 class Extras:
-    """A sheet's faulty cells and merged ranges, by row and column from 0."""
+    """A sheet's faulty cells and merged ranges, by place from 0, and its hidden rows' numbers."""
 
     faults: dict[Place, object] = field(default_factory=dict)
     merges: list[tuple[Place, Place]] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
 
 
 class Archive:
     """A workbook's parts, refused at once if they are too large. An xls file has none."""
 
     def __init__(self, data: bytes, source: str) -> None:
-        self.day_zero = date(1899, 12, 30)
+        self.day_zero = grid.DAY_ZERO
         self._paths: dict[str, str] = {}
         self._extras: dict[str, Extras] = {}
         if not data.startswith(b"PK"):
@@ -61,6 +66,14 @@ class Archive:
         book = self._tree("xl/workbook.xml")
         if any(each.get("date1904") in ("1", "true") for each in _all(book, "workbookPr")):
             self.day_zero = date(1904, 1, 1)
+        # Programs that cannot calculate write 0 for each result, and ask for them all to be redone.
+        self._zeros_stand_in = any(
+            each.get("fullCalcOnLoad") in ("1", "true") for each in _all(book, "calcPr")
+        )
+        texts = [name for path, name in self._parts.items() if path.endswith("sharedstrings.xml")]
+        pieces = re.split(rb"<(?:\w+:)?si\b", self._zip.read(texts[0]) if texts else b"")
+        self._text_sizes = dict(enumerate(map(len, pieces[1:])))
+        self._text_bytes = 0
         links = _all(self._tree("xl/_rels/workbook.xml.rels"), "Relationship")
         targets = {link["Id"]: link["Target"].lower().lstrip("/") for link in links}
         for sheet in _all(book, "sheet"):
@@ -74,7 +87,13 @@ class Archive:
             return self._extras.get(title, Extras())
         xml = self._zip.read(self._parts[self._paths[title]])
         _check_extent(xml, source)
-        return Extras(dict(_xlsx_faults(xml, source)))
+        if max(self._text_sizes.values(), default=0) > _SHORT_TEXT:
+            uses = map(int, _SHARED_TEXT.findall(xml))
+            self._text_bytes += sum(self._text_sizes.get(number, 0) for number in uses)
+        if self._text_bytes > MAX_TEXT_BYTES:
+            raise too_large(source, f"its cells hold {self._text_bytes / 1024**2:,.0f} MB of text")
+        hidden = set(map(int, _HIDDEN_ROW.findall(xml))) if b"hidden=" in xml else set()
+        return Extras(dict(_xlsx_faults(xml, source, self._zeros_stand_in)), hidden=hidden)
 
 
 def _local(name: str) -> str:
@@ -108,13 +127,16 @@ def _check_extent(xml: bytes, source: str) -> None:
         raise too_large(source, f"its cells are spread over {height:,} rows and {width:,} columns")
 
 
-def _xlsx_faults(xml: bytes, source: str) -> Iterator[tuple[Place, object]]:
+def _xlsx_faults(xml: bytes, source: str, zeros_stand_in: bool) -> Iterator[tuple[Place, object]]:
     for attributes, formula, value in (
         _SUSPECT.findall(xml) if _FORMULA_OR_ERROR.search(xml) else ()
     ):
+        has_result = value and not (zeros_stand_in and value == b"0")
         if value and re.search(rb"""\st=["']e["']""", attributes):
             cell: object = value.decode()
-        elif formula and not value and not re.search(rb"""\st=["'](inlineS|s)tr""", attributes):
+        elif (
+            formula and not has_result and not re.search(rb"""\st=["'](inlineS|s)tr""", attributes)
+        ):
             cell = Uncalculated()
         else:
             continue
@@ -135,6 +157,8 @@ def _ods_extras(content: ElementTree.Element, source: str) -> dict[str, Extras]:
         top = height = width = 0
         for row in table.iterfind(".//{*}table-row"):
             rows, left = int(_attributes(row).get("number-rows-repeated", 1)), 0
+            if _attributes(row).get("visibility") in ("collapse", "filter"):
+                extras.hidden.add(top + 1)
             for cell in row:
                 facts = _attributes(cell)
                 columns = int(facts.get("number-columns-repeated", 1))

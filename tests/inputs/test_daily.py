@@ -5,11 +5,11 @@ import pytest
 
 from salmonfc.datasets.practice.daily import simulate_counts
 from salmonfc.errors import InputError
-from salmonfc.inputs.daily import holds_daily_counts, is_daily_header, read_daily
+from salmonfc.inputs.daily import DAILY, read_daily
 from salmonfc.inputs.daily_runs import read_runs
+from salmonfc.inputs.describe.daily import holds_daily_counts
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.options import TableError
-from salmonfc.tables.pipeline import read_tables
 
 TRUTH = simulate_counts(["Summer Chinook"], range(2019, 2022))[["date", "fish"]]
 DATES = TRUTH["date"].dt
@@ -191,7 +191,7 @@ def test_negative_counts_are_kept_but_a_code_for_no_count_is_not(read):
 
 def test_a_yearly_table_with_dates_is_not_daily():
     def holds(frame):
-        return holds_daily_counts(*read_tables(frame, ReadOptions(), is_header_row=is_daily_header))
+        return holds_daily_counts(*DAILY.tables(frame, ReadOptions()))
 
     assert holds(TRUTH)
     assert holds(wide())

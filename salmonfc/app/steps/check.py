@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
@@ -69,7 +70,8 @@ def _corrections(inputs: Inputs, chosen: Callable[[], Task | None]) -> Callable[
     @reactive.effect
     @reactive.event(inputs.offer)
     def _accept() -> None:
-        correct(lambda fixes: reader.with_offer(fixes, Fix(*inputs.offer())))
+        offer = [Fix(*fix) for fix in inputs.offer()]
+        correct(lambda fixes: reduce(reader.with_offer, offer, fixes))
 
     @reactive.effect
     @reactive.event(inputs.undo)

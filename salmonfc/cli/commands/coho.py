@@ -4,11 +4,19 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from salmonfc.cli.flags import FITTING, OUTPUT, FileArgument, with_flags
+from salmonfc.cli.flags import (
+    FITTING,
+    OUTPUT,
+    SETTINGS_FLAGS,
+    FileArgument,
+    Flag,
+    Group,
+    with_flags,
+)
 from salmonfc.cli.output import CsvFlag, note, print_table
 from salmonfc.cli.reading import reading_flags
 from salmonfc.errors import CannotForecastError, InputError, require_extra
@@ -18,27 +26,34 @@ from salmonfc.progress import progress_bar
 if TYPE_CHECKING:
     from salmonfc.forecasting.coho import CohoForecast
 
-_LAG_HELP = "Use spawners and catch through L years before Y. Smolts run to Y-1, and tags to Y-2."
+_FITTING = [
+    Flag(
+        "lag",
+        int,
+        "L",
+        "Use spawners and catch through L years before Y; the default is 1. Smolts run to Y-1, "
+        "and tags to Y-2.",
+    ),
+    Flag("first-year", int, "Y0", "Leave out earlier years. WDFW uses 1998."),
+    Flag("predictive", bool, None, "Forecast the count, with its error."),
+    Flag("max-draws", int, "N", "Give up after this many draws a chain. The default is 6000."),
+    Flag("seed", int, "N", "The random seed. The default is 0."),
+]
+_DEFAULTS = {"lag": 1, "first_year": None, "predictive": False, "max_draws": 6000, "seed": 0}
+_LEAST = {"lag": 1, "max_draws": 10, "seed": 0}
 _Fitting = partial(typer.Option, rich_help_panel=FITTING)
 _Output = partial(typer.Option, rich_help_panel=OUTPUT)
 
 
-@with_flags(reading=reading_flags())
+@with_flags(
+    reading=reading_flags(), fitting=Group(FITTING, _FITTING, dict), remembering=SETTINGS_FLAGS
+)
 def command(
     file: FileArgument,
     reading: ReadOptions,
+    fitting: dict[str, Any],
+    remembering: dict[str, Any],
     year: Annotated[int, _Fitting(metavar="Y", help="The return year to forecast.")],
-    lag: Annotated[int, _Fitting(metavar="L", min=1, help=_LAG_HELP)] = 1,
-    first_year: Annotated[
-        int | None, _Fitting(metavar="Y0", help="Leave out earlier years. WDFW uses 1998.")
-    ] = None,
-    predictive: Annotated[
-        bool, _Output("--predictive", help="Forecast the count, with its error.")
-    ] = False,
-    max_draws: Annotated[
-        int, _Fitting(metavar="N", min=10, help="Give up after this many draws a chain.")
-    ] = 6000,
-    seed: Annotated[int, _Fitting(metavar="N", min=0, help="The random seed.")] = 0,
     check: Annotated[
         bool, _Output("--check", help="Only read the file, and list the data to be fitted.")
     ] = False,
@@ -52,18 +67,26 @@ def command(
     if not check:
         require_extra("coho", "The ST-IPM", "jax", "numpyro", "arviz")
     from salmonfc.forecasting.coho import CohoProblem
-    from salmonfc.inputs.wdfw import read_coho_file
+    from salmonfc.inputs.wdfw import COHO
+    from salmonfc.jobs import Job
     from salmonfc.models.stipm.forecaster import STIPM
     from salmonfc.models.stipm.settings import Sampling
 
-    table = read_coho_file(file, reading)
+    with Job("coho", reading, fitting, **remembering).settled() as job:
+        chosen: dict[str, Any] = {**_DEFAULTS, **job.fitting}
+        for name, least in _LEAST.items():
+            if chosen[name] < least:
+                raise InputError(f"--{name.replace('_', '-')} must be at least {least}.")
+        table = COHO.read(file, job.reading)
+    predictive, max_draws, seed = chosen["predictive"], chosen["max_draws"], chosen["seed"]
     try:
-        problem = CohoProblem(table.rows, year, lag, first_year)
+        problem = CohoProblem(table.rows, year, chosen["lag"], chosen["first_year"])
     except CannotForecastError as reason:
         raise InputError(
             f"{file} cannot give a forecast of {year}: {reason}. "
             "Add data, or change --year, --lag or --first-year."
         ) from reason
+    job.save(table.layout, table.options, table.columns, **chosen)
     for remark in (*table.notes, *problem.remarks()):
         note(remark)
     if check:

@@ -1,20 +1,26 @@
 """``salmonfc forecast``."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from salmonfc.cli.advising import ADVICE_FLAGS
-from salmonfc.cli.flags import FITTING, OUTPUT, STOCK_FLAG, FileArgument, Flag, Group, with_flags
+from salmonfc.cli.flags import (
+    FITTING,
+    OUTPUT,
+    SETTINGS_FLAGS,
+    STOCK_FLAG,
+    FileArgument,
+    Flag,
+    Group,
+    with_flags,
+)
 from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files
-from salmonfc.cli.reading import ABUNDANCE, reading_flags
+from salmonfc.cli.reading import ABUNDANCE, MEASURE, reading_flags
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.parallel import map_in_processes
 from salmonfc.progress import progress_bar
-
-if TYPE_CHECKING:
-    from salmonfc.settings import AdviceOptions, ForecastOptions
 
 _FITTING = [
     Flag("year", int, "Y", "The year to forecast, from earlier data only."),
@@ -27,30 +33,34 @@ _FITTING = [
         "How the ensemble weights the models. The default is blend.",
     ),
     Flag("no-calibration", bool, None, "Leave out what other stocks' errors have taught."),
+    Flag("calibration", bool, None, "Calibrate, although the settings file says not to."),
 ]
 _JOBS_HELP = "Use N processes. For many stocks, the default is every core."
-_VERBOSE_HELP = "Show every model, and why any was skipped."
+_VERBOSE_HELP = "Show every model, why any was skipped, and every note."
 
 
 def _fitting(
-    stock: list[str] | None = None, no_calibration: bool = False, **given: Any
-) -> "ForecastOptions":
-    from salmonfc.settings import ForecastOptions
-
-    return ForecastOptions(stocks=stock, calibrate=not no_calibration, **given)
+    stock: list[str] | None = None,
+    no_calibration: bool = False,
+    calibration: bool | None = None,
+    **given: Any,
+) -> dict[str, Any]:
+    return {"stocks": stock, "calibrate": False if no_calibration else calibration, **given}
 
 
 @with_flags(
-    reading=reading_flags(*ABUNDANCE),
+    reading=reading_flags(MEASURE, *ABUNDANCE),
     fitting=Group(FITTING, _FITTING, _fitting),
     advising=ADVICE_FLAGS,
+    remembering=SETTINGS_FLAGS,
     files=FILE_FLAGS,
 )
 def command(
     file: FileArgument,
     reading: ReadOptions,
-    fitting: "ForecastOptions",
-    advising: "AdviceOptions",
+    fitting: dict[str, Any],
+    advising: dict[str, Any],
+    remembering: dict[str, Any],
     files: Files,
     csv: CsvFlag = False,
     verbose: Annotated[
@@ -65,10 +75,11 @@ def command(
     """
     from salmonfc.cli.forecast_text import print_forecast
     from salmonfc.forecasting.workflow import forecast_with
+    from salmonfc.jobs import Job
 
     files.check(file)
-    with progress_bar("Backtesting", unit="stock") as progress:
-        map_stocks = partial(map_in_processes, jobs)
-        result = forecast_with(file, reading, fitting, advising, progress, map_stocks)
+    typed = Job("forecast", reading, fitting, advising, **remembering)
+    with typed.settled() as job, progress_bar("Backtesting", unit="stock") as progress:
+        result = forecast_with(file, job, progress, partial(map_in_processes, jobs))
     files.write(result)
     print_forecast(result, csv=csv, verbose=verbose)

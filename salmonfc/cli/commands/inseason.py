@@ -1,24 +1,22 @@
 """``salmonfc inseason``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from salmonfc.cli.advising import ADVICE_FLAGS
 from salmonfc.cli.flags import (
     FITTING,
+    SETTINGS_FLAGS,
     STOCK_FLAG,
-    FileArgument,
+    FilesArgument,
     Flag,
     Group,
     parse_count,
     with_flags,
 )
 from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
-from salmonfc.cli.reading import DAILY_COUNTS, reading_flags
+from salmonfc.cli.reading import DAILY_COUNTS, MEASURE, reading_flags
 from salmonfc.inputs.options import ReadOptions
-
-if TYPE_CHECKING:
-    from salmonfc.settings import AdviceOptions, InseasonOptions
 
 _FITTING = [
     Flag(
@@ -42,38 +40,41 @@ _FITTING = [
 
 def _fitting(
     stock: list[str] | None = None, preseason: str | None = None, **given: Any
-) -> "InseasonOptions":
-    from salmonfc.settings import InseasonOptions
-
+) -> dict[str, Any]:
     fish = None if preseason is None else parse_count(preseason, "--preseason")
-    return InseasonOptions(stocks=stock, preseason=fish, **given)
+    return {"stocks": stock, "preseason": fish, **given}
 
 
 @with_flags(
-    reading=reading_flags(*DAILY_COUNTS),
+    reading=reading_flags(MEASURE, *DAILY_COUNTS),
     fitting=Group(FITTING, _FITTING, _fitting),
     advising=ADVICE_FLAGS,
+    remembering=SETTINGS_FLAGS,
     files=FILE_FLAGS,
 )
 def command(
-    file: FileArgument,
+    file: FilesArgument,
     reading: ReadOptions,
-    fitting: "InseasonOptions",
-    advising: "AdviceOptions",
+    fitting: dict[str, Any],
+    advising: dict[str, Any],
+    remembering: dict[str, Any],
     files: Files,
     csv: CsvFlag = False,
 ) -> None:
     """Update the forecast during the run, from daily counts.
 
     FILE has the counts of this season and at least five earlier ones, from a dam, weir, sonar or
-    test fishery: a row for each date, or a row for each day and a column for each year.
+    test fishery: a row for each date, or a row for each day and a column for each year. Give
+    several files if the seasons are kept apart.
     """
     from salmonfc.cli.summary_text import print_cautions, print_notes, print_warnings
     from salmonfc.inseason.summary import summarise
     from salmonfc.inseason.workflow import inseason_with
+    from salmonfc.jobs import Job
 
-    files.check(file, cast(Path | None, fitting.runs))
-    result = inseason_with(file, reading, fitting, advising)
+    with Job("inseason", reading, fitting, advising, **remembering).settled() as job:
+        files.check(*file, job.fitting.get("runs"))
+        result = inseason_with(file, job)
     files.write(result)
     summary = summarise(result, with_record=not csv)
     if csv:
@@ -81,7 +82,7 @@ def command(
         print_warnings(summary.checks)
     else:
         for stock, answer in summary.stocks.items():
-            print(f"{stock}\n  {answer.paragraph}")
+            print(f"{result.measures.titled(stock)}\n  {answer.paragraph}")
             print_warnings(summary.warnings(stock))
             print(f"  {answer.record}\n")
         print_warnings(summary.unanswered)

@@ -7,12 +7,14 @@ from dataclasses import replace
 import pandas as pd
 
 from salmonfc.arrays import Floats
-from salmonfc.inputs.abundance import spawner_columns
 from salmonfc.inputs.ages import age_label
-from salmonfc.inputs.roles import STOCK, holds_years, meant_as
-from salmonfc.inputs.words import UNKNOWN_WORD, YEARS, concepts, header_meaning
-from salmonfc.tables.cells import key, text_of
+from salmonfc.inputs.describe import words
+from salmonfc.inputs.describe.words import UNKNOWN_WORD, YEARS, concepts, header_meaning
+from salmonfc.inputs.duplicates import refuse_duplicates
+from salmonfc.tables.cells import key, plain, text_of, year_of
+from salmonfc.tables.headers import header_keys
 from salmonfc.tables.reshape import blocks_down, labels_as_columns, years_down
+from salmonfc.tables.selection import block_heads
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
@@ -33,8 +35,8 @@ def usual_shape(
         table = replace(turned, header=_names_beside_years(turned))
     blocks = _stock_blocks(table, quantities)
     if blocks:
-        table.note(f"{listed([*map(quoted, blocks)])} were read as stocks, each with its columns.")
-        table = blocks_down(table, blocks, "Stock")
+        note = f"{listed([*map(quoted, blocks)])} were read as stocks, each with its columns."
+        table = blocks_down(table, blocks, "Stock").noted(note)
     table = _with_stock_as_spawners(table)
     label = _label_column(table, quantities)
     if label is None:
@@ -46,17 +48,30 @@ def usual_shape(
     numeric = [
         at for at in numeric if header_meaning(table.header[at]).role in ("count", "run")
     ] or numeric
-    rows = pd.DataFrame({at: table.peek(at) for at in keys.values()})
+    rows = pd.DataFrame({role: table.text(at) for role, at in keys.items()})
     if len(numeric) != 1 or keys.keys().isdisjoint(YEARS) or not rows.duplicated().any():
         return table
-    return labels_as_columns(table, keys, label, numeric[0], values(table, numeric[0]))
+    for role, at in keys.items():
+        heads = block_heads(table, at)
+        if heads is not None:
+            rows[role] = table.text(at)[heads]
+    labels = pd.Series(table.text(label))
+    spellings = {text: plain(text).casefold().strip(".") for text in labels.unique()}
+    labels = labels.groupby(labels.map(spellings)).transform("first").to_numpy(object)
+    used = {label, numeric[0], *keys.values()}
+    refuse_duplicates(table, {**rows, "label": labels}, used, [] if "stock" in keys else ["stock"])
+    fish = values(table, numeric[0])
+    names = listed([quoted(name) for name in dict.fromkeys(labels)])
+    note = f"{table.names([label])} says what each row holds, so {names} were read as columns."
+    table = table.noted(note, *table.notes_on(numeric))
+    return labels_as_columns(table, rows, labels, [label, numeric[0]], fish)
 
 
 def _names_beside_years(table: Table) -> list[str]:
     """A corner cell such as "Brood year" names the years to its right, not the labels below it."""
     *names, year, value = table.header
     for at, name in enumerate(names):
-        is_corner = header_meaning(name).role in YEARS and not holds_years(table, at)
+        is_corner = header_meaning(name).role in YEARS and not any(map(year_of, table.sample(at)))
         year = name if is_corner else year
         labels = table.sample(at) if is_corner or not name else []
         if labels:
@@ -67,8 +82,11 @@ def _names_beside_years(table: Table) -> list[str]:
 def _stock_blocks(table: Table, quantities: Collection[str]) -> dict[str, dict[str, int]]:
     """The columns of each stock, if all are headed as in "Alder forecast" and "Alder actual"."""
     options = table.options
-    if options.columns or options.where or options.covariates or table.matching(STOCK):
+    if options.where or options.covariates or not header_keys(table.header).isdisjoint(words.STOCK):
         return {}
+    chosen = {
+        key(name) for names in options.columns.values() for name in (names, *names.split("+"))
+    }
 
     def is_quantity(name: str) -> bool:
         return (header_meaning(name).role in quantities and header_meaning(name).is_sure) or bool(
@@ -88,20 +106,29 @@ def _stock_blocks(table: Table, quantities: Collection[str]) -> dict[str, dict[s
                 break
     parts = {frozenset(block) for block in blocks.values()}
     are_names = all(concepts(stock) - {"stock"} == {UNKNOWN_WORD} for stock in blocks)
-    return blocks if len(blocks) > 1 == len(parts) and len(*parts) > 1 and are_names else {}
+    if any(key(table.header[at]) in chosen for block in blocks.values() for at in block.values()):
+        return {}
+    is_one_chosen = any(name.startswith("column") for name in chosen)
+    are_alike = len(blocks) > 1 == len(parts) and len(*parts) > 1
+    return blocks if are_alike and are_names and not is_one_chosen else {}
 
 
 def _with_stock_as_spawners(table: Table) -> Table:
     """In a table of "stock and recruits", the stock is a number of spawners and not a name."""
-    named = [*filter(table.is_numeric, table.matching(["stock"]))]
-    if not (named and meant_as(table, "recruits", "run")) or spawner_columns(table):
+    named = [at for at, name in enumerate(table.header) if "stock" in header_keys([name])]
+    named, roles = (
+        [*filter(table.is_numeric, named)],
+        {header_meaning(h).role for h in table.header},
+    )
+    is_chosen = any(key(name) == "stock" for name in table.options.columns.values())
+    if is_chosen or not (named and roles & {"recruits", "run"}) or "spawners" in roles:
         return table
     # A stock that is known by a number has many rows.
-    if len(set(table.peek(named[0]))) < max(5, 0.7 * len(table)):
+    if len(set(table.text(named[0]))) < max(5, 0.7 * len(table)):
         return table
-    table.note(f"{quoted(table.header[named[0]])} holds numbers of fish, so it is the spawners.")
+    note = f"{table.names(named[:1])} holds numbers of fish, so it is the spawners."
     header = ["Spawners" if at == named[0] else name for at, name in enumerate(table.header)]
-    return replace(table, header=header)
+    return replace(table, header=header).noted(note)
 
 
 def _label_column(table: Table, quantities: Collection[str]) -> int | None:

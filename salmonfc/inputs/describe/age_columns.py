@@ -12,8 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from salmonfc.arrays import Floats
-from salmonfc.inputs.ages import age_label, is_total_age
-from salmonfc.inputs.words import UNKNOWN_WORD, concepts
+from salmonfc.inputs.ages import NOTATIONS, age_class, age_label, is_total_age
+from salmonfc.inputs.describe.abundance import row_sums
+from salmonfc.inputs.describe.draft import Draft
+from salmonfc.inputs.describe.words import UNKNOWN_WORD, concepts, header_meaning
 from salmonfc.tables.cells import key, plain, text_of
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
@@ -23,7 +25,7 @@ _LABEL = re.compile(r"(?<![\d.])\d\d?(?:[._]\d)?(?![\d.]?\d)")
 _STRAY_SIGNS = re.compile(r"^[-–—−#*~_>≥ ]+|(?:[*†‡#:¹²³ᵃᵇᶜᵈ]| ?[a-h]/|(?<=[\d+]) ?[ab]){1,3}$")
 _PLAIN_WORDS = frozenset({"age", "total", "run", "recruits", "count", "salmon", "brood"})
 _KINDS = ("share", "ocean", "catch", "spawners")
-_NOT_FISH_BY_AGE = frozenset({"remark", "ratio", "smolts", "year", "forecast", "freshwater"})
+_NOT_FISH_BY_AGE = frozenset({"ratio", "smolts", "year", "forecast", "freshwater"})
 # Sibling models forecast the sum of the ages, so ages must make up most of a stated total.
 _LEAST_COVER, _LEAST_COVER_ALONE = 0.8, 0.95
 
@@ -49,7 +51,7 @@ class AgeSet:
 
 def age_header(header: object) -> AgeHeader | None:
     text = plain(header)
-    if len(text) > 60 or not re.search(r"\d", text):
+    if len(text) > 60 or not re.search(r"\d", text) or header_meaning(text).role == "sea_age":
         return None
     bare = plain(_STRAY_SIGNS.sub("", text_of(header)))
     label = age_label(text) or age_label(bare)
@@ -68,18 +70,17 @@ def age_header(header: object) -> AgeHeader | None:
     # Without the word "age", a number may be that of an area, a fishery or a lag.
     is_evident = kind != "other" and words.isdisjoint({UNKNOWN_WORD, "stock"})
     is_evident |= "part" in words and words <= {"part", *_PLAIN_WORDS}
-    if words & _NOT_FISH_BY_AGE or not ("age" in words or is_evident) or re.match("cov", key(rest)):
+    is_other = words & _NOT_FISH_BY_AGE or header_meaning(rest).role == "remark"
+    if is_other or not ("age" in words or is_evident) or re.match("cov", key(rest)):
         return None
     other_words = f"{key(rest)}%" if "%" in rest else key(rest)
     return AgeHeader(labels[0], kind, other_words or "?")
 
 
-def age_sets(table: Table) -> list[AgeSet]:
+def age_sets(draft: Draft) -> list[AgeSet]:
     """Every set of age columns. A set ends at an empty column, or where an age comes again."""
-    chosen = table.chosen("age_columns")
-    named = () if chosen is None else table.sums.get(chosen, (chosen,))
-    headers = {}
-    for at in sorted({*table.free(), *named} - table.sums.keys()):
+    table, headers = draft.table, {}
+    for at in sorted(set(draft.free) - table.sums.keys()):
         found = age_header(table.header[at])
         is_row_number = (at, key(table.header[at])) == (0, "x1")  # as R names that column
         if found and not is_row_number:
@@ -99,7 +100,16 @@ def age_sets(table: Table) -> list[AgeSet]:
     for run in runs:
         if not _joins(sets, run):
             sets.append(run)
-    return _with_strays_joined(table, sets)
+    return [each for each in _with_strays_joined(table, sets) if _are_ages(table, each)]
+
+
+def _are_ages(table: Table, ages: AgeSet) -> bool:
+    """No notation has the ages of "recruit25", "recruit50" and "recruit75", which are quartiles."""
+    labels = ages.labels.values()
+    if any("age" in key(table.header[at]) or key(table.header[at]).isdigit() for at in ages.labels):
+        return True
+    fitting = (sum(age_class(label, each) is not None for label in labels) for each in NOTATIONS)
+    return 2 * max(fitting) > len(labels)
 
 
 def _european_jacks(labels: dict[int, str]) -> dict[int, str]:
@@ -146,8 +156,7 @@ def _with_strays_joined(table: Table, sets: list[AgeSet]) -> list[AgeSet]:
 
 def sum_of(table: Table, sets: Sequence[AgeSet]) -> Floats:
     """A look at each row's sum over these sets, NaN where it has no ages."""
-    values = np.column_stack([table.peek_numbers(at) for each in sets for at in each.labels])
-    return np.where(np.isnan(values).all(axis=1), np.nan, np.nansum(values, axis=1))
+    return row_sums(table, [at for each in sets for at in each.labels])
 
 
 def cover(table: Table, sets: Sequence[AgeSet], total: int) -> float:
@@ -174,28 +183,25 @@ def mark_shares(table: Table, sets: Sequence[AgeSet], total: int | None) -> None
                 each.whole = whole
 
 
-def choose_sets(table: Table, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
+def choose_sets(draft: Draft, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
     """The sets to read. The others are given the reason why they are not."""
-    named = table.chosen("age_columns")
-    if named is not None:
-        columns = set(table.sums.get(named, (named,)))
-        chosen = [each for each in sets if columns & each.labels.keys()]
-        if len(chosen) < len(columns):
-            raise table.error("this is not one of a set of ages", _HOW_TO_NAME, column=named)
-    else:
-        chosen = _likeliest(table, sets, total)
+    table = draft.table.top()
+    for at in draft.chosen_ages:
+        if not any(at in each.labels for each in sets):
+            remedy = "Name the first column of the ages, as in --column age_columns=Age3."
+            raise table.error("this is not one of a set of ages", remedy, column=at)
+    chosen = [each for each in sets if each.labels.keys() & draft.chosen_ages]
+    chosen = chosen or _likeliest(table, sets, total)
     for each in sets:
         if each not in chosen:
             reason = _reason(table, each, is_spare=bool(chosen))
-            table.reasons.update(dict.fromkeys(each.labels, reason))
-            names = listed([quoted(table.header[at]) for at in each.labels], "column")
-            table.note(
-                f"The {names} {'were' if len(each.labels) > 1 else 'was'} left out: {reason}."
+            draft.reasons.update(dict.fromkeys(each.labels, reason))
+            names, verb = (
+                table.names([*each.labels], "column"),
+                "were" if len(each.labels) > 1 else "was",
             )
+            draft.notes.append(f"The {names} {verb} left out: {reason}.")
     return chosen
-
-
-_HOW_TO_NAME = "Name the first column of the ages to be read, as in --column age_columns=Age3."
 
 
 def _likeliest(table: Table, sets: list[AgeSet], total: int | None) -> list[AgeSet]:
@@ -237,16 +243,14 @@ def _one_of_each_notation(table: Table, sets: list[AgeSet], total: int | None) -
 
 
 def _choice(table: Table, sets: Sequence[AgeSet]) -> Fix:
-    return Fix("column", "age_columns=" + "+".join(table.label(min(each.labels)) for each in sets))
+    return table.choice("age_columns", *(min(each.labels) for each in sets))
 
 
 def _several(table: Table, sets: list[AgeSet]) -> Exception:
-    fixes = [*(_choice(table, [each]) for each in sets), _choice(table, sets)]
+    candidates = [[_choice(table, sets)], *([_choice(table, [each])] for each in sets)]
     starts = listed([quoted(table.label(min(each.labels))) for each in sets])
-    return table.error(
-        f"there are {len(sets)} sets of ages, which start at {starts}",
-        f"Choose one, as in {fixes[0]}, or add them with {fixes[-1]}.",
-        fixes=fixes,
+    return table.question(
+        f"there are {len(sets)} sets of ages, which start at {starts}", candidates
     )
 
 

@@ -1,0 +1,187 @@
+"""The columns beside the abundance: spawners, smolts, jacks, covariates, and those left unused."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from salmonfc.inputs.describe import words
+from salmonfc.inputs.describe.abundance import beside_parts, catch_columns
+from salmonfc.inputs.describe.draft import Draft
+from salmonfc.inputs.describe.words import header_meaning, years_back
+from salmonfc.inputs.description import Description
+from salmonfc.inputs.extras import PREFIXED
+from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
+from salmonfc.tables.cells import plain, text_of
+from salmonfc.tables.options import Doubt, Fix
+from salmonfc.tables.selection import filled_down
+from salmonfc.wording import listed, quoted
+
+_COUNTS = {"spawners": words.SPAWNERS, "smolts": words.SMOLTS, "jacks": words.JACKS}
+_PINK = re.compile(r"(?i)(?<![a-z])(pinks?|gorbuscha|humpy|pk[eo]?)(?![a-z]| (creek|river|lake))")
+_OTHER_SPECIES = re.compile("(?i)sockeye|chinook|coho|chum|steelhead")
+_WHY_UNUSED = {
+    **dict.fromkeys(
+        ("run", "count", "recruits"), "the fish are taken from elsewhere; see --column fish=HEADER"
+    ),
+    "stock": "the stocks are named elsewhere; see --column stock=HEADER",
+    "catch": "it is not needed; to count it, see --column fish=A+B",
+    "species": "it is not needed; to keep one species, see --where",
+    "ratio": "it is a ratio, not a count",
+    "share": "it is a share, not a count",
+    "sea_age": "it is an age at sea, which gives no total age",
+    "remark": "it describes the counts; to choose rows by it, see --where",
+}
+
+
+def with_extras(draft: Draft, found: Description, options: ReadOptions) -> Description:
+    """The description, with a role or a reason for each of the other columns."""
+    table, draft.roles = found.table, dict(found.roles)
+    draft.notes = list(found.guesses)
+    covariates = {}
+    for kind in () if found.stocks else _COUNTS:
+        _optional_count(draft, found, kind)
+    for at, header in enumerate(table.header):
+        prefixed = PREFIXED.fullmatch(header)
+        if prefixed and at not in {*draft.roles.values(), *found.stocks, *found.uses}:
+            table.named(header)  # Refuses a repeated name.
+            covariates[at] = "predictors" if prefixed[1].lower() == "pred" else "lagged_covariates"
+    for at in dict.fromkeys(map(table.named, options.covariates)):
+        if at not in covariates:
+            is_lagged = _is_lagged(draft, found, at, options.covariate_lag)
+            covariates[at] = "lagged_covariates" if is_lagged else "covariates"
+
+    # Tables made for a regression set earlier counts beside the run that they predict.
+    counts = [at for each in found.ages for at in each.labels]
+    counts += [draft.roles[kind] for kind in _COUNTS if kind in draft.roles]
+    lags = {at: years_back(table.header[at]) for at in counts if "year" in found.roles}
+    for at in filter(lags.get, lags):
+        draft.notes.append(
+            f"{table.names([at])} is of an earlier year, so it was moved back by {lags[at]}."
+        )
+    pinks = frozenset() if "year" in found.roles else _pinks(draft)
+    found = replace(found, roles=dict(draft.roles), covariates=covariates, lags=lags, pinks=pinks)
+    unused = sorted(set(draft.free) - found.used().keys())
+    notes = (*draft.notes, *_remarks(draft, found, unused))
+    reasons = {at: _why_unused(draft, at) for at in unused} | draft.reasons
+    fish = found.roles.get("fish", -1)
+    parts = [at for at in table.sums.get(fish, [fish]) if at >= 0]
+    spawners = [at for at in parts if draft.meaning(at).role == "spawners"]
+    return replace(
+        found,
+        guesses=notes,
+        reasons={at: why for at, why in reasons.items() if why},
+        catches=catch_columns(draft, spawners[0]) if spawners else (),
+        rivals=draft.choices("fish", [at for at in draft.other_numbers() if at not in found.uses]),
+    )
+
+
+def _optional_count(draft: Draft, found: Description, kind: str) -> None:
+    """Find the spawners, smolts or jacks. A doubtful name is offered, and not used."""
+    column, fish = draft.find(kind, _COUNTS[kind]), found.roles.get("fish")
+    if column is None:
+        fits = [at for at in draft.amounts(kind) if at not in found.uses]
+        sure = draft.clear(fits)
+        sure = [at for at in sure if "females" not in draft.words(at)] or sure
+        column = sure[0] if len(sure) == 1 else None
+        for at in set(fits) - {column, fish, *found.table.sums.get(fish or 0, ())}:
+            reason = f"to use it as the {kind}, give {found.table.choice(kind, at)}"
+            draft.reasons.setdefault(at, reason)
+    if column is None or (column == fish and (kind == "spawners" or kind not in draft.chosen)):
+        draft.give(kind, column if draft.chosen.get("fish", -1) == draft.chosen.get(kind) else None)
+        return
+    reason, has_ages = "", bool(found.ages) or found.layout == "long" or "age" in found.roles
+    is_of_a_brood = "brood" in draft.words(column) and "brood_year" not in found.roles
+    if kind == "jacks" and "year" not in found.roles:
+        reason = "jacks are needed by the year of their return, and a row here is a brood"
+    elif kind not in draft.chosen and kind == "jacks" and has_ages:
+        reason = "the jack models use the ages, unless you give --column jacks=HEADER"
+    elif kind not in draft.chosen and is_of_a_brood:
+        reason = "it belongs to a brood, and a row here is a year's return"
+    if reason:
+        draft.reasons[column] = reason
+    draft.give(kind, None if reason else column)
+
+
+def _is_lagged(draft: Draft, found: Description, column: int, lag: str | None) -> bool:
+    """Whether a covariate is known before its row's fish return.
+
+    The signs are its heading, and a value in the last row while that row's fish are still empty.
+    """
+    table, name = found.table, found.table.names([column])
+    if lag == ALREADY_LAGGED or "year" not in found.roles:
+        return True
+    if lag or "brood_year" in found.roles:  # its values then show whether it is a brood's
+        return False
+    counts = [at for each in found.ages for at in each.labels] or [*found.stocks]
+    has_fish = ~np.all([table.missing(at) for at in counts or [found.roles["fish"]]], axis=0)
+    years = np.nan_to_num(table.peek_numbers(found.dated_by))
+    is_ahead = years[~table.missing(column)].max(initial=0) > years[has_fish].max(initial=0)
+    is_named = "lag" in draft.words(column) or years_back(table.header[column]) > 0
+    if is_ahead and is_named:
+        return True
+    message = (
+        f"{name} was taken to be measured in its row's year, and known after it. "
+        f"If it is lagged already, use {Fix('covariate-lag', ALREADY_LAGGED)}."
+    )
+    draft.notes.append(Doubt(message) if is_ahead or is_named else message)
+    return False
+
+
+def _pinks(draft: Draft) -> frozenset[str]:
+    """The stocks that a column of species, or else their names or the title, call pink salmon."""
+    table, stock = draft.table, draft.roles.get("stock")
+    if "fish" not in draft.roles:
+        return frozenset()
+    named = draft.clearest(draft.meant_as("species"))
+    species = draft.give("species", draft.chosen.get("species", next(iter(named), None)))
+    names = pd.Series(
+        table.name if stock is None else filled_down(table.text(stock)), range(len(table))
+    )
+    names = names.drop_duplicates()
+    if species is None:
+        labels = names + ", " + " ".join([*table.titles, *table.header])
+    else:
+        labels = filled_down(table.text(species))[names.index]
+    pairs = zip(names, map(plain, labels), strict=True)
+    return frozenset(
+        n for n, label in pairs if _PINK.search(label) and not _OTHER_SPECIES.search(label)
+    )
+
+
+def _why_unused(draft: Draft, column: int) -> str:
+    role = draft.meaning(column).role
+    is_series = len(draft.table.sample(column)) > 4 and draft.holds_numbers(column)
+    if is_series and draft.table.header[column] and role in ("", "remark", "conditions", "index"):
+        return "a column of numbers can be a predictor; see --covariate"
+    return _WHY_UNUSED.get(role, "")
+
+
+def _remarks(draft: Draft, found: Description, unused: list[int]) -> Iterator[str]:
+    """What the unused columns say about those that are read."""
+    table, fish = found.table, found.roles.get("fish")
+    at_sea = [at for at in draft.meant_as("sea_age") if table.is_numeric(at)]
+    if len(at_sea) > 1 and "jacks" not in found.roles:
+        older, youngest = table.choice("fish", *at_sea[1:]), table.choice("jacks", at_sea[0])
+        yield (
+            f"{table.names(at_sea)} are sea ages, which give no total age. To forecast the older "
+            f"fish from the youngest, use {older} {youngest}."
+        )
+    if fish is None:
+        return
+    # People add next year's forecast as a last row, and say so in a column of notes.
+    for column in unused:
+        texts = [text for text in map(text_of, table.sample(column)) if text[:1].isalpha()]
+        for text in (text for text in texts if header_meaning(text) == ("forecast", True)):
+            rows = table.row_numbers[(table.text(column) == text) & ~table.missing(fish)]
+            if len(rows):
+                cause = f"{quoted(text)} is written in {listed(rows, 'row')}, which was read"
+                yield Doubt(f"{cause} as observed. If it was not, delete its fish.")
+    # A spreadsheet's sum passes over a catch that is not in yet.
+    adds_up, lacks_catch = beside_parts(draft, fish)
+    if 0 < 2 * lacks_catch.sum() < adds_up.sum():
+        rows = listed(table.row_numbers[lacks_catch], "row")
+        cause = f"The catch is empty in {rows}, so the run there is only the escapement."
+        yield Doubt(f"{cause} Write 0 for no catch, or leave the run empty too.")

@@ -1,0 +1,93 @@
+"""What a table's counts are: the whole run, or only its escapement, its catch or an index."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+
+from salmonfc.inputs.describe.abundance import row_sums, spawner_columns
+from salmonfc.inputs.describe.draft import Draft
+from salmonfc.inputs.describe.words import concepts, header_meaning
+from salmonfc.inputs.description import Description
+from salmonfc.tables.cells import text_of
+from salmonfc.tables.selection import filled_down
+
+_QUALIFIER = re.compile(r"^Average_|(?i:observed|actual)")
+_MEASURES = {"spawners": "escapement", "catch": "catch", "index": "index", "run": "run"}
+
+
+def measure_in(*headers: str) -> str | None:
+    """What columns with these headings count between them, if they say. "Total" does not."""
+    said = set()
+    for header in headers:
+        name = _QUALIFIER.sub("", header)
+        role = header_meaning(name).role.replace("recruits", "run")
+        if role != "run" or concepts(name) & {"run", "recruits", "brood", "catch"}:
+            said.add(_MEASURES.get(role))
+    if said == {"escapement", "catch"}:
+        return "run"
+    return said.pop() if len(said) == 1 else None
+
+
+def measures_by_name(stocks: Iterable[str]) -> dict[str, str]:
+    """The stocks whose names end in what is counted, as in "Mill Creek escapement"."""
+    endings = {name: re.findall(r"[^\W\d_]{2,}", re.sub(r"\(.*", "", name)) for name in stocks}
+    said = {name: measure_in(*words[-1:]) for name, words in endings.items()}
+    # "Spring run" is a name.
+    return {name: measure for name, measure in said.items() if measure and measure != "run"}
+
+
+def with_measures(draft: Draft, found: Description) -> Description:
+    """From the names of the columns of fish or, if those say nothing, from what is around them."""
+    table, fish = found.table, found.roles.get("fish")
+    if found.stocks:
+        return replace(
+            found, measure=_in_title(draft), measures=measures_by_name(found.stocks.values())
+        )
+    if found.ages and not found.ages[0].whole:
+        ages = [table.header[at] for each in found.ages for at in each.labels]
+        said = measure_in(*(re.sub(r"[\d._]+", " ", name) for name in ages))
+        said = said or _beside_ages(draft, found)
+    elif fish == draft.chosen.get("spawners"):
+        said = "escapement"
+    else:
+        assert fish is not None
+        said = measure_in(*(table.header[at] for at in table.sums.get(fish, (fish,))))
+    if said:
+        return replace(found, measure=said)
+
+    stock = found.roles.get("stock")
+    names = pd.Series(
+        table.name if stock is None else filled_down(table.text(stock)), range(len(table))
+    )
+    measures = {} if stock is None else measures_by_name(names.unique())
+    for at in range(min(len(table.header), 100)):
+        labels = {text: measure_in(text) for text in map(text_of, table.sample(at)[:10])}
+        if labels and all(labels.values()) and at != stock and not table.is_numeric(at):
+            by_stock = pd.Series(table.text(at)).groupby(names).unique()
+            measures |= {
+                name: measure_in(*filter(None, own)) or "run" for name, own in by_stock.items()
+            }
+            return replace(found, measures=measures, roles={**found.roles, "measure": at})
+    # Beside spawners, or by brood, what returns is the run.
+    is_run = "brood_year" in found.roles or bool(spawner_columns(draft))
+    is_run |= bool(found.ages and "run" in draft.words(found.dated_by))
+    said = _in_title(draft) if "year" in found.roles and not spawner_columns(draft) else None
+    return replace(found, measure=said or ("run" if is_run else None), measures=measures)
+
+
+def _beside_ages(draft: Draft, found: Description) -> str | None:
+    """What the ages add up to, if a column beside them holds their sum."""
+    top, fish = found.table.top(), found.roles.get("fish")
+    summed = row_sums(top, [at for each in found.ages for at in each.labels])
+    for at in spawner_columns(draft) if found.layout == "return" else ():
+        spawners = pd.Series(top.peek_numbers(at))
+        if abs((summed / spawners[spawners > 0].reindex(spawners.index)).median() - 1) < 0.005:
+            return "escapement"
+    return None if fish is None else measure_in(top.header[fish])
+
+
+def _in_title(draft: Draft) -> str | None:
+    said = concepts(" ".join(draft.table.titles[:2])) & {"recruits", "brood", *_MEASURES}
+    return _MEASURES.get(min(said), "run") if len(said) == 1 else None
