@@ -13,7 +13,7 @@ SCORES = StoredFormat("a table of scores", 1, "Make it again.")
 def test_every_format_is_still_at_its_released_version():
     """Raise a version only with a migration, and a test of it."""
     kinds = [kind for kind in vars(formats).values() if isinstance(kind, StoredFormat)]
-    assert [kind.version for kind in kinds] == [1] * 7
+    assert [kind.version for kind in kinds] == [1] * 8
     assert len(formats.COASTLINE.read_json(DATA_DIR / "coastline.json")["land"]) > 1
 
 

@@ -22,7 +22,7 @@ def annual():
         {"stock": np.repeat([DOUBTED, SOUND], 16), "year": [*range(2008, 2024)] * 2}
     )
     runs["total"] = np.random.default_rng(1).lognormal(8, 0.4, 32).round()
-    return runs.drop(index=9)
+    return runs.drop(index=12)
 
 
 def daily():
@@ -37,7 +37,7 @@ def records():
 
 
 JOBS = {
-    "forecast": (annual, "There is no total for 2017."),
+    "forecast": (annual, "There is no total for 2020."),
     "inseason": (daily, "There is a gap in the counts: 5 July to 7 July."),
     "buffer": (records, "rests on only 4 earlier years."),
 }
@@ -119,7 +119,7 @@ def test_a_stocks_doubt_marks_its_row_and_the_totals():
 def test_a_doubt_about_the_whole_file_goes_with_every_stock():
     table = annual().assign(notes=[""] * 30 + ["forecast"])
     summary = summary_of(salmonfc.forecast(table))
-    assert summary.overview["warnings"].tolist() == ["gaps, totals", "totals"]
+    assert summary.overview["warnings"].tolist() == ["gaps, reading", "reading"]
     assert "read as observed" in summary.warnings(SOUND)[0].message
 
 

@@ -16,7 +16,7 @@ SHORT_SERIES = 15
 EXCESS = 1.05
 _FEWEST_ALTERNATE_RUNS = 4
 # The models are ranked on the last 20 years. A gap matters only while its fish are parents.
-_RECENT, _RECENT_GAP = 20, 6
+_RANKED, _RECENT = 20, {"gaps": 6}
 _FEW_NOTES = 3
 _ROUTINE_TOPICS = (
     "alternate years",
@@ -33,7 +33,8 @@ class DataCheck:
 
     The topics are "assumption", "ignored", "zeros", "gaps", "unreturned ages", "totals",
     "short series", "ends early", "alternate years", "fixed age shares", "biology",
-    "escapement only", "reading", "suspect count", "calibration", "models lost" and "no forecast".
+    "escapement only", "reading", "suspect count", "unit", "what is counted", "calibration",
+    "models lost" and "no forecast".
 
     Attributes:
         is_warning: Whether the doubt could change the forecast or its interval, so that it must be
@@ -80,7 +81,7 @@ def from_notes(notes: Iterable[str]) -> list[DataCheck]:
 def with_old_marked(checks: Iterable[DataCheck], due: Mapping[str, int]) -> Iterator[DataCheck]:
     """The checks, of which those about years long before a stock is ``due`` no longer warn."""
     for check in checks:
-        recent = _RECENT_GAP if check.topic == "gaps" else _RECENT
+        recent = _RECENT.get(check.topic, _RANKED)
         is_old = bool(check.years) and max(check.years) < due.get(check.stock or "", 0) - recent
         yield replace(check, is_warning=False, is_old=True) if is_old else check
 

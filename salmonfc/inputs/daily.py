@@ -69,8 +69,7 @@ def _daily_from(tables: list[Table], options: ReadOptions) -> TidyFile:
     checks = [*from_notes(notes), *check_measures(first, stocks, file.measures)]
     if file.measures.shared(stocks) != "index":
         checks += check_unit(first, entries["value"], stocks[0] in file.measures.known)
-    again = replace(file.options, columns={**options.columns, **file.options.columns})
-    return replace(file, checks=(*file.checks, *checks), options=again)
+    return replace(file, checks=(*file.checks, *checks))
 
 
 DAILY = Reader(vocabulary, _daily_from)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from salmonfc.inputs.options import ALREADY_LAGGED, LAYOUTS, AgeNotation, ReadOptions
+from salmonfc.tables.cells import key
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.options import Doubt, Fix
 from salmonfc.tables.table import FILE, Table
@@ -132,14 +133,19 @@ class Description:
     def as_options(self, given: ReadOptions) -> ReadOptions:
         """The options that would read this table, or next year's, in the same way."""
         table = self.table
-        columns = {
-            role: "+".join(map(table.label, table.sums.get(at, [at])))
-            for role, at in self.roles.items()
-            if role not in _FOUND_ONLY and table.header[at] != FILE
-        }
-        if self.ages:
-            ages = [at for each in self.ages for at in each.labels]
-            columns["age_columns"] = "+".join(map(table.label, ages))
+        roles = {role: table.sums.get(at, [at]) for role, at in self.roles.items()}
+        roles["age_columns"] = sorted(at for each in self.ages for at in each.labels)
+        columns = {}
+        for role, own in roles.items():
+            names = [table.header[at] for at in own]
+            # A column without a name of its own may be elsewhere next year.
+            are_named = all(
+                name not in ("", FILE) and table.header.count(name) == 1 for name in names
+            )
+            if names and are_named and role not in _FOUND_ONLY:
+                columns[role] = "+".join(names)
+        known = set(map(key, columns))
+        columns |= {role: name for role, name in given.columns.items() if key(role) not in known}
         notations = {each.notation for each in self.ages}
         named = {self.covariates.get(table.named(name)) for name in given.covariates}
         is_lagged = named == {"lagged_covariates"} and self.layout in ("totals", "return")

@@ -62,7 +62,7 @@ def _is_whole(label: str) -> bool:
 
 def _can_be_added(header: str, labels: list[str]) -> bool:
     """Hatchery and wild fish can. A total and its parts cannot, nor can two methods' estimates."""
-    are_versions = "version" in concepts(header) or header == FILE
+    are_versions = header == FILE or bool(concepts(header) & {"version", "maker", "conditions"})
     are_versions |= any(header_meaning(label).role == "forecast" for label in labels[:50])
     return not are_versions and not any(map(_is_whole, labels[:50]))
 

@@ -46,7 +46,10 @@ def refuse_what_is_not_fish(found: Description, cells: pd.DataFrame) -> None:
         rows = rows[rows["size"] > 1]
         if len(rows) < 3:
             continue
-        if (rows["min"] == rows["max"]).mean() >= 0.9 and rows["max"].nunique() > 1:
+        is_repeated = (rows["min"] == rows["max"]).mean() >= 0.9 and rows["max"].nunique() > 1
+        # Some runs are split evenly between two ages, for want of scales. That has a warning.
+        may_be_split = rows["size"].max() == 2 and (found.ages or "fish" in table.options.columns)
+        if is_repeated and not may_be_split:
             cause = "the count is the same at every age of a year, so it is a total"
             raise table.question(cause, found.rivals, remedy, column=fish)
         for whole in (1, 100):

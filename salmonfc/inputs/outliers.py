@@ -12,7 +12,7 @@ from salmonfc.wording import in_full
 SUSPECT = "suspect count"
 _FEWEST_OTHERS = 5
 # A slip is this many times beyond all the others, and this many of their SDs from their mean.
-_ABOVE, _BELOW, _DEVIATIONS = 3, 5, 4
+_ABOVE, _BELOW, _DEVIATIONS = 2, 5, 3
 _ALWAYS_ABOVE = 10
 
 

@@ -21,7 +21,8 @@ from salmonfc.tables.sources import Sources, opened_once
 from salmonfc.tables.table import Table
 from salmonfc.wording import as_spelt, in_full, joined, listed
 
-_MOST_OFFERED, _MOST_QUESTIONS = 6, 3
+_MOST_OFFERED = 6
+_ON_THE_FILE = ("encoding", "sheet", "decimal", "missing", "dates")
 # Every trial reads the whole table, so a large one gets few.
 _BYTES_FOR_TRIALS, _FEWEST_TRIALS, _MOST_TRIALS = 8_000_000, 2, 30
 
@@ -69,7 +70,7 @@ class _Trials:
 
     def advised(self, check: DataCheck, options: ReadOptions) -> DataCheck:
         """A warning, with what its remedy gives if that works."""
-        tried = self._outcome(options, check.fixes, questions=0) if check.fixes else None
+        tried = self._outcome(options, check.fixes, is_first=False) if check.fixes else None
         if tried is None:
             return replace(check, fixes=()) if check.fixes else check
         return replace(check, message=f"{check.message} {tried[0]} gives {tried[0].gives}.")
@@ -88,7 +89,7 @@ class _Trials:
         for candidate in candidates:
             if len(outcomes) == _MOST_OFFERED:
                 break
-            outcome = self._outcome(options, (*kept, *candidate), _MOST_QUESTIONS)
+            outcome = self._outcome(options, (*kept, *candidate), is_first=True)
             if outcome:
                 outcomes.append((*outcome, candidate))
         # A doubt that every reading has is no reason to hold one back.
@@ -96,7 +97,7 @@ class _Trials:
         remedies = [remedy for remedy, _, _ in passed]
         fixes = [candidate[0] for _, _, candidate in passed if len(candidate) == 1]
         if remedies:
-            width = min(max(len(str(remedy)) for remedy in remedies), 50)
+            width = min(max(len(str(remedy)) for remedy in remedies), 60)
             lines = [f"  {remedy!s:<{width}}  gives {remedy.gives}" for remedy in remedies]
             which = "one of these, likeliest first" if len(lines) > 1 else "this"
             lines = [f"{question.fault} Add {which}:", *lines, question.otherwise]
@@ -107,9 +108,13 @@ class _Trials:
         return TableError(message, question.row, question.column, fixes, remedies)
 
     def _outcome(
-        self, options: ReadOptions, fixes: tuple[Fix, ...], questions: int
+        self, options: ReadOptions, fixes: tuple[Fix, ...], is_first: bool
     ) -> tuple[Remedy, bool] | None:
-        """What these options give, and whether that is in doubt. More are added if they must be."""
+        """What these options give, and whether that is in doubt.
+
+        If they raise another question, its likeliest answer is added. A longer chain of answers
+        could make something of any table, so only those on how the file is saved are free.
+        """
         if self.left == 0:
             return None
         self.left -= 1
@@ -118,14 +123,18 @@ class _Trials:
             file = self.reader.from_tables(self.reader.tables(self.sources, tried), tried)
         except InputError as error:
             self.obstacles.append(f"With {Remedy(fixes, '')} there is another fault: {error}")
-            more = error.candidates if isinstance(error, UnansweredError) and questions else []
+            more = error.candidates if isinstance(error, UnansweredError) and is_first else []
             for candidate in more[:3]:
                 is_new = {*map(_subject, candidate)}.isdisjoint(map(_subject, fixes))
-                outcome = is_new and self._outcome(options, (*fixes, *candidate), questions - 1)
+                is_free = fixes[-1].option in _ON_THE_FILE
+                outcome = is_new and self._outcome(options, (*fixes, *candidate), is_free)
                 if outcome:
                     return outcome
             return None
-        is_doubted = any(
+        years = file.totals.dropna(subset="fish").groupby("stock").size()
+        if len(years) > _MOST_OFFERED and years.median() < 2:
+            return None  # a list of stocks, and no series
+        is_doubted = years.empty or any(
             check.topic in ("reading", UNIT) and check.is_warning for check in file.checks
         )
         return Remedy(fixes, _glimpse(file)), is_doubted

@@ -1,5 +1,7 @@
 """From counts to returns by age and annual totals, never passing off part of a run as the whole."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -78,7 +80,10 @@ def returns_and_totals(
     for topic, message, rows in findings:
         checks.extend(for_years(topic, message, years[rows]))
     zeros = returns[(returns["fish"] == 0) & (shares > MINOR_SHARE)]
-    checks.extend(for_years("zeros", "A main age is 0 in {years}, read as no fish.", zeros))
+    # Samples often miss an age. A first such zero, in the last year, may be a count not yet made.
+    last = returns.groupby("stock", observed=True)["year"].max()
+    for check in for_years("zeros", "A main age is 0 in {years}, read as no fish.", zeros):
+        checks.append(replace(check, is_warning={*check.years} == {last[check.stock]}))
     return returns, years.dropna(subset="fish")[[*_YEAR, "fish"]], checks
 
 

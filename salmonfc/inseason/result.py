@@ -92,8 +92,13 @@ class InseasonResult:
     def track_record(self) -> pd.DataFrame:
         """The same for this date in each earlier ``year``, with the run ``observed``."""
         rows = self._rows(lambda tracker: tracker.earlier_years)
+        runs = {
+            (stock, season.past.year): tracker.final_run(season)
+            for stock, tracker in self.trackers.items()
+            for season in tracker.earlier_years
+        }
         return rows.assign(
-            observed=[self.observed[key] for key in zip(rows["stock"], rows["year"], strict=True)]
+            observed=[runs[key] for key in zip(rows["stock"], rows["year"], strict=True)]
         )
 
     @cached_property

@@ -60,6 +60,17 @@ class Tracker:
             trackers.append(Tracker(self.seasons, past, self.seasons.calendar.date(year, self.day)))
         return trackers
 
+    def final_run(self, earlier: "Tracker") -> float:
+        """The run against which one of the ``earlier_years`` is scored.
+
+        Its gaps so far keep the estimates that were made then, since nobody knows better.
+        """
+        past, now, year = self.past, earlier.now, earlier.past.year
+        if past.fish_per_count or not now.estimates.any():
+            return float(past.run.outcomes[past.run.years == year][0])
+        counts = past.cumulative[past.years == year][0]
+        return float(now.to_date + (counts[-1] - counts[now.day]))
+
     def rows(self) -> Iterator[dict[str, Any]]:
         """A row for each method, with its ``median``, ``q10`` and ``q90``."""
         shared = {"year": self.past.year, "date": self.date, "to_date": self.now.to_date}

@@ -58,7 +58,7 @@ def update(past: Past, now: SoFar) -> Update:
     counts[COMBINED] = np.mean(list(counts.values()), axis=0)
     if trust == 1:
         # The models work in logs, and so always expect some more fish. Often none are counted.
-        is_over = LEVELS <= past.chance_of_no_more(now.day)
+        is_over = past.chance_of_no_more(now.day) >= LEVELS
         counts = {name: np.where(is_over, now.to_date, count) for name, count in counts.items()}
 
     ratio = past.fish_per_count

@@ -111,7 +111,9 @@ def _is_dated(year_columns: list[int], row: Row) -> bool:
 
 
 def _is_series(vocabulary: Vocabulary, row: Row) -> bool:
-    return vocabulary.knows(filled(row)[0]) and any(map(is_number, row))
+    label = filled(row)[0]
+    is_statistic = vocabulary.is_summary(re.sub("(?i)total", "", label))
+    return vocabulary.knows(label) and not is_statistic and any(map(is_number, row))
 
 
 def _is_comment(row: Row) -> bool:

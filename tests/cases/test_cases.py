@@ -102,7 +102,7 @@ def test_records_read_as_their_clean_twin(number):
     ("number", "message"),
     [
         ("12", "--sheet all"),
-        ("15a", r"differ in 'Origin' \(Hatchery and Wild\).*--where Origin="),
+        ("15a", r"(?s)differ in 'Origin' \(Hatchery and Wild\).*--where Origin="),
         ("21a", "row 25, column 'Total': the formula was saved without its result"),
     ],
 )

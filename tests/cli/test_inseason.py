@@ -27,7 +27,7 @@ def test_csv_has_the_calls_numbers(cli, folder):
     numbers = ["to_date", "median", "q10", "q90", "buffered", "p_short", "catch"]
     assert printed[numbers].to_numpy() == pytest.approx(called.forecasts[numbers].to_numpy())
     assert printed["date"].tolist() == ["2025-07-05"]
-    assert "simulated" in done.stderr
+    assert "Simulated data" in done.stderr
 
 
 def test_an_index_is_forecast_in_fish(cli, folder):

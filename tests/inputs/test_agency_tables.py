@@ -164,6 +164,17 @@ def test_every_way_of_keeping_a_stock_gives_its_runs(saved, name):
     assert not {"biology", "fixed age shares"} & {check.topic for check in result.checks}
 
 
+@pytest.mark.parametrize("name", WITH_AGES | WITHOUT_AGES)
+def test_a_description_given_as_options_reads_the_same(saved, name):
+    path = saved((WITH_AGES | WITHOUT_AGES)[name])
+    first = read_stocks(path)
+    again = read_stocks(path, first.options)
+    assert (again.options, again.measures) == (first.options, first.measures)
+    assert again.dataset.tables.keys() == first.dataset.tables.keys()
+    for kind, table in first.dataset.tables.items():
+        pd.testing.assert_frame_equal(again.dataset.tables[kind], table)
+
+
 TWO_STOCKS = {
     "an unusual stock column": "Site,Year,Return\n" + lines("Mill,{y},{run}\nElk,{y},{esc}"),
     "a line above each block": "Year,Return\nMill\n"
@@ -330,7 +341,7 @@ REFUSED = {
     "no column for 'fish'": "Year,PostSI,ExploitR\n" + lines("{y},{run},{p4}"),
     "could be in any of": "Year,Wild return,Hatchery return\n" + lines("{y},{half},{half}"),
     "have the same name": "Year,Esc,Esc,Run\n" + lines("{y},{esc},{half},{run}"),
-    "any of .* 'Chilko'.*stock-columns": "Year,Late Run,Adams,Chilko\n"
+    "(?s)any of .* 'Chilko'.*stock-columns": "Year,Late Run,Adams,Chilko\n"
     + lines("{y},{a4},{a5},{a6}"),
     "2 sets of ages": ",Wild,,Hatchery,\nRun year,Age 4,Age 5,Age 4,Age 5\n"
     + lines("{y},{a4},{a5},{h4},{h5}"),
@@ -363,7 +374,11 @@ def test_the_option_that_a_refusal_offers_works(saved, cause, text):
 def test_a_refusal_carries_its_row_and_column(saved):
     with pytest.raises(TableError) as refusal:
         read_stocks(saved("Title\nYear,Run\n2000,5\n2001,x\n"))
-    assert (refusal.value.row, refusal.value.column, refusal.value.fixes) == (4, "Run", ())
+    assert (refusal.value.row, refusal.value.column, refusal.value.fixes) == (
+        4,
+        "Run",
+        (Fix("missing", "x"),),
+    )
 
 
 @settings(max_examples=12)
@@ -376,7 +391,8 @@ def test_no_reading_depends_on_the_unit(factor, rows, seed):
     table = table.assign(Age3=10 ** rng.uniform(-10, 1, len(table))).rename_axis("Year")
     table["Total"] += rng.choice([0, 1, 900], len(table))
     fish, scaled = read_stocks(table), read_stocks(table * factor)
-    assert (scaled.layout, scaled.checks) == (fish.layout, fish.checks)
+    others = tuple(check for check in scaled.checks if check.topic != "unit")
+    assert (scaled.layout, others) == (fish.layout, fish.checks)
     for kind, frame in fish.dataset.tables.items():
         expected = frame.assign(fish=frame["fish"] * factor)
         pd.testing.assert_frame_equal(scaled.dataset.tables[kind], expected, atol=0)

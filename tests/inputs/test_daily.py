@@ -104,7 +104,7 @@ def test_wide_season_across_new_year_and_leap_day(read, labels):
 
 def test_ambiguous_day_and_month_get_a_question(read):
     text = "date,count\n6/7/2020,1\n6/8/2020,2\n"
-    with pytest.raises(TableError, match=r"row 2.*ambiguous.*--dates day-first") as refusal:
+    with pytest.raises(TableError, match=r"(?s)row 2.*ambiguous.*--dates day-first") as refusal:
         read(text)
     assert len(refusal.value.fixes) == 2
     assert read(text, dates="day-first")["date"].dt.month.tolist() == [7, 8]

@@ -40,7 +40,9 @@ def test_bad_values_and_duplicates_name_their_row(saved, row, message):
 
 def test_missing_columns_are_named_and_can_be_supplied(saved):
     path = saved("Title\nTrib;Annum;Forecast;Seen\nA;2020;1;2\n")
-    with pytest.raises(InputError, match=r"'year' and 'observed'.*are 'Trib', 'Annum'"):
+    with pytest.raises(
+        InputError, match=r"(?s)'year'. The columns are 'Trib', 'Annum'.*observed=Seen"
+    ):
         read_records(path)
     options = ReadOptions(columns={"stock": "trib", "year": "Annum", "observed": "Seen"})
     assert read_records(path, options).to_numpy().tolist() == [["A", 2020, 1, 2]]

@@ -154,7 +154,7 @@ REFUSED = {
 
 @pytest.mark.parametrize(("message", "text"), REFUSED.items(), ids=range(len(REFUSED)))
 def test_faulty_and_ambiguous_tables_are_refused(read, message, text):
-    with pytest.raises(InputError, match=f"river.csv.*{message}"):
+    with pytest.raises(InputError, match=f"(?s)river.csv.*{message}"):
         read(text)
 
 

@@ -127,7 +127,7 @@ def test_encoding_option(saved):
     ],
 )
 def test_an_ambiguous_number_needs_the_decimal_option(saved, rows, as_point, as_comma):
-    with pytest.raises(InputError, match=r"row 2, column 'forecast'.*could be.*--decimal"):
+    with pytest.raises(InputError, match=r"(?s)row 2, column 'forecast'.*could be.*--decimal"):
         read_records(saved(rows))
     for mark, expected in (("point", as_point), ("comma", as_comma)):
         assert read_records(saved(rows), ReadOptions(decimal=mark))["forecast"][0] == expected
@@ -172,3 +172,9 @@ def test_the_row_limit_counts_data_rows_only(saved, monkeypatch):
     for extra in (1, 500):
         with pytest.raises(InputError, match="too many rows"):
             read_records(saved(CLEAN + "A,2020,1,1\n" * extra))
+
+
+@pytest.mark.parametrize("text", ['{\n "COLUMNS": ["YEAR"], "DATA": [[2019]]}', '[{"year": 2019}]'])
+def test_json_is_called_json(saved, text):
+    with pytest.raises(InputError, match=r"this is JSON.*CSV or a workbook"):
+        read_records(saved(text))

@@ -3,9 +3,12 @@
 import zipfile
 from datetime import datetime
 
+import pandas as pd
 import pytest
+import xlsxwriter
 
 from salmonfc.errors import InputError
+from salmonfc.inputs.daily import read_daily
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.records import read_records
 from salmonfc.inputs.stocks import read_stocks
@@ -43,7 +46,7 @@ def test_the_table_is_found_behind_notes_titles_and_margins(workbook):
 def test_two_sheets_of_data_need_a_choice_unless_one_is_hidden(workbook):
     sheets = {"Old": [HEADER, ROWS[0]], "New": [HEADER, *ROWS]}
     path = workbook(**sheets)
-    with pytest.raises(InputError, match=r"\['Old', 'New'\].*--sheet"):
+    with pytest.raises(InputError, match=r"(?s)--sheet Old.*--sheet New"):
         records(path)
     assert records(path, sheet="new") == records(path, sheet=2) == ROWS
     with pytest.raises(InputError, match="no sheet 'Other'"):
@@ -148,7 +151,7 @@ def test_all_sheets_are_read_each_in_its_own_layout_and_named_after_it(workbook)
     path = workbook(Mill=[HEADER[1:], ROWS[0][1:]], Elk=[HEADER[1:], ROWS[1][1:]])
     assert [row[0] for row in records(path, sheet="all")] == ["Mill", "Elk"]
     assert records(path, sheet="all", where={"year": 2021}) == [["Elk", 2021, 2000, 1500]]
-    with pytest.raises(InputError, match="A 2020 is on two sheets"):
+    with pytest.raises(InputError, match="A 2020 is in two tables"):
         records(workbook(Old=[HEADER, *ROWS], New=[HEADER, *ROWS]), sheet="all")
 
 
@@ -194,3 +197,55 @@ def test_an_ods_file_has_the_same_guards(tmp_path):
     error = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
     with pytest.raises(InputError, match="'#DIV/0!' is not a number"):
         records(ods(path, f"<table:table-cell {error}><text:p>#DIV/0!</text:p></table:table-cell>"))
+
+
+def written(path, rows, change=lambda book, sheet: None, **options):
+    """A workbook from a program that cannot calculate."""
+    with xlsxwriter.Workbook(path, options) as book:
+        sheet = book.add_worksheet("Data")
+        for at, row in enumerate(rows):
+            sheet.write_row(at, 0, row)
+        change(book, sheet)
+    return path
+
+
+def test_a_formula_whose_result_is_only_a_placeholder_is_refused(tmp_path):
+    rows = [["Year", "Catch", "Escapement", "Run"], [2020, 5, 7, "=B2+C2"], [2021, 1, 2, 3]]
+    with pytest.raises(InputError, match="row 2, column 'Run': the formula was saved without"):
+        read_stocks(written(tmp_path / "a.xlsx", rows))
+
+
+def test_a_hidden_row_is_a_warning(tmp_path):
+    def hide(_book, sheet):
+        sheet.set_row(2, options={"hidden": True})
+
+    file = read_stocks(
+        written(tmp_path / "a.xlsx", [["Year", "Run"], [2024, 900], [2025, 5]], hide)
+    )
+    assert any(check.is_warning and "too, in row 3" in check.message for check in file.checks)
+
+
+def test_only_visible_sheets_are_numbered(tmp_path):
+    def hide_the_first(book, sheet):
+        shown = book.add_worksheet("Shown")
+        shown.write_row(0, 0, HEADER)
+        shown.write_row(1, 0, ROWS[1])
+        shown.activate()
+        sheet.hide()
+
+    assert (
+        records(written(tmp_path / "a.xlsx", [HEADER, ROWS[0]], hide_the_first), sheet=1)
+        == ROWS[1:]
+    )
+
+
+def test_a_long_text_counts_once_for_each_cell_that_uses_it(tmp_path):
+    rows = [["Year", "Run", "Note"], *[[2020, 5, "x" * 32_000]] * 7000]
+    with pytest.raises(InputError, match="MB of text"):
+        read_stocks(written(tmp_path / "a.xlsx", rows))
+
+
+def test_plain_day_numbers_count_from_1904_if_the_workbook_does(tmp_path):
+    day = (pd.Timestamp("2025-07-10") - pd.Timestamp("1904-01-01")).days
+    path = written(tmp_path / "a.xlsx", [["Date", "Count"], [day, 5]], date_1904=True)
+    assert read_daily(path).rows["date"].tolist() == [pd.Timestamp("2025-07-10")]

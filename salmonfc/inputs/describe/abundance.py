@@ -184,11 +184,11 @@ def fish_candidates(draft: Draft, found: list[int], may_be_stocks: bool) -> list
     candidates = draft.choices("fish", columns)
     parts = [at for at in columns if roles.get(at) == "catch"]
     parts += [at for at in columns if "part" in draft.words(at)]
-    are_apart = not any("total" in draft.words(at) for at in columns)
+    are_apart = not any(draft.words(at) & {"total", "observed"} for at in columns)
     if 1 < len(columns) <= 6 and are_apart and len({*parts}) >= len(columns) - 1:
         candidates.insert(0, [table.choice("fish", *sorted(columns))])
     if may_be_stocks and "stock" not in draft.roles and len(columns) > 1:
-        is_likely = all(roles.get(at) in ("", "stock") for at in others)
+        is_likely = not parts and all(roles[at] in ("", "stock") for at in others)
         candidates.insert(0 if is_likely else len(candidates), [Fix("layout", "stock-columns")])
     return candidates
 

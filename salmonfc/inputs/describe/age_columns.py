@@ -15,7 +15,7 @@ from salmonfc.arrays import Floats
 from salmonfc.inputs.ages import NOTATIONS, age_class, age_label, is_total_age
 from salmonfc.inputs.describe.abundance import row_sums
 from salmonfc.inputs.describe.draft import Draft
-from salmonfc.inputs.describe.words import UNKNOWN_WORD, concepts, header_meaning
+from salmonfc.inputs.describe.words import FOREIGN, concepts, header_meaning
 from salmonfc.tables.cells import key, plain, text_of
 from salmonfc.tables.options import Fix
 from salmonfc.tables.table import Table
@@ -68,7 +68,7 @@ def age_header(header: object) -> AgeHeader | None:
         (kind for kind in _KINDS if kind in words), "" if words <= _PLAIN_WORDS else "other"
     )
     # Without the word "age", a number may be that of an area, a fishery or a lag.
-    is_evident = kind != "other" and words.isdisjoint({UNKNOWN_WORD, "stock"})
+    is_evident = kind != "other" and words.isdisjoint({*FOREIGN, "stock"})
     is_evident |= "part" in words and words <= {"part", *_PLAIN_WORDS}
     is_other = words & _NOT_FISH_BY_AGE or header_meaning(rest).role == "remark"
     if is_other or not ("age" in words or is_evident) or re.match("cov", key(rest)):

@@ -10,7 +10,7 @@ from salmonfc.inputs.describe import words
 from salmonfc.inputs.describe.draft import Draft
 from salmonfc.inputs.describe.measures import measure_in, measures_by_name
 from salmonfc.inputs.describe.records import SEASONS
-from salmonfc.inputs.describe.words import UNKNOWN_WORD, concepts
+from salmonfc.inputs.describe.words import UNKNOWN_WORD
 from salmonfc.inputs.description import Description
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.cells import is_missing, key, season_of, text_of, year_of
@@ -22,7 +22,7 @@ from salmonfc.tables.table import Table
 
 ROLES = ("stock", "date", "year", "month", "fish")
 
-_NOT_FISH = frozenset({"conditions", "share", "statistic", "code", "year", "period"})
+_NOT_FISH = frozenset({"conditions", "share", "statistic", "code", "year", "period", "gear"})
 _OTHER_DATE = re.compile(r"[a-z]+(?<!to)(?<!up)date|date(?!d)[a-z]+|(sample|count|survey)day")
 _LAYOUTS = (
     "Daily counts need a column of dates and one of counts, or a column of days and one for each "
@@ -150,20 +150,29 @@ def _season_columns(draft: Draft) -> dict[int, int]:
     if has_own_years or ("fish" in draft.chosen and draft.matching(SEASONS)):
         return {}
     seasons = {at: year for at, year in enumerate(map(_season_named, table.header)) if year}
-    daily = sorted(draft.matching(words.DAILY_COUNT))
-    for row in () if seasons else reversed(table.above):
-        # The years may stand in a row of their own, each over "Daily" and "Cumulative".
-        labels = filled_down(
-            np.array([*map(text_of, row), *[""] * len(table.header)], dtype=object)
-        )
-        above = {at: _season_named(labels[at]) for at in daily}
-        if len(set(above.values()) - {None}) > 1:
-            return {at: year for at, year in above.items() if year}
+    if not seasons:
+        return _seasons_above(draft)
     plain = {seasons[at] for at in seasons if not draft.words(at) & {"cumulative", "share"}}
     for at in list(seasons):
         if draft.words(at) & {"cumulative", "share"} and seasons[at] in plain:
             del seasons[at]
     return seasons if len(seasons) > 1 else {}
+
+
+def _seasons_above(draft: Draft) -> dict[int, int]:
+    """The years may stand in a row of their own, each over "Daily" and "Cumulative"."""
+    table, never = draft.table, {"cumulative", *_NOT_FISH}
+    plain = [at for at in draft.free if table.header[at] and not draft.words(at) & never]
+    daily = sorted(draft.matching(words.DAILY_COUNT)) or sorted({*plain} - {*draft.roles.values()})
+    for row in reversed(table.above):
+        labels = np.array([*map(text_of, row), *[""] * len(table.header)], dtype=object)
+        years = [year for year in map(_season_named, labels) if year]
+        if len(years) == len(daily) > 1:
+            return dict(zip(daily, years, strict=True))
+        above = {at: _season_named(filled_down(labels)[at]) for at in daily if len(years) > 1}
+        if above and all(labels[at] for at in daily[:1]):
+            return {at: year for at, year in above.items() if year}
+    return {}
 
 
 def _count_columns(draft: Draft) -> list[int]:
@@ -189,14 +198,14 @@ def _count_columns(draft: Draft) -> list[int]:
 
 
 def _may_be_fish(draft: Draft, column: int) -> bool:
-    """A name such as "John Day" holds a word for something else, so its values must decide."""
-    said = concepts(draft.table.header[column])
-    if said.isdisjoint(_NOT_FISH):
-        return not draft.is_run_of_years(column)
-    values = pd.Series(draft.table.top().peek_numbers(column)).dropna()
-    is_a_run = (
-        values.quantile(0.1) < 0.05 * values.quantile(0.95) and (values.diff() < 0).mean() > 0.15
-    )
-    return (
-        UNKNOWN_WORD in said and "statistic" not in said and draft.holds_fish(column) and is_a_run
-    )
+    """Where a name says nothing, or says two things as "John Day" does, the values decide."""
+    said, values = draft.words(column), pd.Series(draft.table.top().peek_numbers(column)).dropna()
+    # A run starts from next to nothing, and rises and falls from day to day.
+    is_a_run = values.quantile(0.1) < 0.05 * values.quantile(0.95)
+    is_a_run &= (values.diff() < 0).mean() > 0.15
+    if said & _NOT_FISH:
+        is_name = UNKNOWN_WORD in said and "statistic" not in said
+        return is_name and is_a_run and draft.holds_fish(column)
+    is_a_measurement = said == {UNKNOWN_WORD} and (values % 1 != 0).mean() > 0.5 and not is_a_run
+    is_alone = sum(map(draft.holds_numbers, draft.free[:50])) == 1
+    return (is_alone or not is_a_measurement) and not draft.is_run_of_years(column)

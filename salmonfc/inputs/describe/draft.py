@@ -13,7 +13,7 @@ from salmonfc.inputs.description import Description
 from salmonfc.tables.cells import key, text_of, year_of
 from salmonfc.tables.headers import header_keys
 from salmonfc.tables.options import Fix, TableError
-from salmonfc.tables.selection import added
+from salmonfc.tables.selection import added, filled_down
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, nearest
 
@@ -172,6 +172,11 @@ class Draft:
             best = min(places, key=lambda at: (repeats[at], table.is_numeric(at)))
             self.give("stock", best if 2 * repeats[best] < rows.duplicated().sum() else None)
         return self.roles.get("stock")
+
+    def stock_of_each_row(self) -> pd.Series:
+        if "stock" not in self.roles:
+            return pd.Series(self.table.name, range(len(self.table)))
+        return pd.Series(filled_down(self.table.text(self.roles["stock"])))
 
     def _names_stocks(self, column: int) -> bool:
         """Whether a column is headed like a place, and holds no such words as "Catch" or "Wild"."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from salmonfc.inputs.describe import words
 from salmonfc.inputs.describe.abundance import beside_parts, catch_columns
@@ -132,15 +131,12 @@ def _is_lagged(draft: Draft, found: Description, column: int, lag: str | None) -
 
 def _pinks(draft: Draft) -> frozenset[str]:
     """The stocks that a column of species, or else their names or the title, call pink salmon."""
-    table, stock = draft.table, draft.roles.get("stock")
+    table = draft.table
     if "fish" not in draft.roles:
         return frozenset()
     named = draft.clearest(draft.meant_as("species"))
     species = draft.give("species", draft.chosen.get("species", next(iter(named), None)))
-    names = pd.Series(
-        table.name if stock is None else filled_down(table.text(stock)), range(len(table))
-    )
-    names = names.drop_duplicates()
+    names = draft.stock_of_each_row().drop_duplicates()
     if species is None:
         labels = names + ", " + " ".join([*table.titles, *table.header])
     else:

@@ -11,7 +11,6 @@ from salmonfc.inputs.describe.draft import Draft
 from salmonfc.inputs.describe.words import concepts, header_meaning
 from salmonfc.inputs.description import Description
 from salmonfc.tables.cells import text_of
-from salmonfc.tables.selection import filled_down
 
 _QUALIFIER = re.compile(r"^Average_|(?i:observed|actual)")
 _MEASURES = {"spawners": "escapement", "catch": "catch", "index": "index", "run": "run"}
@@ -57,18 +56,16 @@ def with_measures(draft: Draft, found: Description) -> Description:
     if said:
         return replace(found, measure=said)
 
-    stock = found.roles.get("stock")
-    names = pd.Series(
-        table.name if stock is None else filled_down(table.text(stock)), range(len(table))
-    )
+    stock, names = found.roles.get("stock"), draft.stock_of_each_row()
     measures = {} if stock is None else measures_by_name(names.unique())
+    # A column may say what each stock's rows count. "Spring run" is no such label.
     for at in range(min(len(table.header), 100)):
-        labels = {text: measure_in(text) for text in map(text_of, table.sample(at)[:10])}
-        if labels and all(labels.values()) and at != stock and not table.is_numeric(at):
-            by_stock = pd.Series(table.text(at)).groupby(names).unique()
-            measures |= {
-                name: measure_in(*filter(None, own)) or "run" for name, own in by_stock.items()
-            }
+        labels = [text_of(cell) for cell in table.sample(at)[:10]]
+        are_measures = all(measure_in(label) and header_meaning(label).is_sure for label in labels)
+        if labels and are_measures and at != stock:
+            for name, own in pd.Series(table.text(at)).groupby(names).unique().items():
+                measure = measure_in(*filter(None, own))
+                measures |= {name: measure} if measure else {}
             return replace(found, measures=measures, roles={**found.roles, "measure": at})
     # Beside spawners, or by brood, what returns is the run.
     is_run = "brood_year" in found.roles or bool(spawner_columns(draft))

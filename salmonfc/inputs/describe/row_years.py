@@ -19,7 +19,6 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.return_years import PINK_AGE
 from salmonfc.tables.cells import key
 from salmonfc.tables.options import Fix
-from salmonfc.tables.selection import filled_down
 from salmonfc.wording import listed
 
 _STOCKS_EXAMINED = 200
@@ -57,10 +56,7 @@ def settle_year(draft: Draft, found: Description, options: ReadOptions) -> Descr
 
 def _trial(draft: Draft, found: Description) -> tuple[pd.DataFrame, pd.Series]:
     """The first stocks' counts as returns, and their spawners by stock and year, if any."""
-    table = found.table
-    if "stock" in found.roles:
-        stocks = pd.factorize(filled_down(table.text(found.roles["stock"])))[0]
-        table = table.where(stocks < _STOCKS_EXAMINED)
+    table = found.table.where(pd.factorize(draft.stock_of_each_row())[0] < _STOCKS_EXAMINED)
     lags = {at: years_back(table.header[at]) for each in found.ages for at in each.labels}
     cells = read_counts(replace(found, table=table, lags=lags)).cells
     columns = [draft.chosen["spawners"]] if "spawners" in draft.chosen else spawner_columns(draft)

@@ -9,7 +9,7 @@ import pandas as pd
 from salmonfc.arrays import Floats
 from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.describe import words
-from salmonfc.inputs.describe.words import UNKNOWN_WORD, YEARS, concepts, header_meaning
+from salmonfc.inputs.describe.words import FOREIGN, YEARS, concepts, header_meaning
 from salmonfc.inputs.duplicates import refuse_duplicates
 from salmonfc.tables.cells import key, plain, text_of, year_of
 from salmonfc.tables.headers import header_keys
@@ -105,7 +105,7 @@ def _stock_blocks(table: Table, quantities: Collection[str]) -> dict[str, dict[s
                 blocks.setdefault(stock, {})[part] = at
                 break
     parts = {frozenset(block) for block in blocks.values()}
-    are_names = all(concepts(stock) - {"stock"} == {UNKNOWN_WORD} for stock in blocks)
+    are_names = all(set() < concepts(stock) - {"stock"} <= FOREIGN for stock in blocks)
     if any(key(table.header[at]) in chosen for block in blocks.values() for at in block.values()):
         return {}
     is_one_chosen = any(name.startswith("column") for name in chosen)

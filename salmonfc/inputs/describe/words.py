@@ -50,6 +50,8 @@ _WORDS = {
     "conditions": "temp temps tempc tempf wtemp temperature sst pdo npgo salinity flow flows "
     "outflow inflow discharge cfs kcfs cms spill gauge gage level depth height turbid turbidity "
     "secchi hours effort lat lon long latitude longitude",
+    "gear": "vessel boat set haul",
+    "maker": "model agency",
     # A part of the run, which must not be taken for the whole unless there is nothing else.
     "part": "hatchery hor male males female females stray strays marked unmarked wild natural",
     "": "of the in at by and plus to for class classes group calendar season thousand thousands "
@@ -100,6 +102,8 @@ _OTHERWISE = {
     "cumulative": "remark",
 }
 UNKNOWN_WORD = "?"
+# Words from outside the field of runs and ages. In a yearly table, they say as little as a name.
+FOREIGN = frozenset({UNKNOWN_WORD, "period", "cumulative", "conditions", "index", "gear", "maker"})
 YEARS = ("year", "return_year", "brood_year")
 
 
@@ -226,8 +230,7 @@ def header_meaning(header: str) -> Meaning:
         return Meaning("sea_age", True)
     words = concepts(header)
     role = _role(words)
-    doubtful = {UNKNOWN_WORD, "part", "stock", "period", "cumulative", "conditions", "index"}
-    doubtful -= {role} - {"conditions"}
+    doubtful = FOREIGN | ({"part", "stock"} - {role})
     if role in _MEASURES:
         doubtful |= {"ocean", "freshwater"}
     return Meaning(role, role != "" and words.isdisjoint(doubtful))
