@@ -122,17 +122,19 @@ def inspect_file(
     """
     options, source = options or ReadOptions(), opened_once(source)
 
-    def from_tables(tables: list[Table], tried: ReadOptions) -> Inspection:
+    readings: list[tuple[Kind, Table, tuple[str, ...]]] = []
+
+    def from_tables(tables: list[Table], tried: ReadOptions) -> StockFile | TidyFile:
         its_kind = kind or _kind(tables[0], tried)
-        reader = _READERS[its_kind]
         if kind is None and its_kind == "daily":  # `inseason` finds a header by rules of its own
-            tables = reader.tables(source, tried)
-        found = _inspection(its_kind, reader.from_tables(tables, tried))
-        sheets_read = tuple(table.sheet for table in tables if table.sheet)
-        return replace(found, sheets=tables[0].sheets, sheets_read=sheets_read)
+            tables = DAILY.tables(source, tried)
+        readings.append((its_kind, tables[0], tuple(each.sheet for each in tables if each.sheet)))
+        return _READERS[its_kind].from_tables(tables, tried)
 
     vocabulary = _READERS[kind].vocabulary if kind else _any_vocabulary
-    return Reader(vocabulary, from_tables).read(source, options)
+    file = Reader(vocabulary, from_tables).read(source, options)
+    its_kind, table, sheets_read = readings[0]  # any later one was a remedy's trial
+    return replace(_inspection(its_kind, file), sheets=table.sheets, sheets_read=sheets_read)
 
 
 def open_tables(source: Sources, options: ReadOptions, kind: Kind | None = None) -> list[Table]:
