@@ -165,6 +165,7 @@ def _kind(table: Table, options: ReadOptions) -> Kind:
 
 def _inspection(kind: Kind, file: StockFile | TidyFile) -> Inspection:
     totals, ages, due = file.totals, {}, {}
+    said = [DataCheck("assumption", SIMULATED)] if file.simulated else []
     if isinstance(file, StockFile):
         ages, due = _ages(file), dict(file.forecast_years)
     elif kind == "records":
@@ -173,8 +174,10 @@ def _inspection(kind: Kind, file: StockFile | TidyFile) -> Inspection:
         # This brings in SciPy, which yearly tables need not wait for.
         from salmonfc.inseason.seasons import season_totals
 
+        for last in totals.loc[totals.groupby("stock")["date"].idxmax()].itertuples():
+            message = f"By {last.date:%Y-%m-%d}, that year's counts add up to {in_full(last.fish)}."
+            said.append(DataCheck("assumption", message, last.stock))
         totals = season_totals(file.rows)
-    said = [DataCheck("assumption", SIMULATED)] if file.simulated else []
     return Inspection(
         kind,
         file.layout,

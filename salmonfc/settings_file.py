@@ -47,7 +47,10 @@ KEYS: dict[str, dict[str, tuple[Kind, str]]] = {
         "covariates": (_LIST, "columns to use as predictors"),
         "covariate_lag": (_TEXT, "when they act; run-0 if they are lagged already"),
         "measure": (_TEXT._replace(within=(dict,)), "run, escapement, catch or index"),
-        "columns": (_TEXT._replace(within=(dict,)), "the header for each role; + adds columns"),
+        "columns": (
+            Kind('a header, or several as in "Catch+Escapement"', (str,), (dict,)),
+            "the header for each role; + adds columns",
+        ),
         "where": (_LIST._replace(within=(dict, list)), "the rows to keep, and to add together"),
     },
     "fitting": {
@@ -110,6 +113,9 @@ def _check_setting(path: Path, section: str, name: str, value: object) -> None:
     if name in _ONLY_TABLES and not isinstance(value, dict):
         raise InputError(f"{path}: {name} is a table. Head it [{section}.{name}].")
     if not _fits(value, kind.types, kind.within):
+        if isinstance(value, dict) and dict in kind.within:
+            name = next(key for key in value if not _fits(value[key], kind.types, kind.within[1:]))
+            value = value[name]
         raise InputError(f"{path}: {name} must be {kind.words}, not {quoted(str(value))}.")
 
 

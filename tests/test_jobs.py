@@ -104,7 +104,7 @@ def test_a_column_that_has_gone_is_named_and_not_guessed(gone):
         ("calibrate", "year", "year is not kept"),
         ("calibrate = false", 'season = "03-01:06-15"', "forecast has no setting 'season'"),
         ("0.25", '"0.25"', "p_star must be a number"),
-        ("600", "true", "goal must be a number"),
+        ("600", "true", "Mill must be a number"),
         ("2000", "2,000", r"has a slip: .*line \d+"),
         ('"run"', '"runs"', "measure cannot be 'runs'"),
         ("version = 1", "version = 2", "format version 2"),

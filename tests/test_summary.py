@@ -39,7 +39,7 @@ def records():
 JOBS = {
     "forecast": (annual, "There is no total for 2020."),
     "inseason": (daily, "There is a gap in the counts: 5 July to 7 July."),
-    "buffer": (records, "rests on only 4 earlier years."),
+    "buffer": (records, "rests on only 3 earlier years."),
 }
 
 

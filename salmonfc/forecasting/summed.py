@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.errors import InputError
@@ -11,6 +12,7 @@ from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.total import FEWEST_SHARED_YEARS, total_quantiles
 from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.describe.words import concepts
 from salmonfc.wording import listed, spans
 
 
@@ -67,6 +69,11 @@ def with_total(result: ForecastResult, name: str) -> ForecastResult:
         )
         checks += (DataCheck("short series", message, name),)
     measures, parts = result.measures, result.ensemble["stock"].tolist()
+    runs = rows["observed"].unstack(0).dropna()
+    for stock in runs if len(runs) > 2 and stocks > 2 else ():
+        if np.allclose(2 * runs[stock], runs.sum(axis=1), rtol=0.01) or "total" in concepts(stock):
+            message = f"{stock} looks like a sum already, so its fish may be counted twice. Name "
+            checks += (DataCheck("totals", f"{message}the others, each with --stock.", name),)
     measure = measure_of_total({measures.of(stock) for stock in parts})
     if measures.shared(parts) is None:
         kinds = listed(sorted({measures.of(stock) for stock in parts}))

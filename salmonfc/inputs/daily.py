@@ -1,5 +1,6 @@
 """Daily counts as a tidy table, from one file or several."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from salmonfc.inputs.daily_series import as_counts
 from salmonfc.inputs.describe.daily import describe_daily, vocabulary
 from salmonfc.inputs.describe.records import RUNS_ROLES
 from salmonfc.inputs.describe.running_totals import running_totals
+from salmonfc.inputs.describe.words import DAILY_COUNT
 from salmonfc.inputs.description import Description
 from salmonfc.inputs.duplicates import refuse_duplicates
 from salmonfc.inputs.misreadings import check_unit, refuse_data_as_heading
@@ -20,7 +22,7 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.tidy import TidyFile, check_measures
 from salmonfc.tables.cells import key, season_of
-from salmonfc.tables.options import Doubt
+from salmonfc.tables.options import Doubt, Fix
 from salmonfc.tables.selection import row_kinds
 from salmonfc.tables.sources import Sources
 from salmonfc.tables.table import MAX_FISH, Objects, Table
@@ -45,7 +47,7 @@ def _daily_from(tables: list[Table], options: ReadOptions) -> TidyFile:
     for table in tables:
         # Several files, or sheets that are named for years, hold the seasons of one stock.
         is_a_season = len(tables) > 1 and (table.name == table.file or season_of(table.name))
-        name = tables[0].file if is_a_season else table.name
+        name = _without_year(tables[0].file) if is_a_season else table.name
         found = describe_daily(replace(table, name=name, options=replace(options, columns=own)))
         sheets[found] = _read(found, options)
     first = next(iter(sheets))
@@ -65,6 +67,16 @@ def _daily_from(tables: list[Table], options: ReadOptions) -> TidyFile:
     sums = totals.agg({"fish": "sum", "date": "max"}).reset_index()
     layout = " or ".join(dict.fromkeys(found.layout for found in sheets))
     file = TidyFile.of(sheets, counts, sums, f"daily counts, {layout}", options)
+    headers = {
+        f.table.header[f.roles["fish"]]
+        for f in sheets
+        if "fish" in f.roles and "stock" not in f.roles
+    }
+    named = {key(name): quoted(name) for name in headers if key(name) not in DAILY_COUNT}
+    if len(named) > 1 and by_stock.ngroups < len(sheets):
+        notes.append(
+            Doubt(f"{listed(sorted(named.values()))} were joined as the counts of one stock.")
+        )
     stocks = list(by_stock.groups)
     checks = [*from_notes(notes), *check_measures(first, stocks, file.measures)]
     if file.measures.shared(stocks) != "index":
@@ -73,6 +85,10 @@ def _daily_from(tables: list[Table], options: ReadOptions) -> TidyFile:
 
 
 DAILY = Reader(vocabulary, _daily_from)
+
+
+def _without_year(name: str) -> str:
+    return re.sub(r"[ ._-]*(?<!\d)(19|20)\d\d$", "", name) or name
 
 
 def _read(found: Description, options: ReadOptions) -> tuple[pd.DataFrame, list[DataCheck]]:
@@ -103,6 +119,11 @@ def _entries(
     coded = np.isin(values, codes if np.isin(values[values < 0], codes).all() else _NO_COUNT_CODES)
     if coded.any():
         notes.append(f"{values[coded][0]:g} was read as a day without a count.")
+    negative = values[(values < 0) & ~coded]
+    is_amid_run = (values < 0) & (pd.Series(values).mask(values < 0).ffill() > -100 * values)
+    if len(set(negative)) == 1 and is_amid_run.sum() > 1 and negative[0] in (-1, -9):
+        code = Fix("missing", f"{negative[0]:g}")
+        notes.append(Doubt(f"{code.value} stands amid the run. If it means no count, give {code}."))
     # A wide table has a row for 29 February, which most years fill with a zero or a repeat.
     is_filler = (values == 0) | (values == np.roll(values, 1)) | np.isnan(values)
     table.refuse(
@@ -145,7 +166,7 @@ def _long_entries(
             given = np.full(len(table), found.season or 0)
             remedy = "Write it as 2025-06-30, or add a column of years."
             table.refuse(years + given == 0, roles["date"], "has no year", remedy)
-            notes.append(f"The dates have no year, so it was taken from the name: {found.season}.")
+            notes.append("The dates have no year, so it was taken from the file's or sheet's name.")
         years = np.where(years, years, given + _later_years(dates, [stocks, given], notes))
     days = dates.in_years(years)
     if not found.stocks:

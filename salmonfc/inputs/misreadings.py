@@ -14,8 +14,11 @@ from salmonfc.inputs.description import Description
 from salmonfc.tables.cells import year_of
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.options import Fix
+from salmonfc.tables.selection import kinds_kept, row_kinds
+from salmonfc.wording import spans
 
 UNIT = "unit"
+_NINES = (9999, 99999, 999999, 9999999)
 _CELLS_EXAMINED, _STOCKS_COMPARED, _CLEAR_LEAD = 20_000, 20, 0.3
 _LEAST_ESTIMATE = 1000  # an estimate of so many fish may well have a fraction
 
@@ -76,6 +79,32 @@ def check_unit(found: Description, fish: pd.Series, is_said: bool) -> Iterator[D
         if not is_said:
             message += " Say what they are with --measure."
         yield DataCheck(UNIT, message, is_warning=not is_said)
+
+
+def check_codes(cells: pd.DataFrame) -> Iterator[DataCheck]:
+    """A count that is all nines, and comes again and again, or tops the record."""
+    for code in _NINES:
+        times = (cells["fish"] == code).sum()
+        if times > 1 + len(cells) / 1000 or (times and cells["fish"].max() == code):
+            message = f"{code} was read as fish, but may be a code for no count."
+            yield DataCheck("reading", message, fixes=(Fix("missing", str(code)),))
+
+
+def check_kinds(found: Description, cells: pd.DataFrame) -> Iterator[DataCheck]:
+    """Where kinds of row are added, a year that lacks a usual kind counts it as no fish."""
+    if not kinds_kept(found.table):
+        return
+    kinds = cells.assign(kind=row_kinds(found.table)[cells["row"]]).dropna(subset="fish")
+    name = found.table.names(kinds_kept(found.table))
+    if (kinds.groupby("kind")["fish"].max() <= 1).any() and kinds["fish"].max() > _LEAST_ESTIMATE:
+        yield DataCheck("reading", f"Some of the kinds in {name} look like shares, and not fish.")
+    for stock, own in kinds.groupby("stock", observed=True):
+        wide = own.groupby(["year", "kind"])["fish"].sum().unstack()
+        is_usual = (wide.count() > len(wide) / 2) & (wide.mean() > 0.05 * wide.mean().sum())
+        years = wide.index[wide.loc[:, is_usual].isna().any(axis=1)].tolist()
+        if years:
+            message = f"A usual kind in {name} has no row for {spans(years)}, and so counts as 0."
+            yield DataCheck("totals", message, stock, years=tuple(years))
 
 
 def check_catches(found: Description) -> Iterator[DataCheck]:

@@ -91,7 +91,9 @@ class ReadOptions:
         object.__setattr__(self, "missing", tuple(map(str, codes)))
         for measure in by_stock(self.measure).values():
             if measure not in MEASURES:
-                raise InputError(f"measure cannot be {measure!r}. Choose from {MEASURES}.")
+                raise InputError(
+                    f"measure cannot be {measure!r}. Write one of: {', '.join(MEASURES)}."
+                )
         if self.covariate_lag:
             object.__setattr__(self, "covariate_lag", self.covariate_lag.replace(" ", "").lower())
 

@@ -14,6 +14,7 @@ _FEWEST_OTHERS = 5
 # A slip is this many times beyond all the others, and this many of their SDs from their mean.
 _ABOVE, _BELOW, _DEVIATIONS = 2, 5, 3
 _ALWAYS_ABOVE = 10
+_NEGLIGIBLE = 0.01  # of a run
 
 
 def far_outside(values: Floats) -> int | None:
@@ -61,6 +62,9 @@ def check_outliers(totals: pd.DataFrame, returns: pd.DataFrame) -> Iterator[Data
     earlier = ages["fish"].where(~is_last & (ages["fish"] > 0))
     by_age = earlier.groupby([ages["stock"], ages["age"]], observed=True)
     is_far = ages["fish"] > _BELOW * by_age.transform("max")
+    is_far &= ages["fish"] > _NEGLIGIBLE * ages.groupby(["stock", "year"], observed=True)[
+        "fish"
+    ].transform("sum")
     is_far &= is_last & (by_age.transform("count") >= 2 * _FEWEST_OTHERS)
     for stock, age, year, count in ages[is_far].itertuples(index=False):
         if (stock, year) not in found:

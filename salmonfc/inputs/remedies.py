@@ -134,9 +134,7 @@ class _Trials:
         years = file.totals.dropna(subset="fish").groupby("stock").size()
         if len(years) > _MOST_OFFERED and years.median() < 2:
             return None  # a list of stocks, and no series
-        is_doubted = years.empty or any(
-            check.topic in ("reading", UNIT) and check.is_warning for check in file.checks
-        )
+        is_doubted = years.empty or any(check.topic in ("reading", UNIT) for check in file.checks)
         return Remedy(fixes, _glimpse(file)), is_doubted
 
 

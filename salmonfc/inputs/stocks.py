@@ -190,6 +190,7 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     misreadings.refuse_data_as_heading(found)
     cells, notations, notes = read_counts(found)
     misreadings.refuse_what_is_not_fish(found, cells)
+    doubts = [*misreadings.check_codes(cells), *misreadings.check_kinds(found, cells)]
     cells = by_return_year(found, cells, options.return_age, notes)
     extras = read_extras(found, cells, notes)
     cells = summed_parts(table, cells, notes)
@@ -206,15 +207,20 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     for stock in order.keys() - due.keys():
         checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))
     checks.sort(key=lambda check: order[check.stock])
-    # Ages that were assigned go together in any table, and have a warning of their own.
-    if found.is_year_assumed and all(check.topic != "fixed age shares" for check in checks):
+    # Ages that were assigned, or made from shares, go together in any table.
+    are_shares = found.whole or any(ages.whole for ages in found.ages)
+    if (
+        found.is_year_assumed
+        and not are_shares
+        and all(check.topic != "fixed age shares" for check in checks)
+    ):
         checks[:0] = misreadings.check_cohorts(found, returns, totals, extras.get("spawners"))
     unused = [quoted(use.header) for use in found.columns() if not use.role]
     if found.layout == "forecastr":
         unused = [name for name in unused if not key(name).startswith("stock")]
     if unused:
         checks.insert(0, DataCheck("ignored", f"Not used: {listed(unused, 'column', most=12)}."))
-    checks[:0] = [*from_notes([*found.notes(), *notes]), *misreadings.check_catches(found)]
+    checks[:0] = [*from_notes([*found.notes(), *notes]), *misreadings.check_catches(found), *doubts]
 
     frames = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
     frames = {kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}

@@ -104,12 +104,15 @@ class GapFiller:
             return np.zeros(0, dtype=np.int64)
         guess = self.estimates(np.where(so_far == 0, np.nan, so_far))
         days = np.flatnonzero(guess > _FEW_FISH * self.one_fish)
-        # Zeros before the first fish are doubtful only if those came all at once, and overdue.
-        first = np.flatnonzero(so_far)[0]
-        is_abrupt = so_far[first] > _SMALLEST_END / 3 * self.size
-        if not (is_abrupt and self.shape[:first].sum() > _OVERDUE):
-            days = days[days > first]
+        if not self.starts_abruptly(so_far):
+            days = days[days > np.flatnonzero(so_far)[0]]
         return days if guess[days].sum() > _SMALLEST_END * so_far.sum() else days[:0]
+
+    def starts_abruptly(self, season: Floats) -> bool:
+        """Whether the first fish came all at once and overdue, as when counting starts late."""
+        first = np.flatnonzero(season)[0]
+        is_many = season[first] > max(_SMALLEST_END / 3 * self.size, _FEW_FISH * self.one_fish)
+        return bool(is_many and self.shape[:first].sum() > _OVERDUE)
 
     def _fish_missed_after_last_count(self, season: Floats) -> float:
         """The fish that a season's last counts promised for the days of zeros that follow it."""

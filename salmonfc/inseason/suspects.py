@@ -10,7 +10,7 @@ from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.outliers import SUSPECT, beside_the_rest, far_outside
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.inseason.update import COMBINED
-from salmonfc.wording import in_full, interval, rounded_count
+from salmonfc.wording import in_full, interval, rounded_count, spans
 
 _TIMES_ANY_OTHER = 3
 
@@ -29,12 +29,20 @@ def check_suspects(
             (f"The total for {past.years[at]}, {total}, is {beside}.", years == past.years[at])
         )
 
+    by_day = np.diff(past.cumulative, prepend=0)
+    late = [
+        y for y, days in zip(past.years, by_day, strict=True) if past.filler.starts_abruptly(days)
+    ]
+    if late:
+        message = f"The counts of {spans(late)} are zero until mid-run. If nobody counted, leave "
+        found.append((f"{message}those days blank.", np.isin(years, late)))
+
     # A day is measured against this season's others, and against the same time in earlier ones.
     daily = (counts["fish"] / counts["days"]).where(years == past.year).dropna().nlargest(2)
     if len(daily) == 2:
         date = counts["date"][daily.index[0]]
         day = tracker.seasons.calendar.place(date)[1]
-        earlier = np.diff(past.cumulative, prepend=0)[:, max(day - 7, 0) : day + 8]
+        earlier = by_day[:, max(day - 7, 0) : day + 8]
         is_much = daily.iloc[0] > 0.05 * past.count.forecast
         if is_much and daily.iloc[0] > _TIMES_ANY_OTHER * max(
             daily.iloc[1], earlier.max(initial=0)

@@ -62,9 +62,7 @@ def _chosen_sheets(
     titles = [str(cells.sheet) for cells, _ in found]
     if options.sheet is None and len(found) > 1:
         fault = TableError(f"{source}: {len(found)} sheets each hold a table.")
-        # Among many sheets, the choice of them all must not be too far down to be tried.
-        order = [*titles[:3], ALL, *titles[3:]]
-        raise UnansweredError(fault, [[Fix("sheet", title)] for title in order])
+        raise UnansweredError(fault, [[Fix("sheet", title)] for title in (ALL, *titles)])
     if options.sheet is not None and len(found) < len(headed):
         others = [quoted(str(cells.sheet)) for cells, _ in headed if cells.sheet not in titles]
         note = f"No table was recognised in {listed(others, 'sheet')}."

@@ -18,6 +18,7 @@ from salmonfc.wording import listed
 
 SECTION = "Section"
 
+_FOUR_DIGITS = re.compile(r"(?<![\d.])\d{4}(?!\d)")
 _COMMENT = re.compile(r"#|//|\*|(notes?|sources?)\s*:", re.IGNORECASE)
 
 
@@ -27,6 +28,7 @@ def data_rows(
     """The rows of data below a heading, and their columns' names. The other rows get a note.
 
     If lines of text head blocks whose years repeat, they become a last column, ``SECTION``.
+    If each block has a year in its title, and none in its columns, that becomes a column "Year".
     """
     if _has_row_names(cells.rows[heading.rows.stop : heading.rows.stop + 20], names):
         names = ["", *names]
@@ -34,9 +36,14 @@ def data_rows(
     if years_across(names):
         year_columns = []
     left_out, labels = _other_rows(cells, heading, names, year_columns, vocabulary)
+    titles = {} if year_columns else _yearly_titles(cells, heading)
+    left_out = sorted({*left_out, *list(titles)[1:]})
     keep = np.delete(np.arange(len(cells.rows)), [*range(heading.rows.stop), *left_out]).tolist()
 
     sections = _sections(cells, heading, keep, labels, year_columns, vocabulary)
+    if titles:
+        starts = list(titles)
+        sections = {at: titles[starts[bisect(starts, at) - 1]] for at in keep}
     if sections:
         keep = [*sections]
     if left_out:
@@ -51,7 +58,17 @@ def data_rows(
         return body, names
     padded = ([*row, *[""] * len(names)][: len(names)] for row in body.rows)
     labelled: list[Row] = [[*row, sections[at]] for at, row in zip(keep, padded, strict=True)]
-    return replace(body, rows=labelled), [*names, SECTION]
+    return replace(body, rows=labelled), [*names, "Year" if titles else SECTION]
+
+
+def _yearly_titles(cells: Grid, heading: Heading) -> dict[int, str]:
+    """The row above each repeat of the header and its year, if each names a year of its own."""
+    rows, top = cells.rows, heading.rows.start
+    starts = [at for at in range(top, len(rows) if top else 0) if rows[at][0] == rows[top][0]]
+    starts = [at for at in starts if filled(rows[at]) == filled(rows[top])]
+    found = {at - 1: _FOUR_DIGITS.findall(" ".join(filled(rows[at - 1]))) for at in starts}
+    years = {at: own[0] for at, own in found.items() if len(own) == 1 and year_of(own[0])}
+    return years if 1 < len(starts) == len(set(years.values())) else {}
 
 
 def _has_row_names(rows: list[Row], names: list[str]) -> bool:
@@ -80,7 +97,8 @@ def _other_rows(
         is_plain = (
             _is_series(vocabulary, row) if is_across else _is_dated(year_columns or dates, row)
         )
-        if is_plain and not _is_comment(row):
+        is_summed = not (is_across or year_columns or dates) and vocabulary.is_summary(str(row[0]))
+        if is_plain and not (is_summed or _is_comment(row)):
             continue
         if [*filter(None, map(key, row))] in headers:
             header_at = at

@@ -16,6 +16,8 @@ from salmonfc.tables.options import ALL, Fix, TableError
 from salmonfc.tables.table import Objects, Table
 from salmonfc.wording import listed, quoted
 
+_FEW_LABELS = 6
+
 
 def rows_to_copy(values: NDArray[np.generic], blank: NDArray[np.bool_]) -> Integers | None:
     """Each row's source, if a value is written only at the head of its block of rows."""
@@ -47,6 +49,10 @@ def wanted_rows(tables: list[Table]) -> list[Table]:
         for value in values:
             if comparable(value) not in present.values():
                 raise _absent(tables[0], header, value, list(present))
+        others = [quoted(text) for text in present if present[text] not in accepted]
+        if 0 < len(others) <= _FEW_LABELS:
+            note = f"Left out: the rows whose {quoted(header)} is {listed(others)}."
+            tables = [table.noted(note) for table in tables]
         masks = [np.array([present[text] in accepted for text in texts]) for texts in columns]
         tables = [_keeping(t, keep) for t, keep in zip(tables, masks, strict=True) if keep.any()]
     return tables

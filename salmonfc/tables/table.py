@@ -232,7 +232,7 @@ class Table(Columns):
             remedy = "Unmerge the cell, and give each row its own value."
             self.refuse(merged, column, "is merged across rows", remedy)
         point, comma = self._readings(column, _without_percent if percent else without_footnote)[0]
-        remedy = "Write a plain number, or leave the cell empty if the value is unknown."
+        remedy = "Write a plain number, 0 for none, or leave the cell empty if it is unknown."
         self.refuse(
             np.isinf(point) & np.isinf(comma), column, "is not a number", remedy, may_be_code=True
         )

@@ -391,8 +391,11 @@ def test_no_reading_depends_on_the_unit(factor, rows, seed):
     table = table.assign(Age3=10 ** rng.uniform(-10, 1, len(table))).rename_axis("Year")
     table["Total"] += rng.choice([0, 1, 900], len(table))
     fish, scaled = read_stocks(table), read_stocks(table * factor)
-    others = tuple(check for check in scaled.checks if check.topic != "unit")
-    assert (scaled.layout, others) == (fish.layout, fish.checks)
+    found = [
+        [(c.topic, c.years, c.is_warning) for c in file.checks if c.topic != "unit"]
+        for file in (fish, scaled)
+    ]
+    assert (scaled.layout, found[1]) == (fish.layout, found[0])
     for kind, frame in fish.dataset.tables.items():
         expected = frame.assign(fish=frame["fish"] * factor)
         pd.testing.assert_frame_equal(scaled.dataset.tables[kind], expected, atol=0)

@@ -232,3 +232,72 @@ def test_a_run_that_was_split_evenly_between_two_ages_is_read_with_a_warning():
     file = read_stocks(pd.DataFrame({"Return year": YEARS, "Age4": RUN, "Age5": RUN}))
     assert file.totals["fish"].tolist() == (2 * RUN).tolist()
     assert "same age shares" in warnings(file)
+
+
+def test_a_total_that_only_adds_up_the_catches_is_not_the_run():
+    catches = pd.DataFrame({"Year": YEARS, "Troll": CATCH, "Sport": CATCH // 5})
+    caught = CATCH + CATCH // 5
+    assert read_stocks(catches.assign(Total=caught)).counted == "catch"
+    file = read_stocks(catches.assign(Net=70, Total=caught + 70, Escapement=RUN))
+    assert file.totals["fish"].tolist() == [*(caught + 70 + RUN)]
+    assert (file.measures.known, warnings(file)) == ({"Stock": "run"}, "")
+    whole = read_stocks(catches.assign(Weir=RUN, Total=caught + RUN, Spawners=RUN - 50))
+    assert whole.totals["fish"].tolist() == [*(caught + RUN)]
+
+
+def test_a_quota_is_no_catch():
+    table = pd.DataFrame({"Year": YEARS, "Harvest": CATCH, "Harvest quota": 2 * CATCH})
+    assert read_stocks(table.assign(Escapement=RUN)).totals["fish"].tolist() == [*(RUN + CATCH)]
+
+
+def test_a_kind_of_row_that_is_missing_from_a_sum_is_a_warning():
+    table = pd.concat([pd.DataFrame({"Year": YEARS, "Origin": name, "Run": RUN}) for name in "HW"])
+    table.iloc[-1, 1] = "Natural"
+    file = read_stocks(table, ReadOptions(where={"Origin": ["H", "W"]}))
+    assert "'Origin' has no row for 2024" in warnings(file)
+    assert "the rows whose 'Origin' is 'Natural'" in " ".join(map(str, file.checks))
+
+
+def test_a_likely_code_for_no_count_is_a_warning():
+    table = pd.DataFrame({"Year": YEARS, "Run": np.where(YEARS % 10, RUN, 99999)})
+    assert "--missing 99999 gives" in warnings(read_stocks(table))
+    coded = DAILY["fish"].mask(DAILY["date"].between("2018-07-03", "2018-07-05"), -1)
+    assert '--missing "-1"' in warnings(read_daily(DAILY.assign(fish=coded)))
+
+
+def test_a_sum_among_the_stocks_of_a_total_is_a_warning():
+    table = pd.DataFrame({"Year": YEARS, "Mill": RUN, "Elk": CATCH, "Bay": RUN + CATCH})
+    result = salmonfc.forecast(table, total="All", options=ReadOptions(layout="stock-columns"))
+    assert warnings(result).startswith("All: Bay looks like a sum already")
+
+
+def test_forecasts_and_outcomes_of_different_things_are_a_warning():
+    table = pd.DataFrame({"Year": YEARS, "Forecast run": RUN, "Actual harvest": CATCH})
+    assert "one is run and one catch" in warnings(inspect_file(table))
+
+
+def test_surveys_and_files_of_two_species_are_warnings():
+    assert "counted twice" in warnings(read_daily(DAILY.rename(columns={"fish": "Live count"})))
+    files = [
+        DAILY[:400].rename(columns={"fish": "Sockeye"}),
+        DAILY[400:].rename(columns={"fish": "Coho"}),
+    ]
+    assert "'Coho' and 'Sockeye' were joined" in warnings(read_daily(files))
+
+
+@pytest.mark.parametrize("title", ["{}", "Mill weir, {}", '"Mill weir, {}"'])
+def test_a_report_for_each_year_may_give_the_year_in_its_title(saved, title):
+    days = DAILY.assign(date=DAILY["date"].dt.strftime("%d-%b")).groupby(DAILY["date"].dt.year)
+    text = "".join(f"{title.format(y)}\n{own.to_csv(index=False)}Total,2011\n\n" for y, own in days)
+    pd.testing.assert_frame_equal(
+        read_daily(saved(text)).rows[["date", "fish"]], DAILY, check_dtype=False
+    )
+
+
+@pytest.mark.parametrize("year", [2017, 2020])
+def test_zeros_until_counting_starts_in_mid_run_are_a_warning(year):
+    counts = DAILY[DAILY["date"] <= "2020-07-20"]
+    unwatched = counts["date"].between(f"{year}-01-01", f"{year}-07-03")
+    result = salmonfc.inseason(counts.assign(fish=counts["fish"].mask(unwatched, 0)))
+    assert "If nobody counted" in warnings(result)
+    assert "If nobody counted" not in warnings(salmonfc.inseason(counts))

@@ -10,6 +10,7 @@ from salmonfc.arrays import Floats
 from salmonfc.inputs.describe.draft import Draft
 from salmonfc.inputs.describe.words import FISH, SPAWNERS
 from salmonfc.tables.cells import key
+from salmonfc.tables.headers import scale_of
 from salmonfc.tables.options import Doubt, Fix
 from salmonfc.tables.selection import filled_down
 from salmonfc.tables.table import Table
@@ -58,7 +59,8 @@ def catch_columns(draft: Draft, spawners: int) -> list[int]:
     totals = [at for at in catches if "total" in draft.words(at)]
     catches = wholes or (totals if len(totals) > 1 else catches)
     least = 0.01 * pd.Series(table.peek_numbers(spawners)).dropna().quantile()
-    return catches if any((table.peek_numbers(at) >= least).any() for at in catches) else []
+    sizes = (scale_of(table.header[at]) * table.peek_numbers(at) for at in catches)
+    return catches if any((size >= least).any() for size in sizes) else []
 
 
 def row_sums(table: Table, columns: list[int]) -> Floats:
@@ -93,7 +95,8 @@ def add_run(draft: Draft, usable: ColumnTest = _any_column) -> None:
     table, every = draft.table, catch_columns(draft, spawners[0])
     catches = draft.clear(every)
     parts = sorted(catches + spawners)
-    if len(catches) != 1 or not all(map(usable, parts)):
+    units = {scale_of(table.header[at]) for at in parts}
+    if len(catches) != 1 or len(units) > 1 or not all(map(usable, parts)):
         return
     catch, escapement = table.peek_numbers(catches[0]), table.peek_numbers(spawners[0])
     # A catch that is mostly unknown would make most runs so.
@@ -113,7 +116,7 @@ def add_run(draft: Draft, usable: ColumnTest = _any_column) -> None:
     )
     draft.sum_of(parts)
     run = catch + escapement
-    for at in draft.other_numbers():
+    for at in () if "total" in draft.words(catches[0]) else draft.other_numbers():
         is_unknown = draft.meaning(at).role in ("", "stock") and draft.holds_fish(at)
         if is_unknown and 0.02 < pd.Series(table.peek_numbers(at) / run).median() < 2:
             message = f"{table.names([at])} is not in the run. If it is a catch, add it with +."
@@ -131,6 +134,7 @@ def likeliest_fish(draft: Draft, usable: ColumnTest = _any_column) -> list[int]:
         yield draft.amounts("spawners") or draft.amounts("count")
         yield [draft.chosen["spawners"]] if "spawners" in draft.chosen else []
         yield draft.amounts("catch") if len(draft.other_numbers()) == 1 else []
+        yield [at for at in draft.meant_as("catch") if draft.name(at) != draft.table.header[at]]
         # Faulty numbers are to be reported, but "Spring" under "Run" is no fault.
         faulty = [at for at in draft.matching(FISH) if not draft.is_run_of_years(at)]
         yield [] if draft.other_numbers() else faulty
@@ -179,7 +183,7 @@ def fish_candidates(draft: Draft, found: list[int], may_be_stocks: bool) -> list
     roles = {at: draft.meaning(at).role for at in draft.other_numbers() if at not in draft.reasons}
     others = [at for at in roles if roles[at] in _OFFERED and at not in found]
     others = [at for at in others if roles[at] not in ("", "stock") or draft.holds_fish(at)]
-    others.sort(key=lambda at: _OFFERED.index(roles[at]))
+    others.sort(key=lambda at: ("total" not in draft.words(at), _OFFERED.index(roles[at])))
     columns = found + others if may_be_stocks or not found else found
     candidates = draft.choices("fish", columns)
     parts = [at for at in columns if roles.get(at) == "catch"]
@@ -187,6 +191,9 @@ def fish_candidates(draft: Draft, found: list[int], may_be_stocks: bool) -> list
     are_apart = not any(draft.words(at) & {"total", "observed"} for at in columns)
     if 1 < len(columns) <= 6 and are_apart and len({*parts}) >= len(columns) - 1:
         candidates.insert(0, [table.choice("fish", *sorted(columns))])
+    at_sea = draft.amounts("sea_age")
+    if len(at_sea) > 1:
+        candidates.insert(0, [table.choice("fish", *at_sea)])
     if may_be_stocks and "stock" not in draft.roles and len(columns) > 1:
         is_likely = not parts and all(roles[at] in ("", "stock") for at in others)
         candidates.insert(0 if is_likely else len(candidates), [Fix("layout", "stock-columns")])

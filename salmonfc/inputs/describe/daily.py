@@ -8,7 +8,7 @@ import pandas as pd
 from salmonfc.inputs.daily_dates import date_parts
 from salmonfc.inputs.describe import words
 from salmonfc.inputs.describe.draft import Draft
-from salmonfc.inputs.describe.measures import measure_in, measures_by_name
+from salmonfc.inputs.describe.measures import measure_in, measure_in_title, measures_by_name
 from salmonfc.inputs.describe.records import SEASONS
 from salmonfc.inputs.describe.words import UNKNOWN_WORD
 from salmonfc.inputs.description import Description
@@ -17,6 +17,7 @@ from salmonfc.tables.cells import is_missing, key, season_of, text_of, year_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import Vocabulary, header_keys, keys_and_roles
 from salmonfc.tables.numerals import is_number
+from salmonfc.tables.options import Doubt
 from salmonfc.tables.selection import filled_down
 from salmonfc.tables.table import Table
 
@@ -24,6 +25,10 @@ ROLES = ("stock", "date", "year", "month", "fish")
 
 _NOT_FISH = frozenset({"conditions", "share", "statistic", "code", "year", "period", "gear"})
 _OTHER_DATE = re.compile(r"[a-z]+(?<!to)(?<!up)date|date(?!d)[a-z]+|(sample|count|survey)day")
+_SURVEYS = (
+    "The heading speaks of surveys. The counts are added up as fish that passed, so any fish that "
+    "two surveys saw is counted twice."
+)
 _LAYOUTS = (
     "Daily counts need a column of dates and one of counts, or a column of days and one for each "
     "year. `salmonfc examples DIR` writes one of each."
@@ -81,7 +86,10 @@ def describe_daily(table: Table) -> Description:
     counted = list(seasons) or _count_columns(draft)
     stocks = {} if seasons or len(counted) == 1 else {at: table.header[at] for at in counted}
     if stocks:
-        draft.notes.append(f"Each of {table.names(counted)} was read as a stock.")
+        draft.notes.append(
+            f"Each of {table.names(counted)} was read as a stock. To choose one, or to add "
+            "several, use --column fish=A+B."
+        )
     elif not seasons:
         draft.give("fish", counted[0])
 
@@ -96,6 +104,9 @@ def describe_daily(table: Table) -> Description:
     draft.table, date = table.where(has_count), key(table.header[draft.roles["date"]])
     forms = {"mmdd": date in ("mmdd", "monthday"), "weeks": "week" in date}
     forms["week starts"] = date.startswith(words.WEEK_START)
+    measure = None if stocks or seasons else measure_in(table.header[counted[0]])
+    if any("survey" in draft.words(at) for at in counted):
+        draft.notes.append(Doubt(_SURVEYS))
     names = table.sample(draft.roles["stock"]) if "stock" in draft.roles else []
     return draft.finished(
         "a column a year" if seasons else "a row a date",
@@ -104,7 +115,7 @@ def describe_daily(table: Table) -> Description:
         cumulative=frozenset(at for at in counted if "cumulative" in draft.words(at)),
         date_forms=frozenset(filter(forms.get, forms)),
         season=_season_named(table.sheet or "") or _season_named(table.file),
-        measure=None if stocks or seasons else measure_in(table.header[counted[0]]),
+        measure=measure or measure_in_title(draft),
         measures=measures_by_name([*stocks.values(), *map(text_of, names)]),
     )
 

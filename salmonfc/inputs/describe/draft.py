@@ -8,7 +8,7 @@ import pandas as pd
 
 from salmonfc.inputs.ages import age_label
 from salmonfc.inputs.describe import words
-from salmonfc.inputs.describe.words import Meaning, concepts, header_meaning
+from salmonfc.inputs.describe.words import FOREIGN, Meaning, concepts, header_meaning
 from salmonfc.inputs.description import Description
 from salmonfc.tables.cells import key, text_of, year_of
 from salmonfc.tables.headers import header_keys
@@ -38,6 +38,7 @@ class Draft:
         self.chosen_ages: list[int] = []
         self.free = list(range(len(table.header)))
         self._meanings: dict[int, Meaning] = {}
+        self._names: dict[int, str] = {}
         known = {key(role): role for role in allowed}
         for role, headers in table.options.columns.items():
             if key(role) not in known:
@@ -74,13 +75,35 @@ class Draft:
             self.roles[role] = column
         return column
 
+    def name(self, column: int) -> str:
+        """A column's heading. A bare "Total" that only adds up the catches is their total."""
+        if column not in self._names:
+            header = self.table.header[column]
+            is_catch = concepts(header) == {"total"} and self._adds_up_catches(column)
+            self._names[column] = "Total catch" if is_catch else header
+        return self._names[column]
+
+    def _adds_up_catches(self, total: int) -> bool:
+        table, said = self.table, [concepts(name) for name in self.table.header[:100]]
+        numeric = [at for at in range(len(said)) if self.holds_numbers(at)]
+        spawners = [at for at in numeric if "spawners" in said[at]]
+        parts = [at for at in numeric if "catch" in said[at] and at not in spawners]
+        if len(parts) < 2:
+            return False
+        # "Net" is a catch too, but not "Weir", which holds at least the spawners.
+        for at in (at for at in numeric if spawners and said[at] <= FOREIGN):
+            if (table.peek_numbers(at) >= 0.8 * table.peek_numbers(spawners[0])).mean() < 0.8:
+                parts.append(at)
+        summed = np.nansum([table.peek_numbers(at) for at in parts], axis=0)
+        return bool(np.isclose(table.peek_numbers(total), summed, rtol=0.002).mean() > 0.8)
+
     def words(self, column: int) -> frozenset[str]:
-        return concepts(self.table.header[column])
+        return concepts(self.name(column))
 
     def meaning(self, column: int) -> Meaning:
         """What a heading means, weighed against its values: a column of years is never fish."""
         if column not in self._meanings:
-            name = self.table.header[column]
+            name = self.name(column)
             found = header_meaning(name)
             if found.role in _MAY_BE_FISH and self.is_run_of_years(column):
                 found = Meaning("other years")
@@ -114,7 +137,7 @@ class Draft:
 
     def matching(self, names: Iterable[str]) -> list[int]:
         """The free columns with these names, best name first."""
-        keys = {at: header_keys([self.table.header[at]]) for at in self.free}
+        keys = {at: header_keys([self.name(at)]) for at in self.free}
         groups = ([at for at in keys if key(name) in keys[at]] for name in names)
         return list(dict.fromkeys(at for group in groups for at in group))
 

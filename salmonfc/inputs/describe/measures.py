@@ -12,7 +12,8 @@ from salmonfc.inputs.describe.words import concepts, header_meaning
 from salmonfc.inputs.description import Description
 from salmonfc.tables.cells import text_of
 
-_QUALIFIER = re.compile(r"^Average_|(?i:observed|actual)")
+_QUALIFIER = re.compile(r"^Average_|(?i:observed|actual|forecast(ed)?|predicted)")
+_VAGUE = re.compile(r"(?i)abund(ance)?")
 _MEASURES = {"spawners": "escapement", "catch": "catch", "index": "index", "run": "run"}
 
 
@@ -22,7 +23,9 @@ def measure_in(*headers: str) -> str | None:
     for header in headers:
         name = _QUALIFIER.sub("", header)
         role = header_meaning(name).role.replace("recruits", "run")
-        if role != "run" or concepts(name) & {"run", "recruits", "brood", "catch"}:
+        if role == "count" and "survey" in concepts(name):
+            role = "index"
+        if role != "run" or concepts(_VAGUE.sub("", name)) & {"run", "recruits", "brood", "catch"}:
             said.add(_MEASURES.get(role))
     if said == {"escapement", "catch"}:
         return "run"
@@ -33,8 +36,12 @@ def measures_by_name(stocks: Iterable[str]) -> dict[str, str]:
     """The stocks whose names end in what is counted, as in "Mill Creek escapement"."""
     endings = {name: re.findall(r"[^\W\d_]{2,}", re.sub(r"\(.*", "", name)) for name in stocks}
     said = {name: measure_in(*words[-1:]) for name, words in endings.items()}
-    # "Spring run" is a name.
-    return {name: measure for name, measure in said.items() if measure and measure != "run"}
+    # "Spring run" is a name, and "Catch and escapement" is neither alone.
+    return {
+        name: measure
+        for name, measure in said.items()
+        if measure and measure != "run" and not {"catch", "spawners"} <= concepts(name)
+    }
 
 
 def with_measures(draft: Draft, found: Description) -> Description:
@@ -42,7 +49,7 @@ def with_measures(draft: Draft, found: Description) -> Description:
     table, fish = found.table, found.roles.get("fish")
     if found.stocks:
         return replace(
-            found, measure=_in_title(draft), measures=measures_by_name(found.stocks.values())
+            found, measure=measure_in_title(draft), measures=measures_by_name(found.stocks.values())
         )
     if found.ages and not found.ages[0].whole:
         ages = [table.header[at] for each in found.ages for at in each.labels]
@@ -52,12 +59,13 @@ def with_measures(draft: Draft, found: Description) -> Description:
         said = "escapement"
     else:
         assert fish is not None
-        said = measure_in(*(table.header[at] for at in table.sums.get(fish, (fish,))))
+        said = measure_in(*(draft.name(at) for at in table.sums.get(fish, (fish,))))
     if said:
         return replace(found, measure=said)
 
     stock, names = found.roles.get("stock"), draft.stock_of_each_row()
-    measures = {} if stock is None else measures_by_name(names.unique())
+    # A file's name, such as "catch_and_escapement", says too little. A sheet's is a stock's.
+    measures = measures_by_name(set(names.unique()) - {table.file})
     # A column may say what each stock's rows count. "Spring run" is no such label.
     for at in range(min(len(table.header), 100)):
         labels = [text_of(cell) for cell in table.sample(at)[:10]]
@@ -70,7 +78,7 @@ def with_measures(draft: Draft, found: Description) -> Description:
     # Beside spawners, or by brood, what returns is the run.
     is_run = "brood_year" in found.roles or bool(spawner_columns(draft))
     is_run |= bool(found.ages and "run" in draft.words(found.dated_by))
-    said = _in_title(draft) if "year" in found.roles and not spawner_columns(draft) else None
+    said = measure_in_title(draft) if "year" in found.roles and not spawner_columns(draft) else None
     return replace(found, measure=said or ("run" if is_run else None), measures=measures)
 
 
@@ -85,6 +93,6 @@ def _beside_ages(draft: Draft, found: Description) -> str | None:
     return None if fish is None else measure_in(top.header[fish])
 
 
-def _in_title(draft: Draft) -> str | None:
+def measure_in_title(draft: Draft) -> str | None:
     said = concepts(" ".join(draft.table.titles[:2])) & {"recruits", "brood", *_MEASURES}
     return _MEASURES.get(min(said), "run") if len(said) == 1 else None

@@ -14,6 +14,7 @@ from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.grid import Row
 from salmonfc.tables.headers import Vocabulary, header_keys, keys_and_roles, scale_of, years_across
+from salmonfc.tables.options import Doubt
 from salmonfc.tables.table import Table
 
 ROLES = ("stock", "year", "forecast", "observed")
@@ -75,6 +76,10 @@ def describe_records(table: Table) -> Description:
             raise table.error(cause, f"{table.contents()}. Add the runs that came.")
         raise draft.lacks(*lacking, candidates=draft.choices(lacking[0], spare))
     _refuse_two_units(draft, "forecasts and outcomes")
+    said = [measure_in(draft.name(draft.roles[role])) for role in _AMOUNTS]
+    if all(said) and said[0] != said[1]:
+        names = draft.table.names([draft.roles[role] for role in _AMOUNTS])
+        draft.notes.append(Doubt(f"{names} are compared, but one is {said[0]} and one {said[1]}."))
     draft.stock()
     return draft.finished("records")
 

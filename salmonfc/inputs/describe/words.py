@@ -46,11 +46,12 @@ _WORDS = {
     "lag": "lag lagged",
     "remark": "var variance lower upper lcl ucl ci low high min max log ln diff difference error "
     "err residual goal target type comment comments note notes date timing weight length anomaly "
-    "rank",
+    "rank quota allocation allowable ghl tac",
     "conditions": "temp temps tempc tempf wtemp temperature sst pdo npgo salinity flow flows "
     "outflow inflow discharge cfs kcfs cms spill gauge gage level depth height turbid turbidity "
     "secchi hours effort lat lon long latitude longitude",
     "gear": "vessel boat set haul",
+    "survey": "survey surveys aerial live peak redd redds carcass carcasses",
     "maker": "model agency",
     # A part of the run, which must not be taken for the whole unless there is nothing else.
     "part": "hatchery hor male males female females stray strays marked unmarked wild natural",
@@ -103,7 +104,9 @@ _OTHERWISE = {
 }
 UNKNOWN_WORD = "?"
 # Words from outside the field of runs and ages. In a yearly table, they say as little as a name.
-FOREIGN = frozenset({UNKNOWN_WORD, "period", "cumulative", "conditions", "index", "gear", "maker"})
+FOREIGN = frozenset(
+    {UNKNOWN_WORD, "period", "cumulative", "conditions", "index", "gear", "maker", "survey"}
+)
 YEARS = ("year", "return_year", "brood_year")
 
 
