@@ -13,6 +13,7 @@ from salmonfc.inseason.update import COMBINED
 from salmonfc.wording import in_full, interval, rounded_count, spans
 
 _TIMES_ANY_OTHER = 3
+_RECENT_SEASONS = 20  # an older one has about an eighth of the latest one's weight, or less
 
 
 def check_suspects(
@@ -51,7 +52,10 @@ def check_suspects(
             message = f"The count of {date.day} {date:%B}, {count}, is far outside the record."
             found.append((message, counts["date"] == date))
     for message, rows in found:
-        yield DataCheck(SUSPECT, f"{message} {_update_without(without, rows)}", stock)
+        if years[rows].max() >= past.year - _RECENT_SEASONS:
+            yield DataCheck(SUSPECT, f"{message} {_update_without(without, rows)}", stock)
+        else:
+            yield DataCheck(SUSPECT, message, stock, is_warning=False)
     if now.to_date > _TIMES_ANY_OTHER * past.count.outcomes.max() and not found:
         yield DataCheck(
             SUSPECT,
