@@ -94,7 +94,7 @@ def read_settings(path: Path) -> tuple[str, Sections]:
             f"{path} is not a settings file, or has a slip: {error}. Write text in straight "
             'quotation marks, numbers without commas, and a folder as "data/runs.csv".'
         ) from None
-    if "version" not in document:
+    if not isinstance(document.get("version"), int):
         raise FormatError(f"{path} is not a settings file: it has no line such as version = 1.")
     SETTINGS.check(document.pop("version"), path)
     command = str(document.pop("command", ""))

@@ -108,6 +108,7 @@ def test_a_column_that_has_gone_is_named_and_not_guessed(gone):
         ("2000", "2,000", r"has a slip: .*line \d+"),
         ('"run"', '"runs"', "measure cannot be 'runs'"),
         ("version = 1", "version = 2", "format version 2"),
+        ("version = 1", 'version = "1"', "such as version = 1"),
         ("version = 1", "", "not a settings file"),
         ('"forecast"', '"inseason"', "is for salmonfc inseason"),
     ],

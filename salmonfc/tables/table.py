@@ -51,6 +51,8 @@ MAX_FISH = 1e12
 FILE = "File name"  # the column that says where each row is from, if files were joined
 _SAMPLE_ROWS = 1000
 _MOST_CODES = 3
+# Such as -99, <0.1, 0 or "closed". "#REF!" is a fault, and "about 1200" is a count.
+_CODE = re.compile(r"[-<][\d., ]+|0|[^#\d]+")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,7 +133,7 @@ class Table(Columns):
         if isinstance(cells[0], Uncalculated):
             shown, fault, may_be_code = "the formula", "was saved without its result", False
             remedy = "Open the workbook in your spreadsheet program and save it again."
-        if not may_be_code or len(codes) > _MOST_CODES or codes[0].startswith("#"):
+        if not may_be_code or len(codes) > _MOST_CODES or not all(map(_CODE.fullmatch, codes)):
             candidates = []
         if len(positions) > 1:
             remedy += f" See also {listed(self.row_numbers[positions[1:]], 'row')}."
@@ -287,9 +289,12 @@ class Table(Columns):
         if mark:
             return mark, note
         at = int(is_ambiguous(point, comma).argmax())
+        marks = (
+            ("comma", "point") if comma[at] > point[at] else ("point", "comma")
+        )  # whole fish first
         raise self.question(
             f"{quoted(text_of(self.cells(column)[at]))} could be {point[at]:g} or {comma[at]:g}",
-            [[Fix("decimal", "point")], [Fix("decimal", "comma")]],
+            [[Fix("decimal", mark)] for mark in marks],
             at=at,
             column=column,
         )
