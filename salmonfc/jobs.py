@@ -60,10 +60,8 @@ class Job:
         command, saved = self._saved(Path(self.settings))
         if "stocks" in fitting:
             _keep_to(values_of(fitting["stocks"]), saved)
-        if isinstance(advice.get("goal"), Mapping) and isinstance(
-            saved["advice"].get("goal"), dict
-        ):
-            goals = saved["advice"]["goal"]
+        goals = saved["advice"].get("goal")
+        if isinstance(goals, dict) and isinstance(advice.get("goal"), Mapping):
             advice["goal"] = goals | {as_spelt(s, [*goals]): n for s, n in advice["goal"].items()}
         try:
             reading = _over(self.reading, ReadOptions(**saved["reading"]))

@@ -145,7 +145,9 @@ class Description:
             if names and are_named and role not in _FOUND_ONLY:
                 columns[role] = "+".join(names)
         known = set(map(key, columns))
-        columns |= {role: name for role, name in given.columns.items() if key(role) not in known}
+        for role, name in given.columns.items():
+            if key(role) not in known and key(name) not in map(key, columns.values()):
+                columns[role] = name
         notations = {each.notation for each in self.ages}
         named = {self.covariates.get(table.named(name)) for name in given.covariates}
         is_lagged = named == {"lagged_covariates"} and self.layout in ("totals", "return")

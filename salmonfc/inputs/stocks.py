@@ -169,18 +169,19 @@ def stocks_from(tables: list[Table], options: ReadOptions, as_of: int | None = N
     layout = " or ".join(dict.fromkeys(sheet.layout for sheet in sheets))
     if len(sheets) > 1:
         layout += f" on each of {len(sheets)} {'sheets' if tables[0].sheet else 'files'}"
+    stated_year = first.stated_year if len(sheets) == 1 else None
     return StockFile(
-        Dataset(frames, {kind: lag for kind, lag in LAGS.items() if kind in frames}),
-        f"{layout} ({len(due):,} {plural('stock', len(due))})",
-        (first.stated_year if len(sheets) == 1 else None) or first_due(due, frames["totals"]),
-        tuple(data_checks.with_old_marked(checks, years)),
-        _abundance_name(first.found, counted),
-        counted,
-        due,
-        any(map(is_simulated, tables)),
-        tuple(dict.fromkeys(use for found in described for use in found.columns())),
-        measures,
-        again,
+        dataset=Dataset(frames, {kind: lag for kind, lag in LAGS.items() if kind in frames}),
+        layout=f"{layout} ({len(due):,} {plural('stock', len(due))})",
+        forecast_year=stated_year or first_due(due, frames["totals"]),
+        checks=tuple(data_checks.with_old_marked(checks, years)),
+        abundance=_abundance_name(first.found, counted),
+        counted=counted,
+        forecast_years=due,
+        simulated=any(map(is_simulated, tables)),
+        columns=tuple(dict.fromkeys(use for found in described for use in found.columns())),
+        measures=measures,
+        options=again,
     )
 
 
@@ -209,11 +210,8 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     checks.sort(key=lambda check: order[check.stock])
     # Ages that were assigned, or made from shares, go together in any table.
     are_shares = found.whole or any(ages.whole for ages in found.ages)
-    if (
-        found.is_year_assumed
-        and not are_shares
-        and all(check.topic != "fixed age shares" for check in checks)
-    ):
+    are_assigned = any(check.topic == "fixed age shares" for check in checks)
+    if found.is_year_assumed and not (are_shares or are_assigned):
         checks[:0] = misreadings.check_cohorts(found, returns, totals, extras.get("spawners"))
     unused = [quoted(use.header) for use in found.columns() if not use.role]
     if found.layout == "forecastr":

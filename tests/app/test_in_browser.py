@@ -102,7 +102,7 @@ def test_a_refusal_its_repair_and_a_forecast_with_advice(new_tab, same_elsewhere
     expect(page.get_by_role("alert")).to_contain_text(re.compile(r"^\s*my river.csv, row 3"))
     expect(page.locator("tr:has(.offending)")).to_contain_text("Hatchery")
     expect(page.locator("#fit-run")).to_be_disabled()
-    page.get_by_role("button", name="Origin=Hatchery").click()
+    page.get_by_role("button", name="Use --where Origin=Hatchery", exact=True).click()
     page.get_by_text("Correct the reading").click()
     page.get_by_label("Rows to keep by Origin").select_option("Wild")
     expect(page.locator("#check-reading")).to_contain_text("2024: 4,000")

@@ -220,6 +220,12 @@ def test_this_year_may_be_in_a_file_of_its_own():
     assert CliRunner().invoke(app, ["inspect", *files]).exit_code == 0
 
 
+def test_a_weir_count_that_was_called_the_spawners_is_saved_as_escapement():
+    first = read_stocks(path("33c"), typed("--column spawners=Weir"))
+    again = read_stocks(path("33c"), first.options)
+    assert (again.counted, [*again.dataset.tables]) == ("escapement", ["totals"])
+
+
 READABLE = [each for each in sorted(FILES.iterdir()) if "clean" not in each.name]
 
 

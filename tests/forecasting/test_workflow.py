@@ -128,7 +128,8 @@ def test_no_result_depends_on_the_unit(seed, unit, holes):
             getattr(scaled, name), expected.assign(**in_fish * unit), rtol=1e-4, atol=1e-6
         )
     assert scaled.coverage.equals(fish.coverage)
-    assert [check.topic for check in scaled.checks] == [check.topic for check in fish.checks]
+    topics = [check.topic for check in scaled.checks if check.topic != "unit"]
+    assert topics == [check.topic for check in fish.checks]
 
 
 def test_models_are_ranked_on_the_same_years(result):

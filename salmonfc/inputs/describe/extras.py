@@ -88,8 +88,9 @@ def _optional_count(draft: Draft, found: Description, kind: str) -> None:
         for at in set(fits) - {column, fish, *found.table.sums.get(fish or 0, ())}:
             reason = f"to use it as the {kind}, give {found.table.choice(kind, at)}"
             draft.reasons.setdefault(at, reason)
-    if column is None or (column == fish and (kind == "spawners" or kind not in draft.chosen)):
-        draft.give(kind, column if draft.chosen.get("fish", -1) == draft.chosen.get(kind) else None)
+    has_both_roles = {kind, "fish"} <= draft.chosen.keys()
+    if column is None or (column == fish and not has_both_roles):
+        draft.give(kind, None)
         return
     reason, has_ages = "", bool(found.ages) or found.layout == "long" or "age" in found.roles
     is_of_a_brood = "brood" in draft.words(column) and "brood_year" not in found.roles
