@@ -7,6 +7,7 @@ import pandas as pd
 
 from salmonfc.arrays import Floats
 from salmonfc.inputs.checks import DataCheck, in_alternate_years
+from salmonfc.inputs.counts import CLASS
 from salmonfc.wording import in_full
 
 SUSPECT = "suspect count"
@@ -14,6 +15,7 @@ _FEWEST_OTHERS = 5
 # A slip is this many times beyond all the others, and this many of their SDs from their mean.
 _ABOVE, _BELOW, _DEVIATIONS = 2, 5, 3
 _ALWAYS_ABOVE = 10
+_AGE_ABOVE, _FEWEST_OF_AN_AGE = 5, 10
 _NEGLIGIBLE = 0.01  # of a run
 
 
@@ -57,16 +59,15 @@ def check_outliers(totals: pd.DataFrame, returns: pd.DataFrame) -> Iterator[Data
                 f"The total for {years[at]}, {in_full(fish[at])}, is {beside_the_rest(fish, at)}."
             )
             yield DataCheck(SUSPECT, message, stock, years=(int(years[at]),))
-    ages = returns.groupby(["stock", "age", "year"], observed=True)["fish"].sum().reset_index()
-    is_last = ages["year"] == ages.groupby("stock", observed=True)["year"].transform("max")
-    earlier = ages["fish"].where(~is_last & (ages["fish"] > 0))
-    by_age = earlier.groupby([ages["stock"], ages["age"]], observed=True)
-    is_far = ages["fish"] > _BELOW * by_age.transform("max")
-    is_far &= ages["fish"] > _NEGLIGIBLE * ages.groupby(["stock", "year"], observed=True)[
-        "fish"
-    ].transform("sum")
-    is_far &= is_last & (by_age.transform("count") >= 2 * _FEWEST_OTHERS)
-    for stock, age, year, count in ages[is_far].itertuples(index=False):
-        if (stock, year) not in found:
-            message = f"Age {age} in {year}, {in_full(count)}, is far outside that age's record."
-            yield DataCheck(SUSPECT, message, stock, years=(year,))
+    is_last = returns["year"] == returns.groupby("stock", observed=True)["year"].transform("max")
+    earlier = returns[~is_last & (returns["fish"] > 0)].groupby(CLASS, observed=True)["fish"]
+    last = returns[is_last].join(earlier.agg(most="max", years="size"), on=CLASS)
+    runs = last.groupby("stock", observed=True)["fish"].transform("sum")
+    is_far = (last["fish"] > _AGE_ABOVE * last["most"]) & (last["years"] >= _FEWEST_OF_AN_AGE)
+    for row in last[is_far & (last["fish"] > _NEGLIGIBLE * runs)].itertuples():
+        if (row.stock, row.year) not in found:
+            found.add((row.stock, row.year))
+            message = (
+                f"Age {row.age} in {row.year}, {in_full(row.fish)}, is far outside its record."
+            )
+            yield DataCheck(SUSPECT, message, row.stock, years=(row.year,))

@@ -301,3 +301,12 @@ def test_zeros_until_counting_starts_in_mid_run_are_a_warning(year):
     result = salmonfc.inseason(counts.assign(fish=counts["fish"].mask(unwatched, 0)))
     assert "If nobody counted" in warnings(result)
     assert "If nobody counted" not in warnings(salmonfc.inseason(counts))
+
+
+def test_an_extra_zero_on_last_year_s_jacks_is_found_although_the_total_is_usual():
+    jacks = CATCH // 10
+    table = pd.DataFrame(
+        {"Return year": YEARS, "Age3": [*jacks[:-1], 10 * jacks.max()], "Age4": RUN}
+    )
+    assert warnings(read_stocks(table)).startswith("Stock: Age 3 in 2024")
+    assert warnings(read_stocks(table.assign(Age3=jacks))) == ""

@@ -63,15 +63,17 @@ def with_measures(draft: Draft, found: Description) -> Description:
     if said:
         return replace(found, measure=said)
 
-    stock, names = found.roles.get("stock"), draft.stock_of_each_row()
+    stock = found.roles.get("stock")
+    names = [table.name] if stock is None else map(text_of, table.codes(stock)[1])
     # A file's name, such as "catch_and_escapement", says too little. A sheet's is a stock's.
-    measures = measures_by_name(set(names.unique()) - {table.file})
+    measures = measures_by_name(set(names) - {table.file})
     # A column may say what each stock's rows count. "Spring run" is no such label.
     for at in range(min(len(table.header), 100)):
         labels = [text_of(cell) for cell in table.sample(at)[:10]]
         are_measures = all(measure_in(label) and header_meaning(label).is_sure for label in labels)
         if labels and are_measures and at != stock:
-            for name, own in pd.Series(table.text(at)).groupby(names).unique().items():
+            by_stock = pd.Series(table.text(at)).groupby(draft.stock_of_each_row()).unique()
+            for name, own in by_stock.items():
                 measure = measure_in(*filter(None, own))
                 measures |= {name: measure} if measure else {}
             return replace(found, measures=measures, roles={**found.roles, "measure": at})
