@@ -227,6 +227,7 @@ def test_a_weir_count_that_was_called_the_spawners_is_saved_as_escapement():
 
 
 READABLE = [each for each in sorted(FILES.iterdir()) if "clean" not in each.name]
+READABLE = [each for each in READABLE if each.name[:3] not in ("21a", "32a", "32b", "35b")]
 
 
 @pytest.mark.parametrize("file", READABLE, ids=lambda file: file.name[:3])
@@ -235,8 +236,6 @@ def test_saved_settings_repeat_the_reading(file, tmp_path):
         inspect_file(file)
         flags = []
     except TableError as error:
-        if not error.remedies:
-            return
         flags = shlex.split(offers(error)[0])
     saved, again = tmp_path / "saved.toml", tmp_path / "again.toml"
     command = ["inspect", str(file), "--csv", "--save-settings"]

@@ -310,3 +310,16 @@ def test_an_extra_zero_on_last_year_s_jacks_is_found_although_the_total_is_usual
     )
     assert warnings(read_stocks(table)).startswith("Stock: Age 3 in 2024")
     assert warnings(read_stocks(table.assign(Age3=jacks))) == ""
+
+
+@pytest.mark.parametrize(
+    ("title", "known"),
+    [("Weir escapement", ["escapement"]), ("Gillnet test fishing", []), ("Spring run Chinook", [])],
+)
+def test_only_some_titles_say_what_daily_counts_are(saved, title, known):
+    file = read_daily(saved(f"{title}\n{DAILY.to_csv(index=False)}"))
+    assert [*file.measures.known.values()] == known
+
+
+def test_the_name_of_a_run_does_not_say_that_its_catch_is_counted():
+    assert read_stocks(pd.DataFrame({"Year": YEARS, "Fall run": RUN})).measures.known == {}

@@ -105,6 +105,9 @@ def describe_daily(table: Table) -> Description:
     forms = {"mmdd": date in ("mmdd", "monthday"), "weeks": "week" in date}
     forms["week starts"] = date.startswith(words.WEEK_START)
     measure = None if stocks or seasons else measure_in(table.header[counted[0]])
+    # A test fishery's title speaks of catch and gear, though its counts are an index.
+    if measure is None and measure_in_title(draft) == "escapement":
+        measure = "escapement"
     if any("survey" in draft.words(at) for at in counted):
         draft.notes.append(Doubt(_SURVEYS))
     names = table.sample(draft.roles["stock"]) if "stock" in draft.roles else []
@@ -115,7 +118,7 @@ def describe_daily(table: Table) -> Description:
         cumulative=frozenset(at for at in counted if "cumulative" in draft.words(at)),
         date_forms=frozenset(filter(forms.get, forms)),
         season=_season_named(table.sheet or "") or _season_named(table.file),
-        measure=measure or measure_in_title(draft),
+        measure=measure,
         measures=measures_by_name([*stocks.values(), *map(text_of, names)]),
     )
 

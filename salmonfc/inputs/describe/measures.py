@@ -13,7 +13,8 @@ from salmonfc.inputs.description import Description
 from salmonfc.tables.cells import text_of
 
 _QUALIFIER = re.compile(r"^Average_|(?i:observed|actual|forecast(ed)?|predicted)")
-_VAGUE = re.compile(r"(?i)abund(ance)?")
+# These do not say that the catch is included.
+_VAGUE = re.compile(r"(?i)abund(ance)?|(spring|summer|fall|winter|early|late)[-_ ]?run")
 _MEASURES = {"spawners": "escapement", "catch": "catch", "index": "index", "run": "run"}
 
 
@@ -96,5 +97,9 @@ def _beside_ages(draft: Draft, found: Description) -> str | None:
 
 
 def measure_in_title(draft: Draft) -> str | None:
-    said = concepts(" ".join(draft.table.titles[:2])) & {"recruits", "brood", *_MEASURES}
+    said = concepts(_VAGUE.sub("", " ".join(draft.table.titles[:2]))) & {
+        "recruits",
+        "brood",
+        *_MEASURES,
+    }
     return _MEASURES.get(min(said), "run") if len(said) == 1 else None
