@@ -104,10 +104,6 @@ def describe_daily(table: Table) -> Description:
     draft.table, date = table.where(has_count), key(table.header[draft.roles["date"]])
     forms = {"mmdd": date in ("mmdd", "monthday"), "weeks": "week" in date}
     forms["week starts"] = date.startswith(words.WEEK_START)
-    measure = None if stocks or seasons else measure_in(table.header[counted[0]])
-    # A test fishery's title speaks of catch and gear, though its counts are an index.
-    if measure is None and measure_in_title(draft) == "escapement":
-        measure = "escapement"
     if any("survey" in draft.words(at) for at in counted):
         draft.notes.append(Doubt(_SURVEYS))
     names = table.sample(draft.roles["stock"]) if "stock" in draft.roles else []
@@ -118,9 +114,15 @@ def describe_daily(table: Table) -> Description:
         cumulative=frozenset(at for at in counted if "cumulative" in draft.words(at)),
         date_forms=frozenset(filter(forms.get, forms)),
         season=_season_named(table.sheet or "") or _season_named(table.file),
-        measure=measure,
+        measure=_measure(draft),
         measures=measures_by_name([*stocks.values(), *map(text_of, names)]),
     )
+
+
+def _measure(draft: Draft) -> str | None:
+    said = measure_in(draft.name(draft.roles["fish"])) if "fish" in draft.roles else None
+    # A test fishery's title speaks of catch and gear, though its counts are an index.
+    return said or ("escapement" if measure_in_title(draft) == "escapement" else None)
 
 
 def _names_a_date(cell: object) -> bool:
