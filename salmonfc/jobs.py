@@ -11,12 +11,12 @@ from typing import Any
 
 from salmonfc.errors import InputError
 from salmonfc.files import check_output
-from salmonfc.inputs.description import ColumnUse
-from salmonfc.inputs.options import OTHER_STOCKS, ReadOptions, by_stock
+from salmonfc.inputs.description import ColumnUse, unused_headers
+from salmonfc.inputs.options import OTHER_STOCKS, ReadOptions, as_measure, by_stock
 from salmonfc.settings_file import KEYS, Sections, read_settings, write_settings
 from salmonfc.tables.cells import key
 from salmonfc.tables.selection import values_of
-from salmonfc.wording import as_spelt, listed, quoted
+from salmonfc.wording import as_spelt, listed
 
 PathName = str | PathLike[str]
 
@@ -98,7 +98,7 @@ class Job:
             return
         path, fitting, advice = Path(self.save_settings), {**self.fitting, **kept}, {**self.advice}
         remarks = [f"The table was read as {layout}."]
-        unused = [quoted(use.header) for use in columns if not use.role]
+        unused = unused_headers(columns)
         if unused:
             remarks.append(f"Not used: {listed(list(dict.fromkeys(unused)), 'column', most=12)}.")
         if again.measure is None and self.command in ("forecast", "inseason"):
@@ -170,6 +170,6 @@ def _over(given: ReadOptions, saved: ReadOptions) -> ReadOptions:
     measure = dict(by_stock(given.measure))
     if not are_others and OTHER_STOCKS not in measure:
         measure = {**by_stock(saved.measure), **measure}
-    typed["measure"] = measure[OTHER_STOCKS] if [*measure] == [OTHER_STOCKS] else measure or None
+    typed["measure"] = as_measure(measure)
     typed |= {"columns": columns | dict(given.columns), "where": where | dict(given.where)}
     return replace(saved, **typed)

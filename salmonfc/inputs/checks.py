@@ -14,6 +14,7 @@ __all__ = ["DataCheck"]
 SHORT_SERIES = 15
 # Spawners and runs are estimated apart, so the first may pass the second by a little.
 EXCESS = 1.05
+LEAST_ESTIMATE = 1000  # an estimate of so many fish may well have a fraction
 _FEWEST_ALTERNATE_RUNS = 4
 # The models are ranked on the last 20 years. A gap matters only while its fish are parents.
 _RANKED, _RECENT = 20, {"gaps": 6}
@@ -143,14 +144,20 @@ def check_totals(
             yield DataCheck("ends early", message, stock)
 
 
+def spawners_beside_runs(totals: pd.DataFrame, spawners: pd.DataFrame) -> pd.DataFrame:
+    """The years that have both, and whether each ``is_over``: it has more spawners than fish."""
+    both = totals.merge(spawners, on=["stock", "year"], suffixes=("", "_spawning"))
+    return both.assign(is_over=both["fish_spawning"] > EXCESS * both["fish"])
+
+
 def check_spawners(totals: pd.DataFrame, spawners: pd.DataFrame) -> Iterator[DataCheck]:
     """Spawners are what is left of their own year's run, so they cannot exceed it."""
-    both = totals.merge(spawners, on=["stock", "year"], suffixes=("", "_spawning"))
+    both = spawners_beside_runs(totals, spawners)
     message = (
         "There are more spawners than returning fish in {years}. Check that both count the same "
         "fish in the same unit, and whether a row is a brood or a year's return (--layout)."
     )
-    return for_years("biology", message, both[both["fish_spawning"] > EXCESS * both["fish"]])
+    return for_years("biology", message, both[both["is_over"]])
 
 
 def check_age_shares(returns: pd.DataFrame) -> Iterator[DataCheck]:

@@ -14,13 +14,13 @@ from salmonfc.inputs.describe.daily import describe_daily, vocabulary
 from salmonfc.inputs.describe.records import RUNS_ROLES
 from salmonfc.inputs.describe.running_totals import running_totals
 from salmonfc.inputs.describe.words import DAILY_COUNT
-from salmonfc.inputs.description import Description
+from salmonfc.inputs.description import Description, unused_headers
 from salmonfc.inputs.duplicates import refuse_duplicates
-from salmonfc.inputs.misreadings import check_unit, refuse_data_as_heading
+from salmonfc.inputs.misreadings import check_measure, refuse_data_as_heading
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.remedies import Reader
-from salmonfc.inputs.tidy import TidyFile, check_measures
+from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.cells import key, season_of
 from salmonfc.tables.options import Doubt, Fix
 from salmonfc.tables.selection import row_kinds
@@ -78,9 +78,7 @@ def _daily_from(tables: list[Table], options: ReadOptions) -> TidyFile:
             Doubt(f"{listed(sorted(named.values()))} were joined as the counts of one stock.")
         )
     stocks = list(by_stock.groups)
-    checks = [*from_notes(notes), *check_measures(first, stocks, file.measures)]
-    if file.measures.shared(stocks) != "index":
-        checks += check_unit(first, entries["value"], stocks[0] in file.measures.known)
+    checks = [*from_notes(notes), *check_measure(first, stocks, entries["value"], file.measures)]
     return replace(file, checks=(*file.checks, *checks))
 
 
@@ -101,7 +99,7 @@ def _read(found: Description, options: ReadOptions) -> tuple[pd.DataFrame, list[
     if "week starts" in found.date_forms:
         entries["date"] += pd.Timedelta(days=6)
         notes.append("Each week's count is dated by the week's last day, when it is known.")
-    unused = [quoted(use.header) for use in found.columns() if not use.role]
+    unused = unused_headers(found.columns())
     if unused:
         notes.append(f"Not used: {listed(list(dict.fromkeys(unused)), 'column')}.")
     entries["cumulative"] = entries["column"].isin(found.cumulative)

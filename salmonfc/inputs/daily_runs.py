@@ -5,7 +5,7 @@ import pandas as pd
 
 from salmonfc.inputs.checks import DataCheck, from_notes
 from salmonfc.inputs.describe.records import describe_runs, runs_vocabulary
-from salmonfc.inputs.description import Description
+from salmonfc.inputs.description import Description, unused_headers
 from salmonfc.inputs.duplicates import refuse_duplicates
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
@@ -13,7 +13,7 @@ from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.tidy import TidyFile
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
-from salmonfc.wording import listed, quoted
+from salmonfc.wording import listed
 
 
 def read_runs(source: Source, options: ReadOptions | None = None) -> TidyFile:
@@ -46,7 +46,7 @@ def _read(found: Description) -> tuple[pd.DataFrame, list[DataCheck]]:
         rows = listed(table.row_numbers[zeros.any(axis=1)], "row")
         notes.append(f"Zeros were read as unknown: {rows}.")
         runs = runs.mask(zeros.reindex(columns=runs.columns, fill_value=False))
-    unused = [quoted(use.header) for use in found.columns() if not use.role]
+    unused = unused_headers(found.columns())
     if unused:
         notes.append(f"Not used: {listed(unused, 'column')}. See --column run=HEADER.")
     return runs, from_notes([*found.notes(), *notes])

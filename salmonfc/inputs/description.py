@@ -1,6 +1,6 @@
 """What a table is taken to be: its layout, each column's role, and what its counts measure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from salmonfc.tables.cells import key
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.options import Doubt, Fix
 from salmonfc.tables.table import FILE, Table
-from salmonfc.wording import listed
+from salmonfc.wording import listed, quoted
 
 _LABELS = (
     *("stock", "stock_id", "species", "measure", "abundance", "hatchery_tags"),
@@ -25,6 +25,11 @@ class ColumnUse(NamedTuple):
     header: str
     role: str = ""
     reason: str = ""
+
+
+def unused_headers(columns: Iterable[ColumnUse]) -> list[str]:
+    """The headers of the columns that have no role, quoted for a message."""
+    return [quoted(use.header) for use in columns if not use.role]
 
 
 class Ages(NamedTuple):

@@ -3,14 +3,15 @@
 If another reading fits better, the user is asked. Otherwise the doubt is a warning.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from salmonfc.inputs.checks import EXCESS, DataCheck
+from salmonfc.inputs.checks import LEAST_ESTIMATE, DataCheck, spawners_beside_runs
 from salmonfc.inputs.counts import ALL_AGES
 from salmonfc.inputs.description import Description
+from salmonfc.inputs.tidy import Measures
 from salmonfc.tables.cells import year_of
 from salmonfc.tables.headers import scale_of
 from salmonfc.tables.options import Fix
@@ -20,7 +21,6 @@ from salmonfc.wording import spans
 UNIT = "unit"
 _NINES = (9999, 99999, 999999, 9999999)
 _CELLS_EXAMINED, _STOCKS_COMPARED, _CLEAR_LEAD = 20_000, 20, 0.3
-_LEAST_ESTIMATE = 1000  # an estimate of so many fish may well have a fraction
 
 
 def refuse_data_as_heading(found: Description) -> None:
@@ -63,7 +63,20 @@ def refuse_what_is_not_fish(found: Description, cells: pd.DataFrame) -> None:
                 raise table.question(cause, found.rivals, remedy)
 
 
-def check_unit(found: Description, fish: pd.Series, is_said: bool) -> Iterator[DataCheck]:
+def check_measure(
+    found: Description, stocks: Sequence[str], fish: pd.Series, measures: Measures
+) -> Iterator[DataCheck]:
+    """Signs that the counts are not what they are taken to be."""
+    measure = measures.shared(stocks)
+    # A saved measure may outlive the column that it was about.
+    if found.measure in ("escapement", "catch") and measure == "run":
+        message = f"The counts are called the run, as you asked, but the file says {found.measure}."
+        yield DataCheck("reading", message)
+    if measure != "index":
+        yield from _check_unit(found, fish, stocks[0] in measures.known)
+
+
+def _check_unit(found: Description, fish: pd.Series, is_said: bool) -> Iterator[DataCheck]:
     """Counts that may be shares, an index or thousands. ``is_said`` if their measure is known."""
     fish = fish[fish > 0]
     if len(fish) < 5 or any(scale_of(found.table.header[at]) > 1 for at in found.used()):
@@ -72,7 +85,7 @@ def check_unit(found: Description, fish: pd.Series, is_said: bool) -> Iterator[D
         message = f"Every count is about {fish.median():.0f}, so these may be shares and not fish."
         yield DataCheck("reading", message)
     elif np.isclose(fish, fish.round(), rtol=0, atol=1e-6).mean() < 0.5 and (
-        fish.quantile(0.9) < _LEAST_ESTIMATE
+        fish.quantile(0.9) < LEAST_ESTIMATE
     ):
         message = "The counts are not whole fish, so they may be an index or in thousands. "
         message += "Forecasts and goals are in the same unit."
@@ -96,7 +109,7 @@ def check_kinds(found: Description, cells: pd.DataFrame) -> Iterator[DataCheck]:
         return
     kinds = cells.assign(kind=row_kinds(found.table)[cells["row"]]).dropna(subset="fish")
     name = found.table.names(kinds_kept(found.table))
-    if (kinds.groupby("kind")["fish"].max() <= 1).any() and kinds["fish"].max() > _LEAST_ESTIMATE:
+    if (kinds.groupby("kind")["fish"].max() <= 1).any() and kinds["fish"].max() > LEAST_ESTIMATE:
         yield DataCheck("reading", f"Some of the kinds in {name} look like shares, and not fish.")
     for stock, own in kinds.groupby("stock", observed=True):
         wide = own.groupby(["year", "kind"])["fish"].sum().unstack()
@@ -138,8 +151,7 @@ def check_cohorts(
     sign = "ages rise and fall together within a row, as those of one brood do"
     as_brood, as_return = Fix("layout", "brood"), Fix("layout", "return")
     if spawners is not None:
-        both = totals.merge(spawners, on=["stock", "year"], suffixes=("", "_spawning"))
-        over = both["fish_spawning"] > EXCESS * both["fish"]
+        over = spawners_beside_runs(totals, spawners)["is_over"]
         if over.sum() > max(1, 0.08 * len(over)):
             raise found.table.question(
                 f"each row could be a brood year or a return year: the {sign}, and the spawners "

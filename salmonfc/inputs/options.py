@@ -115,8 +115,7 @@ class ReadOptions:
             change = (*self.missing, value)
         elif option == "measure":
             stock, _, measure = (part.strip() for part in value.rpartition("="))
-            change = {**by_stock(self.measure), stock: measure.lower()}
-            change = change[OTHER_STOCKS] if change.keys() == {OTHER_STOCKS} else change
+            change = as_measure({**by_stock(self.measure), stock: measure.lower()})
         elif option == "return-age":
             change = int(value)
         return replace(self, **{option.replace("-", "_"): change})
@@ -124,6 +123,13 @@ class ReadOptions:
 
 def by_stock(measure: str | Mapping[str, str] | None) -> Mapping[str, str]:
     return {OTHER_STOCKS: measure} if isinstance(measure, str) else measure or {}
+
+
+def as_measure(measures: Mapping[str, str]) -> str | Mapping[str, str] | None:
+    """The reverse of :func:`by_stock`: one word if no stock is named."""
+    if measures.keys() == {OTHER_STOCKS}:
+        return measures[OTHER_STOCKS]
+    return measures or None
 
 
 def _pair(fix: Fix, form: str) -> tuple[str, str]:

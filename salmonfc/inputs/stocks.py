@@ -15,7 +15,7 @@ from salmonfc.inputs.checks import DataCheck, for_years, from_notes
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, read_counts, summed_parts
 from salmonfc.inputs.describe.annual import describe_annual, vocabulary
 from salmonfc.inputs.describe.daily import holds_daily_counts
-from salmonfc.inputs.description import ColumnUse, Description
+from salmonfc.inputs.description import ColumnUse, Description, unused_headers
 from salmonfc.inputs.due_years import first_due, year_stated, years_due
 from salmonfc.inputs.extras import LAGS, read_extras
 from salmonfc.inputs.options import AgeNotation, ReadOptions
@@ -24,7 +24,6 @@ from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.return_years import by_return_year
 from salmonfc.inputs.tidy import (
     Measures,
-    check_measures,
     is_simulated,
     located,
     measures_of,
@@ -213,7 +212,7 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     are_assigned = any(check.topic == "fixed age shares" for check in checks)
     if found.is_year_assumed and not (are_shares or are_assigned):
         checks[:0] = misreadings.check_cohorts(found, returns, totals, extras.get("spawners"))
-    unused = [quoted(use.header) for use in found.columns() if not use.role]
+    unused = unused_headers(found.columns())
     if found.layout == "forecastr":
         unused = [name for name in unused if not key(name).startswith("stock")]
     if unused:
@@ -229,9 +228,7 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
 def _measure_checks(sheet: _Sheet, measures: Measures) -> Iterator[DataCheck]:
     """The checks that depend on what is counted."""
     stocks, totals = [*sheet.due], sheet.frames["totals"]
-    yield from check_measures(sheet.found, stocks, measures)
-    if measures.shared(stocks) != "index":
-        yield from misreadings.check_unit(sheet.found, totals["fish"], stocks[0] in measures.known)
+    yield from misreadings.check_measure(sheet.found, stocks, totals["fish"], measures)
     if "spawners" in sheet.frames and measures.shared(stocks) == "run":
         yield from data_checks.check_spawners(totals, sheet.frames["spawners"])
 

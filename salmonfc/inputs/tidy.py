@@ -1,6 +1,6 @@
 """What a reader returns: a tidy table, and how it was read."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -68,15 +68,6 @@ def measures_of(stocks_in: Mapping[Description, Sequence[str]], options: ReadOpt
     if fish is not None and fish not in table.sums and "part" in concepts(table.header[fish]):
         parts.append(table.header[fish])
     return Measures(given_measures(said, options), "; ".join(parts))
-
-
-def check_measures(
-    found: Description, stocks: Sequence[str], measures: Measures
-) -> Iterator[DataCheck]:
-    """A saved measure may outlive the column that it was about."""
-    if found.measure in ("escapement", "catch") and measures.shared(stocks) == "run":
-        message = f"The counts are called the run, as you asked, but the file says {found.measure}."
-        yield DataCheck("reading", message)
 
 
 def repeating(

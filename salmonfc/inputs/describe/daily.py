@@ -148,7 +148,7 @@ def _find_dates(draft: Draft) -> None:
         draft.give("date", named[0])
     elif is_day or ("month" in draft.chosen and date is not None):
         if "month" in draft.chosen and "date" not in draft.chosen and not is_day:
-            date = draft.find("date", words.DAY_OF_MONTH + words.DATE)
+            draft.find("date", words.DAY_OF_MONTH + words.DATE)
         draft.find("month", ["month"])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.inputs.ages import age_label
+from salmonfc.inputs.checks import LEAST_ESTIMATE
 from salmonfc.inputs.describe import words
 from salmonfc.inputs.describe.words import FOREIGN, Meaning, concepts, header_meaning
 from salmonfc.inputs.description import Description
@@ -19,7 +20,6 @@ from salmonfc.wording import listed, nearest
 
 _MAY_BE_FISH = ("", "run", "recruits", "count", "spawners", "catch", "observed")
 _NO_NAME = ("", "x", "1", "x1", "unnamed0")  # as R and pandas name a column that had no name
-_LEAST_ESTIMATE = 1000  # an estimate of so many fish may well have a fraction
 
 
 class Draft:
@@ -132,7 +132,7 @@ class Draft:
     def holds_fish(self, column: int) -> bool:
         """Whether the values could be numbers of fish, whatever the heading says."""
         values = pd.Series(self.table.top().peek_numbers(column)).dropna()
-        is_whole = (values % 1 == 0).mean() > 0.9 or values.median() >= _LEAST_ESTIMATE
+        is_whole = (values % 1 == 0).mean() > 0.9 or values.median() >= LEAST_ESTIMATE
         return is_whole and values.nunique() > min(2, len(values) - 1) and values.quantile(0.1) >= 0
 
     def matching(self, names: Iterable[str]) -> list[int]:
