@@ -1,11 +1,12 @@
 """Tidy tables, and the view of them that was known before a forecast year.
 
 Every table has ``stock`` and ``year``, where ``year`` is the calendar year *in which the value
-was observed*. Counts are in fish. A table takes one of three shapes:
+was observed*. Counts are in fish. A table takes one of these shapes:
 
 * a series, ``stock, year, fish``: ``totals`` (the forecast target), ``spawners``, ``smolts``,
   ``jacks``, and so on;
 * ``returns`` by age, ``stock, year, age, fish``, with ``freshwater_age`` where it is known;
+* ``young``, in the same shape: ages that are no part of the totals, and only predict older ones;
 * named values such as ``covariates``, ``stock, year, name, value``.
 
 A missing row and a NaN both mean "not observed"; zero means that no fish came.
@@ -26,6 +27,8 @@ from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError, InputError
 
 __all__ = ["AgeClass", "Dataset", "History", "YearTable"]
+
+_OUTCOMES = ("totals", "returns", "young")
 
 
 class AgeClass(NamedTuple):
@@ -187,7 +190,7 @@ class Dataset:
         if "totals" not in self.tables:
             raise InputError("A Dataset needs a 'totals' table (stock, year, fish) to forecast.")
         for kind, lag in self.lags.items():
-            shortest = 1 if kind in ("totals", "returns") else 0
+            shortest = 1 if kind in _OUTCOMES else 0
             if kind not in self.tables:
                 raise InputError(f"There is a lag for '{kind}', but no table of that name.")
             if lag < shortest:
@@ -235,12 +238,11 @@ class Dataset:
 
         This serves leave-one-out validation, which is not a forecast.
         """
-        outcomes = ("totals", "returns")
         return {
             stock: History(
                 stock,
                 year,
-                {kind: t.hiding(year) if kind in outcomes else t for kind, t in tables.items()},
+                {kind: t.hiding(year) if kind in _OUTCOMES else t for kind, t in tables.items()},
                 self._site_facts.get(stock, {}),
             )
             for stock, tables in self.year_tables.items()

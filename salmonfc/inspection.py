@@ -152,7 +152,8 @@ def _any_vocabulary(options: ReadOptions) -> Vocabulary:
 
 
 def _kind(table: Table, options: ReadOptions) -> Kind:
-    if options.layout or options.ages or options.return_age or options.covariates:
+    has_ages = options.ages or options.return_age or options.min_age
+    if options.layout or has_ages or options.covariates or "record" in options.columns:
         return "abundance"
     if options.dates or options.counts or "date" in options.columns:
         return "daily"

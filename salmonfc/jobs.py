@@ -9,6 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pandas import DataFrame
+
 from salmonfc.errors import InputError
 from salmonfc.files import check_output
 from salmonfc.inputs.description import ColumnUse, unused_headers
@@ -21,11 +23,12 @@ from salmonfc.wording import as_spelt, listed
 PathName = str | PathLike[str]
 
 _BUFFERING = ("method", "assume_unbiased", "p_star")
+_FILES = ("runs", "annual", "annual_settings")
 _ADVICE = tuple(KEYS["advice"])
 # The keys, beyond those for reading, that each command takes.
 _TAKES = {
-    "forecast": ("stocks", "total", "weighting", "calibrate", *_ADVICE),
-    "inseason": ("stocks", "season", "runs", "preseason", *_ADVICE),
+    "forecast": ("stocks", "total", "weighting", "calibrate", "model", "skip_model", *_ADVICE),
+    "inseason": ("stocks", "season", *_FILES, "preseason", *_ADVICE),
     "bias": _BUFFERING,
     "buffer": _BUFFERING,
     "coho": ("lag", "first_year", "predictive", "max_draws", "seed"),
@@ -60,6 +63,10 @@ class Job:
         command, saved = self._saved(Path(self.settings))
         if "stocks" in fitting:
             _keep_to(values_of(fitting["stocks"]), saved)
+        if "model" in fitting:  # a model that is named now must not stay left out
+            named = [*map(str, values_of(fitting["model"]))]
+            skipped = map(str, values_of(saved["fitting"].get("skip_model", [])))
+            saved["fitting"]["skip_model"] = [s for s in skipped if as_spelt(s, named) not in named]
         goals = saved["advice"].get("goal")
         if isinstance(goals, dict) and isinstance(advice.get("goal"), Mapping):
             advice["goal"] = goals | {as_spelt(s, [*goals]): n for s, n in advice["goal"].items()}
@@ -80,8 +87,8 @@ class Job:
         for name in (*saved["fitting"], *saved["advice"]):
             if name not in _TAKES.get(command, [name]):
                 raise InputError(f"{path}: salmonfc {command} has no setting {name!r}. Delete it.")
-        if "runs" in saved["fitting"]:
-            saved["fitting"]["runs"] = path.parent / saved["fitting"]["runs"]
+        for name in saved["fitting"].keys() & _FILES:
+            saved["fitting"][name] = path.parent / saved["fitting"][name]
         return command, saved
 
     def save(
@@ -105,9 +112,12 @@ class Job:
             remarks.append(
                 'To say what the counts are, add such as measure = "run" under [reading].'
             )
-        if isinstance(fitting.get("runs"), str | PathLike):
-            fitting["runs"] = _from_folder(path.parent, Path(fitting["runs"]))
-        elif fitting.pop("runs", None) is not None or fitting.get("extra_models"):
+        frames = [name for name in fitting.keys() & _FILES if isinstance(fitting[name], DataFrame)]
+        for name in fitting.keys() & _FILES:
+            fitting[name] = (
+                None if name in frames else _from_folder(path.parent, Path(fitting[name]))
+            )
+        if frames or fitting.get("extra_models"):
             remarks.append("A frame of runs, or a model of your own, cannot be kept here.")
         # A lone goal is the chosen stock's, and must not pass to another that is chosen later.
         stocks = values_of(fitting.get("stocks", []))
@@ -118,10 +128,11 @@ class Job:
 
 
 def _set(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords that are set. Stocks may come from an iterator, which can be read only once."""
+    """The keywords that are set. Names may come from an iterator, which can be read only once."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    if not isinstance(given.get("stocks", ""), str):
-        given["stocks"] = list(given["stocks"])
+    for name in ("stocks", "model", "skip_model"):
+        if not isinstance(given.get(name, ""), str):
+            given[name] = list(given[name])
     return given
 
 

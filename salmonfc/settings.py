@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import isfinite
 from numbers import Integral, Real
+from os import PathLike
 from typing import Self
 
 import pandas as pd
@@ -47,6 +48,8 @@ class ForecastOptions:
     calibrate: bool = True
     total: str | None = None
     extra_models: tuple[Forecaster, ...] = ()
+    model: Sequence[str] | None = None
+    skip_model: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.year is not None and not isinstance(self.year, Integral):
@@ -58,6 +61,8 @@ class ForecastOptions:
         if any(model.name == ENSEMBLE for model in self.extra_models):
             raise InputError(f"The name {ENSEMBLE!r} is taken. Give your model another.")
         object.__setattr__(self, "stocks", _as_names(self.stocks))
+        object.__setattr__(self, "model", _as_names(self.model, "models"))
+        object.__setattr__(self, "skip_model", _as_names(self.skip_model or None) or ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +74,14 @@ class InseasonOptions:
     season: str | None = None
     stocks: str | Iterable[str] | None = None
     runs: Source | None = None
+    annual: Source | None = None
+    annual_settings: str | PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         if self.date is not None:
             object.__setattr__(self, "date", _as_date(self.date))
+        if self.annual_settings is not None and self.annual is None:
+            raise InputError("--annual-settings says how to read a table. Name it with --annual.")
         given = self.preseason
         for fish in given.values() if isinstance(given, Mapping) else [given]:
             if fish is not None and not 1 / MAX_FISH < fish < MAX_FISH:
@@ -184,12 +193,12 @@ def _stock_named(name: str, stocks: Sequence[str]) -> str:
     return stock
 
 
-def _as_names(stocks: str | Iterable[str] | None) -> tuple[str, ...] | None:
-    if stocks is None:
+def _as_names(given: str | Iterable[str] | None, kind: str = "stocks") -> tuple[str, ...] | None:
+    if given is None:
         return None
-    names = (stocks,) if isinstance(stocks, str) else tuple(stocks)
+    names = (given,) if isinstance(given, str) else tuple(given)
     if not names:
-        raise InputError("The list of stocks is empty. Leave it out to forecast them all.")
+        raise InputError(f"The list of {kind} is empty. Leave it out to use them all.")
     return names
 
 

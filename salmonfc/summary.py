@@ -25,6 +25,14 @@ class Number(NamedTuple):
     detail: str = ""
 
 
+class Equation(NamedTuple):
+    """What a ``model`` fitted for one ``part`` of the run, with the coefficients written in."""
+
+    model: str
+    part: str
+    text: str
+
+
 @dataclass(frozen=True)
 class StockSummary:
     """One stock's answer. Any of its sentences may be empty.
@@ -36,6 +44,10 @@ class StockSummary:
         explanation: How to read the numbers.
         advice: The sentences on the goal and the catch.
         record: How the method has done on this stock before.
+        steps: From the models to the answer: the forecast after each step, its size and its reason.
+        findings: What those steps have done for this stock's earlier forecasts.
+        weights: Why the models' weights do not follow their ranks.
+        equations: The fits of the leading models.
     """
 
     heading: str
@@ -44,6 +56,10 @@ class StockSummary:
     explanation: str = ""
     advice: str = ""
     record: str = ""
+    steps: Sequence[Number] = ()
+    findings: Sequence[str] = ()
+    weights: str = ""
+    equations: Sequence[Equation] = ()
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,11 @@ def chance(probability: float | None) -> str:
     return "under 1%" if probability < 0.01 else "over 99%"
 
 
+def change(fraction: float) -> str:
+    """A change with its sign, as "+12%" or "−15%"."""
+    return "0%" if abs(fraction) < 0.005 else f"{fraction:+,.0%}".replace("-", "−")
+
+
 def percent(share: float) -> str:
     """A share that the user chose, with all its digits: 0.125 is "12.5%"."""
     return f"{100 * share:g}%"

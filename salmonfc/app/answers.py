@@ -48,6 +48,7 @@ def answer(job: str, result: Result, summary: Summary, stock: str) -> TagList:
     )
     notes = [*summary.cautions, own.record, summary.coastwide]
     notes += [check.message for check in summary.notes if check.stock in (stock, None)]
+    steps = [tags.li(f"{label.capitalize()}: {value} ({why})") for label, value, why in own.steps]
     bullets = [tags.li(note) for note in notes if note]
     links = [
         tags.li(tags.a(question, href=f"book/chapters/{name}.html", target="_blank"))
@@ -59,6 +60,8 @@ def answer(job: str, result: Result, summary: Summary, stock: str) -> TagList:
         tags.dl(tiles, class_="tiles"),
         [tags.p(tags.b("Warning. "), words, class_="notice warning") for words in warnings],
         tags.p(own.paragraph, id="memo"),
+        [tags.h3("How it was made"), tags.ol(steps, id="steps")] if steps else None,
+        [tags.p(finding) for finding in own.findings],
         [_figure(picture) for picture in _pictures(result, stock) if picture],
         [tags.h3("Bear in mind"), tags.ul(bullets)] if bullets else None,
         tags.h3("The book explains"),

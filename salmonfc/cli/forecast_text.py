@@ -1,4 +1,7 @@
-"""A forecast in the terminal: the answer, then warnings, then the best models, then notes."""
+"""A forecast in the terminal: the answer and its warnings, its working, the models, then notes."""
+
+from collections.abc import Iterable
+from itertools import groupby, islice
 
 import pandas as pd
 
@@ -12,11 +15,13 @@ from salmonfc.forecasting.summary import (
     skipped_in_words,
     summarise,
 )
-from salmonfc.summary import Number
-from salmonfc.wording import interval, rounded_count
+from salmonfc.forecasting.working import STEPS
+from salmonfc.summary import Number, StockSummary, Summary
+from salmonfc.wording import change, interval, rounded_count
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
-_TOP_MODELS = 5
+_TOP_MODELS, _MUCH_WEIGHT = 5, 0.05
+_MOST_FINDINGS = 10
 
 
 def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
@@ -28,8 +33,7 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         print_table(result.forecasts[_CSV_COLUMNS + others], csv=True)
     elif len(stocks) == 1:
         print(summary.title)
-        for label, value, detail in [*summary.stocks[stocks[0]].numbers, *_ages(result)]:
-            print(f"  {label:<14}{value} ({detail})" if detail else f"  {label:<14}{value}")
+        print(*_lines([*summary.stocks[stocks[0]].numbers, *_ages(result)]), sep="\n")
     else:
         print(summary.title)
         print_table(summary.overview, csv=False)
@@ -41,9 +45,16 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         ages = ages.loc[result.ages["stock"].unique()].add_prefix("age ").map(rounded_count)
         print("\nMedians by age")
         print_table(ages.reset_index(), csv=False)
-    if not csv and (verbose or len(stocks) == 1):
+    show = note if csv else print
+    if verbose or len(stocks) == 1:
         for stock in stocks:
-            _print_models(result, stock, verbose)
+            own = summary.stocks[stock]
+            title = "How it was made" if len(stocks) == 1 else f"{stock}: how it was made"
+            show("\n".join(["", title, *_lines(own.steps), *own.findings]))
+            if not csv:
+                _print_models(result, stock, own, verbose)
+    else:
+        show("\n".join(_working_in_brief(result, summary)))
 
     print_notes(summary.layout, summary.checks, verbose)
     if verbose:
@@ -51,6 +62,28 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
             note(f"Skipped {line}")
     elif len(result.skipped):
         note(f"{skipped_in_brief(result)} See --verbose.")
+
+
+def _lines(numbers: Iterable[Number]) -> list[str]:
+    return [
+        f"  {label:<14}{value} ({detail})" if detail else f"  {label:<14}{value}"
+        for label, value, detail in numbers
+    ]
+
+
+def _working_in_brief(result: ForecastResult, summary: Summary) -> list[str]:
+    """The size of each stock's steps, and the first few findings."""
+    steps = result.steps
+    cells = (
+        steps["change"].map(change, na_action="ignore").fillna(steps["median"].map(rounded_count))
+    )
+    table = steps.assign(cell=cells).pivot(index="stock", columns="step", values="cell")
+    table = table.loc[steps["stock"].unique(), [step for step in STEPS if step in table]]
+    text = table.rename_axis(columns=None).reset_index().to_string(index=False, na_rep="–")
+    said = [f"{stock}: {line}" for stock, own in summary.stocks.items() for line in own.findings]
+    if len(said) > _MOST_FINDINGS:
+        said[_MOST_FINDINGS:] = [f"{len(said) - _MOST_FINDINGS} more like these."]
+    return ["", "How they were made; --verbose gives the reasons, and the models", text, *said]
 
 
 def _ages(result: ForecastResult) -> list[Number]:
@@ -63,8 +96,8 @@ def _ages(result: ForecastResult) -> list[Number]:
     return numbers
 
 
-def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:
-    """The ranking without gaps: a model that gave no forecast keeps its place, and says so."""
+def _print_models(result: ForecastResult, stock: str, own: StockSummary, verbose: bool) -> None:
+    """The best models, and any with much weight. One that gave no forecast keeps its place."""
     ranking, new = (table[table["stock"] == stock] for table in (result.ranking, result.forecasts))
     if len(ranking):
         models = ranking.merge(new, how="left")
@@ -72,7 +105,7 @@ def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:
             models = pd.concat([models, new[~new["model"].isin(ranking["model"])]])
         else:
             above = models["median"].notna().cumsum().shift(fill_value=0)
-            models = models[above < _TOP_MODELS]
+            models = models[(above < _TOP_MODELS) | (models["weight"] >= _MUCH_WEIGHT)]
         models = models.assign(
             median=models["median"].map(rounded_count).mask(models["median"].isna(), "no forecast")
         )
@@ -89,5 +122,9 @@ def _print_models(result: ForecastResult, stock: str, verbose: bool) -> None:
             if rank.model == ENSEMBLE:
                 print(f"The ensemble's rank is {rank.rank}.")
     print(leaders_in_words(result, stock))
-    if stock in result.vintages:
-        print("The ensemble is a weighted mean of all models, calibrated on coastwide errors.")
+    if own.weights:
+        print(own.weights)
+    print("\nThe leading models, by weight and by rank")
+    for model, fits in groupby(own.equations, lambda equation: equation.model):
+        for equation in islice(fits, None if verbose else 1):
+            print(f"  {model}: {equation.text}")

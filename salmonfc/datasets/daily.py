@@ -1,6 +1,8 @@
 """Daily counts of three rivers' runs, as ``stock, date, fish``, and what goes with them."""
 
 import warnings
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -42,12 +44,7 @@ def bonneville_counts() -> pd.DataFrame:
     """Five runs at Bonneville Dam, 1980–2025. A negative count is fish falling back."""
     if practice_mode():
         return simulated.simulate_counts(BONNEVILLE_RUNS, range(1980, 2026))
-    import rdata  # slow to import, and only this file needs it
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Missing constructor for R class")
-        source = rdata.read_rda(fetch("dfw-wa/Inseasonfor/data/past_bon_cnts.rda"))["past_bon_cnts"]
-    source = source.assign(date=pd.to_datetime(source["CountDate"], unit="D")).sort_values("date")
+    source = _bonneville()
     day = source["date"].dt.strftime("%m-%d")
     runs = [
         pd.DataFrame({"stock": stock, "date": source["date"], "fish": source[column]})[
@@ -56,6 +53,36 @@ def bonneville_counts() -> pd.DataFrame:
         for stock, (column, first, last) in BONNEVILLE_RUNS.items()
     ]
     return pd.concat(runs, ignore_index=True)
+
+
+def bonneville_annual() -> pd.DataFrame:
+    """Those runs by year, as ``stock, year, run, jacks``. Only the Chinook have jacks counted."""
+    counts = bonneville_counts()
+    runs = counts.groupby(["stock", counts["date"].dt.year.rename("year")], sort=False)[
+        "fish"
+    ].sum()
+    jacks = {}
+    for stock, (column, first, last) in BONNEVILLE_RUNS.items():
+        if column == "AdultChinook" and practice_mode():
+            jacks[stock] = simulated.simulate_jacks(runs[stock])
+        elif column == "AdultChinook":
+            days = _bonneville()[_bonneville()["date"].dt.strftime("%m-%d").between(first, last)]
+            jacks[stock] = days.groupby(days["date"].dt.year)["JackChinook"].sum()
+    return runs.to_frame("run").assign(jacks=pd.concat(jacks)).reset_index()
+
+
+def _bonneville() -> pd.DataFrame:
+    return _read_r_data(fetch("dfw-wa/Inseasonfor/data/past_bon_cnts.rda"))
+
+
+@cache
+def _read_r_data(path: Path) -> pd.DataFrame:
+    import rdata  # slow to import, and only this file needs it
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Missing constructor for R class")
+        source = rdata.read_rda(path)["past_bon_cnts"]
+    return source.assign(date=pd.to_datetime(source["CountDate"], unit="D")).sort_values("date")
 
 
 def wdfw_daily_forecasts() -> pd.DataFrame:

@@ -130,6 +130,27 @@ def weigh_drift(
     return LogT(float(response[0] + change), scale, df, float(belief @ variances)), belief
 
 
+def drift_coefficients(
+    predictors: Floats, response: Floats, years: Integers, shrinkage: float = 0.0
+) -> tuple[Floats, Floats]:
+    """What :func:`averaged_drift` estimated: the level in each year, and the slopes.
+
+    The arguments are its own. Its prediction is the last level plus the slopes times the last row.
+    """
+    belief = weigh_drift(predictors, response, years, _PLAUSIBLE_RATIOS, shrinkage)[1]
+    design = np.column_stack([np.ones(len(response)), predictors[:-1] - predictors[0]])
+    penalty = np.diag([0.0, *[max(shrinkage, _LEAST_SHRINKAGE)] * predictors.shape[1]])
+    rotation, precisions, _ = _errors(years[:-1], _PLAUSIBLE_RATIOS)
+    x, z = rotation @ design, rotation @ response
+    levels, slopes = np.zeros(len(response)), np.zeros(predictors.shape[1])
+    for chance, precision in zip(belief, precisions, strict=True):
+        fit = np.linalg.solve(x.T * precision @ x + penalty, x.T * precision @ z)
+        walk = ((1 - precision) * (z - x @ fit)) @ rotation
+        levels += chance * (fit[0] - fit[1:] @ predictors[0] + walk)
+        slopes += chance * fit[1:]
+    return levels, slopes
+
+
 def smoothed_drift(
     predictor: Floats, response: Floats, years: Integers, ratios: Floats = _ALL_RATIOS
 ) -> tuple[Floats, float]:

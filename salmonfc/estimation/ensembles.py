@@ -24,7 +24,8 @@ __all__ = [
     "stacking_weights",
 ]
 
-ENSEMBLE = "ensemble"  # the name of the combined forecast
+# The names of our forecast from all the models, of an agency's own, and of half of each.
+ENSEMBLE, RECORD, COMBINED = "ensemble", "record", "combined"
 # Takes past errors (years by models, none missing) and gives weights that sum to 1.
 Weighting = Callable[[Floats], Floats]
 

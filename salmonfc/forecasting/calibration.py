@@ -13,19 +13,21 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats
 from salmonfc.files import DATA_DIR
 from salmonfc.forecasting.intervals import Ensemble, Spread
-from salmonfc.forecasting.signals import Signals
+from salmonfc.forecasting.signals import CONTEXTS, PREDICTOR_WORDS, Signals
 from salmonfc.formats import CALIBRATION
 
 __all__ = ["Calibration", "shipped_calibration"]
 
 STORED = DATA_DIR / "calibration.json"
 
-_FALLBACK = (
+_DISAGREEMENT = "when the models disagreed as these do"
+LEFT_OUT = (
     "The coastwide calibration was left out, because {}. "
     "The interval comes from this stock's own errors."
 )
@@ -80,7 +82,7 @@ class Calibration:
         for reason, is_blocked in self._obstacles(plain, signals, known_weight).items():
             applies &= ~is_blocked
             if is_blocked[-1] and not fallback:  # the user is told of the newest year alone
-                fallback = _FALLBACK.format(reason)
+                fallback = LEFT_OUT.format(reason)
 
         def side(deviation: Floats, df: Floats, uncalibrated: Spread) -> Spread:
             size = np.where(applies, scale * deviation, uncalibrated.size)
@@ -94,6 +96,18 @@ class Calibration:
             vintage=np.where(applies, vintage_years, 0),
             fallback=fallback,
         )
+
+    def reason(self, signals: Signals, vintage_year: int, shift: float) -> str:
+        """Where most of the last year's ``shift`` comes from, in words."""
+        vintage = self.vintages[vintage_year]
+        terms = signals.for_centre(self.models)[-1] * vintage.centre
+        # Each predictor comes once for each context, and the models' distances come last.
+        by_predictor = terms.reshape(CONTEXTS, -1).sum(axis=0)
+        conditions = [*PREDICTOR_WORDS, *[_DISAGREEMENT] * len(self.models)]
+        parts = pd.Series(by_predictor).groupby(conditions).sum()
+        parts[PREDICTOR_WORDS[0]] += shift - parts.sum()
+        side, condition = ("above", parts.idxmax()) if shift > 0 else ("below", parts.idxmin())
+        return f"mainly because other stocks' runs have come in {side} such a mean {condition}"
 
     def _obstacles(
         self, plain: Ensemble, signals: Signals, known_weight: Floats

@@ -11,6 +11,7 @@ from salmonfc.inputs.checks import in_alternate_years
 from salmonfc.models.base import Forecast, Forecaster, StockForecaster
 from salmonfc.models.by_age import AgeClassForecaster, AgeMean, commonest_age
 from salmonfc.models.covariates import Covariate, Parents
+from salmonfc.models.fits import ModelFit
 from salmonfc.models.indicators import (
     CovariateLag,
     CovariateRegression,
@@ -81,6 +82,13 @@ def candidate_models(
     ]
 
 
+def uses_indicators(model: Forecaster) -> bool:
+    """Whether a candidate reads covariates, smolts or other predictors."""
+    if isinstance(model, StockRecruit):
+        return bool(model.covariates) or model.parents.kind == "smolts"
+    return isinstance(model, ReturnRate | CovariateSibling | CovariateRegression)
+
+
 def years_between_runs(data: Dataset, before: int | None = None) -> int:
     """2 if the totals are of alternate years only, as for odd- or even-year pinks; else 1."""
     years = data.tables["totals"].dropna(subset="fish")["year"]
@@ -126,12 +134,17 @@ class FromYoungFish(StockForecaster):
     def forecast(self, history: History) -> Forecast:
         return self.model.forecast(history if "jacks" in history else _with_jacks(history))
 
+    def _fits(self, history: History) -> list[ModelFit]:
+        return self.model._fits(history if "jacks" in history else _with_jacks(history))
+
 
 @once_per_history
 def _with_jacks(history: History) -> History:
     if "returns" not in history:
         raise CannotForecastError("needs jacks or returns by age")
-    returns, age = history["returns"], commonest_age(history) - 1
+    age = commonest_age(history) - 1
+    is_young = "young" in history and any(c.age == age for c in history["young"].columns)
+    returns = history["young" if is_young else "returns"]
     young = [age_class.age == age for age_class in returns.columns]
     counts = np.nansum(returns.values[:, young], axis=1, keepdims=True)
     jacks = YearTable(returns.first_year, ("fish",), counts)

@@ -4,13 +4,14 @@ A total's errors are those of the sum of its ages, so any correlation between ag
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import beta, ndtr, stdtrit
+from scipy.special import beta, ndtr, ndtri, stdtrit
 
 from salmonfc.arrays import Floats, Integers
+from salmonfc.estimation.discounting import earlier_sums
 
 __all__ = ["DISCOUNT", "Ensemble", "Spread", "past_spread"]
 
@@ -73,6 +74,19 @@ class Ensemble:
         mean = self.centre * self.mean_factor
         return np.where(mean < self.zero_below, 0.0, mean)
 
+    @property
+    def sd(self) -> Floats:
+        """The SD of the normal log errors that would give an 80% interval as wide."""
+        low, high = np.log(self.factors((0.1, 0.9))).T
+        return (high - low) / (2 * ndtri(0.9))
+
+    def moved(self, shift: Floats, stretch: Floats) -> "Ensemble":
+        """With ``shift`` added to each log forecast, and its errors ``stretch`` times as large."""
+        below, above = (
+            side._replace(size=side.size * stretch) for side in (self.below, self.above)
+        )
+        return replace(self, centre=self.centre * np.exp(shift), below=below, above=above)
+
     def quantiles(self, levels: Sequence[float]) -> Floats:
         """Years by levels, each level between 0 and 1. NaN where there is no interval."""
         quantiles = self.centre[:, None] * self.factors(levels)
@@ -109,14 +123,3 @@ def past_spread(errors: Floats, discount: float = DISCOUNT) -> Spread:
     weight[earlier_sums(errors, 1)[1] < FEWEST_ERRORS] = np.nan
     effective_count = weight**2 / earlier_sums(errors, discount**2)[1]
     return Spread(sizes / weight, np.maximum(effective_count, _LEAST_DF))
-
-
-def earlier_sums(values: Floats, discount: float) -> tuple[Floats, Floats]:
-    """For each row, the weighted sum of the known values above it, and the sum of their weights.
-
-    The row just above has a weight of 1, and each further one has ``discount`` times the last's.
-    """
-    known = np.isfinite(values)
-    ago = np.subtract.outer(np.arange(len(values)), np.arange(len(values)))
-    weights = np.where(ago > 0, discount ** np.maximum(ago - 1, 0), 0.0)
-    return weights @ np.where(known, values, 0.0), weights @ known

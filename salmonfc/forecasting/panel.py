@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,7 @@ class Panel:
         totals: The observed totals, from the year before the first forecast.
         by_age: The observed returns in the years forecast, with a column for each total age.
         part_ages: The total age of each part's name.
+        unweighted: The models that are scored beside the ensemble, and have no part in it.
     """
 
     stock: str
@@ -44,6 +46,7 @@ class Panel:
     totals: Floats
     by_age: pd.DataFrame
     part_ages: dict[str, int]
+    unweighted: frozenset[str] = frozenset()
 
     @classmethod
     def from_backtest(cls, models: Sequence[Forecaster], data: Dataset, year: int) -> Panel:
@@ -128,10 +131,14 @@ class Panel:
     def medians(self) -> Floats:
         return self._held("median")
 
+    @cached_property
+    def _members(self) -> Floats:
+        """The log forecasts of the models that make up the ensemble, and NaN for the others."""
+        return np.where(np.isin(self.models, [*self.unweighted]), np.nan, np.log(self.medians))
+
     def weights(self, weighting: str | Weighting, discount: float = DISCOUNT) -> Floats:
         """Years by models, each row from the log errors of the years before it."""
-        logs = np.log(self.medians)
-        return lagged_weights(logs, np.log(self.scored), weighting, discount=discount)
+        return lagged_weights(self._members, np.log(self.scored), weighting, discount=discount)
 
     def combined(self, weights: Floats) -> Floats:
         """The weighted geometric mean of each year's forecasts."""
@@ -143,11 +150,18 @@ class Panel:
         With ``calibrate``, its centre, spread and shape also follow what the earlier errors of the
         whole coast have taught. That was learnt with the "blend" weights, and suits no others.
         """
-        centre = self.combined(weights)
-        spread = past_spread(self.errors(centre[:, None])[:, 0])
-        vintage = np.zeros(len(self.years), dtype=np.int64)
-        plain = Ensemble(self.years, centre, spread, spread, self._zero_below, vintage)
+        plain = self.with_intervals(self.combined(weights))
         return shipped_calibration().apply(plain, self.signals(weights)) if calibrate else plain
+
+    def with_intervals(self, centre: Floats) -> Ensemble:
+        """Any series of forecasts of this stock, with intervals from its own earlier errors."""
+        spread = past_spread(-self.surprises(centre))
+        vintage = np.zeros(len(self.years), dtype=np.int64)
+        return Ensemble(self.years, centre, spread, spread, self._zero_below, vintage)
+
+    def surprises(self, centre: Floats) -> Floats:
+        """log(run / forecast) in each year, for one series of forecasts."""
+        return -self.errors(centre[:, None])[:, 0]
 
     def signals(self, weights: Floats) -> Signals:
         """What calibration reads from this stock's past."""
@@ -157,21 +171,32 @@ class Panel:
             totals=self.totals,
             by_age=self.by_age.to_numpy(float),
             centre=np.log(centre),
-            surprise=-self.errors(centre[:, None])[:, 0],
+            surprise=self.surprises(centre),
             models=self.models,
-            forecasts=np.log(self.medians),
+            forecasts=self._members,
             weights=weights,
         )
 
     def record(
-        self, weights: Floats, levels: Sequence[float], ensemble: Ensemble | None = None
+        self,
+        weights: Floats,
+        levels: Sequence[float],
+        ensemble: Ensemble | None = None,
+        beside: Mapping[str, Ensemble] | None = None,
     ) -> pd.DataFrame:
-        """A row for each year and model, the ensemble first, with quantiles from past errors."""
-        ensemble = ensemble or self.ensemble(weights)
-        medians = np.column_stack([ensemble.centre, self.medians])
-        means = np.column_stack([ensemble.centre * ensemble.mean_factor, self._held("mean")])
+        """A row for each year and model, the ensemble first, with quantiles from past errors.
+
+        The forecasts that are ``beside`` the ensemble follow it. Like it, they have no weight.
+        """
+        wholes = {ENSEMBLE: ensemble or self.ensemble(weights), **(beside or {})}
+        centres = np.column_stack([whole.centre for whole in wholes.values()])
+        mean_factors = np.column_stack([whole.mean_factor for whole in wholes.values()])
+        medians = np.column_stack([centres, self.medians])
+        means = np.column_stack([centres * mean_factors, self._held("mean")])
         singles = past_spread(self.errors(self.medians)).factors(levels)
-        factors = np.concatenate([ensemble.factors(levels)[:, None], singles], axis=1)
+        factors = np.hstack(
+            [*(whole.factors(levels)[:, None] for whole in wholes.values()), singles]
+        )
         made = np.isfinite(medians)
         year, model = np.nonzero(made)
         quantiles = (medians[..., None] * factors)[made]
@@ -179,11 +204,11 @@ class Panel:
             {
                 "stock": self.stock,
                 "year": self.years[year],
-                "model": np.array([ENSEMBLE, *self.models])[model].tolist(),
+                "model": np.array([*wholes, *self.models])[model].tolist(),
                 "mean": means[made],
                 "median": medians[made],
                 **dict(zip(map(quantile_column, levels), quantiles.T, strict=True)),
-                "weight": np.column_stack([np.full(len(weights), np.nan), weights])[made],
+                "weight": np.column_stack([np.full(centres.shape, np.nan), weights])[made],
                 "observed": self.observed[year],
             }
         )
@@ -228,6 +253,12 @@ class Panel:
         # The small constant lets these models split a total in which they have no weight.
         pooled = np.nansum(_shares(fish) * (weights[..., None] + 1e-9), axis=1)
         return ages, _shares(pooled)
+
+    def details(self) -> dict[str, dict[str, Any]]:
+        """What each model said of its fit for the last year."""
+        last = self.rows[(self.rows["year"] == self.years[-1]) & (self.rows["part"] == "total")]
+        said = last.set_index("model").loc[:, "skipped":].drop(columns="skipped")
+        return {model: row.dropna().to_dict() for model, row in said.iterrows()}
 
     def skipped(self) -> pd.DataFrame:
         """The models with no forecast of the last year, and why."""

@@ -8,17 +8,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from salmonfc.errors import InputError
+from salmonfc.estimation.ensembles import COMBINED, ENSEMBLE, RECORD
 from salmonfc.evaluation.probabilistic import covered
-from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.standings import RANKED_YEARS, leaders
+from salmonfc.forecasting.working import Working
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.tidy import Measures
 from salmonfc.management.advice import Advice
+from salmonfc.models.fits import ModelFit
 from salmonfc.provenance import Provenance
-from salmonfc.settings import AdviceOptions, Goal
-from salmonfc.wording import rounded_count, spans
+from salmonfc.settings import AdviceOptions, Goal, chosen_stocks
+from salmonfc.wording import as_spelt, quoted, rounded_count, spans
 
 __all__ = ["ForecastResult"]
 
@@ -58,6 +61,9 @@ class ForecastResult:
             ``forecasts`` then have ``goal``, ``p_short`` and, given a ``p_star``, ``catch``.
         vintages: For each stock whose forecast is calibrated, the year of the parameters used.
         measures: What each stock's counts are, where the file or the options say.
+        recommended: The ``model`` that is the answer: "ensemble", or "combined" if an agency's
+            forecasts were given. ``ensemble``, ``quantiles``, ``ages`` and ``advice`` follow it.
+        working: What :attr:`steps`, :attr:`indicators` and :meth:`fits` are made from.
 
     Examples:
         >>> import pandas as pd, salmonfc
@@ -90,29 +96,93 @@ class ForecastResult:
     advice: Advice | None = None
     vintages: Mapping[str, int] = field(default_factory=dict)
     measures: Measures = field(default_factory=Measures)
+    recommended: str = ENSEMBLE
+    working: Mapping[str, Working] = field(default_factory=dict)
 
     @property
     def ensemble(self) -> pd.DataFrame:
         """The recommended forecast, with a row for each stock."""
-        rows = self.forecasts[self.forecasts["model"] == ENSEMBLE]
+        rows = self.forecasts[self.forecasts["model"] == self.recommended]
         return rows.drop(columns="weight").reset_index(drop=True)
 
     @property
     def ensemble_record(self) -> pd.DataFrame:
-        """The ensemble's forecasts of every year, the new one too, by ``stock`` and ``year``."""
+        """The recommended forecasts of every year, the new one too, by ``stock`` and ``year``."""
         rows = pd.concat([self.track_record, self.forecasts])
-        rows = rows[rows["model"] == ENSEMBLE].set_index(["stock", "year"])
+        rows = rows[rows["model"] == self.recommended].set_index(["stock", "year"])
         return rows.drop(columns=["model", "weight"]).reindex(self.quantiles.index)
 
     @cached_property
     def leaders(self) -> pd.DataFrame:
         """Each stock's best single model by each metric. Where they differ, the ranking flips."""
-        return leaders(self.ranking)
+        return leaders(self.ranking, (COMBINED, RECORD) if self.recommended == COMBINED else ())
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """From the models to the answer: each ``stock``'s ``median`` after each ``step``.
+
+        The steps are "weighted mean", and then any of "calibration", "indicators" and "agency".
+        ``change`` is the fraction by which a step moved the forecast.
+        """
+        rows = [
+            (stock, step, median)
+            for stock, working in self.working.items()
+            for step, median in working.medians.iloc[-1].items()
+        ]
+        steps = pd.DataFrame(rows, columns=["stock", "step", "median"])
+        before = steps.groupby("stock")["median"].shift()
+        return steps.assign(change=steps["median"] / before.where(before > 0) - 1)
+
+    @property
+    def indicators(self) -> pd.DataFrame:
+        """A row for each ``stock`` and ``indicator``, the likeliest to help first.
+
+        ``chance`` is the probability that it helps. If it does, at its likeliest ``timing``, one
+        standard deviation more of it changes the run by the fraction ``effect``. This year it is
+        ``anomaly`` standard deviations from its mean over so many ``years``, in logs if
+        ``in_logs``. ``unused`` says why it could not be used, if so.
+        """
+        tables = {s: one.indicators for s, one in self.working.items() if len(one.indicators)}
+        if not tables:
+            return pd.DataFrame(columns=["stock", "indicator"])
+        return pd.concat(tables, names=["stock"]).reset_index("stock").reset_index(drop=True)
+
+    def fits(self, model: str, stock: str | None = None) -> list[ModelFit]:
+        """A model's fits for this forecast, with their coefficients and residuals.
+
+        Args:
+            model: Its name, as it is printed.
+            stock: The default is the first.
+
+        Returns:
+            A fit for each age or other part, the largest first. A model with no equation, such as
+            an average, has one in which its earlier forecasts stand for the fitted values.
+
+        Examples:
+            >>> import pandas as pd, salmonfc
+            >>> fish = [900, 1400, 1100, 700, 1250, 1000, 800, 1300, 950, 1150]  # made up
+            >>> runs = pd.DataFrame({"stock": "Example", "year": range(2015, 2025), "fish": fish})
+            >>> list(salmonfc.forecast(runs).fits("Dynamic parents")[0].coefficients)
+            ['level', 'log(parents)']
+        """
+        (stock,) = chosen_stocks([stock or next(iter(self.working))], [*self.working])
+        new, past = (t[t["stock"] == stock] for t in (self.forecasts, self.track_record))
+        model = as_spelt(model, new["model"].tolist())
+        if model not in set(new["model"]):
+            raise InputError(f"No model named {quoted(model)} has a forecast for {stock}.")
+        past, working = past[past["model"] == model].dropna(subset="observed"), self.working[stock]
+        years, observed, fitted = (past[name].to_numpy() for name in ("year", "observed", "median"))
+        due = new.loc[new["model"] == model, "median"].to_numpy()
+        details = working.details.get(model, {})
+        fits = working.fits(model) or [
+            ModelFit("total", "", {}, years, observed, fitted, due, parameters=details)
+        ]
+        return [replace(fit, due_year=working.history.year) for fit in fits]
 
     @cached_property
     def coverage(self) -> pd.DataFrame:
-        """How many of each stock's last ``n`` ensemble 80% intervals ``held`` the run."""
-        past = self.track_record[self.track_record["model"] == ENSEMBLE]
+        """How many of each stock's last ``n`` recommended 80% intervals ``held`` the run."""
+        past = self.track_record[self.track_record["model"] == self.recommended]
         past = past.dropna(subset=["q10", "observed"]).groupby("stock").tail(RANKED_YEARS)
         held = past.assign(held=covered(past["q10"], past["q90"], past["observed"]))
         return held.groupby("stock", sort=False)["held"].agg(held="sum", n="size").astype(int)
@@ -172,12 +242,12 @@ def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResu
     forecasts = result.forecasts.drop(columns=["goal", "p_short", "catch"], errors="ignore")
     past, advice = result.track_record, None
     if advising.p_star != result.p_star:
-        forecasts = _buffered(forecasts, result.quantiles, advising.p_star)
-        past = _buffered(past, result.quantiles, advising.p_star)
+        forecasts = _buffered(forecasts, result, advising.p_star)
+        past = _buffered(past, result, advising.p_star)
     if goals:
         observed = result.ensemble_record["observed"]
         advice = advising.advice(goals, result.quantiles, observed, result.measures)
-        advised_stock = forecasts["stock"].where(forecasts["model"] == ENSEMBLE)
+        advised_stock = forecasts["stock"].where(forecasts["model"] == result.recommended)
         for column, by_stock in advice.table.items():
             forecasts[column] = advised_stock.map(by_stock)
     return replace(
@@ -190,12 +260,13 @@ def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResu
     )
 
 
-def _buffered(rows: pd.DataFrame, quantiles: pd.DataFrame, p_star: float | None) -> pd.DataFrame:
-    """``rows``, with the ensemble's quantile at ``p_star`` as ``buffered``."""
+def _buffered(rows: pd.DataFrame, result: ForecastResult, p_star: float | None) -> pd.DataFrame:
+    """``rows``, with the recommended forecast's quantile at ``p_star`` as ``buffered``."""
     if p_star is None:
         return rows.drop(columns="buffered")
+    quantiles = result.quantiles
     levels = quantiles.columns.to_numpy(float)
     fish = [np.interp(p_star, levels, year) for year in quantiles.to_numpy()]
     buffered = pd.Series(fish, quantiles.index, name="buffered")
     found = rows[["stock", "year"]].join(buffered, on=["stock", "year"])["buffered"]
-    return rows.assign(buffered=found.where(rows["model"] == ENSEMBLE))
+    return rows.assign(buffered=found.where(rows["model"] == result.recommended))

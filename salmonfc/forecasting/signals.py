@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from salmonfc.arrays import Floats, Integers
-from salmonfc.forecasting.intervals import DISCOUNT, FEWEST_ERRORS, earlier_sums
+from salmonfc.estimation.discounting import earlier_mean, earlier_sums
+from salmonfc.forecasting.intervals import DISCOUNT, FEWEST_ERRORS
 
 # The mean size of a log error, and of a year's change in the log run, on the coast at large.
 USUAL_ERROR, _USUAL_CHANGE = 0.6, 0.7
@@ -26,6 +27,16 @@ _LEAST_SPREAD, _MOST_SPREAD = 0.15, 2.5
 _ALTERNATION, _TOTALS_TO_TELL = 0.25, 8
 _NO_ERROR = 0.02
 _YEARS_AFTER_ZERO = 10
+
+CONTEXTS = 4
+# The condition that each of the first predictors in ``for_centre`` stands for.
+PREDICTOR_WORDS = (
+    "on average",
+    *["after errors like this stock's recent ones"] * 2,
+    *["when it stood where this one does beside the earlier runs"] * 2,
+    "after survival like this stock's latest",
+    "when they were spread over this many ages, as Chinook's are",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +64,7 @@ class Signals:
     @cached_property
     def spread(self) -> Floats:
         """The mean size of the earlier errors, drawn towards the coast's while they are few."""
-        return _earlier_mean(np.abs(self.surprise), _SLOW_DISCOUNT, USUAL_ERROR, worth=1.5)
+        return earlier_mean(np.abs(self.surprise), _SLOW_DISCOUNT, USUAL_ERROR, worth=1.5)
 
     @cached_property
     def record_length(self) -> Integers:
@@ -75,7 +86,7 @@ class Signals:
         predictors = [
             np.ones(len(self.years)),
             _latest(self.surprise),
-            _earlier_mean(_bounded(self.surprise), DISCOUNT, 0, worth=2),
+            earlier_mean(_bounded(self.surprise), DISCOUNT, 0, worth=2),
             self._level(1) - self.centre,
             self._level(DISCOUNT) - self.centre,
             # How far survival has been from its long-run average.
@@ -94,7 +105,7 @@ class Signals:
             [
                 np.ones(len(self.years)),
                 np.log(self.spread),
-                np.log(_earlier_mean(changes, DISCOUNT, _USUAL_CHANGE, worth=1)[1:]),
+                np.log(earlier_mean(changes, DISCOUNT, _USUAL_CHANGE, worth=1)[1:]),
                 np.log(self._disagreement + 0.1),
                 self._follows_gap,
                 self._has_ages,
@@ -125,12 +136,12 @@ class Signals:
         return np.log(np.where(self.totals > 0, self.totals, np.nan))
 
     def _level(self, discount: float) -> Floats:
-        return _earlier_mean(self._log_totals, discount)[1:]
+        return earlier_mean(self._log_totals, discount)[1:]
 
     def _change(self, years: int) -> Floats:
         """The mean size of the earlier changes in the log run over so many years."""
         before = np.append(np.full(years, np.nan), self._log_totals)[:-years]
-        return _earlier_mean(np.abs(self._log_totals - before), DISCOUNT, _USUAL_CHANGE, 1)[1:]
+        return earlier_mean(np.abs(self._log_totals - before), DISCOUNT, _USUAL_CHANGE, 1)[1:]
 
     @property
     def _follows_gap(self) -> NDArray[np.bool_]:
@@ -142,7 +153,7 @@ class Signals:
         fish = np.nan_to_num(self.by_age)
         counted = fish.sum(axis=1)
         counted[(counted == 0) | np.isnan(self.totals[1:])] = np.nan
-        squares = np.sum(_earlier_mean(fish / counted[:, None], 1) ** 2, axis=1)
+        squares = np.sum(earlier_mean(fish / counted[:, None], 1) ** 2, axis=1)
         return 1 / np.where(squares > 0, squares, np.nan)
 
     @property
@@ -159,12 +170,6 @@ class Signals:
 
 def _bounded(values: Floats) -> Floats:
     return np.clip(values, -_LARGEST_SIGNAL, _LARGEST_SIGNAL)
-
-
-def _earlier_mean(values: Floats, discount: float, usual: float = 0, worth: float = 0) -> Floats:
-    """The discounted mean of the rows above, with ``usual`` counting as ``worth`` more rows."""
-    sums, count = earlier_sums(values, discount)
-    return (sums + worth * usual) / np.where(count + worth > 0, count + worth, np.nan)
 
 
 def _latest(values: Floats) -> Floats:

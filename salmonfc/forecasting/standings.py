@@ -1,5 +1,7 @@
 """Rank one stock's models, and the ensemble, on the same recent years."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -37,8 +39,11 @@ def standings(panel: Panel, record: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values("rank", kind="stable")
 
 
-def leaders(ranking: pd.DataFrame) -> pd.DataFrame:
-    """Each stock's best single model by each metric, with a column for each metric."""
-    single = ranking[ranking["model"] != ENSEMBLE].set_index("model")
+def leaders(ranking: pd.DataFrame, others: Collection[str] = ()) -> pd.DataFrame:
+    """Each stock's best single model by each metric, with a column for each metric.
+
+    Neither the ensemble nor the ``others`` count as single models.
+    """
+    single = ranking[~ranking["model"].isin([ENSEMBLE, *others])].set_index("model")
     ranks = {f"{metric}_rank": metric for metric in METRIC_NAMES}
     return single.groupby("stock", sort=False)[list(ranks)].idxmin().rename(columns=ranks)

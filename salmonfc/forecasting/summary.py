@@ -1,10 +1,19 @@
 """A preseason forecast in numbers and words."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.datasets.practice import practice_mode
+from salmonfc.forecasting.explanation import (
+    agency_forecast,
+    equations,
+    findings,
+    steps_in_words,
+    weights_in_words,
+)
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.past_risk import past_risk
 from salmonfc.forecasting.result import ForecastResult, heading_of
@@ -22,10 +31,11 @@ from salmonfc.summary import (
     run_numbers,
     warnings_of,
 )
-from salmonfc.wording import chance, interval, joined, listed, plural, rounded_count
+from salmonfc.wording import chance, in_full, interval, joined, listed, plural, rounded_count
 
 __all__ = ["leaders_in_words", "skipped_in_words"]
 
+_RECENT_YEARS = 10
 _NOT_THE_RUN = {
     "escapement": "Escapement leaves out the harvest, so this is not a forecast of the run.",
     "catch": "The catch leaves out the escapement, so this is not a forecast of the run.",
@@ -45,7 +55,9 @@ def summarise(result: ForecastResult) -> Summary:
     checks += assumed_measures(result.advice, result.measures)
     caution = not_the_run(result)
     coastwide = ""
-    if result.weighting == "blend" and result.counted != "recruits":  # the method that was tested
+    is_overruled = not result.provenance.options.keys().isdisjoint(("model", "skip_model"))
+    was_tested = result.weighting == "blend" and result.recommended == ENSEMBLE and not is_overruled
+    if was_tested and result.counted != "recruits":
         coastwide = past_risk(result.p_star or 0.5, calibrated=bool(result.vintages))
     return Summary(
         title=f"{rows[0]['stock']}: {result.heading()}" if len(rows) == 1 else result.heading(),
@@ -73,10 +85,50 @@ meaning = not_the_run  # the name that released chapters import
 
 
 def _rows(result: ForecastResult) -> list[dict[str, Any]]:
-    """Each stock's ensemble forecast, with its record: the ``scored`` years and the ``tried``."""
-    scores = result.ranking[result.ranking["model"] == ENSEMBLE].set_index("stock")
+    """Each stock's answer, with its recent runs and its record: years ``scored`` and ``tried``."""
+    scores = result.ranking[result.ranking["model"] == result.recommended].set_index("stock")
     rows = result.ensemble.join(scores[["n", "factor"]].rename(columns={"n": "scored"}), on="stock")
-    return rows.join(result.coverage.rename(columns={"n": "tried"}), on="stock").to_dict("records")
+    rows = rows.join(result.coverage.rename(columns={"n": "tried"}), on="stock")
+    return [row | _recent(result, row["stock"], row["year"]) for row in rows.to_dict("records")]
+
+
+def _recent(result: ForecastResult, stock: str, year: int) -> dict[str, Any]:
+    """The ``last`` total with its year, and the ``recent`` mean over the ten years before."""
+    stocks = list(result.working) if stock == result.total else [stock]
+    years, fish = np.arange(year - _RECENT_YEARS, year), np.full(_RECENT_YEARS, np.nan)
+    if result.dataset is not None:
+        tables = result.dataset.year_tables
+        fish = np.sum([tables[each]["totals"].at(years) for each in stocks], axis=0)
+    years, fish = years[~np.isnan(fish)], fish[~np.isnan(fish)]
+    if not len(fish):
+        return {"last": np.nan, "recent": np.nan}
+    return {"last": fish[-1], "recent": fish.mean(), "recent_years": years.tolist()}
+
+
+def _beside_recent(row: dict[str, Any], noun: str) -> tuple[list[Number], str]:
+    """The last total and the ten-year mean, as numbers and as a sentence."""
+    if np.isnan(row["last"]):
+        return [], ""
+    years, median = row["recent_years"], row["median"]
+    label = "last year" if years[-1] == row["year"] - 1 else f"in {years[-1]}"
+    numbers = [Number(label, rounded_count(row["last"]), _forecast_is(median, row["last"]))]
+    words = f"In {years[-1]} the {noun} was {rounded_count(row['last'])}"
+    if len(years) > 1:
+        span = f"{years[0]}–{years[-1]}"
+        counted = "" if len(years) == _RECENT_YEARS else f"of the {len(years)} known, {span}"
+        detail = "; ".join(filter(None, [counted, _forecast_is(median, row["recent"])]))
+        numbers.append(Number("10-year mean", rounded_count(row["recent"]), detail))
+        words += f", and its mean over {span} was {rounded_count(row['recent'])}"
+    return numbers, f"{words}."
+
+
+def _forecast_is(median: float, other: float) -> str:
+    if not other > 0:
+        return ""
+    if abs(median / other - 1) < 0.005:
+        return "the forecast is the same"
+    side = "above" if median > other else "below"
+    return f"the forecast is {abs(median / other - 1):,.0%} {side} it"
 
 
 def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
@@ -91,7 +143,13 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
     ]
     if pd.notna(row["observed"]):
         numbers.append(Number("observed", rounded_count(row["observed"])))
-    numbers += advice_numbers(result.advice, stock)
+    recent_numbers, recent = _beside_recent(row, noun)
+    theirs, whose = agency_forecast(result, stock), ""
+    if not np.isnan(theirs):
+        ours = result.working[stock].medians.iloc[-1, -2]
+        numbers.append(Number("agency's", in_full(theirs), f"ours alone is {rounded_count(ours)}"))
+        whose = f"It combines ours, {rounded_count(ours)}, with the agency's, {in_full(theirs)}."
+    numbers += recent_numbers + advice_numbers(result.advice, stock)
 
     name = result.measures.titled(stock)
     answer = f"The {noun} forecast for {name} in {when} is {rounded_count(row['median'])}"
@@ -114,9 +172,18 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         if held:
             record += f" Its 80% interval held the {noun} in {held}."
     advice = advice_in_words(result.advice, stock)
-    paragraph = joined(answer, _NOT_THE_RUN.get(counted, ""), advice)
-    return StockSummary(
+    paragraph = joined(answer, whose, recent, _NOT_THE_RUN.get(counted, ""), advice)
+    summary = StockSummary(
         heading_of(result, counted, [row["year"]]), numbers, paragraph, explanation, advice, record
+    )
+    if stock not in result.working:
+        return summary
+    return replace(
+        summary,
+        steps=steps_in_words(result, stock),
+        findings=findings(result, stock),
+        weights=weights_in_words(result, stock),
+        equations=equations(result, stock),
     )
 
 
@@ -169,6 +236,8 @@ def _overview(
             "year": str(row["year"]),
             "median": rounded_count(row["median"]),
             "80% interval": interval(row),
+            "last": rounded_count(row["last"]),
+            "10-year mean": rounded_count(row["recent"]),
             "warnings": _topics(warnings_of(row["stock"], checks)),
             "buffered": rounded_count(row.get("buffered")),
             "goal": f"{row['goal']:,.10g}" if pd.notna(row.get("goal")) else "–",

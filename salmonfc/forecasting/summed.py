@@ -8,7 +8,6 @@ import pandas as pd
 
 from salmonfc.errors import InputError
 from salmonfc.evaluation.backtest import LEVELS, quantile_column
-from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.total import FEWEST_SHARED_YEARS, total_quantiles
 from salmonfc.inputs.checks import DataCheck
@@ -53,7 +52,7 @@ def with_total(result: ForecastResult, name: str) -> ForecastResult:
         columns["buffered"] = result.p_star
     record = sums.assign(
         stock=name,
-        model=ENSEMBLE,
+        model=result.recommended,
         median=quantiles[0.5].fillna(sums["median"]),
         **{column: quantiles[level] for column, level in columns.items()},
     ).reset_index()

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.stock import Method, StockForecast
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
@@ -15,7 +14,7 @@ from salmonfc.wording import interval, rounded_count
 
 # An older count is a warning only if the forecast or its limits move by more than this factor.
 _RECENT_YEARS, _MATTERS = 5, 1.1
-_COUNTS = ("totals", "returns", "spawners")
+_COUNTS = ("totals", "returns", "young", "spawners")
 
 
 def with_forecasts_without(
@@ -40,11 +39,7 @@ def with_forecasts_without(
 
 
 def _answer(found: StockForecast) -> dict[str, Any]:
-    """The ensemble's row for the year that was asked for, or nothing if it has none."""
-    if any(check.topic == "no forecast" for check in found.checks):
-        return {}
-    rows = found.record[found.record["model"] == ENSEMBLE]
-    return dict(rows.loc[rows["year"].idxmax()])
+    return dict(found.answer.iloc[0]) if len(found.answer) else {}
 
 
 def _without(data: Dataset, years: Sequence[int]) -> Dataset:

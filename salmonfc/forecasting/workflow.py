@@ -8,14 +8,16 @@ from pathlib import Path
 import pandas as pd
 
 from salmonfc.errors import InputError
+from salmonfc.estimation.ensembles import COMBINED, ENSEMBLE, RECORD
 from salmonfc.forecasting.candidates import years_between_runs
+from salmonfc.forecasting.choice import with_names_as_printed
 from salmonfc.forecasting.result import ForecastResult, with_advice
 from salmonfc.forecasting.stock import Method, StockForecast
 from salmonfc.forecasting.summed import check_total, with_total
 from salmonfc.forecasting.suspects import with_forecasts_without
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
-from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.options import ReadOptions, with_keywords
 from salmonfc.inputs.stocks import StockFile, stock_reader
 from salmonfc.inputs.tidy import Measures, given_measures
 from salmonfc.jobs import Job, PathName
@@ -50,6 +52,10 @@ def forecast(
     catch_spread: float | None = None,
     settings: PathName | None = None,
     save_settings: PathName | None = None,
+    model: str | Iterable[str] | None = None,
+    skip_model: str | Iterable[str] | None = None,
+    record: str | None = None,
+    min_age: int | None = None,
 ) -> ForecastResult:
     """Forecast each stock in a table with every model that its data allow, and their ensemble.
 
@@ -82,6 +88,12 @@ def forecast(
         catch_spread: The standard deviation of log(catch / plan).
         settings: A settings file. Any argument that is given overrides it.
         save_settings: Where to write every choice but the year, as a settings file.
+        model: Use only these models, named as they are printed, in any case. The correction by
+            the indicators is named "indicators".
+        skip_model: Leave out these models.
+        record: The header of an agency's own forecasts. They are scored as "record", and
+            "combined" is half of them and half of ours. That is then the recommended forecast.
+        min_age: Forecast the fish of this total age and up. Younger ones only predict.
 
     Returns:
         The forecasts and the evidence behind them. Its ``ensemble`` is the recommended forecast.
@@ -102,8 +114,7 @@ def forecast(
         stock
         Example  600.0     0.12  162.68
     """
-    reading = options or ReadOptions()
-    reading = replace(reading, covariate_lag=covariate_lag or reading.covariate_lag)
+    reading = with_keywords(options, covariate_lag, record, min_age)
     fitting: dict[str, object] = {
         "year": year,
         "stocks": stocks,
@@ -111,6 +122,7 @@ def forecast(
         "calibrate": calibrate,
     }
     fitting |= {"total": total, "extra_models": tuple(extra_models)}
+    fitting |= {"model": model, "skip_model": skip_model}
     advice = {
         "goal": goal,
         "p_star": p_star,
@@ -141,6 +153,12 @@ def forecast_with(
     }
     # Only a check, so that a faulty goal is refused before the slow part.
     check_measures(advising.goals(stocks, fitting.total), file.measures)
+    by_brood = file.counted == "recruits"
+    if fitting.model or fitting.skip_model:
+        fitting = _with_models_named(Method(fitting, None, lag, by_brood), data, years)
+    if "record" in dataset.tables:
+        for name in {COMBINED, RECORD} & {model.name for model in fitting.extra_models}:
+            raise InputError(f"The name {name!r} is taken. Give your model another.")
     provenance = Provenance.of(source, reading=reading, fitting=fitting).updated(
         stocks=stocks if are_named else None,
         extra_models=[model.name for model in fitting.extra_models],
@@ -149,14 +167,18 @@ def forecast_with(
     checks = [check for check in file.checks if not are_named or check.stock in (None, *stocks)]
     due, remarks = _stocks_due(data, years, are_named)
     checks += remarks
-    _check_forecastable(years, checks, fitting.total)
-    by_brood = file.counted == "recruits"
     obstacle = _why_uncalibrated(fitting.weighting, by_brood)
     if fitting.calibrate and obstacle:
         checks.append(DataCheck("calibration", f"The forecast is not calibrated: {obstacle}."))
         fitting = replace(fitting, calibrate=False)
 
     method = Method(fitting, advising.p_star, lag, by_brood)
+    for stock in [
+        stock for stock, year in due.items() if method.choice(data[stock], year).is_empty
+    ]:
+        checks.append(DataCheck("no forecast", "None of the chosen models is for it.", stock))
+        del due[stock]
+    _check_forecastable(years, checks, fitting.total)
     done: list[StockForecast] = []
     for found in map_stocks(method.forecast, [data[stock] for stock in due], list(due.values())):
         done.append(found)
@@ -189,19 +211,37 @@ def forecast_with(
         measures=file.measures,
         simulated=file.simulated,
         vintages={stock: one.vintage for stock, one in zip(due, done, strict=True) if one.vintage},
+        recommended=COMBINED if "record" in dataset.tables else ENSEMBLE,
+        working={
+            stock: one.working for stock, one in zip(due, done, strict=True) if len(one.answer)
+        },
     )
     if fitting.total is not None:
         result = with_total(result, fitting.total)
     failed = sorted(set(stocks) - set(result.ensemble["stock"]))
     result = with_advice(result, advising.without_goals_of(failed, stocks, fitting.total))
     chosen = {"weighting": as_given.weighting, "calibrate": as_given.calibrate}
+    chosen |= {"model": fitting.model, "skip_model": fitting.skip_model}
     job.save(file.layout, file.options, file.columns, **chosen)
     return result
+
+
+def _with_models_named(
+    method: Method, data: dict[str, Dataset], years: dict[str, int]
+) -> ForecastOptions:
+    models = [model for stock in data for model in method.candidates(data[stock], years[stock])]
+    names = [model.name for model in (*models, *method.fitting.extra_models)]
+    return with_names_as_printed(method.fitting, names)
 
 
 def _read(source: Source | Dataset, options: ReadOptions, fitting: ForecastOptions) -> StockFile:
     if not isinstance(source, Dataset):
         return stock_reader(fitting.year).read(source, options, list(fitting.stocks or ()))
+    if options.min_age is not None or "record" in options.columns:
+        raise InputError(
+            "A Dataset is tidy already. Give it a table 'young' for the ages that only predict, "
+            "or a table 'record' for the agency's forecasts."
+        )
     last = source.tables["totals"].dropna(subset="fish").groupby("stock")["year"].max()
     if last.empty:
         raise InputError("The Dataset has no totals to learn from.")

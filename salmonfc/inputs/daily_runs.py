@@ -1,12 +1,14 @@
 """The yearly table that goes with daily counts: final runs, and preseason forecasts."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from salmonfc.inputs.checks import DataCheck, from_notes
 from salmonfc.inputs.describe.records import describe_runs, runs_vocabulary
 from salmonfc.inputs.description import Description, unused_headers
-from salmonfc.inputs.duplicates import refuse_duplicates
+from salmonfc.inputs.duplicates import refuse_duplicates, telling_apart
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.remedies import Reader
@@ -34,9 +36,18 @@ def _runs_from(tables: list[Table], options: ReadOptions) -> TidyFile:
     return TidyFile.of(sheets, rows, runs, "final runs", options)
 
 
+def _refuse_parts(found: Description, keys: dict[str, Any]) -> None:
+    """--where applies to the counts, so it is no remedy for this table's rows."""
+    columns = telling_apart(found.table, pd.DataFrame(keys), found.used())
+    if columns:
+        cause = f"a year has several rows, which differ in {found.table.names(columns, 'column')}"
+        raise found.table.error(cause, "Give one row for each year, with its whole run.")
+
+
 def _read(found: Description) -> tuple[pd.DataFrame, list[DataCheck]]:
     table, roles, notes = found.table, found.roles, list[str]()
     keys = {"stock": stock_names(found, notes), "year": table.years(roles["year"], of_seasons=True)}
+    _refuse_parts(found, keys)
     refuse_duplicates(table, keys, range(len(table.header)))
     runs = pd.DataFrame(keys)
     for name, role in (("fish", "run"), ("preseason", "preseason")):

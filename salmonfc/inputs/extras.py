@@ -1,16 +1,18 @@
-"""The optional columns beside abundance: spawners, smolts, jacks, covariates and predictors."""
+"""The columns beside abundance: spawners, smolts, jacks, indicators and an agency's forecasts."""
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.arrays import Floats, Integers
 from salmonfc.inputs.counts import ALL_AGES
 from salmonfc.inputs.description import Description
 from salmonfc.tables.selection import row_kinds
+from salmonfc.wording import listed
 
 # These are indexed by the return year that they predict, and are in hand before it.
-LAGS = {"lagged_covariates": 0, "predictors": 0}
+LAGS = {"lagged_covariates": 0, "predictors": 0, "record": 0}
 PREFIXED = re.compile(r"(cov|pred)[_. ]+(.+)", re.IGNORECASE)
 
 
@@ -26,6 +28,32 @@ def read_extras(
         if len(frame):
             frames.setdefault(kind, []).append(frame)
     return {kind: pd.concat(own) for kind, own in frames.items()}
+
+
+def read_record(
+    found: Description, cells: pd.DataFrame, is_young: np.ndarray, notes: list[str]
+) -> pd.DataFrame:
+    """An agency's forecast of each year's total, as ``stock, year, fish``."""
+    table, column = found.table, found.roles["record"]
+    name, values = table.names([column]), table.counts(column, shared="age" in found.roles)
+    if (values == 0).any():
+        rows = listed(table.row_numbers[values == 0], "row")
+        notes.append(f"A 0 in {name} was read as no forecast: {rows}.")
+    given = cells.assign(fish=values[cells["row"]], kind=row_kinds(table)[cells["row"]])
+    given, keys = given.assign(is_young=is_young)[given["fish"] > 0], ["stock", "year", "kind"]
+    if given.empty:
+        raise table.error("it holds no forecasts", "Fill it in, or name another.", column=column)
+    # A forecast on the row of a year's total is of that total, whatever its ages have.
+    is_total = given["age"] == ALL_AGES
+    given = given[
+        is_total | ~is_total.groupby([given[key] for key in keys], observed=True).transform("any")
+    ]
+    if (given.groupby(keys, observed=True)["fish"].nunique() > 1).any():
+        notes.append(f"{name} differs between ages, so each year's forecasts were added up.")
+        given = given[~given["is_young"]]
+    else:
+        given = given.drop_duplicates(keys)
+    return given.groupby(["stock", "year"], observed=True)["fish"].sum().reset_index()
 
 
 def _other_count(

@@ -41,7 +41,7 @@ class ReadOptions:
         decimal: The decimal mark, which decides what ``1,234`` and ``1.234`` mean.
         sheet: The name of a workbook's sheet, its number from 1, or ``"all"``.
         columns: Headers by role, such as ``{"fish": "Terminal run"}``. Counts may be added, as
-            in ``{"fish": "Harvest+Escapement"}``.
+            in ``{"fish": "Harvest+Escapement"}``. The role "record" is an agency's own forecasts.
         layout: How a table of abundance is arranged.
         ages: How ages are written: ``4``, ``1.2`` or ``42``.
         covariates: Headers of the columns to use as covariates.
@@ -54,6 +54,7 @@ class ReadOptions:
         missing: Codes that mean no count, such as ``["-99"]``.
         measure: What the counts are: "run", "escapement", "catch" or "index". It may be given by
             stock, as in ``{"Mill Creek": "escapement"}``.
+        min_age: The youngest total age that the totals hold. Younger fish only predict.
 
     Examples:
         >>> import pandas as pd, salmonfc
@@ -77,14 +78,16 @@ class ReadOptions:
     counts: CountKind | None = None
     missing: Sequence[str] = ()
     measure: str | Mapping[str, str] | None = None
+    min_age: int | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():
             given = getattr(self, name)
             if given not in (None, *get_args(kind)):
                 raise InputError(f"{name} cannot be {given!r}. Choose from {get_args(kind)}.")
-        if self.return_age not in (None, *range(1, OLDEST + 1)):
-            raise InputError(f"The age at return is from 1 to {OLDEST}, not {self.return_age!r}.")
+        for name, age in {"age at return": self.return_age, "least age": self.min_age}.items():
+            if age not in (None, *range(1, OLDEST + 1)):
+                raise InputError(f"The {name} is from 1 to {OLDEST}, not {age!r}.")
         if isinstance(self.covariates, str):
             object.__setattr__(self, "covariates", (self.covariates,))
         codes = self.missing if isinstance(self.missing, list | tuple | set) else [self.missing]
@@ -116,9 +119,24 @@ class ReadOptions:
         elif option == "measure":
             stock, _, measure = (part.strip() for part in value.rpartition("="))
             change = as_measure({**by_stock(self.measure), stock: measure.lower()})
-        elif option == "return-age":
+        elif option == "record":
+            option, change = "columns", {**self.columns, "record": value}
+        elif option in ("return-age", "min-age"):
             change = int(value)
         return replace(self, **{option.replace("-", "_"): change})
+
+
+def with_keywords(
+    options: ReadOptions | None, covariate_lag: str | None, record: str | None, min_age: int | None
+) -> ReadOptions:
+    """The options, overridden by those of these keywords that are given."""
+    options = options or ReadOptions()
+    return replace(
+        options,
+        covariate_lag=covariate_lag or options.covariate_lag,
+        min_age=options.min_age if min_age is None else min_age,
+        columns=options.columns if record is None else {**options.columns, "record": record},
+    )
 
 
 def by_stock(measure: str | Mapping[str, str] | None) -> Mapping[str, str]:

@@ -10,6 +10,7 @@ import pandas as pd
 from salmonfc.history import Dataset
 from salmonfc.inputs import checks as data_checks
 from salmonfc.inputs import misreadings
+from salmonfc.inputs.adults import find_adults
 from salmonfc.inputs.ages import NOTATION_IN_WORDS
 from salmonfc.inputs.checks import DataCheck, for_years, from_notes
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, read_counts, summed_parts
@@ -17,7 +18,7 @@ from salmonfc.inputs.describe.annual import describe_annual, vocabulary
 from salmonfc.inputs.describe.daily import holds_daily_counts
 from salmonfc.inputs.description import ColumnUse, Description, unused_headers
 from salmonfc.inputs.due_years import first_due, year_stated, years_due
-from salmonfc.inputs.extras import LAGS, read_extras
+from salmonfc.inputs.extras import LAGS, read_extras, read_record
 from salmonfc.inputs.options import AgeNotation, ReadOptions
 from salmonfc.inputs.outliers import check_outliers
 from salmonfc.inputs.remedies import Reader
@@ -60,7 +61,8 @@ class StockFile:
         dataset: ``totals`` and, where the table has them, ``returns``, ``spawners``, ``smolts``,
             ``jacks`` and ``covariates``, each by the year observed. ``lagged_covariates`` and
             ``predictors`` are by the return year that they predict; their names are pairs of
-            column name and total age, with age 0 for a value that serves all ages.
+            column name and total age, with age 0 for a value that serves all ages. ``young`` has
+            the ages that the totals leave out, and ``record`` an agency's forecasts.
         layout: The layout that was recognised, in words.
         forecast_year: The year that the file states, or else the year after its last total.
         checks: Zeros, gaps, unreturned ages, short series, ignored columns and assumptions.
@@ -138,6 +140,7 @@ class _Sheet(NamedTuple):
     stated_year: int | None
     layout: str
     is_by_brood: bool
+    adults: dict[str, str]
 
 
 def stocks_from(tables: list[Table], options: ReadOptions, as_of: int | None = None) -> StockFile:
@@ -159,6 +162,9 @@ def stocks_from(tables: list[Table], options: ReadOptions, as_of: int | None = N
         again = replace(again, layout=None)  # an open question is asked again next year
     if first.is_by_brood:
         measures = replace(measures, known=dict.fromkeys(due, "recruits"))
+    adults = {sheet.adults.get(stock, "") for sheet in sheets for stock in sheet.due}
+    if len(adults) == 1:
+        measures = replace(measures, subset="; ".join(filter(None, [measures.subset, *adults])))
     counted: Any = measures.shared([*due]) or "mixed"
 
     checks = located({s.found: [*s.checks, *_measure_checks(s, measures)] for s in sheets})
@@ -193,9 +199,16 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     doubts = [*misreadings.check_codes(cells), *misreadings.check_kinds(found, cells)]
     cells = by_return_year(found, cells, options.return_age, notes)
     extras = read_extras(found, cells, notes)
-    cells = summed_parts(table, cells, notes)
-    stated_year = year_stated(found)
-    returns, totals, checks = _totals(table, cells, stated_year, as_of)
+    adults = find_adults(table, summed_parts(table, cells, notes), options.min_age, as_of)
+    if "record" in found.roles:
+        extras["record"] = read_record(found, cells, adults.is_young(cells), notes)
+    stated_year, cells = year_stated(found), adults.cells
+    returns, totals, checks = _totals(table, cells[~adults.is_young(cells)], stated_year, as_of)
+    checks += adults.checks
+    if len(adults.young):
+        # Whether a zero is a count, or only stands for fish still at sea, takes every age to tell.
+        every_age = _totals(table, cells, stated_year, as_of, may_be_empty=True)[0]
+        extras["young"] = every_age[adults.is_young(every_age)].drop(columns="row")
     alternate = data_checks.alternate_runs(totals)
     due = years_due(totals, alternate, stated_year)
 
@@ -222,7 +235,8 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     frames = {"totals": totals, "returns": returns.drop(columns="row"), **extras}
     frames = {kind: _tidy(frame) for kind, frame in frames.items() if len(frame)}
     is_by_brood = "year" not in found.roles and bool((cells["age"] == ALL_AGES).all())
-    return _Sheet(found, frames, checks, due, stated_year, _in_words(found, notations), is_by_brood)
+    layout = _in_words(found, notations)
+    return _Sheet(found, frames, checks, due, stated_year, layout, is_by_brood, adults.labels)
 
 
 def _measure_checks(sheet: _Sheet, measures: Measures) -> Iterator[DataCheck]:
@@ -234,7 +248,11 @@ def _measure_checks(sheet: _Sheet, measures: Measures) -> Iterator[DataCheck]:
 
 
 def _totals(
-    table: Table, cells: pd.DataFrame, stated_year: int | None, as_of: int | None
+    table: Table,
+    cells: pd.DataFrame,
+    stated_year: int | None,
+    as_of: int | None,
+    may_be_empty: bool = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[DataCheck]]:
     ignored: list[DataCheck] = []
     if stated_year is not None:
@@ -247,7 +265,7 @@ def _totals(
         earlier = returns_and_totals(cells[cells["year"] < as_of], may_be_unreturned=False)
         returns = pd.concat([earlier[0], returns[returns["year"] >= as_of]])
         totals = pd.concat([earlier[1], totals[totals["year"] >= as_of]])
-    if totals.empty:
+    if totals.empty and not may_be_empty:
         raise table.error(
             "no year has a total, or a count for every main age"
             + (f", before the forecasting year {stated_year}" if stated_year else ""),

@@ -108,7 +108,10 @@ def _assumptions(tracker: Tracker) -> Iterator[str]:
             f"lately about {rounded_count(past.fish_per_count.forecast)} fish for each one counted."
         )
     if not past.run.is_given:
-        yield "The preseason forecast was made from earlier runs. Give your own with --preseason."
+        yield (
+            "The preseason forecast was made from earlier runs. Give your own with --preseason, "
+            "or a yearly table with --annual."
+        )
 
 
 def _doubts(past: Past) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """From a user's daily counts to an updated forecast."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from salmonfc.inputs.describe.records import RUNS_ROLES
 from salmonfc.inputs.misreadings import UNIT
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.tidy import Measures, TidyFile
+from salmonfc.inseason.annual import Annual, joined_options, split_options
 from salmonfc.inseason.checks import check_season, refuse_too_little
 from salmonfc.inseason.result import InseasonResult, with_advice
 from salmonfc.inseason.seasons import Seasons
@@ -30,6 +32,8 @@ from salmonfc.tables.sources import Source, Sources, each_of
 from salmonfc.wording import as_spelt, listed, quoted
 
 __all__ = ["inseason"]
+
+_FromAnnual = Callable[[int, pd.DataFrame | None], tuple[pd.DataFrame, list[DataCheck]]]
 
 _PADDED = (
     "The zeros after {:%Y-%m-%d} were read as days still to come. If they are counts, give --date."
@@ -51,6 +55,8 @@ def inseason(
     options: ReadOptions | None = None,
     settings: PathName | None = None,
     save_settings: PathName | None = None,
+    annual: Source | None = None,
+    annual_settings: PathName | None = None,
 ) -> InseasonResult:
     """Forecast the final run from this season's daily counts and those of earlier seasons.
 
@@ -72,6 +78,10 @@ def inseason(
         options: How to read the files. The roles ``run`` and ``preseason`` are those of ``runs``.
         settings: A settings file. Any argument that is given overrides it.
         save_settings: Where to write every choice but the date, as a settings file.
+        annual: A yearly table. Each season's preseason forecast is made from it by
+            :func:`salmonfc.forecast`, and its totals are the final runs. Those ``options`` that
+            only a yearly table can use, such as ``min_age``, apply to it.
+        annual_settings: A settings file that was saved by a forecast of that table.
 
     Returns:
         The update and the evidence behind it. Its ``forecasts`` has a row for each stock.
@@ -88,6 +98,7 @@ def inseason(
         Example Creek 2020-07-12   12,156  24,125 18,302 34,485   late
     """
     fitting = {"date": date, "preseason": preseason, "season": season, "runs": runs}
+    fitting |= {"annual": annual, "annual_settings": annual_settings}
     advice = {
         "goal": goal,
         "p_star": p_star,
@@ -106,7 +117,11 @@ def inseason_with(source: Sources, job: Job) -> InseasonResult:
         InseasonOptions(**job.fitting),
         AdviceOptions(**job.advice),
     )
-    file = DAILY.read(source, reading, list(fitting.stocks or ()))
+    annual, of_counts, yearly = None, reading, ReadOptions()
+    if fitting.annual is not None:
+        of_counts, yearly = split_options(reading)
+        annual = Annual.read(fitting.annual, yearly, fitting.annual_settings)
+    file = DAILY.read(source, of_counts, list(fitting.stocks or ()))
     checks = list(file.checks)
     stocks = chosen_stocks(fitting.stocks, list(file.rows["stock"].unique()))
     if fitting.preseason is not None and len(stocks) > 1:
@@ -114,15 +129,13 @@ def inseason_with(source: Sources, job: Job) -> InseasonResult:
             f"There are {len(stocks)} stocks, and one preseason forecast. Choose its stock, as in "
             f"{Fix('stock', stocks[0])}, or give --runs a table of stock, year and preseason."
         )
-    runs, runs_of = None, {}
+    runs_of, measure_of_runs = dict[str, pd.DataFrame](), None
     if fitting.runs is not None:
-        roles = {role: name for role, name in reading.columns.items() if key(role) in RUNS_ROLES}
-        options = ReadOptions(
-            reading.encoding, reading.decimal, ALL, roles, missing=reading.missing
-        )
-        runs = read_runs(fitting.runs, options)
+        runs = _read_runs(fitting.runs, reading)
         checks += [replace(check, message=f"In the runs: {check}") for check in runs.checks]
         runs_of = _runs_by_stock(runs.rows, stocks, file)
+        measure_of_runs = next(iter(runs.measures.known.values()), None)
+    in_annual = _matched(stocks, annual.stocks, file, "annual table") if annual else {}
 
     counts = file.rows[file.rows["stock"].isin(stocks)]
     if fitting.date is not None:
@@ -131,7 +144,8 @@ def inseason_with(source: Sources, job: Job) -> InseasonResult:
     for stock in stocks:
         try:
             own = counts[counts["stock"] == stock]
-            trackers[stock], found = _tracked(stock, own, runs_of.get(stock), fitting)
+            from_annual = partial(annual.runs, in_annual[stock]) if annual else None
+            trackers[stock], found = _tracked(stock, own, runs_of.get(stock), from_annual, fitting)
             checks += found
         except CannotForecastError as error:
             failures[stock] = DataCheck("ignored", f"No forecast: {error}.", stock, is_warning=True)
@@ -141,36 +155,56 @@ def inseason_with(source: Sources, job: Job) -> InseasonResult:
         checks = [check for check in checks if check.topic != UNIT]
 
     sources = each_of(source)
+    others = {name: getattr(fitting, name) for name in ("runs", "annual", "annual_settings")}
+    of_runs = {
+        stock: measure_of_runs or (annual.measure(in_annual[stock]) if annual else None)
+        for stock in stocks
+    }
     result = InseasonResult(
         trackers,
         counts.reset_index(drop=True),
         (*checks, *failures.values()),
         file.layout,
         Path(sources[0]) if isinstance(sources[0], str | PathLike) else None,
-        file.simulated,
-        # The file of runs is recorded by its hash, and not by its path.
-        Provenance.of(*sources, fitting.runs, reading=reading, fitting=fitting, runs=None),
-        measures=_measures(file, runs, trackers),
+        file.simulated or (annual is not None and annual.file.simulated),
+        # The other files are recorded by their hashes, and not by their paths.
+        Provenance.of(*sources, *others.values(), reading=reading, fitting=fitting).updated(
+            **dict.fromkeys(others)
+        ),
+        measures=_measures(file, of_runs, trackers),
     )
     result = with_advice(result, advising.without_goals_of(list(failures), stocks))
     preseason, year = fitting.preseason, next(iter(trackers.values())).past.year
     kept = preseason if isinstance(preseason, Mapping | None) else {year: preseason}
-    job.save(file.layout, file.options, file.columns, preseason=kept)
+    again = joined_options(file.options, yearly) if annual else file.options
+    job.save(file.layout, again, file.columns, preseason=kept)
     return result
 
 
 def _tracked(
-    stock: str, counts: pd.DataFrame, runs: pd.DataFrame | None, fitting: InseasonOptions
+    stock: str,
+    counts: pd.DataFrame,
+    runs: pd.DataFrame | None,
+    from_annual: _FromAnnual | None,
+    fitting: InseasonOptions,
 ) -> tuple[Tracker, list[DataCheck]]:
     """One stock's season, and what a reader should know about it."""
     seasons = Seasons(counts, fitting.season, runs)
     day = None if fitting.date is None else pd.Timestamp(fitting.date)
     last, is_padded = (day, False) if day else seasons.last_count()
     year, _ = seasons.calendar.place(last)
-    preseason = fitting.preseason_of(year)
+    preseason, checks = fitting.preseason_of(year), list[DataCheck]()
+    if from_annual:
+        runs, found = from_annual(year, runs)
+        seasons = Seasons(counts, fitting.season, runs)
+        checks += [replace(check, stock=stock) for check in found]
+        if preseason:
+            message = "The preseason forecast that was given is trusted as far as the annual ones."
+            checks.append(DataCheck("assumption", message, stock))
     tracker = Tracker(seasons, seasons.known_before(year, preseason), last)
     refuse_too_little(tracker)
-    checks = [DataCheck("zeros", _PADDED.format(last), stock)] if is_padded else []
+    if is_padded:
+        checks.append(DataCheck("zeros", _PADDED.format(last), stock))
     if fitting.preseason and preseason is None:
         message = f"The saved preseason forecast is not for {year}, so it was not used."
         checks.append(DataCheck("assumption", message, stock, is_warning=True))
@@ -186,34 +220,50 @@ def _tracked(
     ]
 
 
-def _measures(file: TidyFile, runs: TidyFile | None, trackers: Mapping[str, Tracker]) -> Measures:
+def _measures(
+    file: TidyFile, of_runs: Mapping[str, str | None], trackers: Mapping[str, Tracker]
+) -> Measures:
     """What is forecast. Counts that were turned into fish measure what the final runs do."""
     known = dict(file.measures.known)
     for stock, tracker in trackers.items():
-        of_runs = next(iter(runs.measures.known.values()), None) if runs else None
+        measure = of_runs[stock]
         if tracker.past.fish_per_count:
-            known[stock] = of_runs or "run"
-        elif of_runs:
-            known.setdefault(stock, of_runs)
+            known[stock] = measure or "run"
+        elif measure:
+            known.setdefault(stock, measure)
     return replace(file.measures, known=known)
+
+
+def _read_runs(source: Source, reading: ReadOptions) -> TidyFile:
+    roles = {role: name for role, name in reading.columns.items() if key(role) in RUNS_ROLES}
+    return read_runs(
+        source, ReadOptions(reading.encoding, reading.decimal, ALL, roles, missing=reading.missing)
+    )
 
 
 def _runs_by_stock(
     runs: pd.DataFrame, stocks: list[str], file: TidyFile
 ) -> dict[str, pd.DataFrame]:
-    """The names must match, unless one of the two tables has none."""
+    named = list(runs["stock"].unique()) if "stock" in runs else None
+    return {
+        stock: runs if name is None else runs[runs["stock"] == name]
+        for stock, name in _matched(stocks, named, file, "table of runs").items()
+    }
+
+
+def _matched(
+    stocks: list[str], named: list[str] | None, file: TidyFile, table: str
+) -> dict[str, str | None]:
+    """Each stock's name in another table. They must match, unless one of the tables has none."""
     are_named = file.rows["stock"].nunique() > 1 or any(use.role == "stock" for use in file.columns)
-    if len(stocks) == 1 and (
-        "stock" not in runs or (not are_named and runs["stock"].nunique() == 1)
-    ):
-        return {stocks[0]: runs}
-    named = list(runs["stock"].unique()) if "stock" in runs else []
-    spelt = {stock: as_spelt(stock, named) for stock in stocks}
-    missing = [quoted(stock) for stock in stocks if spelt[stock] not in named]
+    if len(stocks) == 1 and (named is None or (not are_named and len(named) == 1)):
+        return {stocks[0]: None}
+    named = named or []
+    missing = [quoted(stock) for stock in stocks if as_spelt(stock, named) not in named]
     if missing:
         has = f" It has {listed([quoted(name) for name in named])}." if named else ""
         raise InputError(
-            f"The table of runs has no rows for {listed(missing)}.{has} Name each stock in a "
+            f"The {table} has no rows for {listed(missing)}.{has} Name each stock in a "
             "column 'stock', as the counts do, or use --stock to choose one that it has."
         )
-    return {stock: runs[runs["stock"] == spelt[stock]] for stock in stocks}
+    return {stock: as_spelt(stock, named) for stock in stocks}

@@ -8,6 +8,7 @@ from typing import TypeVar
 from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.distributions import Distribution
 from salmonfc.history import History
+from salmonfc.models.fits import ModelFit
 
 __all__ = ["Forecast", "Forecaster", "StockForecaster"]
 
@@ -85,6 +86,10 @@ class StockForecaster(Forecaster):
         Raises:
             CannotForecastError: To say why there is no forecast.
         """
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        """The equations behind :meth:`forecast`, if the model has any to show."""
+        return []
 
     def forecast_stocks(self, histories: Mapping[str, History]) -> Outcomes:
         return {stock: attempt(self.forecast, history) for stock, history in histories.items()}

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress
 
@@ -13,8 +14,9 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.estimation.distributions import Distribution, Point
 from salmonfc.estimation.predictive import independent_sum
 from salmonfc.estimation.zeros import log_class_counts
-from salmonfc.history import AgeClass, History, once_per_history
+from salmonfc.history import AgeClass, History, YearTable, once_per_history
 from salmonfc.models.base import Forecast, StockForecaster
+from salmonfc.models.fits import ModelFit
 from salmonfc.models.naive import Window
 
 __all__ = ["AgeClassForecaster", "AgeMean", "commonest_age"]
@@ -40,7 +42,13 @@ def years_through(history: History) -> np.ndarray:
 @once_per_history
 def class_counts(history: History, age_class: AgeClass, years_before: int = 0) -> Floats:
     """One class's return in each of :func:`years_through`, or so many years before each."""
-    return history["returns"].at(years_through(history) - years_before, age_class)
+    return table_of(history, age_class).at(years_through(history) - years_before, age_class)
+
+
+def table_of(history: History, age_class: AgeClass) -> YearTable:
+    """The table that would hold a class: fish too young to be forecast are kept apart."""
+    is_young = "young" in history and age_class in history["young"].columns
+    return history["young" if is_young else "returns"]
 
 
 @once_per_history
@@ -91,6 +99,16 @@ class AgeClassForecaster(StockForecaster):
         parts = {name: modelled.get(c) or self.fall_back(history, c) for c, name in classes.items()}
         total = independent_sum([*parts.values(), _rare_classes(history, self._window)])
         return Forecast(total, parts, self._details(total, filter(None, modelled.values())))
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        fits = []
+        for age_class in _common_classes(history) if "returns" in history else ():
+            with suppress(CannotForecastError):
+                fits.append(self._fit_class(history, age_class))
+        return fits
+
+    def _fit_class(self, history: History, age_class: AgeClass) -> ModelFit:
+        raise CannotForecastError("it has no equation to show")
 
     def _details(self, total: Distribution, modelled: Iterable[Distribution]) -> dict[str, float]:
         return {}

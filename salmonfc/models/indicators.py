@@ -8,10 +8,12 @@ names such as ``("SST", 4)`` for total age 4 or ``("SST", 0)`` for all ages. ``s
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, Point
 from salmonfc.estimation.predictive import LogT, log_t_parts
@@ -28,6 +30,7 @@ from salmonfc.models.by_age import (
     usable_rows,
     years_through,
 )
+from salmonfc.models.fits import ModelFit
 from salmonfc.models.siblings.regression import sibling_logs
 
 __all__ = ["CovariateLag", "CovariateRegression", "CovariateSibling", "ReturnRate"]
@@ -110,7 +113,7 @@ class ReturnRate(AgeClassForecaster):
             choices = [named[self.predictor]] if self.predictor in named else []
         else:
             years = years_through(history)
-            choices = [history["smolts"].at(years - lag) for lag in _years_at_sea(age_class)]
+            choices = [history["smolts"].at(years - lag) for lag in years_at_sea(age_class)]
         paired = [(x, np.flatnonzero((x > 0) & np.isfinite(adults))) for x in choices]
         paired = [(x, rows) for x, rows in paired if len(rows) >= _FEWEST_RATES]
         if not paired:
@@ -144,11 +147,18 @@ class CovariateRegression(StockForecaster):
     name = "Covariate regression"
 
     def forecast(self, history: History) -> Forecast:
+        regression = self._regression(history)
+        details = {"covariates": ", ".join(regression.terms)}
+        return Forecast(regression.predict(), details=details)
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        return [self._regression(history).fit("total", years_through(history))]
+
+    def _regression(self, history: History) -> "_Regression":
         typical = AgeClass(commonest_age(history)) if "returns" in history else None
         covariates = _covariates(history, typical, self.lag)
         logs = log_counts(history["totals"].at(years_through(history)))
-        total, chosen = _best_regression(logs, [], covariates)
-        return Forecast(total, details={"covariates": ", ".join(chosen)})
+        return _best_regression(logs, {}, covariates)
 
 
 @dataclass(frozen=True)
@@ -173,12 +183,18 @@ class CovariateSibling(AgeClassForecaster):
     name = "Covariate sibling"
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+        return self._regression(history, age_class).predict()
+
+    def _fit_class(self, history: History, age_class: AgeClass) -> ModelFit:
+        return self._regression(history, age_class).fit(str(age_class), years_through(history))
+
+    def _regression(self, history: History, age_class: AgeClass) -> "_Regression":
         covariates = _covariates(history, age_class, self.lag)
-        siblings = sibling_logs(history, age_class, 1)
-        return _best_regression(class_logs(history, age_class), [siblings], covariates)[0]
+        siblings = {"log(younger siblings)": sibling_logs(history, age_class, 1)}
+        return _best_regression(class_logs(history, age_class), siblings, covariates)
 
 
-def _years_at_sea(age_class: AgeClass | None) -> tuple[int, ...]:
+def years_at_sea(age_class: AgeClass | None) -> tuple[int, ...]:
     if age_class is None:
         return _LAGS_TO_TRY
     if age_class.ocean is not None:
@@ -205,7 +221,7 @@ def _covariates(
     found = _already_lagged(history, "lagged_covariates", age_class)
     if "covariates" in history:
         if lag is None:
-            lags = _years_at_sea(age_class)
+            lags = years_at_sea(age_class)
         elif not lag.from_brood:
             lags = (lag.years,)
         elif age_class is None:
@@ -220,26 +236,44 @@ def _covariates(
     return found
 
 
+class _Regression(NamedTuple):
+    """Log counts, a column for each of the ``terms``, and the rows to fit. The last row is due."""
+
+    logs: Floats
+    terms: list[str]
+    design: Floats
+    rows: Integers
+
+    def predict(self) -> LogT:
+        fit = least_squares(self.design[self.rows], self.logs[self.rows])
+        return log_t_parts(fit.predict(self.design[-1:]))[0]
+
+    def fit(self, part: str, years: Integers) -> ModelFit:
+        design, logs = self.design[self.rows], self.logs[self.rows]
+        fit = least_squares(design, logs)
+        coefficients = dict(zip(["intercept", *self.terms], fit.coefficients, strict=True))
+        fitted, due = np.exp(fit.predict(design).location), np.array([self.predict().median])
+        response, years = f"log({part})", years[self.rows]
+        return ModelFit(part, response, coefficients, years, np.exp(logs), fitted, due)
+
+
 def _best_regression(
-    logs: Floats, fixed: list[Floats], covariates: dict[str, Floats]
-) -> tuple[LogT, list[str]]:
-    seen = {
-        name: np.isfinite(values + logs).sum()
-        for name, values in covariates.items()
-        if np.isfinite(values[-1])
-    }
-    if not seen:
+    logs: Floats, fixed: dict[str, Floats], covariates: dict[str, Floats]
+) -> _Regression:
+    values = np.array(list(covariates.values())).T
+    seen = np.isfinite(values + logs[:, None]).sum(axis=0)
+    is_known = np.isfinite(values[-1])
+    if not is_known.any():
         raise CannotForecastError("no covariate is known for the forecast year")
     # AICc compares fits to the same years, so a short series would cost all the others theirs.
-    names = [name for name, years in seen.items() if years >= 0.7 * max(seen.values())]
-    base = np.column_stack([np.ones(len(logs)), *fixed])
-    terms = np.column_stack([covariates[name] for name in names])
-    rows = usable_rows([logs, *fixed, *terms.T], _FEWEST_YEARS)
+    kept = is_known & (seen >= 0.7 * seen[is_known].max())
+    names, terms = list(compress(covariates, kept)), values[:, kept]
+    base = np.column_stack([np.ones(len(logs)), *fixed.values()])
+    rows = usable_rows([logs, *fixed.values(), terms.sum(axis=1)], _FEWEST_YEARS)
     searches = [fit_subsets(base[rows], terms[rows], logs[rows], 1)]
     with suppress(CannotForecastError):
         searches.append(fit_subsets(base[rows], terms[rows], logs[rows], 2))
     search = min(searches, key=lambda fits: fits.aicc.min())
     chosen = search.subsets[search.best]
     design = np.column_stack([base[:, 1:], terms[:, chosen]])
-    prediction = least_squares(design[rows], logs[rows]).predict(design[-1:])
-    return log_t_parts(prediction)[0], [names[position] for position in chosen]
+    return _Regression(logs, [*fixed, *(names[position] for position in chosen)], design, rows)

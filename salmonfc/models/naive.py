@@ -5,7 +5,7 @@ of the log errors that the same rule made in earlier years.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from salmonfc.estimation.predictive import LogT, independent_sum
 from salmonfc.history import History, once_per_history
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, Parents
+from salmonfc.models.fits import ModelFit
 
 __all__ = ["RecruitsPerSpawner", "ReturnAverage", "Window"]
 
@@ -82,6 +83,9 @@ class Window:
         return LogT(math.log(value), math.sqrt(errors @ errors / len(errors)), len(errors))
 
 
+_ALL_BROODS = Window(count=None, geometric=True)
+
+
 @dataclass(frozen=True)
 class ReturnAverage(StockForecaster):
     r"""The run will equal an average of past runs: by default, last year's.
@@ -140,7 +144,7 @@ class RecruitsPerSpawner(StockForecaster):
     :Chapter: :doc:`/chapters/07_fraser`
     """
 
-    window: Window = Window(count=None, geometric=True)
+    window: Window = _ALL_BROODS
     parents: Parents = SPAWNERS
     share_cycle: int = 1
     label: str = ""
@@ -163,6 +167,19 @@ class RecruitsPerSpawner(StockForecaster):
             share = broods.age_shares(history.year - age, self.share_cycle)[position]
             parts[f"age {age}"] = self.recruits(history, history.year - age, share)
         return Forecast(independent_sum(list(parts.values())), parts)
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        if self.window != _ALL_BROODS:  # each brood then has an average of its own
+            return []
+        broods, kind = brood_table(history), self.parents.kind
+        known = _productivity(history, self.parents) > 0
+        rate = float(np.exp(np.log(_productivity(history, self.parents)[known]).mean()))
+        years, recruits = broods.years[known], broods.recruits[known]
+        x, due_x = (self.parents.values(history, at) for at in (years, history.year - broods.ages))
+        fit = ModelFit(
+            "recruits", "recruits", {kind: rate}, years, recruits, rate * x, rate * due_x
+        )
+        return [replace(fit, predictor=kind, x=x, due_x=due_x, by_brood=True)]
 
 
 @once_per_history

@@ -9,11 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, PercentFormatter
 
+from salmonfc.estimation.ensembles import COMBINED, ENSEMBLE, RECORD
 from salmonfc.plots import style
 
 __all__ = ["plot_model_forecasts", "plot_stock_gains", "plot_track_record", "plot_weights"]
 
-_ENSEMBLE = "ensemble"
+_LABELS = {ENSEMBLE: "Ensemble", COMBINED: "Combined", RECORD: "Agency's forecast"}
+
+
+def _recommended(forecasts: pd.DataFrame) -> str:
+    is_combined = (forecasts["model"] == COMBINED) & forecasts["weight"].isna()
+    return COMBINED if is_combined.any() else ENSEMBLE
 
 
 def _log_scale_suits(rows: pd.DataFrame, ratio: float) -> bool:
@@ -30,10 +36,11 @@ def plot_track_record(
     years: int = 30,
     label: str = "Return (fish)",
 ) -> Axes:
-    """The ensemble's recent forecasts and 80% intervals, with the outcomes, and its new one."""
+    """The recent forecasts and their 80% intervals, with the outcomes, and the new one."""
     ax = style.get_axes(ax, 3.6)
-    past = track_record[track_record["model"] == _ENSEMBLE].tail(years)
-    new = forecasts[forecasts["model"] == _ENSEMBLE]
+    model = _recommended(forecasts)
+    past = track_record[track_record["model"] == model].tail(years)
+    new = forecasts[forecasts["model"] == model]
     for rows, colour, name in (
         (past, style.FORECAST, "Earlier forecasts"),
         (new, style.VERMILION, f"Forecast for {new['year'].iloc[0]}"),
@@ -44,6 +51,12 @@ def plot_track_record(
     ax.plot(
         both["year"], both["observed"], "o-", color=style.OBSERVED, lw=0.8, ms=4, label="Observed"
     )
+    if model == COMBINED:
+        theirs = pd.concat([track_record, forecasts]).query("model == @RECORD")
+        theirs = theirs[theirs["year"] >= both["year"].min()]
+        ax.plot(
+            theirs["year"], theirs["median"], "D", color=style.PUBLISHED, ms=4, label="Agency's"
+        )
     if _log_scale_suits(both, 30):
         ax.set_yscale("log")
         label += ", log scale"
@@ -53,7 +66,7 @@ def plot_track_record(
     ax.set_ylabel(label, parse_math=False)
     style.fish_axis(ax.yaxis)
     style.year_axis(ax.xaxis)
-    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
 
 
@@ -64,12 +77,13 @@ def plot_model_forecasts(
     ax = style.get_axes(ax, 0.9 + 0.22 * len(forecasts))
     rows = forecasts.sort_values("weight", ascending=False, na_position="first", kind="stable")
     positions = np.arange(len(rows))
-    colours = np.where(rows["model"] == _ENSEMBLE, style.VERMILION, style.FORECAST)
-    ax.axvline(rows["median"].iloc[0], color=style.VERMILION, lw=0.8, ls=":")
+    is_answer = rows["model"] == _recommended(rows)
+    colours = np.where(is_answer, style.VERMILION, style.FORECAST)
+    ax.axvline(rows["median"].iloc[is_answer.argmax()], color=style.VERMILION, lw=0.8, ls=":")
     ax.hlines(positions, rows["q10"], rows["q90"], color=colours, alpha=0.3, lw=5)
     ax.scatter(rows["median"], positions, c=colours, marker="s", s=25, zorder=3)
     names = [
-        "Ensemble" if model == _ENSEMBLE else f"{model}: {weight:.0%}"
+        _LABELS.get(model, model) if np.isnan(weight) else f"{model}: {weight:.0%}"
         for model, weight in zip(rows["model"], rows["weight"], strict=True)
     ]
     ax.set_yticks(positions, names, parse_math=False)
@@ -89,7 +103,7 @@ def plot_model_forecasts(
 def plot_weights(track_record: pd.DataFrame, ax: Axes | None = None, *, most: int = 5) -> Axes:
     """How the ensemble's weight has moved among the ``most`` trusted of late, and the rest."""
     ax = style.get_axes(ax, 3.4)
-    singles = track_record[track_record["model"] != _ENSEMBLE]
+    singles = track_record.dropna(subset="weight")
     weights = singles.pivot(index="year", columns="model", values="weight").fillna(0.0)
     named = weights[weights.ewm(halflife=3).mean().iloc[-1].nlargest(most).index]
     layers = named.assign(**{"All others": 1 - named.sum(axis=1)})

@@ -33,6 +33,11 @@ class Picture(NamedTuple):
 
 
 def drawn(plot: Callable[[Axes], object], alt: str, caption: str, height: float = 3.4) -> Picture:
+    """Draw a plot of one panel."""
+    return drawn_whole(lambda figure: plot(figure.subplots()), alt, caption, height)
+
+
+def drawn_whole(plot: Callable[[Figure], object], alt: str, caption: str, height: float) -> Picture:
     """Draw a figure. Its text is left to the browser, which has fonts for every language.
 
     A bare Figure needs no screen, and leaves pyplot's state alone.
@@ -41,7 +46,7 @@ def drawn(plot: Callable[[Axes], object], alt: str, caption: str, height: float 
     with _DRAWING, book_style(), mpl.rc_context(_SVG), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure((WIDTH, height))
-        plot(figure.subplots())
+        plot(figure)
         figure.savefig(image, format="svg", metadata=_NO_METADATA)
     address = "data:image/svg+xml," + quote(_compact(image.getvalue()), safe=" =:/;,()")
     return Picture(address, alt, caption)

@@ -9,9 +9,10 @@ from salmonfc.management.advice import Advice
 from salmonfc.plots.advice import plot_risk_curve
 from salmonfc.plots.bias import plot_record
 from salmonfc.plots.buffers import plot_buffer
+from salmonfc.plots.fits import plot_fit
 from salmonfc.plots.forecasts import plot_track_record
 from salmonfc.plots.inseason import plot_curves, plot_replay
-from salmonfc.reports.drawing import Picture, drawn
+from salmonfc.reports.drawing import Picture, drawn, drawn_whole
 
 
 def rows_of(stock: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -35,6 +36,20 @@ def track_record(result: ForecastResult, stock: str) -> Picture:
         lambda ax: plot_track_record(past, new, ax, label=result.abundance),
         "The counts by year, with the forecasts and their 80% intervals.",
         "Each forecast and its 80% interval (bar) uses only the years before it.",
+    )
+
+
+def model_fit(result: ForecastResult, stock: str, model: str) -> Picture:
+    """The model's fit for the age, or other part, of which it forecasts the most."""
+    fit = result.fits(model, stock)[0]
+    what = "fit" if fit.response else "earlier forecasts"
+    return drawn_whole(
+        lambda figure: plot_fit(fit, figure),
+        "The counts with the fitted values and the forecast, beside the residuals by year.",
+        f"{model}: its {what} for {fit.part if fit.part != 'total' else 'the total'}. A star far "
+        "from the dots is an extrapolation. A long spell of residuals on one side is a change "
+        "that the model has missed.",
+        height=3.1,
     )
 
 

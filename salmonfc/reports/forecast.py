@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from salmonfc.forecasting.explanation import leading_models
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words, summarise
@@ -45,12 +46,12 @@ def memo(result: ForecastResult) -> str:
 def _evidence(result: ForecastResult, stock: str, brief: bool) -> dict[str, Any]:
     forecasts, ranking = rows_of(stock, result.forecasts), rows_of(stock, result.ranking)
     models_figure = None
-    if len(forecasts) > 1 and not brief:
+    leading = leading_models(result, stock) if stock in result.working and not brief else []
+    if leading:
         models_figure = drawn(
             lambda ax: plot_model_forecasts(forecasts, ax, label=result.abundance),
             "Each model's forecast and 80% interval, beside the ensemble's.",
-            "The ensemble is built on an average of these models, with the weights shown. A weak "
-            "model can earn weight if its errors offset the others'.",
+            "The ensemble is built on an average of these models, with the weights shown.",
             height=0.9 + 0.2 * len(forecasts),
         )
     return {
@@ -58,8 +59,11 @@ def _evidence(result: ForecastResult, stock: str, brief: bool) -> dict[str, Any]
         "advice": advice_evidence(result.advice, stock, brief),
         "record_figure": figures.track_record(result, stock),
         "models_figure": models_figure,
+        "fits": {model: figures.model_fit(result, stock, model) for model in leading},
         "leaders": leaders_in_words(result, stock),
-        "models": ranking.merge(forecasts[["model", "median"]], how="left").to_dict("records"),
+        "models": ranking.merge(forecasts[["model", "median", "weight"]], how="left").to_dict(
+            "records"
+        ),
         "unranked": [name for name in forecasts["model"] if name not in set(ranking["model"])],
         "skipped": skipped_in_words(result, stock),
     }

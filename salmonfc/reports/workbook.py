@@ -24,13 +24,15 @@ _FORMATS = {"weight": "0%", "p_short": "0%", "share_in": "0%"}
 def write_sheets(
     path: Path, sheets: Mapping[str, pd.DataFrame], summary: Summary, provenance: Provenance
 ) -> None:
-    """Write each frame as a sheet, then the checks, and last how the workbook was made."""
+    """Write each frame as a sheet, then the checks, how the workbook was made, and any working."""
     sheets = {
         **sheets,
         "Answer": _with_warnings(sheets["Answer"], summary),
         "Checks": _checks(summary),
         "About": _about(summary, provenance),
     }
+    if any(answer.steps for answer in summary.stocks.values()):
+        sheets["Working"] = _working(summary)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for name, frame in sheets.items():
@@ -55,6 +57,18 @@ def _checks(summary: Summary) -> pd.DataFrame:
     rows = [(check.stock, check.topic, check.message) for check in summary.checks]
     rows += [("", "advice", note) for note in (*summary.hints, *summary.cautions)]
     return pd.DataFrame(rows, columns=["stock", "topic", "message"])
+
+
+def _working(summary: Summary) -> pd.DataFrame:
+    """Each stock's numbers, steps, findings and equations, as they are shown elsewhere."""
+    rows = []
+    for stock, own in summary.stocks.items():
+        lines = [("answer", *number) for number in own.numbers]
+        lines += [("step", *step) for step in own.steps]
+        lines += [("finding", "", "", words) for words in (*own.findings, own.weights) if words]
+        lines += [("fit", equation.model, "", equation.text) for equation in own.equations]
+        rows += [(stock, *line) for line in lines]
+    return pd.DataFrame(rows, columns=["stock", "kind", "item", "value", "detail"])
 
 
 def _about(summary: Summary, provenance: Provenance) -> pd.DataFrame:

@@ -70,7 +70,7 @@ def write_report(
 
 
 def write_workbook(result: Result, path: str | PathLike[str]) -> None:
-    """Write a workbook: the answer, models, track record, data as read, and checks.
+    """Write a workbook: the answer, models, track record, data as read, checks and working.
 
     Args:
         result: From :func:`salmonfc.forecast` or :func:`salmonfc.inseason`.
@@ -90,7 +90,7 @@ def write_workbook(result: Result, path: str | PathLike[str]) -> None:
         >>> path = pathlib.Path(tempfile.mkdtemp()) / "forecast.xlsx"
         >>> salmonfc.write_workbook(salmonfc.forecast(runs), path)
         >>> list(pd.read_excel(path, sheet_name=None, engine="calamine"))
-        ['Answer', 'Ages', 'Models', 'Track record', 'Data', 'Checks', 'About']
+        ['Answer', 'Ages', 'Models', 'Track record', 'Data', 'Checks', 'About', 'Working']
     """
     check_workbook(Path(path), result.provenance.files)
     write_sheets(Path(path), sheets_of(result), summary_of(result), result.provenance)

@@ -10,6 +10,8 @@ import pandas as pd
 
 from salmonfc.datasets import daily
 from salmonfc.evaluation.reliability import mean_over_years
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.inseason.annual import Annual
 from salmonfc.inseason.result import scored, skill
 from salmonfc.inseason.seasons import Past, Seasons
 from salmonfc.inseason.tracker import Tracker
@@ -26,6 +28,8 @@ STAGES = (0.1, 0.25, 0.5, 0.75)
 YEARS = range(2005, 2026)
 FIRST_UNSEEN_YEAR = 2015
 EARLIER, LATER = "2005–14", "2015–25"
+# What the preseason forecasts are made from.
+PAST_RUNS, ANNUAL, _OF_RECORD = "past runs", "annual", "of record"
 
 
 @cache
@@ -35,25 +39,32 @@ def counts() -> pd.DataFrame:
     return pd.concat(rivers, ignore_index=True)
 
 
-def tracker(stock: str, date: str | pd.Timestamp) -> Tracker:
-    """One run as it was known at the end of a day."""
+def tracker(stock: str, date: str | pd.Timestamp, start: str = PAST_RUNS) -> Tracker:
+    """One run as it was known at the end of a day, from a ``start`` of PAST_RUNS or ANNUAL."""
     day = pd.Timestamp(date)
-    return Tracker(_seasons(stock, False), _past(stock, day.year, False), day)
+    return Tracker(_seasons(stock, start), _past(stock, day.year, start), day)
 
 
 def by_stage(
-    stocks: Iterable[str], stages: Iterable[float] = STAGES, *, of_record: bool = False
+    stocks: Iterable[str],
+    stages: Iterable[float] = STAGES,
+    *,
+    of_record: bool = False,
+    annual: bool = False,
 ) -> pd.DataFrame:
     """Each method's forecast on the day when a ``stage`` (a share of the run) is usually in.
 
     Args:
         of_record: Start from Bristol Bay's published preseason forecasts, in the years that have
             one, and not from a mean of earlier runs.
+        annual: Start from forecasts of Bonneville's yearly totals and jacks, as --annual does.
     """
-    frames = []
+    frames, start = [], ANNUAL if annual else PAST_RUNS
+    if of_record:
+        start = _OF_RECORD
     for stock in stocks:
-        seasons = _seasons(stock, of_record)
-        pasts = [_past(stock, year, of_record) for year in YEARS if year in seasons.years]
+        seasons = _seasons(stock, start)
+        pasts = [_past(stock, year, start) for year in YEARS if year in seasons.years]
         rows = [
             row | {"stage": stage}
             for past in pasts
@@ -81,14 +92,19 @@ def by_date(stock: str, first: str, last: str) -> pd.DataFrame:
     return _with_outcomes(stock, rows)
 
 
-def against_wdfw() -> pd.DataFrame:
-    """WDFW's three models and our update, on the days when all four have a forecast and a run."""
+def against_wdfw(*, annual: bool = False) -> pd.DataFrame:
+    """WDFW's three models and our update, on the days when all four have a forecast and a run.
+
+    Args:
+        annual: Start from forecasts of the yearly totals and jacks, as --annual does.
+    """
+    start = ANNUAL if annual else PAST_RUNS
     theirs = daily.wdfw_daily_forecasts().rename(columns={"model": "method"})
     theirs = theirs.assign(year=theirs["date"].dt.year).query("year in @YEARS")
     models = theirs.groupby(["stock", "date"])["method"].transform("size")
     frames = []
     for stock, rows in theirs[models == theirs["method"].nunique()].groupby("stock", sort=False):
-        ours = [row for date in rows["date"].unique() for row in tracker(stock, date).rows()]
+        ours = [row for date in rows["date"].unique() for row in tracker(stock, date, start).rows()]
         frames.append(_with_outcomes(stock, [*ours, *rows.to_dict("records")]))
     return pd.concat(frames, ignore_index=True)
 
@@ -120,16 +136,19 @@ def scoreboard(record: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 @cache
-def _seasons(stock: str, of_record: bool) -> Seasons:
+def _seasons(stock: str, start: str) -> Seasons:
     runs = daily.kuskokwim_runs() if stock == KUSKOKWIM else None
-    if of_record:
+    if start == _OF_RECORD:
         runs = daily.bristol_bay_preseason().query("stock == @stock")
+    elif start == ANNUAL:
+        yearly = daily.bonneville_annual().query("stock == @stock").dropna(axis="columns")
+        runs = Annual.read(yearly, ReadOptions(), None).runs(stock, YEARS[-1], None)[0]
     return Seasons(counts()[counts()["stock"] == stock], runs=runs)
 
 
 @cache
-def _past(stock: str, year: int, of_record: bool) -> Past:
-    return _seasons(stock, of_record).known_before(year)
+def _past(stock: str, year: int, start: str) -> Past:
+    return _seasons(stock, start).known_before(year)
 
 
 def _with_outcomes(stock: str, rows: list[dict[str, object]]) -> pd.DataFrame:

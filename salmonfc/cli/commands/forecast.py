@@ -32,6 +32,8 @@ _FITTING = [
         None,
         "How the ensemble weights the models. The default is blend.",
     ),
+    Flag("model", list[str], "NAME", "Use only this model, named as printed. May be repeated."),
+    Flag("skip-model", list[str], "NAME", "Leave out this model, or indicators. May be repeated."),
     Flag("no-calibration", bool, None, "Leave out what other stocks' errors have taught."),
     Flag("calibration", bool, None, "Calibrate, although the settings file says not to."),
 ]
@@ -71,7 +73,8 @@ def command(
     """Backtest, rank and combine models, and forecast your own stocks.
 
     FILE is a ForecastR file, a brood or return table, a long table by age, or a series of totals.
-    The recommended forecast is the model "ensemble"; q10 and q90 bound its 80% interval.
+    The recommended forecast is the model "ensemble" or, with --record, "combined". q10 and q90
+    bound its 80% interval.
     """
     from salmonfc.cli.forecast_text import print_forecast
     from salmonfc.forecasting.workflow import forecast_with

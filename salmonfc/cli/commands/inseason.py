@@ -15,7 +15,8 @@ from salmonfc.cli.flags import (
     with_flags,
 )
 from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
-from salmonfc.cli.reading import DAILY_COUNTS, MEASURE, reading_flags
+from salmonfc.cli.reading import ABUNDANCE, DAILY_COUNTS, MEASURE, reading_flags
+from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
 
 _FITTING = [
@@ -33,6 +34,14 @@ _FITTING = [
         "A table of year, run and preseason: the final runs, if the counts are only an index, and "
         "the preseason forecasts, if known.",
     ),
+    Flag(
+        "annual",
+        Path,
+        "FILE",
+        "A yearly table, as salmonfc forecast takes. Each season's preseason forecast is made "
+        "from it. The options for ages, indicators and --record apply to this table.",
+    ),
+    Flag("annual-settings", Path, "FILE.toml", "The settings of a forecast of that table."),
     Flag("season", str, "MM-DD:MM-DD", "Cut one run out of the year, as 03-01:06-15."),
     STOCK_FLAG,
 ]
@@ -46,7 +55,7 @@ def _fitting(
 
 
 @with_flags(
-    reading=reading_flags(MEASURE, *DAILY_COUNTS),
+    reading=reading_flags(MEASURE, *DAILY_COUNTS, *ABUNDANCE),
     fitting=Group(FITTING, _FITTING, _fitting),
     advising=ADVICE_FLAGS,
     remembering=SETTINGS_FLAGS,
@@ -68,12 +77,17 @@ def command(
     several files if the seasons are kept apart.
     """
     from salmonfc.cli.summary_text import print_cautions, print_notes, print_warnings
+    from salmonfc.inseason.annual import split_options
     from salmonfc.inseason.summary import summarise
     from salmonfc.inseason.workflow import inseason_with
     from salmonfc.jobs import Job
 
     with Job("inseason", reading, fitting, advising, **remembering).settled() as job:
-        files.check(*file, job.fitting.get("runs"))
+        files.check(*file, job.fitting.get("runs"), job.fitting.get("annual"))
+        if "annual" not in job.fitting and split_options(reading)[1] != ReadOptions():
+            raise InputError(
+                "Ages, indicators and --record need a yearly table. Add --annual FILE."
+            )
         result = inseason_with(file, job)
     files.write(result)
     summary = summarise(result, with_record=not csv)

@@ -55,6 +55,12 @@ def simulate_preseason(counts: pd.DataFrame) -> pd.DataFrame:
     return totals.assign(preseason=(totals.pop("fish") * errors).round(-2))
 
 
+def simulate_jacks(runs: pd.Series) -> pd.Series:
+    """Jacks that foretell the next year's run. ``runs`` is indexed by year."""
+    errors = _generator("jacks").lognormal(0, 0.25, len(runs))
+    return (0.1 * runs.shift(-1).ffill() * errors).round()
+
+
 def simulate_updates(
     counts: pd.DataFrame, stocks: Iterable[str], models: Iterable[str]
 ) -> pd.DataFrame:

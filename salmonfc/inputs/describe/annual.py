@@ -48,7 +48,7 @@ from salmonfc.wording import listed
 
 ROLES = (
     *("stock", "year", "brood_year", "age", "freshwater_age", "ocean_age", "age_columns"),
-    *("fish", "spawners", "smolts", "jacks", "species"),
+    *("fish", "spawners", "smolts", "jacks", "species", "record"),
 )
 _QUANTITIES = ("run", "recruits", "count", "spawners", "catch", "smolts", "jacks")
 _BY_BROOD = ("brood", "spawner-recruit")
@@ -306,7 +306,7 @@ def _stock_columns(draft: Draft) -> Description:
     table = draft.table
     draft.give("brood_year", None)
     others = {draft.roles["year"], *map(table.named, table.options.where)}
-    others.update(map(table.named, table.options.covariates))
+    others.update(map(table.named, table.options.covariates), [draft.chosen.get("record", -1)])
     stocks = {at: name for at, name in enumerate(table.header) if name and at not in others}
     stocks = {at: name for at, name in stocks.items() if name != FILE}
     if not stocks:

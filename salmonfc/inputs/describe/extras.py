@@ -42,6 +42,7 @@ def with_extras(draft: Draft, found: Description, options: ReadOptions) -> Descr
     covariates = {}
     for kind in () if found.stocks else _COUNTS:
         _optional_count(draft, found, kind)
+    _agency_forecasts(draft, found)
     for at, header in enumerate(table.header):
         prefixed = PREFIXED.fullmatch(header)
         if prefixed and at not in {*draft.roles.values(), *found.stocks, *found.uses}:
@@ -103,6 +104,34 @@ def _optional_count(draft: Draft, found: Description, kind: str) -> None:
     if reason:
         draft.reasons[column] = reason
     draft.give(kind, None if reason else column)
+
+
+def _agency_forecasts(draft: Draft, found: Description) -> None:
+    """They change the recommended forecast, so they are used only if the user names them."""
+    table, record = found.table, draft.give("record", draft.chosen.get("record"))
+    if found.layout == "brood" or len(found.stocks) > 1:
+        if record is None:
+            return
+        cause, column = "a row here is a brood, which returns over several years", "each age"
+        if found.stocks:
+            cause, column = "a row here holds several stocks", "the stock"
+        raise table.error(
+            f"{cause}, so it cannot have one forecast of record",
+            f"Give a table with a row for each return year, and a column for {column}.",
+            column=record,
+        )
+    if record is not None and record == found.roles.get("fish"):
+        cause = "these cannot be both the fish and the forecasts of them"
+        raise table.error(cause, "Name another column for one of the two.", column=record)
+    offered = [at for at in draft.amounts("forecast") if not PREFIXED.fullmatch(table.header[at])]
+    for at in offered if record is None else ():
+        if at not in found.used():
+            fix = Fix("record", table.label(at))
+            draft.reasons[at] = f"to score these forecasts, and combine them with ours, give {fix}"
+            draft.notes.append(
+                f"{table.names([at])} looks like an agency's forecasts. To score them beside "
+                f"ours, and combine the two, add {fix}."
+            )
 
 
 def _is_lagged(draft: Draft, found: Description, column: int, lag: str | None) -> bool:

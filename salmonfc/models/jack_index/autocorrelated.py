@@ -1,6 +1,6 @@
 """Model 8, the Council's forecast of the Sacramento Index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from salmonfc.estimation.distributions import LogNormal
 from salmonfc.estimation.regression import ar1_regression
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.jack_index.sample import jack_sample
+from salmonfc.models.fits import ModelFit
+from salmonfc.models.jack_index.sample import jack_fit, jack_sample
 
 __all__ = ["AutocorrelatedJacks"]
 
@@ -48,3 +49,11 @@ class AutocorrelatedJacks(StockForecaster):
             LogNormal(log_median, float(np.sqrt(variance * innovations))),
             details={"intercept": intercept, "slope": slope, "rho": fit.phi, "variance": variance},
         )
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        sample, forecast = jack_sample(history), self.forecast(history)
+        intercept, slope = (float(forecast.details[name]) for name in ("intercept", "slope"))
+        coefficients = {"intercept": intercept, "log(jacks)": slope}
+        fitted = np.exp(sample.log_design[:-1] @ [intercept, slope])
+        fit = jack_fit(sample, "log(total)", coefficients, fitted, forecast.total.median)
+        return [replace(fit, parameters={"autocorrelation": forecast.details["rho"]})]

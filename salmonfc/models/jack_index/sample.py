@@ -1,12 +1,13 @@
 """The years that a jack model learns from, lined up with the year that it forecasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError
 from salmonfc.history import History
+from salmonfc.models.fits import ModelFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,15 @@ class Sample:
     def log_design(self) -> Floats:
         """An intercept, then the log of each lag of the jacks."""
         return np.column_stack([np.ones(len(self.years)), np.log(self.jacks)])
+
+
+def jack_fit(
+    sample: Sample, response: str, coefficients: dict[str, float], fitted: Floats, due: float
+) -> ModelFit:
+    """A fit of the total to last year's jacks."""
+    years, jacks = sample.years[:-1], sample.jacks[:, 0]
+    fit = ModelFit("total", response, coefficients, years, sample.index, fitted, np.array([due]))
+    return replace(fit, predictor="jacks", x=jacks[:-1], due_x=jacks[-1:])
 
 
 def jack_sample(history: History, lags: int = 1) -> Sample:

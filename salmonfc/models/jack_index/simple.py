@@ -7,7 +7,8 @@ from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Normal
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
-from salmonfc.models.jack_index.sample import jack_sample
+from salmonfc.models.fits import ModelFit
+from salmonfc.models.jack_index.sample import jack_fit, jack_sample
 from salmonfc.models.jack_index.scales import LogScale, RatioScale, plain_fit
 
 __all__ = ["JackPowerLaw", "JackRatio", "MeanIndex"]
@@ -76,6 +77,14 @@ class JackRatio(_LaggedJacks):
 
     def forecast(self, history: History) -> Forecast:
         return Forecast(plain_fit(RatioScale(jack_sample(history, self.lags))))
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        if self.lags > 1:
+            return []
+        sample = jack_sample(history)
+        jacks = sample.jacks[:, 0]
+        ratio = float(sample.index.sum() / jacks[:-1].sum())
+        return [jack_fit(sample, "total", {"jacks": ratio}, ratio * jacks[:-1], ratio * jacks[-1])]
 
 
 class JackPowerLaw(_LaggedJacks):

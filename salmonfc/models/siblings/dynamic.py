@@ -6,15 +6,15 @@ enough to follow the four-year cycles of Fraser sockeye from a return table alon
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution
-from salmonfc.estimation.drift import averaged_drift
+from salmonfc.estimation.drift import averaged_drift, drift_coefficients
 from salmonfc.estimation.predictive import LogT
 from salmonfc.estimation.zeros import log_counts
 from salmonfc.history import AgeClass, History, once_per_history
@@ -26,6 +26,7 @@ from salmonfc.models.by_age import (
     usable_rows,
     years_through,
 )
+from salmonfc.models.fits import ModelFit
 from salmonfc.models.siblings.regression import sibling_logs
 
 __all__ = ["DynamicParents", "DynamicSibling"]
@@ -66,20 +67,28 @@ class DynamicSibling(AgeClassForecaster):
         return f"Dynamic sibling + {self.adding}" if self.adding else "Dynamic sibling"
 
     def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
-        return self._predict(history, age_class, [sibling_logs(history, age_class, 1)])
+        return self._regression(history, age_class, with_siblings=True).predict()
 
     def fall_back(self, history: History, age_class: AgeClass) -> Distribution:
         with suppress(CannotForecastError):
-            return self._predict(history, age_class, [])
+            return self._regression(history, age_class, with_siblings=False).predict()
         return super().fall_back(history, age_class)
 
-    def _predict(self, history: History, age_class: AgeClass, predictors: list[Floats]) -> LogT:
+    def _fit_class(self, history: History, age_class: AgeClass) -> ModelFit:
+        with suppress(CannotForecastError):
+            return self._regression(history, age_class, with_siblings=True).fit(str(age_class))
+        return self._regression(history, age_class, with_siblings=False).fit(str(age_class))
+
+    def _regression(self, history: History, age_class: AgeClass, with_siblings: bool) -> "_Drift":
+        predictors = {}
+        if with_siblings:
+            predictors["younger siblings"] = sibling_logs(history, age_class, 1)
         if self.adding == "parents":
-            predictors.append(_log_parents(history, age_class.age))
+            predictors["parents"] = _log_parents(history, age_class.age)
         elif self.adding == "cycle":
-            predictors.append(class_logs(history, age_class, commonest_age(history)))
+            predictors["a generation ago"] = class_logs(history, age_class, commonest_age(history))
         years, response = years_through(history), class_logs(history, age_class)
-        return _drifting(years, response, predictors, _SHRINKAGE if self.adding else 0.0)
+        return _Drift.of(years, response, predictors, _SHRINKAGE if self.adding else 0.0)
 
 
 @dataclass(frozen=True)
@@ -101,11 +110,19 @@ class DynamicParents(StockForecaster):
     name = "Dynamic parents"
 
     def forecast(self, history: History) -> Forecast:
+        regression, generation = self._regression(history)
+        return Forecast(regression.predict(), details={"generation": generation})
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        regression, generation = self._regression(history)
+        return [replace(regression.fit("total"), parameters={"generation": generation})]
+
+    def _regression(self, history: History) -> tuple["_Drift", int]:
         years = years_through(history)
         logs = log_counts(history["totals"].at(years))
         generation = commonest_age(history) if "returns" in history else _likest_gap(logs)
-        total = _drifting(years, logs, [_log_parents(history, generation)], _SHRINKAGE)
-        return Forecast(total, details={"generation": generation})
+        parents = {"parents": _log_parents(history, generation)}
+        return _Drift.of(years, logs, parents, _SHRINKAGE), generation
 
 
 @once_per_history
@@ -131,11 +148,37 @@ def _likest_gap(logs: Floats) -> int:
     return min(_GENERATIONS, key=unlikeness)
 
 
-def _drifting(
-    years: np.ndarray, response: Floats, predictors: list[Floats], shrinkage: float
-) -> LogT:
-    rows = usable_rows([response, *predictors], _FEWEST_YEARS)
-    if any(math.isnan(values[-1]) for values in predictors):
-        raise CannotForecastError("a predictor is missing for a brood that is due")
-    columns, with_due = np.reshape(predictors, (-1, len(years))).T, np.concatenate([rows, [-1]])
-    return averaged_drift(columns[with_due], response[rows], years[with_due], shrinkage=shrinkage)
+class _Drift(NamedTuple):
+    """A regression of logs on logs. ``predictors`` and ``years`` end with the year that is due."""
+
+    names: tuple[str, ...]
+    predictors: Floats
+    response: Floats
+    years: Integers
+    shrinkage: float
+
+    @classmethod
+    def of(
+        cls, years: Integers, response: Floats, predictors: dict[str, Floats], shrinkage: float
+    ) -> "_Drift":
+        series = list(predictors.values())
+        rows = usable_rows([response, *series], _FEWEST_YEARS)
+        if any(math.isnan(values[-1]) for values in series):
+            raise CannotForecastError("a predictor is missing for a brood that is due")
+        columns, with_due = np.reshape(series, (-1, len(years))).T, np.concatenate([rows, [-1]])
+        return cls(tuple(predictors), columns[with_due], response[rows], years[with_due], shrinkage)
+
+    def predict(self) -> LogT:
+        return averaged_drift(self.predictors, self.response, self.years, shrinkage=self.shrinkage)
+
+    def fit(self, part: str) -> ModelFit:
+        due = np.array([self.predict().median])
+        levels, slopes = drift_coefficients(*self[1:])
+        terms = {f"log({name})": slope for name, slope in zip(self.names, slopes, strict=True)}
+        fitted = np.exp(levels + self.predictors[:-1] @ slopes)
+        coefficients, observed = {"level": levels[-1], **terms}, np.exp(self.response)
+        fit = ModelFit(part, f"log({part})", coefficients, self.years[:-1], observed, fitted, due)
+        if not self.names:
+            return fit
+        x = np.exp(self.predictors[:, 0])
+        return replace(fit, predictor=self.names[0], x=x[:-1], due_x=x[-1:])

@@ -12,7 +12,8 @@ from salmonfc.estimation.distributions import Distribution
 from salmonfc.estimation.predictive import LogT, log_t_at
 from salmonfc.estimation.regression import fit_line
 from salmonfc.history import AgeClass, History
-from salmonfc.models.by_age import AgeClassForecaster
+from salmonfc.models.by_age import AgeClassForecaster, table_of
+from salmonfc.models.fits import ModelFit, log_line_fit
 from salmonfc.models.naive import Window
 
 __all__ = ["Sibling", "sibling_forecast", "sibling_pairs"]
@@ -30,12 +31,13 @@ def sibling_pairs(history: History, older: AgeClass) -> tuple[Floats, Floats, Fl
     The last is NaN if the younger class was not counted in the year before the forecast.
     """
     returns, younger = history["returns"], AgeClass(older.age - 1, older.freshwater)
-    if younger not in returns.columns:
+    siblings = table_of(history, younger)
+    if younger not in siblings.columns:
         raise CannotForecastError(f"{older} has no younger sibling")
     years = returns.years
-    before, after = returns.at(years - 1, younger), returns.column(older)
+    before, after = siblings.at(years - 1, younger), returns.column(older)
     seen = ~np.isnan(before + after)
-    latest = float(returns.at(history.year - 1, younger))
+    latest = float(siblings.at(history.year - 1, younger))
     return years[seen].astype(float), before[seen], after[seen], latest
 
 
@@ -101,6 +103,14 @@ class Sibling(AgeClassForecaster):
             return None
         too_weak = self.threshold is not None and regression.variance > self.threshold
         return None if too_weak else regression
+
+    def _fit_class(self, history: History, age_class: AgeClass) -> ModelFit:
+        if self.forecast_class(history, age_class) is None:
+            raise CannotForecastError("the fallback is used")
+        years, before, after, latest = sibling_pairs(history, age_class)
+        usable = (before > 0) & (after > 0)
+        younger = np.append(before[usable], latest)
+        return log_line_fit(str(age_class), years[usable].astype(int), younger, after[usable])
 
     def fall_back(self, history: History, age_class: AgeClass) -> Distribution:
         returns = history["returns"]

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from salmonfc.arrays import Floats
+from salmonfc.arrays import Floats, Integers
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, LogNormal, Point
 from salmonfc.estimation.drift import smoothed_drift
@@ -18,9 +18,11 @@ from salmonfc.models.by_age import (
     AgeClassForecaster,
     class_counts,
     class_logs,
+    table_of,
     usable_rows,
     years_through,
 )
+from salmonfc.models.fits import ModelFit, log_line_fit, sibling_fit
 
 __all__ = ["SiblingRegression", "younger_siblings"]
 
@@ -35,9 +37,10 @@ def younger_siblings(history: History, older: AgeClass, pool: int = 1) -> Floats
 
     A class that was absent in most recent years says nothing, and is left out.
     """
-    returns, counts = history["returns"], []
+    counts = []
     for gap in range(1, pool + 1):
         younger = AgeClass(older.age - gap, older.freshwater)
+        returns = table_of(history, younger)
         if younger in returns.columns and np.count_nonzero(returns.column(younger)[-15:] > 0) >= 5:
             counts.append(class_counts(history, younger, gap))
         elif gap == 1:
@@ -91,7 +94,8 @@ class SiblingRegression(AgeClassForecaster):
             return f"Pooled {_FORMS[self.form].lower()} sibling"
         return f"{_FORMS[self.form]} sibling"
 
-    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+    def _pairs(self, history: History, age_class: AgeClass) -> tuple[Floats, Floats, Integers]:
+        """The younger and older fish in every year, in logs if the form is, and the rows to fit."""
         x, z = younger_siblings(history, age_class, self.pool), class_counts(history, age_class)
         years = years_through(history)
         if self.complete_broods:
@@ -101,6 +105,11 @@ class SiblingRegression(AgeClassForecaster):
         if self.form == "log-power":
             x = sibling_logs(history, age_class, self.pool)
             z = log_class_counts(z) if self.complete_broods else class_logs(history, age_class)
+        return x, z, rows
+
+    def forecast_class(self, history: History, age_class: AgeClass) -> Distribution:
+        x, z, rows = self._pairs(history, age_class)
+        if self.form == "log-power":
             line = fit_line(x[rows], z[rows])
             centre = log_t_at(line, x[-1]).location
             return LogNormal(centre, math.sqrt(line.variance * (len(rows) - 2) / len(rows)))
@@ -109,5 +118,23 @@ class SiblingRegression(AgeClassForecaster):
             if not squares:
                 raise CannotForecastError(NO_VARIATION)
             return Point(float(x[rows] @ z[rows] / squares * x[-1]))
-        intercepts, slope = smoothed_drift(x[rows], z[rows], years[rows])
+        intercepts, slope = smoothed_drift(x[rows], z[rows], years_through(history)[rows])
         return Point(max(float(intercepts[-_INTERCEPT_YEARS:].mean() + slope * x[-1]), 0.0))
+
+    def _fit_class(self, history: History, age_class: AgeClass) -> ModelFit:
+        due = self.forecast_class(history, age_class).median
+        x, z, rows = self._pairs(history, age_class)
+        part, years = str(age_class), years_through(history)[rows]
+        younger, older = np.append(x[rows], x[-1]), z[rows]
+        if self.form == "log-power":
+            return log_line_fit(part, years, np.exp(younger), np.exp(older))
+        if self.form == "simple":
+            slope = float(x[rows] @ older / (x[rows] @ x[rows]))
+            coefficients, fitted = {"younger siblings": slope}, slope * x[rows]
+        else:
+            intercepts, slope = smoothed_drift(x[rows], older, years)
+            level = float(intercepts[-_INTERCEPT_YEARS:].mean())
+            coefficients = {"level": level, "younger siblings": slope}
+            fitted = intercepts + slope * x[rows]
+        fitted = np.append(fitted, due)
+        return sibling_fit(part, coefficients, years, younger, older, fitted, in_logs=False)

@@ -10,12 +10,13 @@ from salmonfc.arrays import Floats, Integers
 from salmonfc.broods import brood_table
 from salmonfc.errors import CannotForecastError, InputError
 from salmonfc.estimation.distributions import Distribution, Point
-from salmonfc.estimation.drift import kalman_regression
+from salmonfc.estimation.drift import KalmanFit, kalman_regression
 from salmonfc.estimation.predictive import independent_sum, joint_sum, log_t_parts
-from salmonfc.estimation.regression import Fit, Prediction, ar1_regression, least_squares
+from salmonfc.estimation.regression import Ar1Fit, Fit, Prediction, ar1_regression, least_squares
 from salmonfc.history import History
 from salmonfc.models.base import Forecast, StockForecaster
 from salmonfc.models.covariates import SPAWNERS, BroodCovariate, Parents
+from salmonfc.models.fits import ModelFit
 
 __all__ = ["StockRecruit"]
 
@@ -124,6 +125,40 @@ class StockRecruit(StockForecaster):
             fit = self.fit(rows, (rows.years - brood_year) % self.fit_cycle == 0)
             parts[f"age {age}"] = joint_sum(rows.predict(fit, due)) if due.any() else Point(0.0)
         return Forecast(independent_sum(list(parts.values())), parts)
+
+    def _fits(self, history: History) -> list[ModelFit]:
+        if self.fit_cycle > 1:
+            return []
+        rows, parents = self.regression(history), self.parents.kind
+        fit, is_power = self.fit(rows), self.curve == "power"
+        terms = [f"log({parents})" if is_power else parents]
+        if self.curve == "larkin":
+            terms += [f"{parents} of brood −{lag}" for lag in _LARKIN_LAGS[1:]]
+        terms += [covariate.name for covariate in self.covariates]
+        slopes = fit.coefficients[-len(terms) :]
+        if isinstance(fit, KalmanFit):
+            levels, coefficients = fit.intercepts, {"level": fit.intercepts[-1]}
+        else:
+            levels, coefficients = fit.coefficients[0], {"intercept": fit.coefficients[0]}
+        x, due_x = (self.parents.values(history, years) for years in (rows.years, rows.due_years))
+        due = fit.predict(rows.due_predictors[due_x > 0], rows.due_years[due_x > 0]).location
+        due_x = due_x[due_x > 0]
+        per_parent = (1, 1) if is_power else (x, due_x)
+        found = ModelFit(
+            part="recruits",
+            response="log(recruits)" if is_power else f"log(recruits / {parents})",
+            coefficients=coefficients | dict(zip(terms, slopes, strict=True)),
+            years=rows.years,
+            observed=per_parent[0] * np.exp(rows.response),
+            fitted=per_parent[0] * np.exp(levels + rows.predictors @ slopes),
+            due=per_parent[1] * np.exp(due),
+            predictor=parents,
+            x=x,
+            due_x=due_x,
+            parameters={"autocorrelation": fit.phi} if isinstance(fit, Ar1Fit) else {},
+            by_brood=True,
+        )
+        return [found]
 
     def fit(self, rows: BroodRegression, only: NDArray[np.bool_] | slice = slice(None)) -> Fit:
         """Estimate the curve. A Ricker slope is −b."""

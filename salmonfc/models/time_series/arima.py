@@ -27,7 +27,7 @@ class Arima(StockForecaster):
     the yearly change in :math:`\log N_y`. AICc decides whether :math:`\phi` and :math:`\theta` are
     0.
 
-    :Result: A lognormal distribution. Its details give the ``order``.
+    :Result: A lognormal distribution. Its details give the ``order``, ``phi`` and ``theta``.
     :Needs: Totals, for 8 years
     :Source: Our own version of a model in ForecastR, :cite:t:`velezespino2019`
     :Chapter: :doc:`/chapters/10_own_stock`
@@ -46,7 +46,8 @@ class Arima(StockForecaster):
             latest = np.flatnonzero(np.isfinite(logs))[-1]
             centre, differences = logs[latest] + fit.predictions[latest:].sum(), 1
         order = f"({int(fit.ar != 0)}, {differences}, {int(fit.ma != 0)})"
-        return Forecast(LogNormal(float(centre), fit.sd), details={"order": order})
+        details: dict[str, float | str] = {"order": order, "phi": fit.ar, "theta": fit.ma}
+        return Forecast(LogNormal(float(centre), fit.sd), details=details)
 
 
 @dataclass(frozen=True)
