@@ -176,7 +176,7 @@ def correct(
         ways = comb(len(best_versions), size) * versions[owners[fit.sets]].prod(axis=1)
         prior = PRIOR_CHANCE * sizes[size - 1] / ways
         log_weights.append(fit.log_support + np.log(prior))
-    total = np.logaddexp.reduce([np.log(1 - PRIOR_CHANCE), *_joined(log_weights)])
+    total = np.logaddexp.reduce(_joined(log_weights), initial=np.log(1 - PRIOR_CHANCE))
     weights = [np.exp(each - total) for each in log_weights]
 
     weight, shifts = _joined(weights), _joined([fit.shifts for fit in fits])

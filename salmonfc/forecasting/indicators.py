@@ -72,8 +72,9 @@ def _in_logs(values: Floats, are_counts: np.ndarray) -> tuple[Floats, np.ndarray
     least, most = np.fmin.reduce(values), np.fmax.reduce(values)
     smallest = np.fmin.reduce(np.where(values > 0, values, np.nan))
     count = np.maximum(np.isfinite(values).sum(axis=0), 1)
-    deviations = values - np.nansum(values, axis=0) / count
-    second, third = (np.nansum(deviations**power, axis=0) / count for power in (2, 3))
+    deviations = np.nan_to_num(values - np.nansum(values, axis=0) / count)
+    squares = deviations**2
+    second, third = squares.sum(axis=0) / count, (squares * deviations).sum(axis=0) / count
     look_like_counts = (most > _WIDE_RANGE * smallest) & (third > _SKEWED * second**1.5)
     are_logs = (are_counts | look_like_counts) & (least >= 0) & (most > 0)
     taken = values.copy()

@@ -104,18 +104,19 @@ def _annual(
 
     Rows of different ``kinds``, such as wild and hatchery, each have a value, and those are added.
     """
-    rows = cells.assign(value=values[cells["row"]]).dropna(subset="value")
-    is_aged = (rows["age"] != ALL_AGES).all() or "year" not in found.roles
+    stocks, years, ages, rows = _known(cells, values)
+    is_aged = (ages != ALL_AGES).all() or "year" not in found.roles
     may_be_brood = "brood_year" in found.roles and is_aged
+    kind = np.zeros(len(rows), dtype=int) if kinds is None else kinds[rows]
     for by_brood, possible in ((True, may_be_brood), (False, "year" in found.roles)):
         if not possible:
             continue
-        years = rows["year"] - rows["age"] * by_brood
-        kind = 0 if kinds is None else kinds[rows["row"]]
-        series = rows[["stock", "value"]].assign(year=years, kind=kind).drop_duplicates()
-        if not series.duplicated(["stock", "year", "kind"]).any():
-            by_year = series.groupby(["stock", "year"], observed=True)
-            return by_brood, by_year["value"].sum().reset_index()
+        dated = years - ages * by_brood
+        firsts, groups = _groups(stocks, dated, kind)
+        if (values[rows] == values[rows[firsts]][groups]).all():
+            once, summed = _groups(stocks[firsts], dated[firsts])
+            sums = np.bincount(summed, values[rows[firsts]]).astype(float)
+            return by_brood, _series(cells, stocks[firsts][once], dated[firsts][once], sums)
     return False, None
 
 
@@ -127,10 +128,31 @@ def _over_ages(cells: pd.DataFrame, values: Floats) -> pd.DataFrame:
 
 def _by_age(found: Description, cells: pd.DataFrame, name: str, values: Floats) -> pd.DataFrame:
     """A row's value, set against the return year and total age of each count in that row."""
-    rows = cells.assign(value=values[cells["row"]]).dropna(subset="value")
-    if found.layout == "return":
-        rows = rows[rows["age"] == ALL_AGES]
+    stocks, years, ages, rows = _known(cells, values, only_totals=found.layout == "return")
     # Classes of one total age, such as 1.3 and 2.2, share a value.
-    means = rows.groupby(["stock", "year", "age"], observed=True)["value"].mean().reset_index()
-    names = pd.Series([(name, age) for age in means["age"].tolist()], dtype=object)
-    return means[["stock", "year", "value"]].assign(name=names)
+    firsts, groups = _groups(stocks, years, ages)
+    means = np.bincount(groups, values[rows]) / np.bincount(groups)
+    series = _series(cells, stocks[firsts], years[firsts], means)
+    series["name"] = pd.Series([(name, age) for age in ages[firsts].tolist()], dtype=object)
+    return series
+
+
+# A table may have dozens of indicators, and for each pandas would take longer than its forecast.
+def _known(cells: pd.DataFrame, values: Floats, only_totals: bool = False) -> list[Integers]:
+    """The stock's code, the year, the age and the row of each cell whose row has a value."""
+    ages, rows = cells["age"].to_numpy(), cells["row"].to_numpy()
+    kept = ~np.isnan(values[rows]) & ((ages == ALL_AGES) | (not only_totals))
+    columns = cells["stock"].cat.codes.to_numpy(), cells["year"].to_numpy(), ages, rows
+    return [column[kept].astype(np.int64) for column in columns]
+
+
+def _groups(*keys: Integers) -> tuple[Integers, Integers]:
+    """The first row of each distinct set of keys, in order, and the group of every row."""
+    joined = np.ravel_multi_index(keys, [key.max(initial=0) + 1 for key in keys])
+    _, firsts, groups = np.unique(joined, return_index=True, return_inverse=True)
+    return firsts, groups
+
+
+def _series(cells: pd.DataFrame, stocks: Integers, years: Integers, values: Floats) -> pd.DataFrame:
+    names = pd.Categorical.from_codes(stocks, dtype=cells["stock"].dtype)
+    return pd.DataFrame({"stock": names, "year": years, "value": values})

@@ -229,8 +229,10 @@ def _covariates(
         else:
             lags = (age_class.age - lag.years,)
         table, years = history["covariates"], years_through(history)
+        lagged_years = years - np.array(lags, dtype=int)[:, None]
         for name in table.columns:
-            found |= {f"{name} (run-{back})": table.at(years - back, name) for back in lags}
+            labels = [f"{name} (run-{back})" for back in lags]
+            found.update(zip(labels, table.at(lagged_years, name), strict=True))
     if not found:
         raise CannotForecastError("needs covariates")
     return found

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, as_completed
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from salmonfc.evaluation.backtest import backtest
 from salmonfc.files import replacing
-from salmonfc.forecasting.candidates import candidate_models
+from salmonfc.forecasting.candidates import candidate_models, uses_indicators
 from salmonfc.forecasting.panel import Panel
 from salmonfc.studies.coastwide.stocks import LADDER, OCEAN, Stock
 
@@ -36,10 +37,13 @@ def backtest_views(stock: Stock) -> pd.DataFrame:
 
 def panels(stock: Stock, rows: pd.DataFrame) -> dict[str, Panel]:
     """The panel of each view, from the result of :func:`backtest_views`."""
-    return {
-        view: Panel.from_rows(rows[rows["view"] == view], data)
-        for view, data in stock.views.items()
-    }
+    found = {}
+    for view, data in stock.views.items():
+        models = candidate_models(data, stock.sea_entry)
+        unweighted = frozenset(model.name for model in models if uses_indicators(model))
+        panel = Panel.from_rows(rows[rows["view"] == view], data)
+        found[view] = replace(panel, unweighted=unweighted)
+    return found
 
 
 def saved_backtests(

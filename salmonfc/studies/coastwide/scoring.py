@@ -12,9 +12,11 @@ from salmonfc.datasets.coastwide import bristol_bay_forecasts
 from salmonfc.datasets.fraser import official_forecasts
 from salmonfc.evaluation.probabilistic import PERCENTILES, pinball, pit
 from salmonfc.forecasting.calibration import Calibration
+from salmonfc.forecasting.indicators import with_indicators
 from salmonfc.forecasting.intervals import Ensemble
 from salmonfc.forecasting.panel import Panel
 from salmonfc.forecasting.signals import Signals
+from salmonfc.forecasting.timings import has_indicators
 from salmonfc.forecasting.total import total_quantiles
 from salmonfc.studies.coastwide.benchmark import FIRST_YEAR, TRAINING_YEARS
 from salmonfc.studies.coastwide.stocks import COUNCIL, FRASER, SPAWNERS, Stock
@@ -58,7 +60,11 @@ class Case:
 
     def ensemble(self, calibration: Calibration | None) -> Ensemble:
         plain = self.panel.ensemble(self.weights)
-        return calibration.apply(plain, self.signals) if calibration else plain
+        ensemble = calibration.apply(plain, self.signals) if calibration else plain
+        data = self.stock.views[self.view]
+        if has_indicators(data):
+            return with_indicators(self.panel, ensemble, data, self.stock.sea_entry).ensemble
+        return ensemble
 
 
 def ensemble_scores(case: Case, method: str, calibration: Calibration | None) -> pd.DataFrame:
