@@ -29,6 +29,7 @@ parts:
       - file: chapters/12_strategy
       - file: chapters/13_coastwide
       - file: chapters/14_inseason
+      - file: chapters/15_knowledge
   - caption: Using salmonfc
     chapters:
       - file: docs/install

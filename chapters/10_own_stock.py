@@ -2,32 +2,37 @@
 # # From your own table to advice
 #
 # **My models disagree, and the meeting is next week. What run do I forecast, and how many fish can
-# we catch?** Average the models, with weights and an interval learnt from their earlier errors.
-# Then choose the risk of missing the escapement goal that you can accept, and read the catch off
-# the forecast. This chapter takes one table through those steps, and you can swap in your own.
+# we catch?** Start with one good model that you can explain: each age from its younger siblings and
+# its parents. Then average all the models, with weights and an interval learnt from their earlier
+# errors. Last, choose the risk of missing the escapement goal that you can accept, and read the
+# catch off the forecast.
 #
 # ```{admonition} Learning goals
 # :class: tip
 # After this chapter you can:
 #
-# - check that a spreadsheet was read as you meant it;
-# - read a ranking of models, and see when it depends on the score;
-# - build an ensemble's weights from earlier errors;
-# - turn a forecast and a goal into a catch, and hand both on in a report.
+# - fit, check and backtest a sibling regression whose level drifts;
+# - read a ranking of models, and build an ensemble's weights from earlier errors;
+# - follow each step from the models to the answer, and overrule one;
+# - turn a forecast and a goal into a catch.
 #
-# **Time:** about 45 minutes, and 30 more for the exercises.
+# **Time:** about 60 minutes, and 30 more for the exercises.
 # ```
 
 # %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 from scipy.optimize import nnls
 
 import salmonfc
 from salmonfc.datasets.examples import prize_returns
-from salmonfc.forecasting.summary import leaders_in_words, not_the_run, skipped_in_brief
+from salmonfc.forecasting.summary import leaders_in_words, not_the_run, skipped_in_brief, summarise
 from salmonfc.notebook import agree, check, expect, say, setup, show, table
+from salmonfc.plots import style
 from salmonfc.plots.advice import plot_replayed_escapement, plot_risk_curve
+from salmonfc.plots.fits import plot_fit
 from salmonfc.plots.forecasts import plot_model_forecasts, plot_track_record, plot_weights
 from salmonfc.reports.forecast import memo
 from salmonfc.wording import rounded_count
@@ -35,16 +40,184 @@ from salmonfc.wording import rounded_count
 setup()
 
 # %% [markdown]
-# ## Read the table
+# ## One good model
 #
 # Our example is the sockeye of Wood River, in Bristol Bay, counted by the Alaska Department of Fish
 # and Game. It is one of 14 stocks in the table of the 2025 Salmon Prize, a forecasting competition.
-# A row is a return year, and a column such as `AgeClass_1.2` holds the fish that spent one winter
-# in fresh water and two at sea.
+# A row is a return year, and a column such as `AgeClass_1.3` holds the fish that spent one winter
+# in fresh water and three at sea. Those fish are five years old.
+#
+# If you can use only one model, use *dynamic sibling + parents*. [Across the coast](13_coastwide.ipynb)
+# it comes within a few per cent of all our models together, though it was singled out afterwards.
+# We build it for age 1.3, and the other ages work in the same way.
+#
+# ### Plot the data
+#
+# Two counts bear on this year's fish of age 1.3. Their **younger siblings** are the fish of age 1.2
+# that came back last year. Their **parents** spawned five years ago. This table has no spawners, so
+# that year's whole return stands in for them. We line up the logs of all three (Figure 10.1).
+
+# %%
+wood = prize_returns().query("River == 'Wood'").set_index("ReturnYear")
+
+
+def lined_up(year):
+    """The logs as they were known before `year`, whose own row has no older fish yet."""
+    known = wood.loc[: year - 1].reindex(range(wood.index.min(), year + 1))
+    siblings = known["AgeClass_1.2"].shift(1)
+    # A very low count rests on a few scales and is mostly noise, so we hold it up.
+    siblings = siblings.clip(lower=0.05 * siblings.median())
+    parents = known["Total_Returns"].shift(5)
+    rows = pd.DataFrame({"older": known["AgeClass_1.3"], "siblings": siblings, "parents": parents})
+    return np.log(rows.dropna(subset=["siblings", "parents"]))
+
+
+logs = lined_up(2025)
+
+# %% tags=["hide-input"]
+fish = np.exp(logs)
+figure, axes = plt.subplots(1, 2, sharey=True, figsize=(style.WIDTH, 3.1))
+labels = {"siblings": "Age 1.2, a year before", "parents": "Whole return, five years before"}
+for ax, (column, label) in zip(axes, labels.items(), strict=True):
+    dots = ax.scatter(fish[column], fish["older"], c=fish.index, s=20, ec=style.INK, lw=0.3)
+    ax.set(xscale="log", yscale="log", xlabel=f"{label} (fish)")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        style.fish_axis(axis)
+axes[0].set_ylabel("Age 1.3 (fish)")
+figure.colorbar(dots, label="Return year")
+show(
+    figure,
+    "Age 1.3 rises with both counts, on these log scales. But the colours show that all three have "
+    "grown over the decades, so part of each pattern is only that trend.",
+    alt="Two loose, rising clouds of points, coloured by year.",
+    number="10.1",
+)
+
+# %% [markdown]
+# ### Fit it
+#
+# The model is a regression on those two logs, with one addition. Its intercept, the **level**
+# $\alpha_y$, takes a small random step each year, as survival and the age at maturity change:
+#
+# $$
+# \log N_y = \alpha_y + b \log(\text{siblings}) + c \log(\text{parents}) + \varepsilon_y .
+# $$
+#
+# [Primer C](primer_c_drift.ipynb) followed such a level with the Kalman filter. Here the filter
+# follows three numbers: the level, $b$ and $c$. Its doubt about them is now a 3 × 3 matrix of
+# variances and covariances, in units of the variance of $\varepsilon$. The **drift** is the variance
+# of the level's yearly step, in the same units.
+#
+# We start with no idea of the level. We do expect modest slopes, so each starts at 0 with a
+# variance of 0.5. That keeps a short record from giving a wild one.
+
+
+# %%
+def kalman_fit(rows, drift):
+    """The level and two slopes after these rows, and how well this drift explains them."""
+    estimates = np.zeros(3)
+    doubt = np.diag([1e7, 0.5, 0.5])
+    squares, log_variances = 0, 0
+    for row in rows.itertuples():
+        x = np.array([1, row.siblings, row.parents])
+        doubt[0, 0] += drift  # the level has taken a step
+        surprise = row.older - x @ estimates
+        variance = x @ doubt @ x + 1  # of that surprise: our doubt, plus the noise
+        gain = doubt @ x / variance
+        estimates = estimates + gain * surprise
+        doubt = doubt - np.outer(gain, gain) * variance
+        squares += surprise**2 / variance
+        log_variances += np.log(variance)
+    log_likelihood = -(log_variances + (len(rows) - 1) * np.log(squares)) / 2
+    return estimates, log_likelihood
+
+
+# %% [markdown]
+# How much drift? A few dozen years cannot pin it down, so we do not choose. We fit six values, from
+# none to steps as large as the noise, and average the estimates in proportion to their likelihoods.
+
+
+# %%
+def dynamic_fit(rows):
+    estimates, log_likelihoods = [], []
+    for drift in [0, 0.01, 0.03, 0.1, 0.3, 1]:
+        estimate, log_likelihood = kalman_fit(rows, drift)
+        estimates.append(estimate)
+        log_likelihoods.append(log_likelihood)
+    weights = np.exp(np.array(log_likelihoods) - max(log_likelihoods))
+    return np.average(estimates, axis=0, weights=weights)
+
+
+level, b, c = dynamic_fit(logs.loc[:2024])
+
+wood_result = salmonfc.forecast(prize_returns(), stocks="Wood")
+fits = {fit.part: fit for fit in wood_result.fits("Dynamic sibling + parents")}
+agree([level, b, c], fits["age 1.3"].coefficients, "ForecastResult.fits", tolerance=1e-3)
+
+# %% tags=["hide-input"]
+say(f"""
+    The slope on the siblings is {b:.2f}: twice as many of them means {2**b:.2f} times as many fish of
+    age 1.3. The slope on the parents is only {c:.2f}, now that the siblings and the level are allowed
+    for. Parents earn their place at the younger age 1.2, where their slope is
+    {fits["age 1.2"].coefficients["log(parents)"]:.2f}.
+""")
+
+# %% [markdown]
+# ### Check the residuals, and forecast
+#
+# A **residual** is the log of the count over its fitted value. Residuals should look like noise. A
+# long spell on one side would be a change that the level had failed to follow (Figure 10.2). The
+# forecast is the equation, with today's level and this year's two counts.
+
+# %%
+due = logs.loc[2025]
+age_forecast = np.exp(level + b * due["siblings"] + c * due["parents"])
+
+show(
+    plot_fit(fits["age 1.3"]),
+    f"The forecast of age 1.3 is {rounded_count(age_forecast)}. The fitted values lie on no one line, "
+    "since each has its own parents and its own year's level.",
+    alt="Counts and fitted values against siblings, with a star for 2025; and residuals by year.",
+    number="10.2",
+)
+
+# %% [markdown]
+# ### Backtest it
+#
+# Residuals flatter a model, because it has seen the answers. A
+# [backtest](primer_a_first_forecast.ipynb) stands at the start of each past year, hides all that
+# came later, and forecasts.
+
+# %%
+backtest = {}
+for year in range(2005, 2025):
+    then = lined_up(year)
+    estimates = dynamic_fit(then.loc[: year - 1])
+    backtest[year] = estimates @ [1, then.at[year, "siblings"], then.at[year, "parents"]]
+age_errors = pd.Series(backtest) - logs.loc[2005:2024, "older"]
+
+# %% tags=["hide-input"]
+last_year = logs["older"].diff().loc[2005:2024]
+residuals = pd.Series(fits["age 1.3"].residuals, fits["age 1.3"].years).loc[2005:2024]
+gain = last_year.abs() - age_errors.abs()
+whole = wood_result.forecasts.set_index("model").at["Dynamic sibling + parents", "median"]
+say(f"""
+    The mean absolute log error is {age_errors.abs().mean():.2f}, where the same years' residuals
+    average {residuals.abs().mean():.2f}. Repeating last year's count would score
+    {last_year.abs().mean():.2f}, and that gap has a standard error of {gain.sem():.2f}.
+
+    The package fits each age in this way. An age with no younger siblings has only its parents, and
+    one that is under 1% of the run gets its five-year mean. It then adds up the ages' distributions,
+    and the median of that sum is {rounded_count(whole)}.
+""")
+
+# %% [markdown]
+# ## Read your own table
 #
 # **This is the one cell to change.** Brood tables, return tables, plain totals and ForecastR's
 # files {cite:p}`velezespino2019` all work [as they are](../docs/input-files.md). Every number and
-# verdict up to the exercises is worked out from the table that you name here.
+# verdict from here to the exercises is worked out from the table that you name.
 
 # %%
 source = prize_returns()  # or your own file: source = "my_river.xlsx"
@@ -76,7 +249,7 @@ say(f"It was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for line in n
 # %% [markdown]
 # ## Try every model
 #
-# Each model that the table can feed makes a forecast (Figure 10.1).
+# Each model that the table can feed makes a forecast (Figure 10.3).
 #
 # | Family | The idea |
 # |---|---|
@@ -84,8 +257,7 @@ say(f"It was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for line in n
 # | Time series | Exponential smoothing and ARIMA learn how long good and bad spells last |
 # | [Sibling](06_sibling_ricker.ipynb) and [jack](05_sacramento_index.ipynb) | Fish that came back young foretell the rest of their brood |
 # | [Stock-recruit](07_fraser.ipynb) | Spawners, or smolts, foretell their offspring |
-# | Return rate, covariate | Juvenile counts or ocean conditions foretell survival |
-# | [Dynamic](primer_c_drift.ipynb) | Siblings and parents together, with survival allowed to drift |
+# | Dynamic | Siblings, parents or both, with a level that drifts, as above |
 
 # %%
 models = result.forecasts.set_index("model").drop("ensemble")
@@ -96,13 +268,12 @@ show(
     f"{rounded_count(high)}. Bars are 80% intervals. The percentages are the models' weights in "
     "the ensemble, at the top, which we build below.",
     alt="A row for each model, with a square for its forecast and a bar for its interval.",
-    number="10.1",
+    number="10.3",
 )
 
 # %% [markdown]
-# Which deserve our trust? A [backtest](primer_a_first_forecast.ipynb) stands at the start of each
-# past year, hides all that came later, and forecasts. Table 10.1 scores the models on the
-# same recent years, in four ways.
+# Which deserve our trust? Table 10.1 scores the models' backtests on the same recent years, in four
+# ways.
 #
 # - **Off by** is the typical ratio between forecast and run, whichever is the larger.
 # - **MAPE** is the mean absolute error as a percentage of the run. It favours low forecasts, which
@@ -112,13 +283,13 @@ show(
 
 # %% tags=["hide-input"]
 names = {"factor": "off by", "mape": "MAPE (%)", "mae": "MAE", "rmse": "RMSE"}
-singles = result.ranking.query("model != 'ensemble'").set_index("model")
+singles = result.ranking.query("model != 'ensemble'").set_index("model").join(models["weight"])
 best = singles.index.isin([*singles.index[:5], *result.leaders.to_numpy().flat])
 table(
-    singles.loc[best, [*names, "bias"]].rename(columns=names),
+    singles.loc[best, ["weight", *names, "bias"]].rename(columns=names),
     f"The best single models over {singles['n'].max()} years, by the mean of their four ranks, "
     "with the winner of each score. Bias is the median of forecast over run, so above 1 is too high.",
-    {"MAPE (%)": ".0f"},
+    {"MAPE (%)": ".0f", "weight": ".0%"},
     number="10.1",
 )
 say(leaders_in_words(result, stock))
@@ -142,8 +313,8 @@ say(leaders_in_words(result, stock))
 # - **Inverse error** {cite:p}`bates1969` gives each model a weight in proportion to one over its
 #   sum of squared errors. It is steady, but it gives something even to poor models.
 # - **Stacking** {cite:p}`breiman1996` finds the mixture that would have erred least so far. It can
-#   see that two models' errors cancel, but it jumps about from year to year. We find it with
-#   `nnls`, a regression whose coefficients cannot be negative.
+#   see that two models' errors cancel, so it can give weight to a poor model. It jumps about from
+#   year to year. We find it with `nnls`, a regression whose coefficients cannot be negative.
 
 
 # %%
@@ -167,18 +338,21 @@ def ensemble_weights(errors, discount=0.9):
 
 # %% [markdown]
 # We feed it the backtest's errors, for the models that have at least three. The package does the
-# same for every past year, each time with only the years before it (Figure 10.2).
+# same for every past year, each time with only the years before it (Figure 10.4).
 
 # %%
 record = result.track_record.query("median > 0 and observed > 0")
 record = record.assign(error=np.log(record["median"] / record["observed"]))
-errors = record.pivot(index="year", columns="model", values="error").reindex(columns=models.index)
+members = models.index[models["weight"] > 0]  # a model that reads an indicator is not among them
+errors = record.pivot(index="year", columns="model", values="error").reindex(columns=members)
 errors = errors.dropna(axis="columns", thresh=3).dropna(how="all")
 
 weights = ensemble_weights(errors)
 if totals.all():  # a run of zero has no log, and the package has a rule for that which we left out
     agree(weights, models.loc[weights.index, "weight"], "ForecastResult.forecasts", tolerance=1e-3)
 combined = (models["median"] ** models["weight"]).prod()  # the weighted mean of the logs, undone
+if totals.all():
+    agree(combined, result.steps["median"].iloc[0], "ForecastResult.steps")
 
 # %%
 show(
@@ -188,31 +362,27 @@ show(
     f"The weights as they stood in each year. {weights.idxmax()} now has the most, "
     f"{weights.max():.0%}. Where the bands swell and shrink, the lead was changing hands.",
     alt="Stacked bands of weight over the years, with the models that now weigh most named.",
-    number="10.2",
+    number="10.4",
 )
 
 # %% [markdown]
-# ## Say how sure it is
+# ## From the mean to the answer
 #
 # A regression's own interval assumes that the regression is right. We ask something plainer: how
 # far off has this whole procedure been? The size of the ensemble's earlier
 # [log errors](primer_b_how_sure.ipynb) sets the width of its interval.
 #
-# One river's record is short, so a last step borrows from the others. This *calibration* adjusts
-# the forecast's centre and spread by what earlier errors along the whole coast have taught.
-# [The coastwide chapter](13_coastwide.ipynb) builds it, and tests whether the stated risks come
-# true.
+# Up to three more steps follow, and later chapters build them. [Calibration](13_coastwide.ipynb)
+# adjusts the centre and the spread by what other stocks' errors have taught. Any
+# [indicators, and an agency's own forecast](15_knowledge.ipynb), then correct the result. Every
+# forecast shows its steps, and you can overrule each one.
 
 # %% tags=["hide-input"]
-answer = result.ensemble.iloc[0]
-effect = "does not apply, as the notes above explain"
-if stock in result.vintages:
-    effect = f"changes it by {answer['median'] / combined - 1:+.0%}".replace("-", "−")
-say(f"""
-    The weighted mean is {rounded_count(combined)}, and calibration {effect}. The final forecast is
-    **{rounded_count(answer["median"])}**, with an 80% interval of
-    **{rounded_count(answer["q10"])} to {rounded_count(answer["q90"])}**.
-""")
+answer, working = result.ensemble.iloc[0], summarise(result).stocks[stock]
+steps = [f"1. {label.capitalize()}: {value} ({why})." for label, value, why in working.steps]
+interval = f"{rounded_count(answer['q10'])} to {rounded_count(answer['q90'])}"
+final = f"The forecast is **{rounded_count(answer['median'])}**, with an 80% interval of **{interval}**."
+say("\n".join([*steps, "", final, *working.findings]))
 
 # %% tags=["hide-input"]
 held, tried = result.coverage.reindex([stock], fill_value=0).iloc[0]
@@ -221,11 +391,11 @@ show(
     "The forecasts and 80% intervals that this method would have issued, each from earlier years "
     f"only. The interval held the run in {held} of the last {tried} years.",
     alt="Observed returns by year, beside bars that show the forecast intervals.",
-    number="10.3",
+    number="10.5",
 )
 
 # %% [markdown]
-# In Figure 10.3, about one run in five should miss its bar. Look at which side the misses fall
+# In Figure 10.5, about one run in five should miss its bar. Look at which side the misses fall
 # on. Several in a row below the bars mean that the stock is declining faster than the models learn.
 #
 # ## Advise on the catch
@@ -253,8 +423,8 @@ made_up = "" if goal else " The goal is made up for this lesson, and is no agenc
 say(f"Here is the result as a paragraph for a memo.{made_up}\n\n> {memo(advised)}")
 
 # %% [markdown]
-# The choice of $P^*$ belongs to the manager, and not to the forecaster. Figure 10.4 shows the
-# price of every other choice, and Figure 10.5 shows how this one would have fared.
+# The choice of $P^*$ belongs to the manager, and not to the forecaster. Figure 10.6 shows the
+# price of every other choice, and Figure 10.7 shows how this one would have fared.
 
 # %%
 if advice.can_advise_catch(stock):
@@ -263,7 +433,7 @@ if advice.can_advise_catch(stock):
         "The larger the catch, the likelier a missed goal. Where the curve is shallow, a little "
         "more risk buys many fish.",
         alt="A curve of the chance of missing the goal, which rises with the planned catch.",
-        number="10.4",
+        number="10.6",
     )
 
 # %% tags=["hide-input"]
@@ -277,12 +447,12 @@ if advice.can_advise_catch(stock):
         f"{missed.get('Fishing to the median', 0)}. With no fishing, the count is "
         f"{missed.get('No fishing', 0)}.",
         alt="Each year's escapement under three rules, against a dashed line at the goal.",
-        number="10.5",
+        number="10.7",
     )
 
 # %% [markdown]
-# So far the catch equals its plan. Real catches [often overshoot](12_strategy.ipynb), and the first
-# exercise allows for that.
+# So far the catch equals its plan. [Chapter 12](12_strategy.ipynb) shows what happens when it does
+# not, and follows such advice over generations. The first exercise allows for an overshoot.
 #
 # ## Hand it on
 #
@@ -293,7 +463,7 @@ if advice.can_advise_catch(stock):
 # ```
 #
 # Here, that is `salmonfc.write_report(advised, "advice.html")`. `salmonfc app` does the same in a
-# browser, and the [manual](../docs/forecast.md) has the other options. Once the fish start to
+# browser, and the [manual](../docs/forecast.md) has the other options, such as `--skip-model`. Once the fish start to
 # arrive, [daily counts](../docs/inseason.md) can sharpen the forecast.
 #
 # ## Limits
@@ -335,6 +505,13 @@ expect(
     },
 )
 expect(
+    "own-stock-overrule",
+    salmonfc.forecast(prize_returns(), stocks="Chilko", model="Dynamic sibling + parents")
+    .ensemble["median"]
+    .item(),
+    hint="Write the model's name as it is printed in the figure of all the models.",
+)
+expect(
     "own-stock-promise",
     (past["buffered"] > past["observed"]).mean(),
     hint="Compare the columns `buffered` and `observed`. The mean of True and False is a share.",
@@ -345,7 +522,7 @@ expect(
 )
 
 # %% [markdown]
-# The first two use the Chilko sockeye of the Fraser River, whichever table you chose above. Their
+# These use the Chilko sockeye of the Fraser River, whichever table you chose above. Their
 # forecast is in `lesson`, and `lesson_goal` is a made-up goal of 100,000.
 
 # %% [markdown]
@@ -414,6 +591,42 @@ say(f"""
     [next chapter](11_calibration.ipynb) pools many stocks to do better.
 """)
 check("own-stock-promise", share_too_high, past)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Sign for one model
+# :label: own-stock-overrule
+# :class: change
+# Your committee wants a forecast that it can work out by hand. Give it the model that we built,
+# alone. How far is that from the ensemble?
+# ```
+
+# %%
+my_model = "Last year"  # change this
+alone = (
+    salmonfc.forecast(prize_returns(), stocks="Chilko", model=my_model).ensemble["median"].item()
+)
+say(f"{my_model} alone gives {rounded_count(alone)}.")
+check("own-stock-overrule", alone)
+
+# %% [markdown]
+# ```{solution-start} own-stock-overrule
+# :class: dropdown
+# ```
+
+# %%
+chosen = salmonfc.forecast(prize_returns(), stocks="Chilko", model="Dynamic sibling + parents")
+alone = chosen.ensemble["median"].item()
+say(f"""
+    It gives {rounded_count(alone)}, against the ensemble's
+    {rounded_count(lesson.ensemble["median"].item())}. Its interval comes from its own earlier
+    errors, since the calibration was learnt with all the models. Choose before you see the numbers:
+    a model that is picked for its answer has no track record.
+""")
+check("own-stock-overrule", alone)
 
 # %% [markdown]
 # ```{solution-end}

@@ -94,8 +94,8 @@ gain = 1 - ladder.query("data == 'ages'").set_index("species")["ratio"]
 say(f"""
     Ages cut the error by {gain["sockeye"]:.0%} for sockeye and {gain["Chinook"]:.0%} for Chinook.
     A brood's young fish have already lived through the months at sea that largely decide its size,
-    which leaves its parents and the climate little to add. We have not tested local indicators, or
-    counts of smolts.
+    which leaves its parents and the climate little to add. [Local surveys](15_knowledge.ipynb) can
+    do more.
 """)
 
 # %% [markdown]
@@ -613,7 +613,8 @@ table(
 # %% [markdown]
 # | If you also have | Then |
 # |---|---|
-# | Ten years of someone's forecasts, with the outcomes | [Correct and buffer them](02_buffers.ipynb): `salmonfc buffer` |
+# | Ten years of someone's forecasts, with the outcomes | [Combine them with ours](15_knowledge.ipynb): `--record`. Or [correct and buffer them](02_buffers.ipynb): `salmonfc buffer` |
+# | Six years or more of a juvenile survey | [Let it correct the forecast](15_knowledge.ipynb): `--covariate` |
 # | Smolts or tag recoveries for many coho stocks | [Pool the stocks](09_coho_evaluation.ipynb): `salmonfc coho` |
 # | Daily counts of the run so far | [Update in season](14_inseason.ipynb): `salmonfc inseason` |
 # | An escapement goal | [Turn the forecast into a catch](10_own_stock.ipynb): `--goal` |

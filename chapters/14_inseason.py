@@ -22,6 +22,7 @@
 import numpy as np
 import pandas as pd
 
+from salmonfc.evaluation.reliability import mean_over_years
 from salmonfc.inseason.summary import long_date
 from salmonfc.notebook import agree, check, expect, say, setup, show, table
 from salmonfc.plots.inseason import plot_curves, plot_errors, plot_replay
@@ -247,6 +248,34 @@ is the {gone:.0%} of the run that passes. This is the case for fishing lightly a
 as the count comes in.""")
 
 # %% [markdown]
+# ## A better start
+#
+# So far the preseason forecast has been an average of earlier runs. Bonneville also counts jacks,
+# which foretell the next year's adult Chinook. With `--annual`, each season starts from what
+# [`salmonfc forecast`](10_own_stock.ipynb) would have made of the yearly totals and jacks known
+# then. The update trusts that start as far as its earlier errors warrant (Table 14.3).
+
+# %% tags=["hide-input"]
+starts = {
+    "Average": study.by_stage(study.BONNEVILLE),
+    "Annual": study.by_stage(study.BONNEVILLE, annual=True),
+}
+by_start = pd.concat(starts, names=["start"]).query("method == 'combined'").reset_index("start")
+by_start = by_start.pivot(index=["stock", "year", "stage"], columns="start", values="error")
+by_start = by_start.assign(Gain=by_start["Average"] - by_start["Annual"]).reset_index()
+each_start = by_start.groupby("stock")[["Average", "Annual"]].mean()
+each_start[["Gain", "Low", "High"]] = mean_over_years(by_start, "Gain", ["stock"]).set_index(
+    "stock"
+)[["Gain", "low", "high"]]
+table(
+    each_start.rename_axis(index="Run", columns=None),
+    "The update's error over the four stages of 2005–25, by its start, and the gain with its 90% "
+    "limits. Only the three Chinook runs have jacks.",
+    ".3f",
+    number="14.3",
+)
+
+# %% [markdown]
 # ## Limits
 #
 # **It comes too late for most ocean fisheries.** Their seasons are set in spring, and most of their
@@ -257,6 +286,8 @@ as the count comes in.""")
 published = study.by_stage(study.BRISTOL_BAY, of_record=True)
 index = study.by_stage([study.KUSKOKWIM])
 wdfw = study.against_wdfw()
+from_annual = study.against_wdfw(annual=True).query("method == 'combined'")
+wdfw = pd.concat([wdfw, from_annual.assign(method="annual")], ignore_index=True)
 bay, river = (
     rows.pivot_table(index="stage", columns="method", values="error") for rows in (published, index)
 )
@@ -273,7 +304,7 @@ against {river.at[0.75, "preseason"]:.2f} before the season.
 
 **A model built for one river can do better.** WDFW's three models for Bonneville also use river flow and
 the previous year's jacks or young fish. On the same days of 2024–25 they score {theirs.min():.3f} to {theirs.max():.3f},
-and our update {agency["combined"]:.3f}. That is only {seasons} runs, and their 2024 forecasts were made afterwards.""")
+and our update {agency["combined"]:.3f}, or {agency["annual"]:.3f} from the better start. That is only {seasons} runs, and their 2024 forecasts were made afterwards.""")
 
 # %% [markdown]
 # To try your own river, see [In-season updates](../docs/inseason.md).
@@ -287,23 +318,25 @@ table(
     study.scoreboard(published, "period"),
     "Bristol Bay, starting from the published preseason forecasts, which end in 2023.",
     held,
-    number="14.3",
+    number="14.4",
 )
-table(study.scoreboard(index, "period"), "The Kuskokwim index, to 2023.", held, number="14.4")
+table(study.scoreboard(index, "period"), "The Kuskokwim index, to 2023.", held, number="14.5")
 each_run = wdfw.pivot_table(index=["stock", "year"], columns="method", values="error")
 each_run.loc[("All", f"{wdfw['date'].groupby(wdfw['stock']).nunique().sum()} days"), :] = agency
 table(
-    each_run[[*study.WDFW_MODELS, "combined", "expansion"]].rename(columns={"combined": "update"}),
+    each_run[[*study.WDFW_MODELS, "combined", "annual", "expansion"]].rename(
+        columns={"combined": "update", "annual": "update, --annual"}
+    ),
     "WDFW's stored forecasts beside ours: mean absolute log error on the same days.",
     ".3f",
-    number="14.5",
+    number="14.6",
 )
 alone = staged.pivot_table(index="method", columns="stage", values="error", sort=False)
 table(
     alone.rename(index={"combined": "update"}, columns="{:.0%} in".format),
     "Every method on the eleven runs, 2005–25. The two models score much alike.",
     ".3f",
-    number="14.6",
+    number="14.7",
 )
 
 # %% [markdown]

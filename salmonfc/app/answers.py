@@ -12,6 +12,7 @@ from salmonfc.summary import SIMULATED, Summary
 CHAPTERS = {
     "forecast": {
         "10_own_stock": "How the forecast and the advice are made",
+        "15_knowledge": "What indicators and an agency's forecast add",
         "13_coastwide": "How well salmon can be forecast",
         "12_strategy": "What a catch that overshoots its plan does to the risk",
     },

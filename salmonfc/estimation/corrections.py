@@ -24,7 +24,7 @@ from salmonfc.estimation.discounting import earlier_mean
 FEWEST_YEARS = 6
 MOST_DEVIATIONS = 4.0  # a new value further out than this counts as only this far
 PRIOR_CHANCE = 0.25  # that any indicator helps
-_SIZE_PRIOR = np.array([0.7, 0.2, 0.1])  # that one, two or three do, if any does
+_LARGEST_SET = 3  # beforehand, sets of each size up to this are as likely to be right
 # Prior SDs, in units of the residual SD: of a, and then each pair that is tried for c and b.
 _INTERCEPT_SD = 0.3
 _PRIOR_SDS, _PRIOR_SHARES = ((0, 1), (1, 1), (4, 4)), (0.45, 0.45, 0.1)
@@ -163,18 +163,17 @@ def correct(
     ranked = singles.best(len(usable))[:, 0]
     best_versions = ranked[np.unique(owners[ranked], return_index=True)[1]]
     fits = [singles]
-    while len(fits) < min(len(_SIZE_PRIOR), len(best_versions)):
+    while len(fits) < min(_LARGEST_SET, len(best_versions)):
         larger = _fit(columns, _extended(fits[-1].best(_SETS_EXTENDED), best_versions, owners))
         if larger is None:
             break
         fits.append(larger)
 
     versions = np.bincount(owners[usable])
-    sizes = _SIZE_PRIOR[: len(fits)] / _SIZE_PRIOR[: len(fits)].sum()
     log_weights = []
     for size, fit in enumerate(fits, start=1):
         ways = comb(len(best_versions), size) * versions[owners[fit.sets]].prod(axis=1)
-        prior = PRIOR_CHANCE * sizes[size - 1] / ways
+        prior = PRIOR_CHANCE / len(fits) / ways
         log_weights.append(fit.log_support + np.log(prior))
     total = np.logaddexp.reduce(_joined(log_weights), initial=np.log(1 - PRIOR_CHANCE))
     weights = [np.exp(each - total) for each in log_weights]

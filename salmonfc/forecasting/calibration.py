@@ -26,7 +26,7 @@ __all__ = ["Calibration", "shipped_calibration"]
 
 STORED = DATA_DIR / "calibration.json"
 
-_DISAGREEMENT = "when the models disagreed as these do"
+_DISAGREEMENT = "when the models disagreed as they do here"
 LEFT_OUT = (
     "The coastwide calibration was left out, because {}. "
     "The interval comes from this stock's own errors."
@@ -107,7 +107,7 @@ class Calibration:
         parts = pd.Series(by_predictor).groupby(conditions).sum()
         parts[PREDICTOR_WORDS[0]] += shift - parts.sum()
         side, condition = ("above", parts.idxmax()) if shift > 0 else ("below", parts.idxmin())
-        return f"mainly because other stocks' runs have come in {side} such a mean {condition}"
+        return f"mainly because other stocks' runs came in {side} their weighted means {condition}"
 
     def _obstacles(
         self, plain: Ensemble, signals: Signals, known_weight: Floats

@@ -50,10 +50,11 @@ def findings(result: ForecastResult, stock: str) -> list[str]:
     of_step = {step: errors[errors["step"] == step] for step in working.medians}
     calibrated = of_step.get(CALIBRATION, errors.iloc[:0])
     if len(calibrated) >= _FEWEST_TO_COMPARE and _difference(calibrated, "before") >= 0.005:
+        luck = ", which chance could explain" if _limits(calibrated, "before")[0] < 0 else ""
         said.append(
             f"Calibration has made this stock's own record worse. Over {_years(calibrated)}, the "
-            f"mean error was {_compared(calibrated, 'before')} with it than without. It helps on "
-            "the coast as a whole; to leave it out, use --no-calibration."
+            f"mean error was {_compared(calibrated, 'before')} with it than without{luck}. It "
+            "helps on the coast as a whole; to leave it out, use --no-calibration."
         )
     if INDICATORS in of_step:
         said += _indicators_in_words(working.indicators)

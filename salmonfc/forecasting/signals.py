@@ -33,9 +33,9 @@ CONTEXTS = 4
 PREDICTOR_WORDS = (
     "on average",
     *["after errors like this stock's recent ones"] * 2,
-    *["when it stood where this one does beside the earlier runs"] * 2,
+    *["when those compared with past runs as this one does"] * 2,
     "after survival like this stock's latest",
-    "when they were spread over this many ages, as Chinook's are",
+    "when they had this many ages, as Chinook do",
 )
 
 

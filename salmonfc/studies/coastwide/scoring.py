@@ -39,7 +39,7 @@ _SINGLE_MODELS = (
 )
 _WEIGHTINGS = {"best": "Best model so far", "equal": "Equal weights"}
 _CORRELATIONS = {"learnt": None, "independent": 0.0, "bounds added": 1.0}
-_FIRST_AGENCY_YEAR, _FEWEST_TOTALS_AGAINST_AGENCIES = 2000, 5
+FIRST_AGENCY_YEAR, FEWEST_TOTALS_AGAINST_AGENCIES = 2000, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +124,11 @@ def agency_scores(cases: Sequence[Case], calibration: Calibration) -> pd.DataFra
                 "median": case.ensemble(calibration).centre,
                 "run": case.panel.scored,
             }
-        )[case.signals.record_length >= _FEWEST_TOTALS_AGAINST_AGENCIES]
+        )[case.signals.record_length >= FEWEST_TOTALS_AGAINST_AGENCIES]
         for case in cases
         if (case.view, case.stock.name) in wanted
     )
-    both = records.merge(ours).dropna().query(f"year >= {_FIRST_AGENCY_YEAR}")
+    both = records.merge(ours).dropna().query(f"year >= {FIRST_AGENCY_YEAR}")
     return both[["forecaster", "stock", "year"]].assign(
         ours=np.log(both["median"] / both["run"]).abs(),
         theirs=np.log(both["forecast"] / both["run"]).abs(),
