@@ -17,7 +17,7 @@ from salmonfc.forecasting.summary import (
 )
 from salmonfc.forecasting.working import STEPS
 from salmonfc.summary import Number, StockSummary, Summary
-from salmonfc.wording import change, interval, rounded_count
+from salmonfc.wording import change, interval, listed, rounded_count
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
 _TOP_MODELS, _MUCH_WEIGHT = 5, 0.05
@@ -96,8 +96,20 @@ def _ages(result: ForecastResult) -> list[Number]:
     return numbers
 
 
+def _print_the_rest(ranked: pd.DataFrame, shown: pd.Series, recommended: str) -> None:
+    """What the top of the table leaves out: the answer's own rank, and models with much weight."""
+    rest = ranked[~ranked["model"].isin(shown)]
+    for row in rest[rest["model"].isin([ENSEMBLE, recommended])].itertuples():
+        name = "ensemble" if row.model == ENSEMBLE else "combined forecast"
+        print(f"The {name}'s rank is {row.rank}.")
+    heavy = rest[rest["weight"] >= _MUCH_WEIGHT].itertuples()
+    named = [f"{row.model} (rank {row.rank}, weight {row.weight:.0%})" for row in heavy]
+    if named:
+        print(f"Further down: {listed(named)}.")
+
+
 def _print_models(result: ForecastResult, stock: str, own: StockSummary, verbose: bool) -> None:
-    """The best models, and any with much weight. One that gave no forecast keeps its place."""
+    """The ranking without gaps: a model that gave no forecast keeps its place, and says so."""
     ranking, new = (table[table["stock"] == stock] for table in (result.ranking, result.forecasts))
     if len(ranking):
         models = ranking.merge(new, how="left")
@@ -105,7 +117,7 @@ def _print_models(result: ForecastResult, stock: str, own: StockSummary, verbose
             models = pd.concat([models, new[~new["model"].isin(ranking["model"])]])
         else:
             above = models["median"].notna().cumsum().shift(fill_value=0)
-            models = models[(above < _TOP_MODELS) | (models["weight"] >= _MUCH_WEIGHT)]
+            models = models[above < _TOP_MODELS]
         models = models.assign(
             median=models["median"].map(rounded_count).mask(models["median"].isna(), "no forecast")
         )
@@ -118,9 +130,7 @@ def _print_models(result: ForecastResult, stock: str, own: StockSummary, verbose
             csv=False,
             formats={"rank": "g", "weight": ".0%", "off by": ".2f", "MAPE": ".0f", "bias": ".2f"},
         )
-        for rank in ranking.loc[~ranking["model"].isin(models["model"])].itertuples():
-            if rank.model == ENSEMBLE:
-                print(f"The ensemble's rank is {rank.rank}.")
+        _print_the_rest(ranking.merge(new, how="left"), models["model"], result.recommended)
     print(leaders_in_words(result, stock))
     if own.weights:
         print(own.weights)

@@ -157,6 +157,8 @@ class ForecastResult:
         Returns:
             A fit for each age or other part, the largest first. A model with no equation, such as
             an average, has one in which its earlier forecasts stand for the fitted values.
+            Each has its ``part``, its ``coefficients`` by term, the forecast as ``due``, and
+            arrays of ``years``, ``observed``, ``fitted`` and ``residuals``.
 
         Examples:
             >>> import pandas as pd, salmonfc

@@ -53,7 +53,8 @@ def test_the_report_stands_alone_and_escapes_names(cli, runs):
     assert [h.text for h in page.find_all("h2")][:4] == [*NAMES, "Data checks", "Methods"]
     links = [tag.get("src") or tag["href"] for tag in page.select("[src], [href]")]
     assert all(link.startswith(("data:", "#")) for link in links)
-    assert [bool(image["alt"]) for image in page.find_all("img")] == [True] * 4
+    fits = len(page.find_all("h4"))
+    assert [bool(image["alt"]) for image in page.find_all("img")] == [True] * (4 + fits)
     assert "40% chance of being too high" in page.text
     assert str(runs.parent) not in page.text
     assert sorted(path.name for path in runs.parent.iterdir()) == ["report.html", "runs.csv"]
@@ -105,7 +106,7 @@ def test_the_answer_comes_first_and_matches_the_csv(cli, tmp_path):
     done = cli(*arguments)
     heading, *lines = done.stdout.splitlines()
     assert heading == "Cedar Slough: Run forecast for 2025"
-    shown = {line[:16].strip(): line[16:] for line in lines[:8]}
+    shown = {line[:16].strip(): line[16:] for line in lines[:10]}
     assert list(shown)[-3:] == ["age 3", "age 4", "age 5"]
     fish = row[["median", "q10", "q90", "buffered", "catch"]].map(rounded_count)
     assert shown["median"] == fish["median"]

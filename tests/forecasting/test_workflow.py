@@ -72,7 +72,7 @@ def test_another_weighting_is_not_calibrated_and_says_so():
 
 
 def test_without_calibration_the_ensemble_is_the_weighted_geometric_mean():
-    result = run(return_table(), calibrate=False)
+    result = run(return_table(), calibrate=False, skip_model="indicators")
     models = result.forecasts.query("model != 'ensemble'")
     assert models["weight"].sum() == pytest.approx(1)
     expected = np.prod(models["median"] ** models["weight"])

@@ -44,13 +44,27 @@ def page(several, tmp_path_factory):
     return page_of(several, tmp_path_factory.mktemp("page"))
 
 
+def recent(result, stock):
+    """Last year's run and the ten-year mean, from the file itself."""
+    runs = pd.read_csv(result.source).pivot(index="year", columns="stock", values="total")
+    runs = runs.assign(Bay=runs.sum(axis=1)).loc[2013:2022, stock]
+    return runs[2022], runs.mean()
+
+
 def test_the_table_of_stocks(several, page):
     rows = page.select_one("table").select("tbody tr")
     assert [row.th.text for row in rows] == several.ensemble["stock"].tolist()
     ranks = several.ranking.query("model == 'ensemble'").set_index("stock")
     for row, s in zip(rows, several.ensemble.itertuples(), strict=True):
         assert cells(row) == [
-            *shown(s.median, s.q10, s.q90, s.buffered, several.advice.goals[s.stock]),
+            *shown(
+                s.median,
+                s.q10,
+                s.q90,
+                *recent(several, s.stock),
+                s.buffered,
+                several.advice.goals[s.stock],
+            ),
             max(1, round(100 * s.p_short)),
             *shown(s.catch, s.observed),
             *([round(ranks.loc[s.stock, "factor"], 2)] if s.stock in ranks.index else []),
@@ -61,9 +75,13 @@ def test_the_table_of_stocks(several, page):
 def test_each_stocks_headline_and_advice(several, page):
     for section, s in zip(page.select(".stock"), several.ensemble.itertuples(), strict=True):
         goal, short = several.advice.goals[s.stock], max(1, round(100 * s.p_short))
+        last, mean = (
+            [*shown(run), round(100 * abs(s.median / run - 1))] for run in recent(several, s.stock)
+        )
         assert numbers(section.select_one(".headline dl")) == [
             *shown(s.median), 80, *shown(s.q10, s.q90), *several.coverage.loc[s.stock],
-            *shown(s.buffered), 30, *shown(s.observed), goal, short, *shown(s.catch), 30,
+            *shown(s.buffered), 30, *shown(s.observed), *last, 10, *mean,
+            goal, short, *shown(s.catch), 30,
         ]  # fmt: skip
         assert numbers(section.select(".headline p")[-1]) == shown(s.q25, s.q75, s.mean)
         ending = [*shown(s.catch), 30, 15, 0] if s.catch else [30]
@@ -80,21 +98,23 @@ def test_each_stocks_headline_and_advice(several, page):
 def test_the_memo_leads_with_the_total(several, page):
     s = several.ensemble.set_index("stock").loc["Bay"]
     held = several.coverage.loc["Bay", ["held", "n"]]
-    expected = [2023, *shown(s["median"]), 80, *shown(s["q10"], s["q90"]), *held, 100_000]
+    expected = [2023, *shown(s["median"]), 80, *shown(s["q10"], s["q90"]), *held, 2022]
     assert numbers(page.select_one(".memo"))[:8] == expected
     assert numbers(page.select_one(".memo"))[-2:] == [(several.ensemble["p_short"] > 0.5).sum(), 4]
 
 
 def test_the_ages_record_and_ranking(by_age, tmp_path):
     page = page_of(by_age, tmp_path)
-    ages, _, ranking = (table.select("tbody tr") for table in page.select("table"))
+    ages, _, steps, ranking = (table.select("tbody tr") for table in page.select("table"))
     for row, age in zip(ages, by_age.ages.itertuples(), strict=True):
         assert numbers(row) == [age.age, *shown(age.median, age.q10, age.q90)]
-    medians = by_age.forecasts.set_index("model")["median"]
+    assert [cells(row)[0] for row in steps] == shown(*by_age.steps["median"])
+    medians, weights = (by_age.forecasts.set_index("model")[name] for name in ("median", "weight"))
     for row, m in zip(ranking, by_age.ranking.itertuples(), strict=True):
         assert row.th.text.casefold() == m.model.casefold()
+        weight = [] if m.model == "ensemble" else [round(100 * weights[m.model])]
         assert cells(row) == [
-            m.rank, *shown(medians[m.model]), round(m.factor, 2), round(m.mape),
+            m.rank, *weight, *shown(medians[m.model]), round(m.factor, 2), round(m.mape),
             *shown(m.mae, m.rmse), round(m.bias, 2),
         ]  # fmt: skip
     own = by_age.ranking.set_index("model").loc["ensemble"]
