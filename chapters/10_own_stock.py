@@ -48,7 +48,7 @@ setup()
 # in fresh water and three at sea. Those fish are five years old.
 #
 # If you can use only one model, use *dynamic sibling + parents*. [Across the coast](13_coastwide.ipynb)
-# it comes within a few per cent of all our models together, though it was singled out afterwards.
+# it comes within a few per cent of all our models together, though we picked it after seeing those scores.
 # We build it for age 1.3, and the other ages work in the same way.
 #
 # ### Plot the data
@@ -109,8 +109,12 @@ show(
 # variances and covariances, in units of the variance of $\varepsilon$. The **drift** is the variance
 # of the level's yearly step, in the same units.
 #
-# We start with no idea of the level. We do expect modest slopes, so each starts at 0 with a
-# variance of 0.5. That keeps a short record from giving a wild one.
+# We start with no idea of the level, which a huge variance expresses. We do expect modest slopes, so
+# each starts at 0 with a variance of 0.5. That keeps a short record from giving a wild one.
+#
+# The filter also scores itself. A drift is likely if the surprises were small, and if it did not get
+# there by claiming large variances for them. The log likelihood adds up those two parts. It counts
+# one year fewer than we have, since the first year only sets the level.
 
 
 # %%
@@ -159,7 +163,7 @@ agree([level, b, c], fits["age 1.3"].coefficients, "ForecastResult.fits", tolera
 say(f"""
     The slope on the siblings is {b:.2f}: twice as many of them means {2**b:.2f} times as many fish of
     age 1.3. The slope on the parents is only {c:.2f}, now that the siblings and the level are allowed
-    for. Parents earn their place at the younger age 1.2, where their slope is
+    for. They matter where the siblings are few: at the younger age 1.2, their slope is
     {fits["age 1.2"].coefficients["log(parents)"]:.2f}.
 """)
 
@@ -201,15 +205,19 @@ age_errors = pd.Series(backtest) - logs.loc[2005:2024, "older"]
 last_year = logs["older"].diff().loc[2005:2024]
 residuals = pd.Series(fits["age 1.3"].residuals, fits["age 1.3"].years).loc[2005:2024]
 gain = last_year.abs() - age_errors.abs()
+by_age = "; ".join(f"{part}, {rounded_count(fit.due.item())}" for part, fit in fits.items())
 whole = wood_result.forecasts.set_index("model").at["Dynamic sibling + parents", "median"]
 say(f"""
     The mean absolute log error is {age_errors.abs().mean():.2f}, where the same years' residuals
     average {residuals.abs().mean():.2f}. Repeating last year's count would score
-    {last_year.abs().mean():.2f}, and that gap has a standard error of {gain.sem():.2f}.
+    {last_year.abs().mean():.2f}. That gap has a standard error of {gain.sem():.2f}, so it is
+    {"more than" if gain.mean() > 2 * gain.sem() else "within"} what chance would give. One age of one
+    stock is a small test, which is why we lean on the whole coast's.
 
-    The package fits each age in this way. An age with no younger siblings has only its parents, and
-    one that is under 1% of the run gets its five-year mean. It then adds up the ages' distributions,
-    and the median of that sum is {rounded_count(whole)}.
+    The package fits each age in this way: {by_age}. An age with no younger siblings would have only
+    its parents, and one that is under 1% of the run gets its five-year mean. The forecast of the
+    whole run is {rounded_count(whole)}. That is more than the ages add up to, because each is a
+    median, and an age can come in far above its median but not so far below.
 """)
 
 # %% [markdown]

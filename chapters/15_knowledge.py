@@ -2,9 +2,10 @@
 # # What else do you know?
 #
 # **We have a survey of juveniles, some ocean indices and a forecast of our own. Should they change
-# the number?** A good survey should, once it has run for eight or ten years. A pile of ocean
-# indices often adds nothing, so let each earn its place by explaining earlier errors. And keep your
-# own forecast: half of it and half of ours has beaten the agencies' alone by about a sixth.
+# the number?** In simulation, a good survey pays once it has run for eight or ten years, but one real
+# survey paid only with a temperature beside it. A pile of ocean indices often adds nothing, so let
+# each earn its place by explaining earlier errors. And bring your own forecast: half of it and half
+# of ours has had about a sixth less error than the agencies' alone, and about the same as ours alone.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -105,7 +106,9 @@ show(
 # thinly, so it lowers the marginal likelihood.
 #
 # The function returns the predicted surprise, and the marginal likelihood as a multiple of that of
-# no regression at all. Such a ratio is a **Bayes factor**.
+# no regression at all. Such a ratio is a **Bayes factor**. With normal errors it has two parts. The
+# reward grows as the regression leaves less of the squared surprises unexplained, and faster with more
+# years. The cost is the factor by which the data have narrowed the prior, over all the coefficients.
 
 
 # %%
@@ -124,8 +127,14 @@ def regress(surprises, terms, prior_sds):
 
 # %% [markdown]
 # Two choices remain. The first is the baseline from which $f$ and $x$ are measured. It may be their
-# long-run mean, or a [level that drifts](primer_c_drift.ipynb) with the recent years. The second is
-# the prior. We try three of each, and let the marginal likelihoods weigh the nine forms.
+# long-run means. Or it may be a [level that drifts](primer_c_drift.ipynb), slowly or quickly: that of
+# the recent runs for $f$, and of its own recent values for $x$.
+#
+# The second is the prior, whose SDs are multiples of the SD of $\varepsilon$. The intercept gets 0.3,
+# since the forecast should have little bias. The slopes get one of three pairs. In the first $c$ is
+# 0, and the indicator only adds. In the second both have an SD of 1, which suits a fair indicator. In
+# the third both have 4, which suits a superb one, and we believe that least. Three baselines and
+# three priors make nine forms, and the marginal likelihoods weigh them.
 
 
 # %%
@@ -155,8 +164,9 @@ forms = pd.DataFrame(forms, columns=["shift", "support", "support without"])
 
 # %% [markdown]
 # Last, we weigh all this against the view that the indicator is no help. That view starts with a
-# chance of 75%. It holds either that the forecast is right as it is, or that it needs only $a$ and
-# $c$. The indicator then gets no credit for mending a mere bias.
+# chance of 75%. Half of it says that the forecast is right as it is, which has a Bayes factor of 1.
+# The other half says that it needs only $a$ and $c$, so that the indicator gets no credit for mending
+# a mere bias.
 
 # %%
 helps = 0.25 * forms["support"].sum()
@@ -231,7 +241,7 @@ scored["ADF&G's 2026 model"] = (pd.Series(theirs) - years["run"]).abs()
 ratios = pd.DataFrame({name: error_ratio(scored, name, "none") for name in scored.columns[2:]}).T
 show(
     plot_ratios(ratios.reset_index(names="method"), "method", "Error ÷ error with no indicator"),
-    "In 2013–25 the error fell only when a temperature went with the survey. Thirteen years are too "
+    "In 2013–25 the survey alone gained nothing, and with a temperature it did. Thirteen years are too "
     "few to be sure of that: every 90% bar crosses 1.",
     alt="Four points with wide bars. The survey alone is near 1, and the others are lower.",
     number="15.2",
@@ -242,9 +252,17 @@ def in_words(ratio):
     return "{:.2f} ({:.2f} to {:.2f})".format(*ratio[["ratio", "low", "high"]])
 
 
+survey = results["Survey"].ensemble_record.droplevel("stock")["median"]
+before = pd.DataFrame(
+    {"survey": (np.log(survey) - years["run"]).abs(), "none": years["surprise"].abs()}
+)
+early = error_ratio(before.loc[2005:2012].reset_index(), "survey", "none")
 mean_error = scored.mean()
 against = error_ratio(scored, "All 18 indicators", "ADF&G's 2026 model")
 say(f"""
+    The survey alone cut the error by {1 - early["ratio"]:.0%} in 2005–12, and those years are much of
+    the evidence for its slope. A slope can be sure, and still fail for a decade.
+
     With no indicator, the mean absolute log error is {mean_error["none"]:.2f}. With all 18 it is
     {mean_error["All 18 indicators"]:.2f}, and the forecast for 2026 is
     {results["All 18 indicators"].ensemble["median"].item():.1f} million.
@@ -287,8 +305,8 @@ say(f"""
 """)
 
 # %% [markdown]
-# That does not mean that the ocean is unimportant. The jacks have already lived through their first
-# year at sea, so their count holds much of what those series measure. An indicator pays when it
+# That does not mean that the ocean is unimportant. A likely reason is that the jacks have
+# already lived through their first year at sea, so their count holds much of what those series measure. An indicator pays when it
 # sees something that the forecast has not. [Across the coast](13_coastwide.ipynb#which-data-buy-skill),
 # two basin-wide indices add as little.
 #
@@ -335,8 +353,8 @@ say(f"""
 # %% [markdown]
 # ## The forecast of record
 #
-# The **forecast of record** is the one that an agency issued. It often holds knowledge that is in
-# no table, so it is worth keeping even where it has scored worse than ours. We first correct it for
+# The **forecast of record** is the one that an agency issued. It may hold knowledge that is in
+# no table, and the mean of two forecasts often beats both. We first correct it for
 # part of its past bias, and then take the mean of the two logs {cite:p}`bates1969`.
 
 
@@ -367,11 +385,12 @@ combined = salmonfc.forecast(with_record, options=options, record="Agency")
 agree(by_hand, combined.ensemble["median"], "salmonfc.forecast")
 
 # %% [markdown]
-# Table 15.2 tests this on real forecasts of record since 2000: those for Bristol Bay, for the
-# Fraser, and for the Pacific Fishery Management Council's stocks.
+# Table 15.2 tests this on real forecasts of record since 2000: those for Bristol Bay by ADF&G and
+# by the Fisheries Research Institute (FRI), for the Fraser by Fisheries and Oceans Canada (DFO), and for the Pacific Fishery Management Council's stocks.
 
 # %% tags=["hide-input"]
 records = agency_errors()
+held = records.groupby("forecaster")["held"].mean()
 columns = {"corrected": "Theirs, corrected", "ours": "Ours", "combined": "Combined"}
 board = {
     name: {
@@ -393,6 +412,9 @@ say(f"""
     times the agency's. Most of that gain is there in our forecast alone: the combined error is
     {in_words(error_ratio(records, "combined", "ours"))} times ours. But we had today's revised
     counts, and the agencies did not.
+
+    The interval is right on average, but not everywhere. It held {held.min():.0%} of the time for
+    {held.idxmin()}, and {held.max():.0%} for {held.idxmax()}.
 """)
 
 # %% [markdown]

@@ -74,9 +74,10 @@ def _lines(numbers: Iterable[Number]) -> list[str]:
 def _working_in_brief(result: ForecastResult, summary: Summary) -> list[str]:
     """The size of each stock's steps, and the first few findings."""
     steps = result.steps
-    cells = (
-        steps["change"].map(change, na_action="ignore").fillna(steps["median"].map(rounded_count))
-    )
+    cells = [
+        rounded_count(row.median) if pd.isna(row.change) else change(row.change)
+        for row in steps.itertuples()
+    ]
     table = steps.assign(cell=cells).pivot(index="stock", columns="step", values="cell")
     table = table.loc[steps["stock"].unique(), [step for step in STEPS if step in table]]
     text = table.rename_axis(columns=None).reset_index().to_string(index=False, na_rep="–")

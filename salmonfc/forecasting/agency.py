@@ -17,8 +17,8 @@ from salmonfc.wording import in_full, rounded_count, spans
 OUR_SHARE = 0.5
 # A bias, or a change in the size of the errors, is judged as if so many more years had shown none.
 _IMAGINED_YEARS = 5
-_OTHER_UNIT, _OTHER_FISH, _FAR_APART = 30, 3, 4  # as factors
-_FEWEST_TO_JUDGE = 3
+_OTHER_UNIT, _SLIP, _FAR_APART, _OTHER_FISH = 30, 8, 4, 3  # as factors
+_FEWEST_TO_JUDGE, _RECENT_YEARS = 3, 15
 _TOPIC = "forecast of record"
 
 
@@ -72,6 +72,7 @@ def check_record(panel: Panel, ours: Ensemble, record: Ensemble) -> Iterator[Dat
             f"{stock}: the forecasts of record differ from the counts by a factor of about "
             f"{rounded_count(usual)}. Put both in the same unit, or leave out --record."
         )
+    yield from _check_slips(panel, gaps, theirs)
     if len(errors) >= _FEWEST_TO_JUDGE and usual > _OTHER_FISH:
         message = (
             f"The agency's forecasts have usually been off by a factor of {usual:.1f}, one way. "
@@ -97,3 +98,23 @@ def check_record(panel: Panel, ours: Ensemble, record: Ensemble) -> Iterator[Dat
         years = spans(lacking[lacking < year])
         message = f"With no agency forecast in {years}, the combined forecast was ours alone."
         yield DataCheck(_TOPIC, message, stock, is_warning=False)
+
+
+def _check_slips(panel: Panel, gaps: Floats, theirs: Floats) -> Iterator[DataCheck]:
+    """One forecast in another unit would decide the answer, or the bias that corrects it."""
+    runs = panel.totals[:-1][panel.totals[:-1] > 0]
+    is_absurd = (theirs < runs.min() / _OTHER_UNIT) | (theirs > runs.max() * _OTHER_UNIT)
+    for year, fish in zip(panel.years[is_absurd], theirs[is_absurd], strict=True):
+        raise InputError(
+            f"{panel.stock}: the forecast of record for {year}, {in_full(fish)}, is nowhere near "
+            f"the counts ({in_full(runs.min())} to {in_full(runs.max())}). Correct it, or empty it."
+        )
+    is_far = np.minimum(np.abs(gaps), np.abs(panel.surprises(theirs))) > np.log(_SLIP)
+    years = panel.years[:-1][is_far[:-1]]
+    years = years[years >= panel.years[-1] - _RECENT_YEARS]
+    if len(years):
+        message = (
+            f"The agency's forecast for {spans(years)} is far from both the count and ours. "
+            "Check it, since it sways the correction for bias."
+        )
+        yield DataCheck(_TOPIC, message, panel.stock)

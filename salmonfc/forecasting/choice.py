@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from salmonfc.errors import InputError
+from salmonfc.estimation.ensembles import COMBINED, ENSEMBLE, RECORD
 from salmonfc.forecasting.candidates import lacking_data, uses_indicators
 from salmonfc.forecasting.working import INDICATORS
 from salmonfc.history import Dataset
 from salmonfc.models.base import Forecaster
 from salmonfc.settings import ForecastOptions
+from salmonfc.tables.cells import key
 from salmonfc.wording import as_spelt, listed, nearest, quoted
 
 
@@ -50,7 +52,7 @@ def with_names_as_printed(fitting: ForecastOptions, names: Sequence[str]) -> For
     known = list(dict.fromkeys([*names, INDICATORS]))
 
     def as_printed(typed: Sequence[str]) -> tuple[str, ...]:
-        spelt = tuple(dict.fromkeys(as_spelt(name, known) for name in typed))
+        spelt = tuple(dict.fromkeys(_as_known(name, known) for name in typed))
         for name in (name for name in spelt if name not in known):
             choices = listed([quoted(each) for each in known], most=50)
             raise InputError(
@@ -62,5 +64,14 @@ def with_names_as_printed(fitting: ForecastOptions, names: Sequence[str]) -> For
     model = None if fitting.model is None else as_printed(fitting.model)
     fitting = replace(fitting, model=model, skip_model=as_printed(fitting.skip_model))
     if not any(is_chosen(name, fitting) for name in names):
-        raise InputError("No model is left to forecast with. Choose one with --model NAME.")
+        only = f", and {INDICATORS!r} only corrects one" if model == (INDICATORS,) else ""
+        raise InputError(f"No model is left to forecast with{only}. Add --model NAME.")
     return fitting
+
+
+def _as_known(name: str, known: Sequence[str]) -> str:
+    """Unlike a stock's name, a model's may differ in the punctuation after a digit."""
+    if key(name) in (ENSEMBLE, COMBINED, RECORD) and name not in known:
+        raise InputError(f"No model named {quoted(name)}: that row is not one of the models.")
+    alike = [each for each in known if key(each) == key(name)]
+    return alike[0] if len(alike) == 1 else as_spelt(name, known)

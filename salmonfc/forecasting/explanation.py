@@ -52,8 +52,8 @@ def findings(result: ForecastResult, stock: str) -> list[str]:
     if len(calibrated) >= _FEWEST_TO_COMPARE and _difference(calibrated, "before") >= 0.005:
         luck = ", which chance could explain" if _limits(calibrated, "before")[0] < 0 else ""
         said.append(
-            f"Calibration has made this stock's own record worse. Over {_years(calibrated)}, the "
-            f"mean error was {_compared(calibrated, 'before')} with it than without{luck}. It "
+            f"Calibration has made this stock's own record worse. Over {_years(calibrated)}, it "
+            f"changed the mean error by {_compared(calibrated, 'before')}{luck}. It "
             "helps on the coast as a whole; to leave it out, use --no-calibration."
         )
     if INDICATORS in of_step:
@@ -135,7 +135,9 @@ def _indicator_reason(indicators: pd.DataFrame) -> str:
         "its mean"
         for row in _likely(indicators)[:3]
     ]
-    return f"given that {listed(values)}" if values else "because none is likely to help"
+    return (
+        f"given that {listed(values)}" if values else "as no value in hand is likely to help much"
+    )
 
 
 def _indicators_in_words(indicators: pd.DataFrame) -> Iterator[str]:
@@ -166,8 +168,8 @@ def _indicators_record(errors: pd.DataFrame) -> str:
             f"The indicators have {'paid' if is_clear else 'gained no more than chance could'}."
         )
     return (
-        f"{verdict} Over {_years(errors)}, the mean error was {_compared(errors, 'before')} with "
-        "them than without."
+        f"{verdict} Over {_years(errors)}, they changed the mean error by "
+        f"{_compared(errors, 'before')}."
     )
 
 
@@ -175,11 +177,11 @@ def _agency_reason(result: ForecastResult, stock: str) -> str:
     theirs, bias = agency_forecast(result, stock), result.working[stock].agency_bias
     if np.isnan(theirs):
         return "because it has no forecast"
-    reason = f"halfway, as a ratio, to its {in_full(theirs)}"
+    reason = f"the geometric mean of ours and its {in_full(theirs)}"
     if abs(bias) < 0.005:
         return reason
     side, corrected = "high" if bias < 0 else "low", rounded_count(theirs * np.exp(bias))
-    return f"{reason}, taken as {corrected} because its earlier forecasts ran {side}"
+    return f"{reason}, which is taken as {corrected} because its earlier forecasts ran {side}"
 
 
 def agency_forecast(result: ForecastResult, stock: str) -> float:
@@ -198,7 +200,7 @@ def _agency_record(errors: pd.DataFrame) -> str:
     )
     if len(errors) < _FEWEST_TO_COMPARE or not theirs > 0:
         return f"{scores} That is too little to judge by."
-    return f"{scores} The last is {_compared(errors, 'record')} than the agency's."
+    return f"{scores} Combining changed the agency's by {_compared(errors, 'record')}."
 
 
 def _years(errors: pd.DataFrame) -> str:
@@ -217,7 +219,6 @@ def _limits(errors: pd.DataFrame, other: str) -> tuple[float, float]:
 
 
 def _compared(errors: pd.DataFrame, other: str) -> str:
-    """Such as "12% smaller (90% interval: −20% to +3%)"."""
+    """Such as "−12% (90% interval: −20% to +3%)"."""
     difference, (low, high) = _difference(errors, other), _limits(errors, other)
-    size = f"{abs(difference):.0%} {'larger' if difference > 0 else 'smaller'}"
-    return f"{size} (90% interval: {change(low)} to {change(high)})"
+    return f"{change(difference)} (90% interval: {change(low)} to {change(high)})"

@@ -24,24 +24,20 @@ class Corrected(NamedTuple):
     Attributes:
         were_usable: Whether any indicator could be used, in each year.
         table: A row for each indicator in the last year. See ``ForecastResult.indicators``.
-        lost: The indicators that probably helped in the last run, and now have no value.
+        lost: The indicators that probably helped and now have no value, with their timings.
     """
 
     ensemble: Ensemble
     were_usable: np.ndarray
     table: pd.DataFrame
-    lost: list[str]
+    lost: dict[str, str]
 
 
 def with_indicators(
     panel: Panel, ensemble: Ensemble, data: Dataset, lag: CovariateLag | None
 ) -> Corrected:
     """Correct each year's ensemble by what its earlier errors had shown of the indicators."""
-    return corrected_by(panel, ensemble, versions_of(data, panel.years, lag))
-
-
-def corrected_by(panel: Panel, ensemble: Ensemble, versions: list[Version]) -> Corrected:
-    """:func:`with_indicators`, for indicators that are lined up already."""
+    versions = versions_of(data, panel.years, lag)
     forecasts, errors, sds = np.log(ensemble.centre), panel.surprises(ensemble.centre), ensemble.sd
     values = np.column_stack([version.values for version in versions])
     are_offered = np.column_stack([version.is_offered for version in versions])
@@ -49,21 +45,21 @@ def corrected_by(panel: Panel, ensemble: Ensemble, versions: list[Version]) -> C
     owners = pd.factorize(np.array([version.name for version in versions]))[0]
     shifts, stretches = np.zeros(len(forecasts)), np.ones(len(forecasts))
     were_usable = np.zeros(len(forecasts), dtype=bool)
-    before = None  # the latest correction of an earlier run
+    helped = np.zeros(len(versions))  # each version's chance, when the last run was forecast
     for year in range(len(forecasts)):
         known, are_logs = _in_logs(values[: year + 1], are_counts)
-        known[-1, ~are_offered[year]] = np.nan
+        # If the lag that has helped has no value, the indicator's other lags do not stand in.
+        are_lost = np.bincount(owners, helped * np.isnan(known[-1]))[owners] > 0.5
+        known[-1, are_lost | ~are_offered[year]] = np.nan
         found = None
         if sds[year] > 0 and np.isfinite(forecasts[year]):
             found = correct(forecasts[: year + 1], errors[:year], known, owners, sds[year])
         if found:
             shifts[year], stretches[year], were_usable[year] = found.shift, found.stretch, True
         if found and year < len(forecasts) - 1 and np.isfinite(errors[year]):
-            before = found
+            helped = np.where(are_lost, helped, found.chances)
     table = _table(versions, known, are_logs, errors[:-1], found)
-    helped = pd.Series(before.chances if before else 0.0, [version.name for version in versions])
-    helped = helped[np.isnan(known[-1])].groupby(level=0, sort=False).sum()
-    lost = helped.index[helped > 0.5].tolist()
+    lost = {versions[at].name: versions[at].timing for at in np.argsort(helped) if are_lost[at]}
     return Corrected(ensemble.moved(shifts, stretches), were_usable, table, lost)
 
 
@@ -99,7 +95,7 @@ def _table(
             "years": past.count(),
             "chance": np.where(found.chances > 0, found.chances, np.nan) if found else nothing,
             "effect": np.expm1(found.slopes) if found else nothing,
-            "anomaly": (values[-1] - past.mean()) / past.std().where(past.std() > 0),
+            "anomaly": (values[-1] - past.mean()) / past.std().where(past.max() > past.min()),
             "in_logs": are_logs,
             "is_known": np.isfinite(values[-1]),
         }

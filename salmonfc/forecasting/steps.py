@@ -99,10 +99,11 @@ class Steps:
     def _note(self, message: str) -> None:
         self.checks.append(DataCheck("calibration", message, self.panel.stock))
 
-    def _check_indicators(self, table: pd.DataFrame, lost: list[str]) -> Iterator[DataCheck]:
+    def _check_indicators(self, table: pd.DataFrame, lost: dict[str, str]) -> Iterator[DataCheck]:
         stock, year = self.panel.stock, self.panel.years[-1]
-        for name in lost:
-            message = f"{name} has helped, but has no value for the forecast of {year}. Add it."
+        for name, timing in lost.items():
+            when = f" It acts {timing}." if timing else ""
+            message = f"{name} has helped, but has no value for the forecast of {year}.{when}"
             yield DataCheck("indicator", message, stock)
         is_odd = (table["anomaly"].abs() > MOST_DEVIATIONS) & (table["chance"] > _LIKELY_TO_MATTER)
         for row in table[is_odd].itertuples():

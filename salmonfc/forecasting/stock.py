@@ -101,6 +101,9 @@ class Method:
             record = record[record["year"] < year]
         else:
             checks += steps.checks
+            for row in skipped[skipped["model"].isin(self.fitting.model or ())].itertuples():
+                message = f"{row.model} was chosen, but has no forecast: {row.reason}."
+                checks.append(DataCheck("models lost", message, panel.stock))
         own = {model.name for model in self.fitting.extra_models}
         built_in = [model for model in choice.models if model.name not in own]
         working = steps.working(seen.known_before(year)[panel.stock], built_in)

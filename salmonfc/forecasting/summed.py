@@ -73,6 +73,11 @@ def with_total(result: ForecastResult, name: str) -> ForecastResult:
         if np.allclose(2 * runs[stock], runs.sum(axis=1), rtol=0.01) or "total" in concepts(stock):
             message = f"{stock} looks like a sum already, so its fish may be counted twice. Name "
             checks += (DataCheck("totals", f"{message}the others, each with --stock.", name),)
+    tables = result.dataset.year_tables if result.dataset else {}
+    adults_only = [stock for stock in parts if "young" in tables.get(stock, ())]
+    if 0 < len(adults_only) < stocks and result.options.min_age is None:
+        message = f"It leaves out the youngest fish of {listed(adults_only)} only. See --min-age."
+        checks += (DataCheck("what is counted", message, name),)
     measure = measure_of_total({measures.of(stock) for stock in parts})
     if measures.shared(parts) is None:
         kinds = listed(sorted({measures.of(stock) for stock in parts}))

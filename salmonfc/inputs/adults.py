@@ -1,5 +1,6 @@
 """Set apart the ages that are too young to be forecast. They still predict their older siblings."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +36,16 @@ class Adults(NamedTuple):
 
 
 def find_adults(
-    table: Table, cells: pd.DataFrame, min_age: int | None, as_of: int | None
+    table: Table,
+    cells: pd.DataFrame,
+    min_age: int | None,
+    as_of: int | None,
+    jacks: pd.DataFrame | None,
 ) -> Adults:
-    """The adults are the fish of ``min_age`` and up, or else those that a stated total counts."""
+    """The adults are the fish of ``min_age`` and up, or else those that a stated total counts.
+
+    ``jacks`` are those in a column of their own, if there is one.
+    """
     is_aged = cells["age"] != ALL_AGES
     known = cells if as_of is None else cells[cells["year"] < as_of]
     is_unstated, labels = pd.Series(False, cells.index), dict[str, str]()
@@ -62,9 +70,14 @@ def find_adults(
         _refuse_no_adults(table, cells, min_age)
         is_young = is_aged & (cells["age"] < min_age)
         labels = dict.fromkeys(cells["stock"].unique(), f"ages {min_age} and up")
-        cells, lost = _with_totals_moved(cells, is_unstated.astype(int) - is_young.astype(int))
+        moved, lost = _with_totals_moved(cells, is_unstated.astype(int) - is_young.astype(int))
+        cells = moved.assign(
+            fish=_summed_where_ages_explain(cells, is_young, jacks).fillna(moved["fish"])
+        )
         message = "The total in {years} is not used: without ages, its adults are not known."
-        checks += for_years("ignored", message, lost)
+        last = cells.dropna(subset="fish").groupby("stock", observed=True)["year"].max()
+        for check in for_years("ignored", message, lost):
+            checks.append(replace(check, is_warning=bool(max(check.years) > last[check.stock])))
     young = pd.MultiIndex.from_frame(cells.loc[is_young, CLASS].drop_duplicates())
     return Adults(cells, young, labels, checks)
 
@@ -119,6 +132,28 @@ def _with_totals_moved(cells: pd.DataFrame, signs: pd.Series) -> tuple[pd.DataFr
     return cells, totals[fish.isna() & ~has_ages]
 
 
+def _summed_where_ages_explain(
+    cells: pd.DataFrame, is_young: pd.Series, jacks: pd.DataFrame | None
+) -> pd.Series:
+    """The sum of the adults, for each stated total that is that sum with or without the young.
+
+    A table's totals may hold the jacks in some decades and not in others.
+    """
+    is_total = cells["age"] == ALL_AGES
+    stated, years = (
+        cells.loc[is_total, "fish"],
+        pd.MultiIndex.from_frame(cells.loc[is_total, _YEAR]),
+    )
+
+    def sums(rows: pd.DataFrame) -> np.ndarray:
+        return rows.groupby(_YEAR, observed=True)["fish"].sum().reindex(years).to_numpy()
+
+    adults = sums(cells[~is_total & ~is_young])
+    besides = [0, sums(cells[is_young]), *([] if jacks is None else [sums(jacks)])]
+    is_near = [np.isclose(stated - young, adults, rtol=_NEAR_ADULTS, atol=0) for young in besides]
+    return pd.Series(adults, stated.index).where(np.any(is_near, axis=0)).reindex(cells.index)
+
+
 def _refuse_no_adults(table: Table, cells: pd.DataFrame, min_age: int) -> None:
     oldest = cells[cells["fish"] > 0].groupby("stock", observed=True)["age"].max()
     lacking = [quoted(stock) for stock in oldest.index[oldest < min_age]]
@@ -129,5 +164,8 @@ def _refuse_no_adults(table: Table, cells: pd.DataFrame, min_age: int) -> None:
     if len(lacking) < len(oldest):
         remedy += " To keep only the other stocks, use --where."
     elif oldest.max() == ALL_AGES:
-        remedy = "Leave out --min-age. If the adults have a column, use --column fish=HEADER."
+        remedy = (
+            "No ages were read: salmonfc inspect, without --min-age, says why. If the adults have "
+            "a column of their own, use --column fish=HEADER instead."
+        )
     raise table.error(f"no fish are known to be of age {min_age} or more{whose}", remedy)

@@ -35,7 +35,7 @@ class DataCheck:
     The topics are "assumption", "ignored", "zeros", "gaps", "unreturned ages", "totals",
     "short series", "ends early", "alternate years", "fixed age shares", "biology",
     "escapement only", "reading", "suspect count", "unit", "what is counted", "calibration",
-    "models lost" and "no forecast".
+    "models lost", "indicator", "forecast of record" and "no forecast".
 
     Attributes:
         is_warning: Whether the doubt could change the forecast or its interval, so that it must be

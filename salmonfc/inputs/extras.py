@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.arrays import Floats, Integers
-from salmonfc.inputs.counts import ALL_AGES
+from salmonfc.inputs.counts import ALL_AGES, CLASS
 from salmonfc.inputs.description import Description
+from salmonfc.inputs.totals import MINOR_SHARE
+from salmonfc.tables.options import Doubt
 from salmonfc.tables.selection import row_kinds
-from salmonfc.wording import listed
+from salmonfc.wording import listed, spans
 
 # These are indexed by the return year that they predict, and are in hand before it.
 LAGS = {"lagged_covariates": 0, "predictors": 0, "record": 0}
@@ -50,10 +52,22 @@ def read_record(
     ]
     if (given.groupby(keys, observed=True)["fish"].nunique() > 1).any():
         notes.append(f"{name} differs between ages, so each year's forecasts were added up.")
-        given = given[~given["is_young"]]
+        given = _with_every_age(given[~given["is_young"]], name, notes)
     else:
         given = given.drop_duplicates(keys)
     return given.groupby(["stock", "year"], observed=True)["fish"].sum().reset_index()
+
+
+def _with_every_age(given: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame:
+    """Leave out the years that lack a forecast of an age that usually has one, and that matters."""
+    by_age = given[given["age"] != ALL_AGES]
+    wide = by_age.pivot_table("fish", ["stock", "year"], CLASS[1:], "sum", observed=True)
+    usual = wide.div(wide.sum(axis=1), axis=0).fillna(0).groupby("stock", observed=True)
+    partial = wide.index[(usual.transform("median") * wide.isna()).sum(axis=1) > MINOR_SHARE]
+    if len(partial):
+        years = spans(partial.get_level_values("year"))
+        notes.append(Doubt(f"{name} lacks a main age in {years}, so it was not used there."))
+    return given[~pd.MultiIndex.from_frame(given[["stock", "year"]]).isin(partial)]
 
 
 def _other_count(

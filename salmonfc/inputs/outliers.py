@@ -1,6 +1,6 @@
 """Find a count that is so far outside its record that it may be a slip, such as an extra zero."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ _FEWEST_OTHERS = 5
 _ABOVE, _BELOW, _DEVIATIONS = 2, 5, 3
 _ALWAYS_ABOVE = 10
 _AGE_ABOVE, _FEWEST_OF_AN_AGE = 5, 10
+_STRAY = 6  # times the distance from the median that holds three quarters of the values
 _NEGLIGIBLE = 0.01  # of a run
 
 
@@ -71,3 +72,39 @@ def check_outliers(totals: pd.DataFrame, returns: pd.DataFrame) -> Iterator[Data
                 f"Age {row.age} in {row.year}, {in_full(row.fish)}, is far outside its record."
             )
             yield DataCheck(SUSPECT, message, row.stock, years=(row.year,))
+
+
+def check_indicators(tables: Mapping[str, pd.DataFrame], as_of: int | None) -> Iterator[DataCheck]:
+    """One stray value, such as −999 or a 0 for no count, can hide all that an indicator knows."""
+    for kind in ("smolts", "predictors", "covariates", "lagged_covariates"):
+        if kind not in tables:
+            continue
+        rows = tables[kind]
+        rows = rows if as_of is None else rows[rows["year"] < as_of]
+        is_count = kind in ("smolts", "predictors")
+        if kind == "smolts":
+            rows = rows.assign(name="Smolts", value=rows["fish"])
+        years, values, said = rows["year"].to_numpy(), rows["value"].to_numpy(), set()
+        series = rows.groupby(["stock", "name"], observed=True, sort=False).indices
+        for (stock, column), at in series.items():
+            name = column[0] if isinstance(column, tuple) else column  # with its age
+            strays = at[_are_stray(values[at], is_count)]
+            if len(strays) and (stock, name) not in said:
+                said.add((stock, name))
+                message = (
+                    f"{name} is {values[strays[0]]:g} in {years[strays[0]]}, far from its other "
+                    "values, which may hide what it foretells. If that is no measurement, empty it."
+                )
+                yield DataCheck("indicator", message, stock)
+
+
+def _are_stray(values: Floats, is_count: bool) -> np.ndarray:
+    """Which lie very far from the median, in logs too if they all have one."""
+    if len(values) < _FEWEST_OF_AN_AGE:
+        return np.zeros(len(values), dtype=bool)
+    if is_count and 0 < 4 * np.count_nonzero(values == 0) < len(values):
+        return np.asarray(values == 0)
+    scales = [values, np.log(values)] if values.min() > 0 else [values]
+    distances = np.abs([each - np.median(each) for each in scales])
+    usual = np.quantile(distances, 0.75, axis=1, keepdims=True)
+    return np.asarray(((distances > _STRAY * usual) & (usual > 0)).all(axis=0))

@@ -20,7 +20,7 @@ from salmonfc.inputs.description import ColumnUse, Description, unused_headers
 from salmonfc.inputs.due_years import first_due, year_stated, years_due
 from salmonfc.inputs.extras import LAGS, read_extras, read_record
 from salmonfc.inputs.options import AgeNotation, ReadOptions
-from salmonfc.inputs.outliers import check_outliers
+from salmonfc.inputs.outliers import check_indicators, check_outliers
 from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.return_years import by_return_year
 from salmonfc.inputs.tidy import (
@@ -199,7 +199,8 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     doubts = [*misreadings.check_codes(cells), *misreadings.check_kinds(found, cells)]
     cells = by_return_year(found, cells, options.return_age, notes)
     extras = read_extras(found, cells, notes)
-    adults = find_adults(table, summed_parts(table, cells, notes), options.min_age, as_of)
+    summed = summed_parts(table, cells, notes)
+    adults = find_adults(table, summed, options.min_age, as_of, extras.get("jacks"))
     if "record" in found.roles:
         extras["record"] = read_record(found, cells, adults.is_young(cells), notes)
     stated_year, cells = year_stated(found), adults.cells
@@ -216,6 +217,7 @@ def _read(found: Description, options: ReadOptions, as_of: int | None) -> _Sheet
     checks += data_checks.check_age_shares(returns)
     known = (rows if as_of is None else rows[rows["year"] < as_of] for rows in (totals, returns))
     checks += check_outliers(*known)
+    checks += check_indicators(extras, as_of)
     order = {stock: at for at, stock in enumerate(cells["stock"].cat.categories)}
     for stock in order.keys() - due.keys():
         checks.append(DataCheck("ignored", "It was left out, because no year has a total.", stock))

@@ -262,8 +262,9 @@ def _matched(
     missing = [quoted(stock) for stock in stocks if as_spelt(stock, named) not in named]
     if missing:
         has = f" It has {listed([quoted(name) for name in named])}." if named else ""
+        choose = ", or use --stock to choose one that it has" if len(missing) < len(stocks) else ""
         raise InputError(
             f"The {table} has no rows for {listed(missing)}.{has} Name each stock in a "
-            "column 'stock', as the counts do, or use --stock to choose one that it has."
+            f"column 'stock', as the counts do{choose}."
         )
     return {stock: as_spelt(stock, named) for stock in stocks}

@@ -67,8 +67,9 @@ def _label(axis: Axis, name: str, counts: Floats, in_logs: bool) -> None:
     is_x = axis is axis.axes.xaxis
     if in_logs:
         (axis.axes.set_xscale if is_x else axis.axes.set_yscale)("log")
-        is_narrow = counts.max() < 100 * counts.min()
-        axis.set_major_locator(LogLocator(subs=(1, 3) if is_narrow else (1,), numticks=7))
+        span = counts.max() / counts.min()
+        marks = (1, 2, 5) if span < 30 else (1, 3)
+        axis.set_major_locator(LogLocator(subs=marks if span < 300 else (1,), numticks=12))
     else:
         axis.axes.locator_params("x" if is_x else "y", nbins=5)
     unit = "fish, log scale" if in_logs else "fish"

@@ -166,8 +166,35 @@ def test_forecasts_in_another_unit_are_refused_and_a_slip_is_a_warning():
     table = stock()
     with pytest.raises(InputError, match="same unit"):
         forecast(table.assign(Agency=table["Agency"] / 1000), record="Agency")
-    table.loc[30, "Agency"] *= 100
-    assert "unusually far from ours" in warnings(forecast(table, record="Agency"))
+    for row, warning in ((30, "unusually far from ours"), (28, "2023 is far from both")):
+        is_slip = table.index == row
+        slipped = table.assign(Agency=table["Agency"].mask(is_slip, table["Agency"] * 20))
+        assert warning in warnings(forecast(slipped, record="Agency"))
+        with pytest.raises(InputError, match=f"for {1995 + row}, 9, is nowhere near"):
+            forecast(table.assign(Agency=table["Agency"].mask(is_slip, 9)), record="Agency")
+
+
+@pytest.mark.parametrize(("column", "value"), [("SST", -999), ("SST", 104), ("Smolts", 0)])
+def test_a_stray_earlier_value_is_pointed_out(column, value):
+    table = stock().assign(Smolts=np.exp(stock()["SST"].shift(-1)))
+    assert "far from its other" not in warnings(with_indicators(table))
+    table.loc[20, column] = value
+    assert f"{column} is {value} in 2015" in warnings(with_indicators(table))
+
+
+def test_other_lags_do_not_stand_in_for_one_that_has_helped():
+    table = stock().assign(SST=stock()["SST"].shift(-1))
+    table.loc[29, "SST"] = np.nan
+    result = with_indicators(table, names=["SST"], lag=None)
+    assert "It acts 1 year before the run" in warnings(result)
+    assert result.steps["change"].iloc[-1] == 0
+    assert "Not used: SST" in findings(result)
+
+
+def test_smolts_in_the_row_of_their_adults_are_questioned():
+    table = stock().assign(Smolts=np.exp(22 - stock()["SST"]))
+    assert "--covariate Smolts --covariate-lag run-0" in warnings(forecast(table))
+    assert error(with_indicators(table, names=["Smolts"])) < 0.3
 
 
 def test_a_total_adds_up_the_combined_forecasts():

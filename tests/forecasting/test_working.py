@@ -46,7 +46,7 @@ def test_the_steps_lead_from_the_weighted_mean_to_the_answer(result, broods):
     rows = (each.ensemble_record.dropna(subset="observed").tail(20) for each in (result, plain))
     after, before = (np.log(each["median"] / each["observed"]).abs().mean() for each in rows)
     (finding,) = summarise(result).stocks["Alder River"].findings
-    assert f"{after / before - 1:.0%} larger" in finding
+    assert f"by {after / before - 1:+.0%} (" in finding
     assert "--no-calibration" in finding
 
 
@@ -178,3 +178,9 @@ def test_the_choices_are_saved_and_a_model_named_later_is_no_longer_skipped(tmp_
     assert "ARIMA" in set(forecast(table, settings=path, model="ARIMA").forecasts["model"])
     same = ReadOptions(columns={"record": "Ours"}, min_age=4)
     assert forecast(table, options=same, skip_model="ARIMA").forecasts.equals(first.forecasts)
+
+
+def test_a_chosen_model_that_cannot_run_is_a_warning():
+    result = forecast(RUNS, model=["Ricker", "4 year mean"])
+    assert result.forecasts["model"].tolist() == ["ensemble", "4-year mean"]
+    assert any(c.is_warning and "Ricker was chosen" in c.message for c in result.checks)

@@ -113,3 +113,44 @@ def test_forecasts_by_age_are_added_and_one_for_the_year_is_not():
 def test_a_brood_has_no_forecast_of_record():
     with pytest.raises(InputError, match="a row here is a brood"):
         read(AGES.rename_axis("Brood year").assign(Forecast=9000), columns={"record": "Forecast"})
+
+
+def warnings(file):
+    return " ".join(check.message for check in file.checks if check.is_warning)
+
+
+def test_totals_that_hold_the_jacks_only_in_some_years_or_from_their_own_column():
+    switching = AGES.assign(Total=ALL.where(AGES.index < 2012, ADULTS))
+    apart = AGES.assign(Age3=AGES["Age3"] // 4).rename(columns={"Age3": "Jacks"})
+    for table in (switching, apart.assign(Total=apart.sum(axis=1))):
+        assert totals(read(table, min_age=4)) == ADULTS.to_dict()
+
+
+@pytest.mark.parametrize(("year", "header"), [("Return year", "Adults"), ("Brood year", "Total")])
+def test_a_sum_of_the_adults_that_is_not_followed_offers_the_option(year, header):
+    table = AGES.assign(**{header: ADULTS}).rename_axis(year)
+    assert "add --min-age 4" in warnings(read(table))
+    assert "--min-age" not in warnings(read(table, min_age=4)) + warnings(
+        read(table.assign(**{header: ALL}))
+    )
+
+
+def test_a_last_total_that_cannot_be_used_is_a_warning():
+    table = AGES.assign(Total=ALL)
+    table.loc[2024, ["Age3", "Age4", "Age5"]] = np.nan
+    assert "total in 2024 is not used" in warnings(read(table, min_age=4))
+
+
+def test_a_year_whose_forecasts_lack_a_main_age_has_none():
+    long = AGES.rename(columns=lambda name: int(name[3:])).melt(
+        var_name="Age", value_name="Fish", ignore_index=False
+    )
+    long["Forecast"] = long["Fish"].mask((long.index == 2024) & (long["Age"] == 4))
+    file = read(long, columns={"record": "Forecast"})
+    assert file.dataset.tables["record"]["year"].max() == 2023
+    assert "lacks a main age in 2024" in warnings(file)
+
+
+def test_a_sum_of_stocks_with_and_without_their_jacks_is_a_warning():
+    table = pd.concat([AGES.assign(Total=ADULTS, Stock="A"), AGES.assign(Total=ALL, Stock="B")])
+    assert "youngest fish of A only" in warnings(forecast(table.reset_index(), total="Both"))

@@ -61,7 +61,6 @@ def test_the_table_of_stocks(several, page):
                 s.median,
                 s.q10,
                 s.q90,
-                *recent(several, s.stock),
                 s.buffered,
                 several.advice.goals[s.stock],
             ),

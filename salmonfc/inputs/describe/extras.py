@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from salmonfc.inputs.ages import age_class
 from salmonfc.inputs.describe import words
 from salmonfc.inputs.describe.abundance import beside_parts, catch_columns
 from salmonfc.inputs.describe.draft import Draft
@@ -13,7 +15,7 @@ from salmonfc.inputs.describe.words import header_meaning, years_back
 from salmonfc.inputs.description import Description
 from salmonfc.inputs.extras import PREFIXED
 from salmonfc.inputs.options import ALREADY_LAGGED, ReadOptions
-from salmonfc.tables.cells import plain, text_of
+from salmonfc.tables.cells import key, plain, text_of
 from salmonfc.tables.options import Doubt, Fix
 from salmonfc.tables.selection import filled_down
 from salmonfc.wording import listed, quoted
@@ -41,7 +43,7 @@ def with_extras(draft: Draft, found: Description, options: ReadOptions) -> Descr
     draft.notes = list(found.guesses)
     covariates = {}
     for kind in () if found.stocks else _COUNTS:
-        _optional_count(draft, found, kind)
+        _optional_count(draft, found, kind, options)
     _agency_forecasts(draft, found)
     for at, header in enumerate(table.header):
         prefixed = PREFIXED.fullmatch(header)
@@ -64,7 +66,9 @@ def with_extras(draft: Draft, found: Description, options: ReadOptions) -> Descr
     pinks = frozenset() if "year" in found.roles else _pinks(draft)
     found = replace(found, roles=dict(draft.roles), covariates=covariates, lags=lags, pinks=pinks)
     unused = sorted(set(draft.free) - found.used().keys())
-    notes = (*draft.notes, *_remarks(draft, found, unused))
+    notes = (*draft.notes, *_remarks(draft, found, unused), *_early_smolts(draft, found))
+    if options.min_age is None:
+        notes += tuple(_sums_of_adults(found, unused))
     reasons = {at: _why_unused(draft, at) for at in unused} | draft.reasons
     fish = found.roles.get("fish", -1)
     parts = [at for at in table.sums.get(fish, [fish]) if at >= 0]
@@ -72,13 +76,13 @@ def with_extras(draft: Draft, found: Description, options: ReadOptions) -> Descr
     return replace(
         found,
         guesses=notes,
-        reasons={at: why for at, why in reasons.items() if why},
+        reasons={at: why for at, why in reasons.items() if why and at not in covariates},
         catches=catch_columns(draft, spawners[0]) if spawners else (),
         rivals=draft.choices("fish", [at for at in draft.other_numbers() if at not in found.uses]),
     )
 
 
-def _optional_count(draft: Draft, found: Description, kind: str) -> None:
+def _optional_count(draft: Draft, found: Description, kind: str, options: ReadOptions) -> None:
     """Find the spawners, smolts or jacks. A doubtful name is offered, and not used."""
     column, fish = draft.find(kind, _COUNTS[kind]), found.roles.get("fish")
     if column is None:
@@ -97,7 +101,7 @@ def _optional_count(draft: Draft, found: Description, kind: str) -> None:
     is_of_a_brood = "brood" in draft.words(column) and "brood_year" not in found.roles
     if kind == "jacks" and "year" not in found.roles:
         reason = "jacks are needed by the year of their return, and a row here is a brood"
-    elif kind not in draft.chosen and kind == "jacks" and has_ages:
+    elif kind not in draft.chosen and kind == "jacks" and has_ages and not options.min_age:
         reason = "the jack models use the ages, unless you give --column jacks=HEADER"
     elif kind not in draft.chosen and is_of_a_brood:
         reason = "it belongs to a brood, and a row here is a year's return"
@@ -144,10 +148,7 @@ def _is_lagged(draft: Draft, found: Description, column: int, lag: str | None) -
         return True
     if lag or "brood_year" in found.roles:  # its values then show whether it is a brood's
         return False
-    counts = [at for each in found.ages for at in each.labels] or [*found.stocks]
-    has_fish = ~np.all([table.missing(at) for at in counts or [found.roles["fish"]]], axis=0)
-    years = np.nan_to_num(table.peek_numbers(found.dated_by))
-    is_ahead = years[~table.missing(column)].max(initial=0) > years[has_fish].max(initial=0)
+    is_ahead = _is_ahead(found, column)
     is_named = "lag" in draft.words(column) or years_back(table.header[column]) > 0
     if is_ahead and is_named:
         return True
@@ -157,6 +158,50 @@ def _is_lagged(draft: Draft, found: Description, column: int, lag: str | None) -
     )
     draft.notes.append(Doubt(message) if is_ahead or is_named else message)
     return False
+
+
+def _is_ahead(found: Description, column: int) -> bool:
+    """Whether a column has a value in a later year than any of the fish."""
+    table = found.table
+    counts = [at for each in found.ages for at in each.labels] or [*found.stocks]
+    has_fish = ~np.all([table.missing(at) for at in counts or [found.roles["fish"]]], axis=0)
+    years = np.nan_to_num(table.peek_numbers(found.dated_by))
+    return bool(years[~table.missing(column)].max(initial=0) > years[has_fish].max(initial=0))
+
+
+def _early_smolts(draft: Draft, found: Description) -> Iterator[str]:
+    """Smolts are often kept in the row of the adults that they will produce."""
+    smolts = found.roles.get("smolts")
+    if smolts is None or "brood_year" in found.roles or found.lags.get(smolts):
+        return
+    if _is_ahead(found, smolts):
+        fixes = Fix("covariate", draft.table.label(smolts)), Fix("covariate-lag", ALREADY_LAGGED)
+        yield Doubt(
+            f"{draft.table.names([smolts])} has a value in a year with no fish yet. If each count "
+            f"stands in the row of the fish that it will produce, add {fixes[0]} {fixes[1]}."
+        )
+
+
+def _sums_of_adults(found: Description, unused: list[int]) -> Iterator[str]:
+    """A column that adds up only the older ages suggests that the user means only those."""
+    table = found.table
+    sums = [at for at in unused if "adult" in key(table.header[at]) and table.is_numeric(at)]
+    if found.layout == "brood" and "fish" in found.roles:  # a return year's total is followed
+        sums.append(found.roles["fish"])
+    if not sums or len(found.ages) != 1 or found.ages[0].whole:
+        return
+    labels, notation, _ = found.ages[0]
+    classes = {at: age_class(label, notation) for at, label in labels.items()}
+    ages = np.array([each.age if each else 0 for each in classes.values()])
+    fish = np.nan_to_num([table.peek_numbers(at) for at in classes])
+    for at, age in product(sums, np.unique(ages)[1:].tolist()):
+        stated, young = table.peek_numbers(at), fish[ages < age].sum(axis=0)
+        is_near = np.abs(stated - fish[ages >= age].sum(axis=0)) < np.fmin(stated / 100, young / 4)
+        if is_near.sum() >= max(3, 0.8 * np.count_nonzero(stated * young > 0)):
+            yield Doubt(
+                f"{table.names([at])} is the sum of ages {age} and up, but every age is forecast. "
+                f"To forecast only those, add {Fix('min-age', str(age))}."
+            )
 
 
 def _pinks(draft: Draft) -> frozenset[str]:
