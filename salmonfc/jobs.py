@@ -118,7 +118,7 @@ class Job:
                 None if name in frames else _from_folder(path.parent, Path(fitting[name]))
             )
         if frames or fitting.get("extra_models"):
-            remarks.append("A frame of runs, or a model of your own, cannot be kept here.")
+            remarks.append("A data frame, or a model of your own, cannot be kept here.")
         # A lone goal is the chosen stock's, and must not pass to another that is chosen later.
         stocks = values_of(fitting.get("stocks", []))
         if isinstance(advice.get("goal"), Real) and len(stocks) == 1:

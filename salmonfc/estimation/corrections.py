@@ -131,7 +131,7 @@ class Correction:
         return sums
 
 
-def can_be_used(errors: Floats, indicators: Floats) -> np.ndarray:
+def _can_be_used(errors: Floats, indicators: Floats) -> np.ndarray:
     """Which columns have a new value, and enough earlier ones, not all alike, beside an error."""
     past = np.where(np.isfinite(errors)[:, None], indicators[:-1], np.nan)
     varies = np.fmax.reduce(past, initial=-np.inf) > np.fmin.reduce(past, initial=np.inf)
@@ -151,7 +151,7 @@ def correct(
             such as its lags. They share its prior chance, and no set holds two of them.
         sd: The standard deviation of the last forecast's error, if it is left alone.
     """
-    usable = np.flatnonzero(can_be_used(errors, indicators))
+    usable = np.flatnonzero(_can_be_used(errors, indicators))
     if not len(usable) or not np.nanmax(np.abs(errors)) > _NO_ERROR:
         return None
     columns = _Columns(forecasts, errors, indicators)
@@ -239,6 +239,7 @@ def _fit(columns: _Columns, sets: Integers) -> _Fits | None:
     # With each term multiplied by its prior SD, every prior adds just 1 to the diagonal.
     sds = np.array([[_INTERCEPT_SD, c, *[b] * sets.shape[1], 1, 1] for c, b in _PRIOR_SDS])
     products = products * (sds[:, :, None] * sds[:, None])[:, None, None]
+    # The corner is of no interest, and need only be large enough for there to be a root.
     products += np.diag([*[1.0] * (width - 1), 0, 1e30])
     roots = np.linalg.cholesky(products.reshape(-1, len(sets), width + 1, width + 1))
     return _Fits(sets, np.asarray(roots, dtype=float), years, squares)

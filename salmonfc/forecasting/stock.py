@@ -98,7 +98,7 @@ class Method:
         skipped = skipped.assign(needs=[lacking[name] for name in skipped["model"]])
         checks = list(_cautions(panel, weights, final, step, self._is_overruled))
         if final.empty:
-            record = record[record["year"] < year]
+            record = record[record["year"] < year]  # the agency's forecast alone is no answer
         else:
             checks += steps.checks
             for row in skipped[skipped["model"].isin(self.fitting.model or ())].itertuples():

@@ -154,11 +154,7 @@ def forecast_with(
     # Only a check, so that a faulty goal is refused before the slow part.
     check_measures(advising.goals(stocks, fitting.total), file.measures)
     by_brood = file.counted == "recruits"
-    if fitting.model or fitting.skip_model:
-        fitting = _with_models_named(Method(fitting, None, lag, by_brood), data, years)
-    if "record" in dataset.tables:
-        for name in {COMBINED, RECORD} & {model.name for model in fitting.extra_models}:
-            raise InputError(f"The name {name!r} is taken. Give your model another.")
+    fitting = _with_models_named(Method(fitting, None, lag, by_brood), data, years)
     provenance = Provenance.of(source, reading=reading, fitting=fitting).updated(
         stocks=stocks if are_named else None,
         extra_models=[model.name for model in fitting.extra_models],
@@ -173,11 +169,9 @@ def forecast_with(
         fitting = replace(fitting, calibrate=False)
 
     method = Method(fitting, advising.p_star, lag, by_brood)
-    for stock in [
-        stock for stock, year in due.items() if method.choice(data[stock], year).is_empty
-    ]:
-        checks.append(DataCheck("no forecast", "None of the chosen models is for it.", stock))
-        del due[stock]
+    idle = [stock for stock, year in due.items() if method.choice(data[stock], year).is_empty]
+    checks += [DataCheck("no forecast", "None of the chosen models is for it.", s) for s in idle]
+    due = {stock: year for stock, year in due.items() if stock not in idle}
     _check_forecastable(years, checks, fitting.total)
     done: list[StockForecast] = []
     for found in map_stocks(method.forecast, [data[stock] for stock in due], list(due.values())):
@@ -229,9 +223,16 @@ def forecast_with(
 def _with_models_named(
     method: Method, data: dict[str, Dataset], years: dict[str, int]
 ) -> ForecastOptions:
+    """The options, with the models as they are printed. A name that cannot serve is refused."""
+    fitting = method.fitting
+    if any("record" in own.tables for own in data.values()):
+        for name in {COMBINED, RECORD} & {model.name for model in fitting.extra_models}:
+            raise InputError(f"The name {name!r} is taken. Give your model another.")
+    if not fitting.model and not fitting.skip_model:
+        return fitting
     models = [model for stock in data for model in method.candidates(data[stock], years[stock])]
-    names = [model.name for model in (*models, *method.fitting.extra_models)]
-    return with_names_as_printed(method.fitting, names)
+    names = [model.name for model in (*models, *fitting.extra_models)]
+    return with_names_as_printed(fitting, names)
 
 
 def _read(source: Source | Dataset, options: ReadOptions, fitting: ForecastOptions) -> StockFile:
