@@ -255,10 +255,13 @@ class Panel:
         return ages, _shares(pooled)
 
     def details(self) -> dict[str, dict[str, Any]]:
-        """What each model said of its fit for the last year."""
+        """What each model that has a forecast of the last year said of its fit."""
         last = self.rows[(self.rows["year"] == self.years[-1]) & (self.rows["part"] == "total")]
-        said = last.set_index("model").loc[:, "skipped":].drop(columns="skipped")
-        return {model: row.dropna().to_dict() for model, row in said.iterrows()}
+        names = list(last)[list(last).index("skipped") + 1 :]
+        return {
+            row["model"]: {name: row[name] for name in names if pd.notna(row[name])}
+            for row in last[last["median"].notna()].to_dict("records")
+        }
 
     def skipped(self) -> pd.DataFrame:
         """The models with no forecast of the last year, and why."""

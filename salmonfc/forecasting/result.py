@@ -168,18 +168,22 @@ class ForecastResult:
             ['level', 'log(parents)']
         """
         (stock,) = chosen_stocks([stock or next(iter(self.working))], [*self.working])
-        new, past = (t[t["stock"] == stock] for t in (self.forecasts, self.track_record))
-        model = as_spelt(model, new["model"].tolist())
-        if model not in set(new["model"]):
+        working = self.working[stock]
+        model = as_spelt(model, [*working.details])
+        if model not in working.details:
             raise InputError(f"No model named {quoted(model)} has a forecast for {stock}.")
-        past, working = past[past["model"] == model].dropna(subset="observed"), self.working[stock]
-        years, observed, fitted = (past[name].to_numpy() for name in ("year", "observed", "median"))
-        due = new.loc[new["model"] == model, "median"].to_numpy()
-        details = working.details.get(model, {})
-        fits = working.fits(model) or [
-            ModelFit("total", "", {}, years, observed, fitted, due, parameters=details)
-        ]
+        fits = working.fits(model) or [self._record_as_fit(model, stock)]
         return [replace(fit, due_year=working.history.year) for fit in fits]
+
+    def _record_as_fit(self, model: str, stock: str) -> ModelFit:
+        past, new = (
+            rows[(rows["stock"] == stock) & (rows["model"] == model)]
+            for rows in (self.track_record, self.forecasts)
+        )
+        past = past[past["observed"].notna()]
+        years, observed, fitted = (past[name].to_numpy() for name in ("year", "observed", "median"))
+        due, details = new["median"].to_numpy(), self.working[stock].details[model]
+        return ModelFit("total", "", {}, years, observed, fitted, due, parameters=details)
 
     @cached_property
     def coverage(self) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -32,7 +33,7 @@ class Working:
         indicators: See ``ForecastResult.indicators``.
         agency_bias: What was added to the log of the agency's last forecast.
         models: The built-in models, and the ``history`` that they last saw.
-        details: What each model said of its last fit.
+        details: For each model with a forecast, what it said of its last fit.
         unweighted: The models that are only shown beside the ensemble.
     """
 
@@ -48,8 +49,14 @@ class Working:
 
     def fits(self, model: str) -> list[ModelFit]:
         """The model's equations, the one that forecasts the most fish first."""
-        fits: list[ModelFit] = []
-        if model in self.models:
+        if model not in self._fits:
+            fits: list[ModelFit] = []
             with suppress(CannotForecastError):
-                fits = self.models[model]._fits(self.history)
-        return sorted(fits, key=lambda fit: -fit.due.sum())
+                fits = self.models[model]._fits(self.history) if model in self.models else []
+            self._fits[model] = sorted(fits, key=lambda fit: -fit.due.sum())
+        return self._fits[model]
+
+    @cached_property
+    def _fits(self) -> dict[str, list[ModelFit]]:
+        """They are made when first wanted, and kept for each later change of the advice."""
+        return {}

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.errors import InputError
-from salmonfc.forecasting.workflow import forecast_with
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.describe import annual, daily
 from salmonfc.inputs.options import ReadOptions
@@ -79,6 +78,9 @@ class Annual:
             stock: Its name in this table, if the table names any.
             given: The user's table of runs. Its final runs, if it has any, are kept.
         """
+        # The models are slow to import, and most updates do without them.
+        from salmonfc.forecasting.workflow import forecast_with
+
         stock = stock or next(iter(self.file.forecast_years))
         fitting = {**self.job.fitting, "stocks": [stock], "year": year}
         with _of_the_annual_table():
