@@ -20,6 +20,8 @@
 # ```
 
 # %%
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -390,7 +392,8 @@ answer, working = result.ensemble.iloc[0], summarise(result).stocks[stock]
 steps = [f"1. {label.capitalize()}: {value} ({why})." for label, value, why in working.steps]
 interval = f"{rounded_count(answer['q10'])} to {rounded_count(answer['q90'])}"
 final = f"The forecast is **{rounded_count(answer['median'])}**, with an 80% interval of **{interval}**."
-say("\n".join([*steps, "", final, *working.findings]))
+findings = [re.sub(r"--[a-z-]+", r"`\g<0>`", finding) for finding in working.findings]
+say("\n".join([*steps, "", final, *findings]))
 
 # %% tags=["hide-input"]
 held, tried = result.coverage.reindex([stock], fill_value=0).iloc[0]

@@ -3,7 +3,7 @@
 #
 # **We have a survey of juveniles, some ocean indices and a forecast of our own. Should they change
 # the number?** In simulation, a good survey pays once it has run for eight or ten years, but one real
-# survey paid only with a temperature beside it. A pile of ocean indices often adds nothing, so let
+# survey has lately needed a temperature beside it. A pile of ocean indices often adds nothing, so let
 # each earn its place by explaining earlier errors. And bring your own forecast: half of it and half
 # of ours has had about a sixth less error than the agencies' alone, and about the same as ours alone.
 #
@@ -260,8 +260,8 @@ early = error_ratio(before.loc[2005:2012].reset_index(), "survey", "none")
 mean_error = scored.mean()
 against = error_ratio(scored, "All 18 indicators", "ADF&G's 2026 model")
 say(f"""
-    The survey alone cut the error by {1 - early["ratio"]:.0%} in 2005–12, and those years are much of
-    the evidence for its slope. A slope can be sure, and still fail for a decade.
+    In 2005–12 the error with the survey alone was {in_words(early)} times the error without. So a
+    slope can be sure, and still buy nothing for a decade.
 
     With no indicator, the mean absolute log error is {mean_error["none"]:.2f}. With all 18 it is
     {mean_error["All 18 indicators"]:.2f}, and the forecast for 2026 is
@@ -425,7 +425,8 @@ say(f"""
 #
 # - **What was tuned on what.** The regression's form was first tried on these pinks, among other
 #   stocks, so Figure 15.2 is no independent test. Its priors and baselines were then chosen on
-#   simulated indicators in 40 of the coast's stocks, some of them in Figure 15.3. The
+#   simulated indicators in 40 of the coast's stocks, which may include those of Figure 15.3. The prior
+#   for sets of two and three was raised in that way, after the pinks' result had been seen. The
 #   [manual](../docs/forecast.md#indicators) gives a test on 40 others. The half-and-half rule was
 #   chosen with the forecasts of Table 15.2 in view.
 # - **The simulated survey is well behaved.** Its noise is independent from year to year, and its
