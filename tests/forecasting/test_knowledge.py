@@ -195,6 +195,8 @@ def test_smolts_in_the_row_of_their_adults_are_questioned():
     table = stock().assign(Smolts=np.exp(22 - stock()["SST"]))
     assert "--covariate Smolts --covariate-lag run-0" in warnings(forecast(table))
     assert error(with_indicators(table, names=["Smolts"])) < 0.3
+    by_year_at_sea = table.assign(Smolts=table["Smolts"].shift(-1).ffill())
+    assert "--covariate" not in warnings(forecast(by_year_at_sea))
 
 
 def test_a_total_adds_up_the_combined_forecasts():

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from salmonfc.inputs.ages import age_class
 from salmonfc.inputs.describe import words
@@ -160,11 +161,15 @@ def _is_lagged(draft: Draft, found: Description, column: int, lag: str | None) -
     return False
 
 
+def _fish_columns(found: Description) -> list[int]:
+    by_age = [at for each in found.ages for at in each.labels]
+    return by_age or [*found.stocks] or [found.roles["fish"]]
+
+
 def _is_ahead(found: Description, column: int) -> bool:
     """Whether a column has a value in a later year than any of the fish."""
     table = found.table
-    counts = [at for each in found.ages for at in each.labels] or [*found.stocks]
-    has_fish = ~np.all([table.missing(at) for at in counts or [found.roles["fish"]]], axis=0)
+    has_fish = ~np.all([table.missing(at) for at in _fish_columns(found)], axis=0)
     years = np.nan_to_num(table.peek_numbers(found.dated_by))
     return bool(years[~table.missing(column)].max(initial=0) > years[has_fish].max(initial=0))
 
@@ -174,7 +179,12 @@ def _early_smolts(draft: Draft, found: Description) -> Iterator[str]:
     smolts = found.roles.get("smolts")
     if smolts is None or "brood_year" in found.roles or found.lags.get(smolts):
         return
-    if _is_ahead(found, smolts):
+    # Smolts that are dated by going to sea may be ahead too, but do not move with their row's fish.
+    fish = np.nansum([found.table.peek_numbers(at) for at in _fish_columns(found)], axis=0)
+    counts = pd.DataFrame({"fish": fish, "smolts": found.table.peek_numbers(smolts)})
+    changes = np.log(counts.where(counts > 0)).diff()
+    move_together = changes.corr("spearman", min_periods=8).at["fish", "smolts"] > 0.4
+    if move_together and _is_ahead(found, smolts):
         fixes = Fix("covariate", draft.table.label(smolts)), Fix("covariate-lag", ALREADY_LAGGED)
         yield Doubt(
             f"{draft.table.names([smolts])} has a value in a year with no fish yet. If each count "
