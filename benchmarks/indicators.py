@@ -13,7 +13,7 @@ import pandas as pd
 import salmonfc
 from salmonfc.datasets.coastwide import coastwide_dataset
 from salmonfc.datasets.examples import prize_returns
-from salmonfc.evaluation.reliability import mean_over_years
+from salmonfc.studies.knowledge import error_ratio
 
 YEARS, SCORED, LATE = np.arange(1900, 2040), 15, 20
 
@@ -82,8 +82,7 @@ def accuracy():
             both = used.assign(error=used["error"].abs(), without=unused["error"].abs())
             rows.append(both.tail(SCORED).reset_index().assign(case=case))
     for case, own in pd.concat(rows).groupby("case", sort=False):
-        gaps = own.assign(gap=(own["error"] - own["without"]) / own["without"].mean())
-        ratio, low, high = 1 + mean_over_years(gaps, "gap").loc[0, ["gap", "low", "high"]]
+        ratio, low, high = error_ratio(own, "error", "without")
         print(f"{case:<36}{ratio:.3f} ({low:.2f} to {high:.2f}); held {own['held'].mean():.0%}")
 
 

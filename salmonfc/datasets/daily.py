@@ -66,7 +66,8 @@ def bonneville_annual() -> pd.DataFrame:
         if column == "AdultChinook" and practice_mode():
             jacks[stock] = simulated.simulate_jacks(runs[stock])
         elif column == "AdultChinook":
-            days = _bonneville()[_bonneville()["date"].dt.strftime("%m-%d").between(first, last)]
+            source = _bonneville()
+            days = source[source["date"].dt.strftime("%m-%d").between(first, last)]
             jacks[stock] = days.groupby(days["date"].dt.year)["JackChinook"].sum()
     return runs.to_frame("run").assign(jacks=pd.concat(jacks)).reset_index()
 

@@ -10,13 +10,12 @@ from salmonfc.estimation.ensembles import RECORD
 from salmonfc.evaluation.reliability import mean_over_years
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.standings import RANKED_YEARS
-from salmonfc.forecasting.working import AGENCY, CALIBRATION, INDICATORS, MEAN
+from salmonfc.forecasting.working import AGENCY, CALIBRATION, INDICATORS, LIKELY_TO_MATTER, MEAN
 from salmonfc.models.fits import ModelFit
 from salmonfc.summary import Equation, Number
 from salmonfc.wording import chance, change, in_full, joined, listed, plural, rounded_count
 
 _LEADING_MODELS = 2  # by each of weight and rank
-_WORTH_NAMING = 0.2  # an indicator's chance of helping
 _FEWEST_TO_COMPARE = 5
 _OFFSETTING = (
     "A rank judges a model alone. A weight also rewards errors that offset the other models', so "
@@ -119,7 +118,7 @@ def _models(result: ForecastResult, stock: str) -> pd.DataFrame:
 
 
 def _likely(indicators: pd.DataFrame) -> list[Any]:
-    return list(indicators[indicators["chance"] >= _WORTH_NAMING].itertuples())
+    return list(indicators[indicators["chance"] >= LIKELY_TO_MATTER].itertuples())
 
 
 def _named(row: Any) -> str:
@@ -149,7 +148,7 @@ def _indicators_in_words(indicators: pd.DataFrame) -> Iterator[str]:
             f"runs, by {change(row.effect)} for each SD. On {row.years} years, the chance that it "
             f"helps is {chance(row.chance)}."
         )
-    weak = indicators[indicators["chance"] < _WORTH_NAMING]
+    weak = indicators[indicators["chance"] < LIKELY_TO_MATTER]
     if len(weak):
         names, best = listed(weak["indicator"].tolist(), most=4), weak["chance"].max()
         whose = "its chance of helping is" if len(weak) == 1 else "the best one's chance is"

@@ -13,13 +13,18 @@ from salmonfc.forecasting.calibration import LEFT_OUT, shipped_calibration
 from salmonfc.forecasting.indicators import with_indicators
 from salmonfc.forecasting.intervals import Ensemble
 from salmonfc.forecasting.panel import Panel
-from salmonfc.forecasting.working import AGENCY, CALIBRATION, INDICATORS, MEAN, Working
+from salmonfc.forecasting.working import (
+    AGENCY,
+    CALIBRATION,
+    INDICATORS,
+    LIKELY_TO_MATTER,
+    MEAN,
+    Working,
+)
 from salmonfc.history import Dataset, History
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.models.base import Forecaster, StockForecaster
 from salmonfc.models.indicators import CovariateLag
-
-_LIKELY_TO_MATTER = 0.2  # an indicator's chance of helping
 
 
 class Steps:
@@ -105,7 +110,7 @@ class Steps:
             when = f" It acts {timing}." if timing else ""
             message = f"{name} has helped, but has no value for the forecast of {year}.{when}"
             yield DataCheck("indicator", message, stock)
-        is_odd = (table["anomaly"].abs() > MOST_DEVIATIONS) & (table["chance"] > _LIKELY_TO_MATTER)
+        is_odd = (table["anomaly"].abs() > MOST_DEVIATIONS) & (table["chance"] > LIKELY_TO_MATTER)
         for row in table[is_odd].itertuples():
             message = (
                 f"For {year}, {row.indicator} is {abs(row.anomaly):.3g} SD from its mean, and was "

@@ -19,6 +19,8 @@ STEPS = MEAN, CALIBRATION, INDICATORS, AGENCY = (
     "indicators",
     "agency",
 )
+# An indicator with this chance of helping is named, and a wild value of it is a warning.
+LIKELY_TO_MATTER = 0.2
 
 
 @dataclass(frozen=True, eq=False)

@@ -172,8 +172,9 @@ class RecruitsPerSpawner(StockForecaster):
         if self.window != _ALL_BROODS:  # each brood then has an average of its own
             return []
         broods, kind = brood_table(history), self.parents.kind
-        known = _productivity(history, self.parents) > 0
-        rate = float(np.exp(np.log(_productivity(history, self.parents)[known]).mean()))
+        productivity = _productivity(history, self.parents)
+        known = productivity > 0
+        rate = float(np.exp(np.log(productivity[known]).mean()))
         years, recruits = broods.years[known], broods.recruits[known]
         x, due_x = (self.parents.values(history, at) for at in (years, history.year - broods.ages))
         fit = ModelFit(

@@ -1,6 +1,7 @@
 """What a survey, or an agency's own forecast, adds to the forecast from past returns."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -71,7 +72,7 @@ def survey_errors(
         sd = errors[-2 * _SCORED_YEARS :].std()
         for now in scored:
             luck = rng.normal(size=now + 1)  # shared, so that the cases differ in nothing else
-            for noise, length in ((noise, length) for noise in noises for length in lengths):
+            for noise, length in product(noises, lengths):
                 survey = (forecasts + errors)[: now + 1] + noise * sd * luck
                 survey[: now - length] = np.nan
                 found = correct(forecasts[: now + 1], errors[:now], survey[:, None], _ONE, sd)
