@@ -30,6 +30,7 @@ parts:
       - file: chapters/13_coastwide
       - file: chapters/14_inseason
       - file: chapters/15_knowledge
+      - file: chapters/16_fishery
   - caption: Using salmonfc
     chapters:
       - file: docs/install
@@ -38,6 +39,8 @@ parts:
       - file: docs/forecast
       - file: docs/bias-and-buffers
       - file: docs/inseason
+      - file: docs/advice
+      - file: docs/goal
       - file: docs/coho
       - file: docs/teaching
   - caption: Reference

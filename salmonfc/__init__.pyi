@@ -10,6 +10,8 @@ from .evaluation.metrics import score as score
 from .forecasting.buffered import buffer_forecasts as buffer_forecasts
 from .forecasting.result import ForecastResult as ForecastResult
 from .forecasting.workflow import forecast as forecast
+from .goals.result import GoalResult as GoalResult
+from .goals.workflow import goal as goal
 from .history import Dataset as Dataset
 from .history import History as History
 from .inputs.options import ReadOptions as ReadOptions

@@ -23,12 +23,13 @@ from salmonfc.wording import as_spelt, listed
 PathName = str | PathLike[str]
 
 _BUFFERING = ("method", "assume_unbiased", "p_star")
-_FILES = ("runs", "annual", "annual_settings")
+_FILES = ("runs", "annual", "annual_settings", "rule")
 _ADVICE = tuple(KEYS["advice"])
 # The keys, beyond those for reading, that each command takes.
 _TAKES = {
     "forecast": ("stocks", "total", "weighting", "calibrate", "model", "skip_model", *_ADVICE),
     "inseason": ("stocks", "season", *_FILES, "preseason", *_ADVICE),
+    "goal": ("stocks",),
     "bias": _BUFFERING,
     "buffer": _BUFFERING,
     "coho": ("lag", "first_year", "predictive", "max_draws", "seed"),
@@ -87,8 +88,9 @@ class Job:
         for name in (*saved["fitting"], *saved["advice"]):
             if name not in _TAKES.get(command, [name]):
                 raise InputError(f"{path}: salmonfc {command} has no setting {name!r}. Delete it.")
-        for name in saved["fitting"].keys() & _FILES:
-            saved["fitting"][name] = path.parent / saved["fitting"][name]
+        for section in (saved["fitting"], saved["advice"]):
+            for name in section.keys() & _FILES:
+                section[name] = path.parent / section[name]
         return command, saved
 
     def save(
@@ -112,17 +114,20 @@ class Job:
             remarks.append(
                 'To say what the counts are, add such as measure = "run" under [reading].'
             )
-        frames = [name for name in fitting.keys() & _FILES if isinstance(fitting[name], DataFrame)]
-        for name in fitting.keys() & _FILES:
-            fitting[name] = (
-                None if name in frames else _from_folder(path.parent, Path(fitting[name]))
-            )
-        if frames or fitting.get("extra_models"):
+        has_frames = False
+        for section in (fitting, advice):
+            for name in section.keys() & _FILES:
+                if isinstance(section[name], DataFrame):
+                    section[name], has_frames = None, True
+                else:
+                    section[name] = _from_folder(path.parent, Path(section[name]))
+        if has_frames or fitting.get("extra_models"):
             remarks.append("A data frame, or a model of your own, cannot be kept here.")
         # A lone goal is the chosen stock's, and must not pass to another that is chosen later.
         stocks = values_of(fitting.get("stocks", []))
-        if isinstance(advice.get("goal"), Real) and len(stocks) == 1:
+        if isinstance(advice.get("goal"), Real | Sequence) and len(stocks) == 1:
             advice["goal"] = {stocks[0]: advice["goal"]}
+        fitting["stocks"] = [str(stock) for stock in stocks]
         sections = {"reading": asdict(again), "fitting": fitting, "advice": advice}
         write_settings(path, self.command, _plain(sections), remarks)
 
@@ -142,7 +147,7 @@ def _plain(value: Any) -> Any:
         parts = {str(name): _plain(part) for name, part in value.items() if part is not None}
         return {name: part for name, part in parts.items() if name in KEYS or part not in ([], {})}
     if isinstance(value, list | tuple | set):
-        return [str(part) for part in value]
+        return [_plain(part) if isinstance(part, Real) else str(part) for part in value]
     if isinstance(value, Real) and not isinstance(value, bool):
         return int(float(value)) if float(value).is_integer() else float(value)
     return value
@@ -155,15 +160,18 @@ def _from_folder(folder: Path, file: Path) -> str:
 
 
 def _keep_to(stocks: list[Any], saved: Sections) -> None:
-    """Other stocks are chosen now, so the saved total, and goals that are not theirs, lapse."""
+    """Other stocks are chosen now, so the saved total, and advice that is not theirs, lapse."""
     goal, total = saved["advice"].get("goal"), saved["fitting"].pop("total", None)
+    earlier = [*map(str, values_of(saved["fitting"].get("stocks", [])))]
+    if total or (len(earlier) == 1 and [as_spelt(s, earlier) for s in stocks] != earlier):
+        saved["advice"].pop("rule", None)
     if isinstance(goal, dict):
         goal = {name: fish for name, fish in goal.items() if as_spelt(name, stocks) in stocks}
     elif total or "stocks" in saved["fitting"]:
         goal = None
     saved["advice"]["goal"] = goal
-    if not goal:
-        for name in ("goal", "catch_bias", "catch_spread"):
+    if not goal and "rule" not in saved["advice"]:
+        for name in ("goal", "catch_bias", "catch_spread", "max_rate", "loss"):
             saved["advice"].pop(name, None)
 
 

@@ -6,19 +6,24 @@ Flags, keywords and the app all make these values. Each checks itself, so nothin
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from math import isfinite
 from numbers import Integral, Real
 from os import PathLike
-from typing import Self
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from salmonfc.buffers.scenarios import check_p_star
 from salmonfc.errors import InputError
 from salmonfc.estimation.ensembles import ENSEMBLE, WEIGHTINGS
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.rules import RuleFile, read_rule
 from salmonfc.inputs.tidy import Measures
 from salmonfc.management.advice import Advice, CatchError
+from salmonfc.management.control_rule import RuleTable
 from salmonfc.models.base import Forecaster
 from salmonfc.provenance import Provenance
 from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR
@@ -27,8 +32,12 @@ from salmonfc.tables.sources import Source
 from salmonfc.tables.table import MAX_FISH
 from salmonfc.wording import as_spelt, listed, quoted
 
-Goal = float | Mapping[str, float]
+Range = tuple[float, float]
+Goal = float | Range | Mapping[str, float | Range]
+Caught = float | Mapping[str, float]
 
+_RULE = "control rule"
+_NOUNS = {"goal": ("goal", "goals"), "caught": ("catch", "catches")}
 _NO_GOAL = {
     "catch": "the catch alone. Forecast the run, with --column fish=Harvest+Escapement.",
     "recruits": (
@@ -99,6 +108,16 @@ class InseasonOptions:
 
 
 @dataclass(frozen=True)
+class GoalOptions:
+    """What to fit for reference points. :func:`salmonfc.goal` describes the field."""
+
+    stocks: str | Iterable[str] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "stocks", _as_names(self.stocks))
+
+
+@dataclass(frozen=True)
 class AdviceOptions:
     """How to advise, in either season. :func:`salmonfc.forecast` describes the fields."""
 
@@ -106,76 +125,185 @@ class AdviceOptions:
     p_star: float | None = None
     catch_bias: float = 0.0
     catch_spread: float = 0.0
+    max_rate: float | None = None
+    loss: float = 0.0
+    rule: Source | None = None
+    caught: Caught | None = None
 
     def __post_init__(self) -> None:
         if self.p_star is not None:
             check_p_star(self.p_star)
-        if self.catch_error != CatchError() and self.goal is None:
-            raise InputError("The catch's bias and spread matter only with a goal. Add --goal N.")
-        if self.goal is not None:
-            for fish in self.goal.values() if isinstance(self.goal, Mapping) else [self.goal]:
-                if not (isinstance(fish, Real) and isfinite(fish) and float(fish) > 0):
-                    raise InputError(f"A goal is a number of fish above zero, not {fish!r}.")
+        if self.max_rate is not None and not 0 <= self.max_rate <= 1:
+            raise InputError(
+                f"The cap on the rate is a fraction from 0 to 1, as 0.6, not {self.max_rate:g}."
+            )
+        if not 0 <= self.loss < 1:
+            raise InputError(
+                "The loss after the fishery is a fraction from 0 to below 1, such as 0.2, "
+                f"not {self.loss:g}."
+            )
+        needing_a_goal = {
+            "The catch's bias and spread matter": self.catch_error != CatchError(),
+            "A cap on the rate matters": self.max_rate is not None,
+            "A loss after the fishery matters": self.loss > 0,
+            "The catch so far matters": self.caught is not None,
+        }
+        for subject, is_given in needing_a_goal.items():
+            if is_given and self.goal is None and self.rule is None:
+                raise InputError(f"{subject} only with a goal. Add --goal N.")
+        for goal in _values(self.goal):
+            _check_goal(goal)
+        for fish in _values(self.caught):
+            if not (isinstance(fish, Real) and 0 <= float(fish) < MAX_FISH):
+                raise InputError(f"The catch so far is a number of fish, 0 or more, not {fish!r}.")
 
     @property
     def catch_error(self) -> CatchError:
         return CatchError(self.catch_bias, self.catch_spread)
 
-    def goals(self, stocks: Sequence[str], total: str | None = None) -> dict[str, float]:
-        """The goals by stock. A lone number is for the ``total``, or else for the only stock."""
-        if self.goal is None:
+    def goals(self, stocks: Sequence[str], total: str | None = None) -> dict[str, float | Range]:
+        """The goals by stock. A lone one is for the ``total``, or else for the only stock."""
+        goals = _by_stock(self.goal, "goal", stocks, total)
+        return {stock: _as_goal(goal) for stock, goal in goals.items()}
+
+    def rules(self, stocks: Sequence[str], total: str | None = None) -> dict[str, RuleTable]:
+        """The same for the control rules. A table may hold those of other stocks too."""
+        if self._rule_file is None:
             return {}
-        if not isinstance(self.goal, Mapping):
+        rows, names = self._rule_file.rows, [*stocks, total] if total else stocks
+        if "stock" not in rows:
             if total is None and len(stocks) > 1:
                 raise InputError(
-                    f"There are {len(stocks)} stocks, so say whose goal this is, as in "
-                    f"{Fix('goal', f'{stocks[0]}={self.goal:.12g}')}, or choose one with --stock."
+                    f"There are {len(stocks)} stocks, and one control rule. Say whose it is in a "
+                    "column headed stock, or choose one with --stock, or add them up with --total."
                 )
-            return {total or stocks[0]: float(self.goal)}
-        goals: dict[str, float] = {}
-        for name, fish in self.goal.items():
-            stock = _stock_named(name, [*stocks, total] if total else stocks)
-            if stock in goals:
-                raise InputError(f"There are two goals for {stock}. Give one.")
-            goals[stock] = float(fish)
-        return goals
+            rows = rows.assign(stock=total or stocks[0])
+        rules = {
+            as_spelt(name, names): RuleTable(own["run"].to_numpy(), own["rate"].to_numpy())
+            for name, own in rows.groupby("stock", sort=False)
+        }
+        if rules.keys().isdisjoint(names):
+            theirs, ours = (listed([*map(quoted, each)]) for each in (rules, names))
+            raise InputError(f"The control rule is for {theirs}, and the forecast is of {ours}.")
+        return {stock: rule for stock, rule in rules.items() if stock in names}
 
-    def without_goals_of(
-        self, failed: Sequence[str], stocks: Sequence[str], total: str | None = None
-    ) -> Self:
-        """These options, less the goals of those of the ``stocks`` that got no forecast."""
-        if not isinstance(self.goal, Mapping):
-            return self
-        goals = self.goals(stocks, total)
-        return replace(self, goal={stock: goals[stock] for stock in goals if stock not in failed})
+    @cached_property
+    def _rule_file(self) -> RuleFile | None:
+        return None if self.rule is None else read_rule(self.rule)
+
+    def check(self, stocks: Sequence[str], total: str | None, measures: Measures) -> None:
+        """Refuse advice that does not fit these stocks. Call it before the slow part."""
+        for stock in [*self.goals(stocks, total), *self.rules(stocks, total)]:
+            if measures.of(stock) in _NO_GOAL:
+                against = _NO_GOAL[measures.of(stock)]
+                raise InputError(f"An escapement goal cannot be held against {against}")
 
     def advice(
         self,
-        goals: dict[str, float],
         quantiles: pd.DataFrame,
         observed: pd.Series,
         measures: Measures,
-    ) -> Advice:
-        """What forecasts with these ``quantiles`` mean for the ``goals``."""
-        check_measures(goals, measures)
-        is_escapement = measures.shared([*goals]) == "escapement"
-        error = self.catch_error
-        return Advice(quantiles, observed, goals, self.p_star, error, is_escapement, measures.known)
+        total: str | None = None,
+        failed: Sequence[str] = (),
+    ) -> Advice | None:
+        """What forecasts with these ``quantiles`` mean. The ``failed`` stocks have none."""
+        stocks = [stock for stock in quantiles.index.unique(0) if stock != total]
+        named = [*stocks, *failed]
+        self.check(named, total, measures)
+        goals, rules = self.goals(named, total), self.rules(named, total)
+        goals = {stock: goal for stock, goal in goals.items() if stock not in failed}
+        rules = {stock: rule for stock, rule in rules.items() if stock not in failed}
+        caught = _by_stock(self.caught, "caught", named, total)
+        for stock in caught.keys() - {*goals, *rules, *failed}:
+            raise InputError(f"The catch so far matters only with a goal, and {stock} has none.")
+        if not goals and not rules:
+            return None
+        return Advice(
+            quantiles,
+            observed,
+            {s: goal[0] if isinstance(goal, tuple) else goal for s, goal in goals.items()},
+            self.p_star,
+            self.catch_error,
+            escapement_only=measures.shared([*goals, *rules]) == "escapement" and total is None,
+            measures=measures.known,
+            goal_tops={s: goal[1] for s, goal in goals.items() if isinstance(goal, tuple)},
+            max_rate=1.0 if self.max_rate is None else self.max_rate,
+            loss=self.loss,
+            rules=rules,
+            caught={stock: float(fish) for stock, fish in caught.items() if stock not in failed},
+            total=total,
+        )
 
-    def added_to(self, provenance: Provenance, goals: dict[str, float]) -> Provenance:
+    def checks(self, earlier: Iterable[DataCheck]) -> tuple[DataCheck, ...]:
+        """A result's checks, with those on this control rule in place of any other's."""
+        found = self._rule_file.checks if self._rule_file else []
+        own = [DataCheck(_RULE, f"In the rule: {c}", is_warning=c.is_warning) for c in found]
+        return (*(check for check in earlier if check.topic != _RULE), *own)
+
+    def added_to(self, provenance: Provenance, advice: Advice | None) -> Provenance:
         """A result's record of its options, with these in place of any earlier advice's."""
-        return provenance.updated(
+        goals: dict[str, object] = dict(advice.goals) if advice else {}
+        for stock, top in advice.goal_tops.items() if advice else ():
+            goals[stock] = f"{goals[stock]:.12g}-{top:.12g}"
+        rule = None if self.rule is None else "a data frame"
+        if isinstance(self.rule, str | PathLike):
+            rule = Path(self.rule).name
+        earlier = provenance.options.get("rule")
+        files = {path: digest for path, digest in provenance.files.items() if path.name != earlier}
+        return Provenance(files | dict(Provenance.of(self.rule).files), provenance.options).updated(
             p_star=self.p_star,
             goal=goals,
             catch_bias=self.catch_bias or None,
             catch_spread=self.catch_spread or None,
+            max_rate=self.max_rate,
+            loss=self.loss or None,
+            rule=rule,
+            caught=advice.caught if advice else None,
         )
 
 
-def check_measures(stocks_with_goals: Iterable[str], measures: Measures) -> None:
-    """Refuse a goal for what cannot be held against one."""
-    for measure in _NO_GOAL.keys() & map(measures.of, stocks_with_goals):
-        raise InputError(f"An escapement goal cannot be held against {_NO_GOAL[measure]}")
+def _values(given: object) -> list[Any]:
+    if given is None:
+        return []
+    return list(given.values()) if isinstance(given, Mapping) else [given]
+
+
+def _check_goal(goal: Any) -> None:
+    ends = goal if isinstance(goal, list | tuple) and len(goal) == 2 else [goal]
+    for fish in ends:
+        if not (isinstance(fish, Real) and isfinite(fish) and float(fish) > 0):
+            raise InputError(f"A goal is a number of fish above zero, or a pair, not {fish!r}.")
+    if len(ends) == 2 and not ends[0] < ends[1]:
+        raise InputError(
+            f"A goal range runs from low to high, with both in full, as 30000-60000, and not from "
+            f"{ends[0]:,.12g} to {ends[1]:,.12g}."
+        )
+
+
+def _as_goal(goal: float | Sequence[float]) -> float | Range:
+    return (float(goal[0]), float(goal[1])) if isinstance(goal, Sequence) else float(goal)
+
+
+def _by_stock(given: Any, flag: str, stocks: Sequence[str], total: str | None) -> dict[str, Any]:
+    if given is None:
+        return {}
+    noun, nouns = _NOUNS[flag]
+    if not isinstance(given, Mapping):
+        if total is None and len(stocks) > 1:
+            ends = given if isinstance(given, list | tuple) else [given]
+            example = Fix(flag, f"{stocks[0]}={'-'.join(f'{fish:.12g}' for fish in ends)}")
+            raise InputError(
+                f"There are {len(stocks)} stocks, so say whose {noun} this is, as in {example}, "
+                "or choose one with --stock."
+            )
+        return {total or stocks[0]: given}
+    named = {}
+    for name, value in given.items():
+        stock = _stock_named(name, [*stocks, total] if total else stocks)
+        if stock in named:
+            raise InputError(f"There are two {nouns} for {stock}. Give one.")
+        named[stock] = value
+    return named
 
 
 def chosen_stocks(wanted: Iterable[str] | None, stocks: Sequence[str]) -> list[str]:

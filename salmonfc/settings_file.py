@@ -78,7 +78,10 @@ KEYS: dict[str, dict[str, tuple[Kind, str]]] = {
         "p_star": (_NUMBER, "the accepted risk"),
         "catch_bias": (_NUMBER, "how far catches run over their plans, as a fraction"),
         "catch_spread": (_NUMBER, "the SD of log(catch / plan)"),
-        "goal": (_NUMBER._replace(within=(dict,)), "the escapement goal"),
+        "max_rate": (_NUMBER, "a cap on the planned harvest rate"),
+        "loss": (_NUMBER, "the share that dies after the fishery"),
+        "rule": (_TEXT, "the table of a control rule, from this file's folder"),
+        "goal": (_NUMBER._replace(within=(dict, list)), "the escapement goal, or [low, high]"),
     },
 }
 _ONLY_TABLES = ("columns", "where")
@@ -135,6 +138,8 @@ def _fits(value: object, types: tuple[type, ...], within: tuple[type, ...]) -> b
 def _unknown(path: Path, name: str, section: str) -> InputError:
     if name in ("year", "date"):
         return InputError(f"{path}: the {name} is not kept in settings. Give it with --{name}.")
+    if name == "caught":
+        return InputError(f"{path}: the catch so far is not kept in settings. Use --caught.")
     homes = {key: f"under [{each}]" for each, keys in KEYS.items() for key in keys}
     homes |= dict.fromkeys(("version", "command"), "at the top") | dict.fromkeys(KEYS, "a heading")
     near, place = nearest(name, homes), f" under [{section}]" if section else ""

@@ -1,5 +1,6 @@
 """Numbers, lists and names as they are written in messages."""
 
+import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -39,6 +40,10 @@ def spans(years: Iterable[int]) -> str:
     return listed([f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs])
 
 
+def day_and_month(date: datetime.date) -> str:
+    return f"{date.day} {date:%B}"
+
+
 def rounded_count(count: float | None) -> str:
     """Three significant figures, which is more than any forecast deserves: 1,230,000 or 0.456."""
     if count is None or np.isnan(count):
@@ -64,6 +69,21 @@ def chance(probability: float | None) -> str:
     if 0.01 <= probability <= 0.99:
         return f"{probability:.0%}"
     return "under 1%" if probability < 0.01 else "over 99%"
+
+
+def a_chance(probability: float) -> str:
+    """Such as "a 25% chance", "an 8% chance" or "a chance of under 1%"."""
+    words = chance(probability)
+    if not words[0].isdigit():
+        return f"a chance of {words}"
+    return f"an {words} chance" if words.startswith(("8", "11", "18")) else f"a {words} chance"
+
+
+def harvest_rate(rate: float | None) -> str:
+    """A whole percentage, unless that would pass for no fishing, or for taking every fish."""
+    if rate is None or np.isnan(rate):
+        return "–"
+    return f"{rate:.1%}" if 0 < rate < 0.01 or 0.99 < rate < 1 else f"{rate:.0%}"
 
 
 def change(fraction: float) -> str:

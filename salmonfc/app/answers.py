@@ -11,13 +11,15 @@ from salmonfc.summary import SIMULATED, Summary
 
 CHAPTERS = {
     "forecast": {
-        "10_own_stock": "How the forecast and the advice are made",
+        "10_own_stock": "How the forecast is made",
+        "16_fishery": "Why a harvest rate is safer than a fixed catch",
         "15_knowledge": "What indicators and an agency's forecast add",
         "13_coastwide": "How well salmon can be forecast",
         "12_strategy": "What a catch that overshoots its plan does to the risk",
     },
     "inseason": {
         "14_inseason": "Is the run early, or big?",
+        "16_fishery": "Why a harvest rate is safer than a fixed catch",
         "12_strategy": "What a catch that overshoots its plan does to the risk",
     },
     "buffer": {
@@ -47,7 +49,7 @@ def answer(job: str, result: Result, summary: Summary, stock: str) -> TagList:
     warnings = [check.message for check in summary.warnings(stock)] + list(
         map(str, summary.unanswered)
     )
-    notes = [*summary.cautions, own.record, summary.coastwide]
+    notes = [*summary.cautions, *summary.left_out, own.record, summary.coastwide]
     notes += [check.message for check in summary.notes if check.stock in (stock, None)]
     steps = [tags.li(f"{label.capitalize()}: {value} ({why})") for label, value, why in own.steps]
     bullets = [tags.li(note) for note in notes if note]

@@ -1,12 +1,17 @@
 """A forecast in the terminal: the answer and its warnings, its working, the models, then notes."""
 
-from collections.abc import Iterable
 from itertools import groupby, islice
 
 import pandas as pd
 
 from salmonfc.cli.output import note, print_table
-from salmonfc.cli.summary_text import print_cautions, print_notes, print_warnings
+from salmonfc.cli.summary_text import (
+    number_lines,
+    print_cautions,
+    print_notes,
+    print_tables,
+    print_warnings,
+)
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.summary import (
@@ -33,24 +38,20 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         print_table(result.forecasts[_CSV_COLUMNS + others], csv=True)
     elif len(stocks) == 1:
         print(summary.title)
-        print(*_lines([*summary.stocks[stocks[0]].numbers, *_ages(result)]), sep="\n")
+        print(*number_lines([*summary.stocks[stocks[0]].numbers, *_ages(result)]), sep="\n")
     else:
-        print(summary.title)
-        print_table(summary.overview, csv=False)
+        _print_overview(summary, result.total)
     print_warnings(summary.checks, verbose)
     print_cautions(summary, csv)
-
-    if not csv and len(stocks) > 1 and result.ages["age"].nunique() > 1:
-        ages = result.ages.pivot(index="stock", columns="age", values="median")
-        ages = ages.loc[result.ages["stock"].unique()].add_prefix("age ").map(rounded_count)
-        print("\nMedians by age")
-        print_table(ages.reset_index(), csv=False)
+    if not csv:
+        print_tables(summary, [*summary.stocks] if verbose or len(stocks) == 1 else [result.total])
+        _print_ages_by_stock(result)
     show = note if csv else print
     if verbose or len(stocks) == 1:
         for stock in stocks:
             own = summary.stocks[stock]
             title = "How it was made" if len(stocks) == 1 else f"{stock}: how it was made"
-            show("\n".join(["", title, *_lines(own.steps), *own.findings]))
+            show("\n".join(["", title, *number_lines(own.steps), *own.findings]))
             if not csv:
                 _print_models(result, stock, own, verbose)
     else:
@@ -64,11 +65,19 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         note(f"{skipped_in_brief(result)} See --verbose.")
 
 
-def _lines(numbers: Iterable[Number]) -> list[str]:
-    return [
-        f"  {label:<14}{value} ({detail})" if detail else f"  {label:<14}{value}"
-        for label, value, detail in numbers
-    ]
+def _print_overview(summary: Summary, total: str | None) -> None:
+    print(summary.title)
+    print_table(summary.overview, csv=False)
+    if total and summary.stocks[total].advice:
+        print(f"{total}: {summary.stocks[total].advice}")
+
+
+def _print_ages_by_stock(result: ForecastResult) -> None:
+    if len(result.working) > 1 and result.ages["age"].nunique() > 1:
+        ages = result.ages.pivot(index="stock", columns="age", values="median")
+        ages = ages.loc[result.ages["stock"].unique()].add_prefix("age ").map(rounded_count)
+        print("\nMedians by age")
+        print_table(ages.reset_index(), csv=False)
 
 
 def _working_in_brief(result: ForecastResult, summary: Summary) -> list[str]:

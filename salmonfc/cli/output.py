@@ -19,6 +19,7 @@ from salmonfc.progress import progress_bar
 if TYPE_CHECKING:
     import pandas as pd
 
+    from salmonfc.goals.result import GoalResult
     from salmonfc.reports.write import Result
 
 CsvFlag = Annotated[
@@ -44,7 +45,7 @@ class Files:
         if self.xlsx:
             check_workbook(self.xlsx, inputs)
 
-    def write(self, result: Result) -> None:
+    def write(self, result: Result | GoalResult) -> None:
         if self.report:
             with progress_bar("Drawing", unit="stock") as progress:
                 salmonfc.write_report(result, self.report, progress)

@@ -31,11 +31,14 @@ MEASURE = Flag(
     "[STOCK=]KIND",
     "What the counts are: run, escapement, catch or index. May be repeated for each stock.",
 )
-ABUNDANCE = [
+AGES = [
     Flag("layout", LayoutName, None, "How the table is arranged."),
     Flag("ages", AgeNotation, None, "How ages are written: 4, 1.2 or 42."),
     Flag("return-age", int, "N", "The age of all recruits, in a brood table without ages."),
     Flag("min-age", int, "N", "Forecast the fish of this total age and up. Younger ones predict."),
+]
+ABUNDANCE = [
+    *AGES,
     Flag("record", str, "HEADER", "An agency's own forecasts, to score and to combine with ours."),
     Flag("covariate", list[str], "HEADER", "Use this column as an indicator. May be repeated."),
     Flag(

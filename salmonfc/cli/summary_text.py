@@ -1,10 +1,10 @@
 """A summary in the terminal. Warnings and notes go to standard error."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from salmonfc.cli.output import FOLDED, note
+from salmonfc.cli.output import FOLDED, note, print_table
 from salmonfc.inputs.checks import DataCheck, folded
-from salmonfc.summary import SIMULATED, Summary
+from salmonfc.summary import SIMULATED, Number, Summary
 from salmonfc.wording import listed
 
 _MOST_LINES = 10
@@ -19,10 +19,28 @@ def print_warnings(checks: Iterable[DataCheck], verbose: bool = True) -> None:
 def print_cautions(summary: Summary, csv: bool) -> None:
     """They stay with the answer, unless that is for a program to read."""
     show = note if csv else print
-    for line in [*summary.cautions, *summary.hints]:
+    for line in [*summary.cautions, *summary.left_out, *summary.hints]:
         show(line)
     if summary.simulated:
         show(SIMULATED)
+
+
+def number_lines(numbers: Iterable[Number]) -> list[str]:
+    return [
+        f"  {label:<14}{value} ({detail})" if detail else f"  {label:<14}{value}"
+        for label, value, detail in numbers
+    ]
+
+
+def print_tables(summary: Summary, stocks: Sequence[str | None]) -> None:
+    """The evidence for these stocks' answers."""
+    for stock, answer in summary.stocks.items():
+        whose = f"{stock}. " if len(summary.stocks) > 1 else ""
+        for table in answer.tables if stock in stocks else ():
+            print(f"\n{whose}{table.title}")
+            print_table(table.rows, csv=False)
+            if table.note:
+                print(table.note)
 
 
 def print_notes(layout: str, checks: Iterable[DataCheck], verbose: bool = True) -> None:

@@ -1,4 +1,4 @@
-"""A simulated file in each layout that the commands read, to try them on and to copy from."""
+"""A simulated file in each layout that the commands read, and a real control rule, to copy from."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from salmonfc.datasets.practice import daily, layouts
-from salmonfc.files import write_atomically
+from salmonfc.files import DATA_DIR, write_atomically
 
+RULE_EXAMPLE = "sacramento_rule.csv"
 _LABEL = "# Simulated example: these numbers describe no real stock.\n"
 
 
@@ -22,9 +23,10 @@ class ExampleFile(NamedTuple):
     table: Callable[[], pd.DataFrame]
     command: str = "forecast"
     options: tuple[str, ...] = ()
+    label: str = _LABEL
 
     def text(self) -> str:
-        return _LABEL + self.table().to_csv(index=False, lineterminator="\n")
+        return self.label + self.table().to_csv(index=False, lineterminator="\n")
 
 
 EXAMPLE_FILES = {
@@ -51,6 +53,12 @@ EXAMPLE_FILES = {
         ("--runs", "daily_runs.csv"),
     ),
     "daily_runs.csv": ExampleFile("The final runs behind that index", daily.runs_example, ""),
+    RULE_EXAMPLE: ExampleFile(
+        "The Pacific Fishery Management Council's control rule for Sacramento fall Chinook",
+        lambda: pd.read_csv(DATA_DIR / RULE_EXAMPLE),
+        command="",
+        label="# The Council's control rule for Sacramento fall Chinook, as in 2022\n",
+    ),
 }
 
 

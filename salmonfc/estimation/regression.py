@@ -26,6 +26,7 @@ MAX_PHI = 0.99
 NO_VARIATION = "a predictor does not vary, or repeats another"
 _LEAST_SINGULAR = 1e-8
 _GRID = np.linspace(0, 1, 25)
+_PHI_GRID = np.linspace(-MAX_PHI, MAX_PHI, 199)
 
 
 class Prediction(NamedTuple):
@@ -135,6 +136,32 @@ def ar1_regression(predictors: ArrayLike, response: ArrayLike, times: ArrayLike)
     phi = grid_minimum(lambda phi: _deviance(*whiten_ar1(rows, gaps, phi)), -MAX_PHI, MAX_PHI)
     white = whiten_ar1(rows, gaps, np.array([phi]))[0][0]
     return Ar1Fit(*_solve(white[:, :-1], white[:, -1]), phi, int(times[-1]), rows[-1])
+
+
+def ar1_posterior(
+    predictors: ArrayLike, response: ArrayLike, times: ArrayLike, draws: int, seed: int = 0
+) -> tuple[Floats, Floats, Floats]:
+    """Independent draws of the coefficients (a row a draw), of the innovations' SD, and of φ.
+
+    The priors are flat in the coefficients, in log σ, and in φ within ±0.99. Given φ the model is
+    a plain regression, so φ is drawn from a grid by its marginal likelihood, and the rest exactly.
+    """
+    rows = np.column_stack([_with_ones(as_columns(predictors)), np.asarray(response)])
+    white, log_variances = whiten_ar1(rows, np.diff(np.asarray(times)), _PHI_GRID)
+    fits = [Fit(*_solve(each[:, :-1], each[:, -1])) for each in white]
+    centres = np.array([fit.coefficients for fit in fits])
+    roots = np.linalg.cholesky([fit.unscaled for fit in fits])
+    df = fits[0].df
+    squares = np.maximum([fit.variance * df for fit in fits], np.finfo(float).tiny)
+    log_widths = np.log(roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
+    log_weights = log_widths - (df * np.log(squares) + log_variances.sum(axis=1)) / 2
+    weights = np.exp(log_weights - log_weights.max())
+
+    rng = np.random.default_rng(seed)
+    at = rng.choice(len(fits), draws, p=weights / weights.sum())
+    sd = np.sqrt(squares[at] / rng.chisquare(df, draws))
+    noise = roots[at] @ rng.standard_normal((draws, centres.shape[1], 1))
+    return centres[at] + sd[:, None] * noise[:, :, 0], sd, _PHI_GRID[at]
 
 
 def whiten_ar1(rows: Floats, gaps: ArrayLike, phi: Floats) -> tuple[Floats, Floats]:

@@ -59,6 +59,18 @@ def mean_over_years(
     return pd.DataFrame(summaries, columns=[*by, value, "low", "high", "n", "years"])
 
 
+def ratio_over_years(
+    rows: pd.DataFrame, value: str, reference: str, by: Sequence[str] = ()
+) -> pd.DataFrame:
+    """The ``ratio`` of two columns' means in each group, with 90% limits."""
+    rows = rows.dropna(subset=[value, reference])
+    groups = rows.groupby(list(by) or np.zeros(len(rows)), sort=False)
+    ours, theirs = (groups[column].transform("mean") for column in (value, reference))
+    # Each row's pull on the ratio, to first order. The mean of these is the ratio itself.
+    pulls = ours / theirs + (rows[value] - ours / theirs * rows[reference]) / theirs
+    return mean_over_years(rows.assign(ratio=pulls), "ratio", by)
+
+
 def difference_over_years(first: pd.DataFrame, second: pd.DataFrame, value: str) -> pd.Series:
     """One group's mean of a column minus another's: ``difference``, ``low`` and ``high``.
 

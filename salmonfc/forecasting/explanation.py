@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.estimation.ensembles import RECORD
-from salmonfc.evaluation.reliability import mean_over_years
+from salmonfc.evaluation.reliability import ratio_over_years
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.standings import RANKED_YEARS
 from salmonfc.forecasting.working import AGENCY, CALIBRATION, INDICATORS, LIKELY_TO_MATTER, MEAN
@@ -212,8 +212,9 @@ def _difference(errors: pd.DataFrame, other: str) -> float:
 
 
 def _limits(errors: pd.DataFrame, other: str) -> tuple[float, float]:
-    gaps = errors.assign(gap=(errors["after"] - errors[other]) / (errors[other].mean() or 1))
-    low, high = mean_over_years(gaps, "gap").loc[0, ["low", "high"]]
+    if not errors[other].any():  # as in _difference, there is no error to compare with
+        return 0.0, 0.0
+    low, high = ratio_over_years(errors, "after", other).loc[0, ["low", "high"]] - 1
     return max(low, -1), high
 
 

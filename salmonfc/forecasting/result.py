@@ -1,6 +1,6 @@
 """What :func:`salmonfc.forecast` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,10 +17,11 @@ from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.tidy import Measures
-from salmonfc.management.advice import Advice
+from salmonfc.management.advice import COLUMNS, Advice
 from salmonfc.models.fits import ModelFit
 from salmonfc.provenance import Provenance
 from salmonfc.settings import AdviceOptions, Goal, chosen_stocks
+from salmonfc.tables.sources import Source
 from salmonfc.wording import as_spelt, quoted, rounded_count, spans
 
 __all__ = ["ForecastResult"]
@@ -58,7 +59,7 @@ class ForecastResult:
         simulated: Whether the file says that its numbers are simulated.
         total: The name under which the sum of the stocks is given, if it was asked for.
         advice: What the forecasts mean for the escapement goals, if there are any. The ensemble's
-            ``forecasts`` then have ``goal``, ``p_short`` and, given a ``p_star``, ``catch``.
+            ``forecasts`` then have the columns of its ``table``, such as ``rate`` and ``catch``.
         vintages: For each stock whose forecast is calibrated, the year of the parameters used.
         measures: What each stock's counts are, where the file or the options say.
         recommended: The ``model`` that is the answer: "ensemble", or "combined" if an agency's
@@ -200,21 +201,28 @@ class ForecastResult:
         *,
         catch_bias: float = 0.0,
         catch_spread: float = 0.0,
+        max_rate: float | None = None,
+        loss: float = 0.0,
+        rule: Source | None = None,
     ) -> "ForecastResult":
         """The same forecasts under another goal or risk, with no refit.
 
         Args:
-            goal: An escapement goal, one for each stock named, or None for no advice.
+            goal: An escapement goal or a range, one for each stock named, or None for no advice.
             p_star: The accepted chance of being too high, and of missing the goal.
             catch_bias: How far catches run over their plans, such as 0.1 for 10%.
             catch_spread: The standard deviation of log(catch / plan).
+            max_rate: A cap on the planned harvest rate.
+            loss: The share of the fish that escape the fishery, but die before they spawn.
+            rule: A control rule, as a file or frame of ``run`` and ``rate``.
 
         Returns:
             A new result. With a new ``p_star``, only its ensemble has a ``buffered`` forecast.
         """
-        if goal is None:  # as released, the catch's error is then ignored and not refused
-            return with_advice(self, AdviceOptions(p_star=p_star))
-        return with_advice(self, AdviceOptions(goal, p_star, catch_bias, catch_spread))
+        if goal is None and rule is None:  # as released, the catch's error is then not refused
+            catch_bias = catch_spread = 0.0
+        options = AdviceOptions(goal, p_star, catch_bias, catch_spread, max_rate, loss, rule)
+        return with_advice(self, options)
 
     def heading(self, year: int | None = None) -> str:
         """What is forecast, and for when.
@@ -241,18 +249,17 @@ def heading_of(result: ForecastResult, counted: str, years: list[int]) -> str:
     return result.measures.titled(f"{what} {spans(years)}")
 
 
-def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResult:
-    """The same forecasts, with this advice in place of any that they had."""
-    stocks = [stock for stock in result.ensemble["stock"] if stock != result.total]
-    goals = advising.goals(stocks, result.total)
-    forecasts = result.forecasts.drop(columns=["goal", "p_short", "catch"], errors="ignore")
-    past, advice = result.track_record, None
+def with_advice(
+    result: ForecastResult, advising: AdviceOptions, failed: Sequence[str] = ()
+) -> ForecastResult:
+    """The same forecasts, with this advice in place of any. The ``failed`` stocks have none."""
+    forecasts = result.forecasts.drop(columns=list(COLUMNS), errors="ignore")
+    past, observed = result.track_record, result.ensemble_record["observed"]
     if advising.p_star != result.p_star:
         forecasts = _buffered(forecasts, result, advising.p_star)
         past = _buffered(past, result, advising.p_star)
-    if goals:
-        observed = result.ensemble_record["observed"]
-        advice = advising.advice(goals, result.quantiles, observed, result.measures)
+    advice = advising.advice(result.quantiles, observed, result.measures, result.total, failed)
+    if advice:
         advised_stock = forecasts["stock"].where(forecasts["model"] == result.recommended)
         for column, by_stock in advice.table.items():
             forecasts[column] = advised_stock.map(by_stock)
@@ -260,9 +267,10 @@ def with_advice(result: ForecastResult, advising: AdviceOptions) -> ForecastResu
         result,
         forecasts=forecasts,
         track_record=past,
+        checks=advising.checks(result.checks),
         p_star=advising.p_star,
         advice=advice,
-        provenance=advising.added_to(result.provenance, goals),
+        provenance=advising.added_to(result.provenance, advice),
     )
 
 

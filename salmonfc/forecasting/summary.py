@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from salmonfc.advising.dangers import advice_warnings
+from salmonfc.advising.evidence import advice_tables, left_out
+from salmonfc.advising.words import advice_in_words, advice_numbers, fishing, goal_in_words
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.forecasting.explanation import (
     agency_forecast,
@@ -23,15 +26,22 @@ from salmonfc.summary import (
     Number,
     StockSummary,
     Summary,
-    advice_in_words,
-    advice_numbers,
-    assumed_measures,
     even_chance,
-    fishing,
     run_numbers,
+    topics,
     warnings_of,
+    without_blanks,
 )
-from salmonfc.wording import chance, in_full, interval, joined, listed, plural, rounded_count
+from salmonfc.wording import (
+    chance,
+    harvest_rate,
+    in_full,
+    interval,
+    joined,
+    listed,
+    plural,
+    rounded_count,
+)
 
 __all__ = ["leaders_in_words", "skipped_in_words"]
 
@@ -52,7 +62,7 @@ def summarise(result: ForecastResult) -> Summary:
     rows = _rows(result)
     stocks = {row["stock"]: _stock_summary(result, row) for row in rows}
     checks = [*result.checks, *_warnings_of_total(result)]
-    checks += assumed_measures(result.advice, result.measures)
+    checks += advice_warnings(result.advice, result.measures)
     caution = not_the_run(result)
     coastwide = ""
     is_overruled = not result.provenance.options.keys().isdisjoint(("model", "skip_model"))
@@ -69,6 +79,7 @@ def summarise(result: ForecastResult) -> Summary:
         simulated=result.simulated or (practice_mode() and result.source is None),
         cautions=[caution] if caution else [],
         hints=result.advice.notes if result.advice else [],
+        left_out=left_out(result.advice),
         overview=_overview(result, rows, checks),
         coastwide=coastwide,
     )
@@ -173,8 +184,12 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
             record += f" Its 80% interval held the {noun} in {held}."
     advice = advice_in_words(result.advice, stock)
     paragraph = joined(answer, whose, recent, _NOT_THE_RUN.get(counted, ""), advice)
+    heading, tables = (
+        heading_of(result, counted, [row["year"]]),
+        advice_tables(result.advice, stock),
+    )
     summary = StockSummary(
-        heading_of(result, counted, [row["year"]]), numbers, paragraph, explanation, advice, record
+        heading, numbers, paragraph, explanation, advice, record, tables=[*tables]
     )
     if stock not in result.working:
         return summary
@@ -217,7 +232,7 @@ def _memo(result: ForecastResult, stocks: dict[str, StockSummary]) -> str:
         if years:
             memo += f" In earlier years, their 80% intervals held {held} of {years} times."
     advice = result.advice
-    if advice and set(advice.goals) != {result.total}:
+    if advice and set(advice.goals) - {result.total}:
         memo += (
             f" With {fishing(advice, *advice.goals)}, {(advice.table['p_short'] > 0.5).sum()} of "
             f"the {len(advice.goals)} escapement goals would more likely than not be missed."
@@ -238,11 +253,14 @@ def _overview(
             "80% interval": interval(row),
             "last": rounded_count(row["last"]),
             "10-year mean": rounded_count(row["recent"]),
-            "warnings": _topics(warnings_of(row["stock"], checks)),
+            "warnings": topics(warnings_of(row["stock"], checks)),
             "buffered": rounded_count(row.get("buffered")),
-            "goal": f"{row['goal']:,.10g}" if pd.notna(row.get("goal")) else "–",
+            "goal": goal_in_words(result.advice, row["stock"]) if result.advice else "–",
             "chance short": chance(row.get("p_short")),
+            "rate": harvest_rate(row.get("rate")),
+            "rule's rate": harvest_rate(row.get("rule_rate")),
             "catch": rounded_count(row.get("catch")),
+            "its chance under half": chance(row.get("p_half")),
             "observed": rounded_count(row["observed"]),
             "off by": f"{row['factor']:.2f}" if row["scored"] > 0 else "–",
             "interval held": f"{row['held']:.0f} of {row['tried']:.0f}"
@@ -251,14 +269,8 @@ def _overview(
         }
         for row in rows
     ]
-    table = pd.DataFrame(cells)
-    if table["year"].nunique() == 1:
-        table = table.drop(columns="year")
-    return table.loc[:, (table != "–").any()]
-
-
-def _topics(checks: list[DataCheck]) -> str:
-    return ", ".join(sorted({check.topic for check in checks})) or "–"
+    table = without_blanks(cells)
+    return table.drop(columns="year") if table["year"].nunique() == 1 else table
 
 
 def leaders_in_words(result: ForecastResult, stock: str) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from salmonfc.arrays import Floats
-from salmonfc.management.advice import chance_below
+from salmonfc.management.plans import chance_below
 
 __all__ = ["total_quantiles"]
 

@@ -24,7 +24,7 @@ from salmonfc.jobs import Job, PathName
 from salmonfc.models.base import Forecaster
 from salmonfc.models.indicators import CovariateLag
 from salmonfc.provenance import Provenance
-from salmonfc.settings import AdviceOptions, ForecastOptions, Goal, check_measures, chosen_stocks
+from salmonfc.settings import AdviceOptions, ForecastOptions, Goal, chosen_stocks
 from salmonfc.tables.sources import Source
 
 __all__ = ["forecast"]
@@ -56,6 +56,9 @@ def forecast(
     skip_model: str | Iterable[str] | None = None,
     record: str | None = None,
     min_age: int | None = None,
+    max_rate: float | None = None,
+    loss: float | None = None,
+    rule: Source | None = None,
 ) -> ForecastResult:
     """Forecast each stock in a table with every model that its data allow, and their ensemble.
 
@@ -81,9 +84,10 @@ def forecast(
         calibrate: Adjust the ensemble by what earlier errors along the whole coast have taught.
             That is done by default, but only with the weighting "blend".
         total: Also forecast the sum of the stocks, under this name.
-        goal: An escapement goal, or one for each stock named. It adds ``p_short``, the chance of
-            a run below the goal, and with ``p_star`` the largest planned ``catch`` for which the
-            chance that run − catch falls below the goal is at most ``p_star``.
+        goal: An escapement goal, a range such as ``(30_000, 60_000)``, or one for each stock
+            named. It adds ``p_short``, the chance of a run below the goal. With ``p_star`` it adds
+            the largest harvest ``rate``, and the largest fixed ``catch``, that have that chance of
+            missing the goal.
         catch_bias: How far catches run over their plans, such as 0.1 for 10%.
         catch_spread: The standard deviation of log(catch / plan).
         settings: A settings file. Any argument that is given overrides it.
@@ -94,6 +98,9 @@ def forecast(
         record: The header of an agency's own forecasts. They are scored as "record", and
             "combined" is half of them and half of ours. That is then the recommended forecast.
         min_age: Forecast the fish of this total age and up. Younger ones only predict.
+        max_rate: A cap on the planned harvest rate.
+        loss: The share of the fish that escape the fishery, but die before they spawn.
+        rule: A control rule, as a file or frame of ``run`` and ``rate``. It adds ``rule_rate``.
 
     Returns:
         The forecasts and the evidence behind them. Its ``ensemble`` is the recommended forecast.
@@ -110,9 +117,9 @@ def forecast(
           stock  year  median  q10   q90
         Example  2025   1,040  559 1,720
         >>> salmonfc.forecast(runs, goal=600, p_star=0.25).advice.table.round(2)
-                  goal  p_short   catch
+                  goal  p_short   catch  rate  p_half  p_none
         stock
-        Example  600.0     0.12  162.68
+        Example  600.0     0.12  162.68  0.21    0.06     0.0
     """
     reading = with_keywords(options, covariate_lag, record, min_age)
     fitting: dict[str, object] = {
@@ -128,6 +135,9 @@ def forecast(
         "p_star": p_star,
         "catch_bias": catch_bias,
         "catch_spread": catch_spread,
+        "max_rate": max_rate,
+        "loss": loss,
+        "rule": rule,
     }
     with Job("forecast", reading, fitting, advice, settings, save_settings).settled() as job:
         return forecast_with(source, job, progress, executor.map if executor else map)
@@ -151,8 +161,7 @@ def forecast_with(
         stock: file.forecast_years[stock] if fitting.year is None else int(fitting.year)
         for stock in stocks
     }
-    # Only a check, so that a faulty goal is refused before the slow part.
-    check_measures(advising.goals(stocks, fitting.total), file.measures)
+    advising.check(stocks, fitting.total, file.measures)
     by_brood = file.counted == "recruits"
     fitting = _with_models_named(Method(fitting, None, lag, by_brood), data, years)
     provenance = Provenance.of(source, reading=reading, fitting=fitting).updated(
@@ -213,7 +222,7 @@ def forecast_with(
     if fitting.total is not None:
         result = with_total(result, fitting.total)
     failed = sorted(set(stocks) - set(result.ensemble["stock"]))
-    result = with_advice(result, advising.without_goals_of(failed, stocks, fitting.total))
+    result = with_advice(result, advising, failed)
     chosen = {"weighting": as_given.weighting, "calibrate": as_given.calibrate}
     chosen |= {"model": fitting.model, "skip_model": fitting.skip_model}
     job.save(file.layout, file.options, file.columns, **chosen)

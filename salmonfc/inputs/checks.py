@@ -35,7 +35,8 @@ class DataCheck:
     The topics are "assumption", "ignored", "zeros", "gaps", "unreturned ages", "totals",
     "short series", "ends early", "alternate years", "fixed age shares", "biology",
     "escapement only", "reading", "suspect count", "unit", "what is counted", "calibration",
-    "models lost", "indicator", "forecast of record" and "no forecast".
+    "models lost", "indicator", "forecast of record" and "no forecast". Advice and reference points
+    have topics of their own.
 
     Attributes:
         is_warning: Whether the doubt could change the forecast or its interval, so that it must be

@@ -19,7 +19,7 @@ from salmonfc.tables.options import Fix, Remedy, TableError, UnansweredError
 from salmonfc.tables.pipeline import read_tables
 from salmonfc.tables.sources import Sources, opened_once
 from salmonfc.tables.table import Table
-from salmonfc.wording import as_spelt, in_full, joined, listed
+from salmonfc.wording import as_spelt, day_and_month, in_full, joined, listed
 
 _MOST_OFFERED = 6
 _ON_THE_FILE = ("encoding", "sheet", "decimal", "missing", "dates")
@@ -163,7 +163,7 @@ def _glimpse(file: File) -> str:
     last = totals[totals["stock"] == stocks[0]].sort_values("year").tail(2)
     words = listed([f"{in_full(row.fish)} in {row.year}" for row in last.itertuples()])
     if "date" in last:
-        words += f", counted to {last['date'].iloc[-1].day} {last['date'].iloc[-1]:%B}"
+        words += f", counted to {day_and_month(last['date'].iloc[-1])}"
     if stocks[0] in file.measures.known:
         words += f" ({file.measures.of(stocks[0])})"
     return words if len(stocks) == 1 else f"{len(stocks):,} stocks; {stocks[0]} has {words}"

@@ -16,6 +16,7 @@ from salmonfc.inputs.checks import DataCheck, for_years, from_notes
 from salmonfc.inputs.counts import ALL_AGES, UNKNOWN, read_counts, summed_parts
 from salmonfc.inputs.describe.annual import describe_annual, vocabulary
 from salmonfc.inputs.describe.daily import holds_daily_counts
+from salmonfc.inputs.describe.rules import holds_a_rule
 from salmonfc.inputs.description import ColumnUse, Description, unused_headers
 from salmonfc.inputs.due_years import first_due, year_stated, years_due
 from salmonfc.inputs.extras import LAGS, read_extras, read_record
@@ -148,6 +149,11 @@ def stocks_from(tables: list[Table], options: ReadOptions, as_of: int | None = N
     try:
         sheets = [_read(describe_annual(t, options), options, as_of) for t in files_joined(tables)]
     except TableError as error:
+        if holds_a_rule(tables[0]):
+            cause = "this is a control rule, and has no years"
+            raise tables[0].error(
+                cause, "Give it with --rule, beside a table of counts."
+            ) from error
         if not holds_daily_counts(tables[0]):
             raise
         cause = "these are daily counts, and a forecast needs one row for each year"

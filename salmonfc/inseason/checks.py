@@ -9,7 +9,7 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inseason.seasons import Past
 from salmonfc.inseason.tracker import Tracker
-from salmonfc.wording import in_full, listed, rounded_count, spans
+from salmonfc.wording import day_and_month, in_full, listed, rounded_count, spans
 
 _FEW_SEASONS = 10
 _IMPLAUSIBLE_FACTOR = 10
@@ -43,8 +43,7 @@ def _gaps(tracker: Tracker) -> Iterator[str]:
     past, now, calendar = tracker.past, tracker.now, tracker.seasons.calendar
 
     def named(day: int) -> str:
-        date = calendar.date(past.year, day)
-        return f"{date.day} {date:%B}"
+        return day_and_month(calendar.date(past.year, day))
 
     def when(days: Integers) -> str:
         stretches = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,11 +14,13 @@ import pandas as pd
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inputs.tidy import Measures
+from salmonfc.inseason.milestones import TimingCase, day_passed, days_to_pass, timing_cases
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.inseason.update import COMBINED
 from salmonfc.management.advice import Advice
 from salmonfc.provenance import Provenance
-from salmonfc.settings import AdviceOptions, Goal
+from salmonfc.settings import AdviceOptions, Caught, Goal
+from salmonfc.tables.sources import Source
 
 __all__ = ["InseasonResult"]
 
@@ -71,12 +73,48 @@ class InseasonResult:
         After ``date``, ``to_date`` and the final run's ``median`` and quantiles come ``share_in``,
         ``timing`` (early, late, on time or unknown), ``days_early``, the ``preseason`` forecast,
         and the part of ``to_date`` that is ``estimated``. P* adds ``buffered``, and a goal adds
-        ``goal``, ``p_short`` and, with P*, ``catch``.
+        the columns of the ``advice``, such as ``rate`` and ``catch``.
         """
         rows = pd.DataFrame(
             [{"stock": stock} | self._answer(t) for stock, t in self.trackers.items()]
         )
         return rows.join(self.advice.table, on="stock") if self.advice else rows
+
+    @cached_property
+    def by_timing(self) -> pd.DataFrame:
+        """Each ``stock``'s final ``run`` and ``share_in``, if it is early, on time or late.
+
+        The three rows differ in ``days_early``. They expand the count, and use nothing else.
+        """
+        rows = [
+            (stock, *case)
+            for stock, tracker in self.trackers.items()
+            for case in timing_cases(tracker.past, tracker.now)
+        ]
+        return pd.DataFrame(rows, columns=["stock", *TimingCase._fields])
+
+    @cached_property
+    def goal_dates(self) -> pd.DataFrame:
+        """By ``stock``: whether the count ``has_passed`` the goal, and on what ``date``.
+
+        If it has not, that is the median date supposing that it will, with an 80% interval from
+        ``earliest`` to ``latest``. An index has no row.
+        """
+        rows, advice = [], self.advice
+        needs = {stock: advice.needed(stock) for stock in advice.goals} if advice else {}
+        for stock, needed in needs.items():
+            tracker = self.trackers[stock]
+            if tracker.past.fish_per_count or self.measures.of(stock) == "index":
+                continue
+            passed = day_passed(tracker.now, needed)
+            if passed is None:
+                days = days_to_pass(tracker.past, tracker.now, tracker.today, needed)
+            else:
+                days = [passed] * 3
+            dates = [tracker.on(day).date for day in days] or [pd.NaT] * 3
+            rows.append((stock, passed is not None, *dates))
+        columns = ["stock", "has_passed", "earliest", "date", "latest"]
+        return pd.DataFrame(rows, columns=columns).set_index("stock")
 
     @cached_property
     def methods(self) -> pd.DataFrame:
@@ -134,19 +172,28 @@ class InseasonResult:
         *,
         catch_bias: float = 0.0,
         catch_spread: float = 0.0,
+        max_rate: float | None = None,
+        loss: float = 0.0,
+        rule: Source | None = None,
+        caught: Caught | None = None,
     ) -> InseasonResult:
         """The same forecasts under another goal or risk, with no refit.
 
         Args:
-            goal: An escapement goal, one for each stock named, or None for no advice.
+            goal: An escapement goal or a range, one for each stock named, or None for no advice.
             p_star: The accepted chance of being too high, and of missing the goal.
             catch_bias: How far catches run over their plans, such as 0.1 for 10%.
             catch_spread: The standard deviation of log(catch / plan).
+            max_rate: A cap on the planned harvest rate.
+            loss: The share of the fish that escape the fishery, but die before they spawn.
+            rule: A control rule, as a file or frame of ``run`` and ``rate``.
+            caught: The catch so far, or that of each stock named.
 
         Returns:
             A new result. This one is not changed.
         """
-        return with_advice(self, AdviceOptions(goal, p_star, catch_bias, catch_spread))
+        error = catch_bias, catch_spread
+        return with_advice(self, AdviceOptions(goal, p_star, *error, max_rate, loss, rule, caught))
 
     def _answer(self, tracker: Tracker) -> dict[str, Any]:
         levels = _SHOWN_LEVELS | ({} if self.p_star is None else {"buffered": self.p_star})
@@ -176,17 +223,16 @@ class InseasonResult:
         return shown.to_string(index=False, float_format="{:,.0f}".format)
 
 
-def with_advice(result: InseasonResult, advising: AdviceOptions) -> InseasonResult:
-    """The same forecasts, with this advice in place of any that they had."""
-    goals = advising.goals(list(result.trackers))
-    provenance = advising.added_to(result.provenance, goals)
-    result = replace(result, p_star=advising.p_star, advice=None, provenance=provenance)
-    if not goals:
-        return result
-    observed = result.observed.reindex(result.quantiles.index)
-    return replace(
-        result, advice=advising.advice(goals, result.quantiles, observed, result.measures)
-    )
+def with_advice(
+    result: InseasonResult, advising: AdviceOptions, failed: Sequence[str] = ()
+) -> InseasonResult:
+    """The same forecasts, with this advice in place of any. The ``failed`` stocks have none."""
+    result = replace(result, p_star=advising.p_star, checks=advising.checks(result.checks))
+    advice = None
+    if advising.goal is not None or advising.rule is not None:  # the quantiles take a while
+        observed = result.observed.reindex(result.quantiles.index)
+        advice = advising.advice(result.quantiles, observed, result.measures, failed=failed)
+    return replace(result, advice=advice, provenance=advising.added_to(result.provenance, advice))
 
 
 def _timing(days_early: float) -> str:

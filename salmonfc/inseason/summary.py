@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from salmonfc.advising.dangers import advice_warnings
+from salmonfc.advising.evidence import advice_tables, left_out
+from salmonfc.inseason.progress import by_timing, catch_warnings, standing
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.update import COMBINED, EXPANSION, PRESEASON
 from salmonfc.summary import (
     Number,
     StockSummary,
     Summary,
-    advice_in_words,
-    advice_numbers,
-    assumed_measures,
     even_chance,
     run_numbers,
 )
@@ -21,8 +21,8 @@ from salmonfc.wording import in_full, interval, joined, percent, plural, rounded
 
 _WHOSE_CATCH = (
     "The catch is the whole season's, out of the run that is forecast, so fish already caught from "
-    "it are part of it. For a count at a dam or weir, that is the catch above it; if there "
-    "is no fishing above, the count is escapement, and only the chance of falling short applies."
+    "it are part of it (see --caught). For a count at a dam or weir, that is the catch above "
+    "it. If there is no fishing above, the count is escapement: say --measure escapement."
 )
 
 
@@ -54,9 +54,14 @@ def summarise(result: InseasonResult, *, with_record: bool = True) -> Summary:
         memo=memo,
         stocks=stocks,
         layout=result.layout,
-        checks=[*result.checks, *assumed_measures(result.advice, result.measures)],
+        checks=[
+            *result.checks,
+            *advice_warnings(result.advice, result.measures),
+            *catch_warnings(result),
+        ],
         simulated=result.simulated,
         cautions=[_WHOSE_CATCH] if has_catch else [],
+        left_out=left_out(result.advice),
         hints=result.advice.notes if result.advice else [],
     )
 
@@ -88,14 +93,16 @@ def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: boo
                 f"{percent(result.p_star)} chance of being too high."
             )
     preseason = f"The preseason forecast was {rounded_count(row['preseason'])}."
-    advice = advice_in_words(result.advice, stock)
+    timing_numbers, if_timed = by_timing(result, stock, final)
+    goal_numbers, advice = standing(result, stock)
     return StockSummary(
         heading=result.measures.titled(f"In-season update, {long_date(row['date'])}"),
-        numbers=numbers + advice_numbers(result.advice, stock),
-        paragraph=joined(answer, preseason, timing, buffered, advice),
+        numbers=numbers + timing_numbers + goal_numbers,
+        paragraph=joined(answer, preseason, timing, if_timed, buffered, advice),
         explanation=explanation,
         advice=advice,
         record=_record_in_words(result, stock) if with_record else "",
+        tables=[*advice_tables(result.advice, stock)] if with_record else [],
     )
 
 

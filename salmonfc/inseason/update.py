@@ -134,11 +134,11 @@ def _days_early(past: Past, now: SoFar, total: float) -> float:
     Once over half is in, the days on which half had come are compared.
     """
     share = min(now.to_date / total, 0.5)
-    usual = past.weights @ _reached(past.shares, share) / past.weights.sum()
-    return float(usual - _reached(now.cumulative[None] / total, share)[0])
+    usual = past.weights @ reached(past.shares, share) / past.weights.sum()
+    return float(usual - reached(now.cumulative[None] / total, share)[0])
 
 
-def _reached(shares: Floats, share: float) -> Floats:
+def reached(shares: Floats, share: float) -> Floats:
     """When each row first reached a share, in days and parts of a day."""
     padded = np.pad(shares, ((0, 0), (1, 0)))
     rows, day = np.arange(len(shares)), np.argmax(shares >= share * (1 - 1e-9), axis=1)

@@ -25,7 +25,7 @@ from salmonfc.inseason.suspects import check_suspects
 from salmonfc.inseason.tracker import Tracker
 from salmonfc.jobs import Job, PathName
 from salmonfc.provenance import Provenance
-from salmonfc.settings import AdviceOptions, Goal, InseasonOptions, chosen_stocks
+from salmonfc.settings import AdviceOptions, Caught, Goal, InseasonOptions, chosen_stocks
 from salmonfc.tables.cells import key
 from salmonfc.tables.options import ALL, Fix
 from salmonfc.tables.sources import Source, Sources, each_of
@@ -57,6 +57,10 @@ def inseason(
     save_settings: PathName | None = None,
     annual: Source | None = None,
     annual_settings: PathName | None = None,
+    max_rate: float | None = None,
+    loss: float | None = None,
+    rule: Source | None = None,
+    caught: Caught | None = None,
 ) -> InseasonResult:
     """Forecast the final run from this season's daily counts and those of earlier seasons.
 
@@ -71,17 +75,21 @@ def inseason(
         season: The first and last day of the run, as ``"03-01:06-15"``.
         stocks: The stocks to forecast. The default is all.
         p_star: Adds the forecast that has this chance of being too high.
-        goal: An escapement goal, or one for each stock named. Adds the chance of falling short
-            and, with ``p_star``, the largest catch for the whole season at that risk.
+        goal: An escapement goal or a range, or one for each stock named. Adds the chance of
+            falling short and, with ``p_star``, the whole season's largest rate and catch.
         catch_bias: How far catches run over their plans, as a fraction.
         catch_spread: The standard deviation of log(catch / plan).
         options: How to read the files. The roles ``run`` and ``preseason`` are those of ``runs``.
         settings: A settings file. Any argument that is given overrides it.
-        save_settings: Where to write every choice but the date, as a settings file.
+        save_settings: A settings file to write, with every choice but the date and ``caught``.
         annual: A yearly table. Each season's preseason forecast is made from it by
             :func:`salmonfc.forecast`, and its totals are the final runs. Those ``options`` that
             only a yearly table can use, such as ``min_age``, apply to it.
         annual_settings: A settings file that was saved by a forecast of that table.
+        max_rate: A cap on the planned harvest rate.
+        loss: The share of the fish that escape the fishery, but die before they spawn.
+        rule: A control rule, as a file or frame of ``run`` and ``rate``. It adds ``rule_rate``.
+        caught: The catch so far, or that of each stock named. It adds ``catch_left``.
 
     Returns:
         The update and the evidence behind it. Its ``forecasts`` has a row for each stock.
@@ -104,6 +112,10 @@ def inseason(
         "p_star": p_star,
         "catch_bias": catch_bias,
         "catch_spread": catch_spread,
+        "max_rate": max_rate,
+        "loss": loss,
+        "rule": rule,
+        "caught": caught,
     }
     reading, chosen = options or ReadOptions(), {**fitting, "stocks": stocks or None}
     with Job("inseason", reading, chosen, advice, settings, save_settings).settled() as job:
@@ -173,7 +185,7 @@ def inseason_with(source: Sources, job: Job) -> InseasonResult:
         ),
         measures=_measures(file, of_runs, trackers),
     )
-    result = with_advice(result, advising.without_goals_of(list(failures), stocks))
+    result = with_advice(result, advising, list(failures))
     preseason, year = fitting.preseason, next(iter(trackers.values())).past.year
     kept = preseason if isinstance(preseason, Mapping | None) else {year: preseason}
     again = joined_options(file.options, yearly) if annual else file.options

@@ -50,4 +50,20 @@ class ControlRule:
         return np.minimum(np.maximum(de_minimis, surplus), self.max_rate)
 
 
+@dataclass(frozen=True, eq=False)
+class RuleTable:
+    """A rule given as points: straight lines join them, and it is flat beyond both ends.
+
+    Attributes:
+        runs: Rising. A run that is given twice makes a step, and then takes the second rate.
+        rates: The rate allowed at each.
+    """
+
+    runs: Floats
+    rates: Floats
+
+    def allowed_rate(self, abundance: ArrayLike) -> Floats:
+        return np.interp(np.asarray(abundance, dtype=float), self.runs, self.rates)
+
+
 SACRAMENTO_RULE = ControlRule(s_msy=122_000, msst=91_500)

@@ -1,18 +1,58 @@
-"""Figures of catch advice: the risk of each catch, and the advice replayed on past years."""
+"""Figures of advice: the risk of each rate or catch, and the advice replayed on past years."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from salmonfc.management.advice import CATCH, NO_FISHING, RATE, RULE, TO_MEDIAN
 from salmonfc.plots import style
 
-__all__ = ["plot_replayed_escapement", "plot_risk_curve"]
+__all__ = ["plot_rate_risks", "plot_replayed_escapement", "plot_risk_curve"]
 
 _RULES = {
-    "No fishing": {"color": style.GREY, "marker": "_", "ms": 9},
-    "Fishing to the median": {"color": style.ORANGE, "marker": "v"},
+    NO_FISHING: {"color": style.GREY, "marker": "_", "ms": 9},
+    TO_MEDIAN: {"color": style.ORANGE, "marker": "v"},
+    RULE: {"color": style.GREEN, "marker": "D", "mfc": "none"},
+    CATCH: {"color": style.VERMILION, "marker": "x", "mew": 1.5},
+    RATE: {"color": style.FORECAST, "marker": "o"},
     "This advice": {"color": style.FORECAST, "marker": "o"},
 }
+_MOST_NAMED = 6
+_LINES = ("-", "--", "-.")
+
+
+def plot_rate_risks(
+    risks: pd.DataFrame, p_star: float | None = None, rate: float = 0, ax: Axes | None = None
+) -> Axes:
+    """The chance of missing the goal against the harvest rate, and the ``rate`` advised.
+
+    Args:
+        risks: From ``Advice.risks_by_rate``. Of many stocks, only the weakest are named.
+        p_star: The accepted risk.
+    """
+    ax = style.get_axes(ax, 3.2)
+    curves = risks.pivot(index="rate", columns="stock", values="p_miss")
+    curves = curves[curves.mean().sort_values(ascending=False).index]
+    if curves.shape[1] == 1:
+        names = {"p_miss": "Under the goal", "p_half": "Under half of it"}
+        curves = risks.set_index("rate")[[*names]].rename(columns=names)
+    lines = []
+    for at, (_, curve) in enumerate(curves.items()):
+        if at < _MOST_NAMED:
+            lines += ax.plot(curve, lw=2, ls=_LINES[at % len(_LINES)], clip_on=False)
+        else:
+            ax.plot(curve, color=style.PALE, lw=1, zorder=1)
+    labels = [*curves.columns[: len(lines)]]
+    if p_star is not None:
+        lines.append(ax.axhline(p_star, color=style.GREY, ls=":", lw=1.2))
+        lines.append(ax.axvline(rate, color=style.INK, lw=1.2, clip_on=False, zorder=3))
+        labels += ["Accepted risk", "Advised rate"]
+    ax.legend(lines, labels, ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
+    ax.set(xlabel="Planned harvest rate", ylabel="Chance of too few spawners", ylim=(0, 1))
+    ax.margins(x=0)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(PercentFormatter(1))
+    return ax
 
 
 def plot_risk_curve(
@@ -46,5 +86,5 @@ def plot_replayed_escapement(replay: pd.DataFrame, goal: float, ax: Axes | None 
     ax.set(xlabel="Year", ylabel="Escapement (fish)", ylim=(0, None))
     style.fish_axis(ax.yaxis)
     style.year_axis(ax.xaxis)
-    ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1), reverse=True)
+    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1), reverse=True)
     return ax

@@ -1,16 +1,19 @@
 """The figures that the reports and the app share. One that cannot be drawn is None."""
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.forecasting.past_forecasts import PastForecasts
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.management.advice import Advice
-from salmonfc.plots.advice import plot_risk_curve
+from salmonfc.management.reference_points import RickerPosterior
+from salmonfc.plots.advice import plot_rate_risks, plot_replayed_escapement
 from salmonfc.plots.bias import plot_record
 from salmonfc.plots.buffers import plot_buffer
 from salmonfc.plots.fits import plot_fit
 from salmonfc.plots.forecasts import plot_track_record
+from salmonfc.plots.goals import plot_brood_residuals, plot_ricker_curve, plot_yield_profile
 from salmonfc.plots.inseason import plot_curves, plot_replay
 from salmonfc.reports.drawing import Picture, drawn, drawn_whole
 
@@ -20,13 +23,29 @@ def rows_of(stock: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def risk_curve(advice: Advice | None, stock: str) -> Picture | None:
+    is_shared = advice is not None and stock == advice.total and bool(advice.sharing)
+    if advice is None or not (advice.can_advise_catch(stock) or is_shared):
+        return None
+    risks = advice.risks_by_rate(stock, np.linspace(0, 0.96, 49).tolist())
+    rate = advice.table.at[stock, "rate"] if advice.p_star else 0
+    whose = "each stock's goal" if is_shared else "the goal"
+    return drawn(
+        lambda ax: plot_rate_risks(risks, advice.p_star, rate, ax),
+        "Curves that rise from left to right.",
+        f"The higher the harvest rate, the greater the chance of missing {whose}.",
+    )
+
+
+def replayed_escapement(advice: Advice | None, stock: str) -> Picture | None:
     if advice is None or not advice.can_advise_catch(stock):
         return None
-    catch = advice.table.loc[stock].get("catch", 0)
+    replay = advice.replay_plans(stock)
+    if replay.empty:
+        return None
     return drawn(
-        lambda ax: plot_risk_curve(advice.risk_curve(stock), advice.p_star, catch, ax),
-        "A curve that rises from left to right.",
-        "The larger the planned catch, the greater the chance of missing the goal.",
+        lambda ax: plot_replayed_escapement(replay, advice.goals[stock], ax),
+        "Escapement by year under each plan, with a line at the goal.",
+        "The fish that each plan would have left to spawn. Points under the line miss the goal.",
     )
 
 
@@ -69,6 +88,32 @@ def season_so_far(result: InseasonResult, stock: str) -> list[Picture]:
         "far over the share usually in, is shown for comparison and may run off the top.",
     )
     return [curves, day_by_day]
+
+
+def ricker_fit(posterior: RickerPosterior) -> list[Picture]:
+    pictures = [
+        drawn(
+            lambda ax: plot_ricker_curve(posterior, ax),
+            "Recruits against spawners, with a fitted curve and the line of replacement.",
+            "The curve is a median brood's recruits. Yield is its height above the line on which "
+            "recruits only replace their spawners.",
+            height=3.9,
+        ),
+        drawn(
+            lambda ax: plot_brood_residuals(posterior, ax),
+            "Points above and below zero, by brood year.",
+            "The residuals over time. A long spell on one side is a change in productivity.",
+            height=2.6,
+        ),
+    ]
+    if posterior.has_points:
+        profile = drawn(
+            lambda ax: plot_yield_profile(posterior, ax),
+            "A hump-shaped curve of chance against escapement.",
+            "The yield profile, from all the broods and from each half that shows a peak in yield.",
+        )
+        pictures.insert(1, profile)
+    return pictures
 
 
 def past_forecasts(result: PastForecasts, stock: str) -> Picture:

@@ -10,7 +10,6 @@ from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words, summarise
 from salmonfc.plots.forecasts import plot_model_forecasts
 from salmonfc.reports import figures
-from salmonfc.reports.advice import advice_evidence
 from salmonfc.reports.drawing import drawn
 from salmonfc.reports.figures import rows_of
 from salmonfc.reports.page import write_page
@@ -56,7 +55,8 @@ def _evidence(result: ForecastResult, stock: str, brief: bool) -> dict[str, Any]
         )
     return {
         "ages": rows_of(stock, result.ages).to_dict("records"),
-        "advice": advice_evidence(result.advice, stock, brief),
+        "risks": figures.risk_curve(result.advice, stock),
+        "replay": None if brief else figures.replayed_escapement(result.advice, stock),
         "record_figure": figures.track_record(result, stock),
         "models_figure": models_figure,
         "fits": {model: figures.model_fit(result, stock, model) for model in leading},

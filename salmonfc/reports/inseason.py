@@ -7,7 +7,6 @@ from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.summary import summarise
 from salmonfc.plots.inseason import plot_same_date
 from salmonfc.reports import figures
-from salmonfc.reports.advice import advice_evidence
 from salmonfc.reports.drawing import drawn
 from salmonfc.reports.figures import rows_of
 from salmonfc.reports.page import write_page
@@ -31,7 +30,8 @@ def _evidence(result: InseasonResult, stock: str) -> dict[str, Any]:
     methods = rows_of(stock, result.methods).join(result.skill, on=["stock", "method"])
     return {
         "season": figures.season_so_far(result, stock),
-        "advice": advice_evidence(result.advice, stock),
+        "risks": figures.risk_curve(result.advice, stock),
+        "replay": figures.replayed_escapement(result.advice, stock),
         "same_date": same_date,
         "methods": methods.to_dict("records"),
     }

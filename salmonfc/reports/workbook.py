@@ -18,13 +18,28 @@ from salmonfc.summary import SIMULATED, Summary
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDEST = 90
-_FORMATS = {"weight": "0%", "p_short": "0%", "share_in": "0%"}
+_SHARES = (
+    "weight",
+    "share_in",
+    "rate",
+    "rule_rate",
+    "p_short",
+    "p_miss",
+    "p_half",
+    "p_none",
+    "p_over",
+)
+_FORMATS = dict.fromkeys(_SHARES, "0%")
 
 
 def write_sheets(
-    path: Path, sheets: Mapping[str, pd.DataFrame], summary: Summary, provenance: Provenance
+    path: Path,
+    sheets: Mapping[str, pd.DataFrame],
+    summary: Summary,
+    provenance: Provenance,
+    last: Mapping[str, pd.DataFrame],
 ) -> None:
-    """Write each frame as a sheet, then the checks, how the workbook was made, and any working."""
+    """Write the ``sheets``, the checks, how it was made, any working, and then the ``last``."""
     sheets = {
         **sheets,
         "Answer": _with_warnings(sheets["Answer"], summary),
@@ -35,7 +50,7 @@ def write_sheets(
         sheets["Working"] = _working(summary)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        for name, frame in sheets.items():
+        for name, frame in {**sheets, **last}.items():
             if len(frame) > _MOST_ROWS:
                 raise InputError(f"{path}: {name} has too many rows for a sheet. Use fewer stocks.")
             _write_sheet(book, name, frame)
@@ -55,7 +70,9 @@ def _with_warnings(answer: pd.DataFrame, summary: Summary) -> pd.DataFrame:
 def _checks(summary: Summary) -> pd.DataFrame:
     """What was noticed about the data, and then what the advice assumes."""
     rows = [(check.stock, check.topic, check.message) for check in summary.checks]
-    rows += [("", "advice", note) for note in (*summary.hints, *summary.cautions)]
+    rows += [
+        ("", "advice", note) for note in (*summary.hints, *summary.cautions, *summary.left_out)
+    ]
     return pd.DataFrame(rows, columns=["stock", "topic", "message"])
 
 

@@ -8,9 +8,11 @@ from salmonfc.files import check_report, check_workbook
 from salmonfc.forecasting import past_summary, summary
 from salmonfc.forecasting.past_forecasts import PastForecasts
 from salmonfc.forecasting.result import ForecastResult
+from salmonfc.goals import summary as goal_summary
+from salmonfc.goals.result import GoalResult
 from salmonfc.inseason import summary as inseason_summary
 from salmonfc.inseason.result import InseasonResult
-from salmonfc.reports.sheets import sheets_of
+from salmonfc.reports.sheets import advice_sheets, sheets_of
 from salmonfc.reports.workbook import write_sheets
 from salmonfc.summary import Summary
 
@@ -19,7 +21,9 @@ __all__ = ["write_report", "write_workbook"]
 Result = ForecastResult | InseasonResult | PastForecasts
 
 
-def summary_of(result: Result) -> Summary:
+def summary_of(result: Result | GoalResult) -> Summary:
+    if isinstance(result, GoalResult):
+        return goal_summary.summarise(result)
     if isinstance(result, ForecastResult):
         return summary.summarise(result)
     if isinstance(result, InseasonResult):
@@ -28,7 +32,7 @@ def summary_of(result: Result) -> Summary:
 
 
 def write_report(
-    result: Result,
+    result: Result | GoalResult,
     path: str | PathLike[str],
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
@@ -37,7 +41,7 @@ def write_report(
     The page needs no network and no other file.
 
     Args:
-        result: From :func:`salmonfc.forecast` or :func:`salmonfc.inseason`.
+        result: From :func:`salmonfc.forecast`, :func:`salmonfc.inseason` or :func:`salmonfc.goal`.
         path: A file name that ends in ``.html``. Any earlier report there is replaced.
         progress: Called with the number of stocks drawn and the number in all.
 
@@ -57,7 +61,7 @@ def write_report(
         >>> "Track record" in path.read_text(encoding="utf-8")
         True
     """
-    from salmonfc.reports import forecast, inseason, records  # matplotlib is slow to import
+    from salmonfc.reports import forecast, goal, inseason, records  # matplotlib is slow
 
     path = Path(path)
     check_report(path, result.provenance.files)
@@ -65,15 +69,17 @@ def write_report(
         forecast.write_forecast_page(result, path, progress)
     elif isinstance(result, InseasonResult):
         inseason.write_inseason_page(result, path)
+    elif isinstance(result, GoalResult):
+        goal.write_goal_page(result, path, progress)
     else:
         records.write_records_page(result, path)
 
 
-def write_workbook(result: Result, path: str | PathLike[str]) -> None:
+def write_workbook(result: Result | GoalResult, path: str | PathLike[str]) -> None:
     """Write a workbook: the answer, models, track record, data as read, checks and working.
 
     Args:
-        result: From :func:`salmonfc.forecast` or :func:`salmonfc.inseason`.
+        result: From :func:`salmonfc.forecast`, :func:`salmonfc.inseason` or :func:`salmonfc.goal`.
         path: A file name that ends in ``.xlsx``. Any earlier workbook there is replaced.
 
     Returns:
@@ -93,4 +99,6 @@ def write_workbook(result: Result, path: str | PathLike[str]) -> None:
         ['Answer', 'Ages', 'Models', 'Track record', 'Data', 'Checks', 'About', 'Working']
     """
     check_workbook(Path(path), result.provenance.files)
-    write_sheets(Path(path), sheets_of(result), summary_of(result), result.provenance)
+    write_sheets(
+        Path(path), sheets_of(result), summary_of(result), result.provenance, advice_sheets(result)
+    )

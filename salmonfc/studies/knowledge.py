@@ -10,7 +10,7 @@ from salmonfc.datasets.coastwide import bristol_bay_forecasts, coastwide_dataset
 from salmonfc.datasets.fraser import fraser_dataset, official_forecasts
 from salmonfc.estimation.corrections import correct
 from salmonfc.evaluation.probabilistic import covered
-from salmonfc.evaluation.reliability import mean_over_years
+from salmonfc.evaluation.reliability import ratio_over_years
 from salmonfc.forecasting.agency import combine_with_record
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.panel import Panel
@@ -45,9 +45,7 @@ def error_ratio(rows: pd.DataFrame, error: str, other: str) -> pd.Series:
         >>> float(error_ratio(rows, "new", "old")["ratio"])
         0.5
     """
-    rows = rows.dropna(subset=[error, other])
-    gaps = rows.assign(ratio=(rows[error] - rows[other]) / rows[other].mean())
-    return 1 + mean_over_years(gaps, "ratio").loc[0, ["ratio", "low", "high"]].astype(float)
+    return ratio_over_years(rows, error, other).loc[0, ["ratio", "low", "high"]].astype(float)
 
 
 def survey_errors(

@@ -80,9 +80,9 @@ def command(
     from salmonfc.forecasting.workflow import forecast_with
     from salmonfc.jobs import Job
 
-    files.check(file)
     typed = Job("forecast", reading, fitting, advising, **remembering)
     with typed.settled() as job, progress_bar("Backtesting", unit="stock") as progress:
+        files.check(file, job.advice.get("rule"))
         result = forecast_with(file, job, progress, partial(map_in_processes, jobs))
     files.write(result)
     print_forecast(result, csv=csv, verbose=verbose)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from salmonfc.cli.advising import ADVICE_FLAGS
+from salmonfc.cli.advising import INSEASON_ADVICE_FLAGS
 from salmonfc.cli.flags import (
     FITTING,
     SETTINGS_FLAGS,
@@ -57,7 +57,7 @@ def _fitting(
 @with_flags(
     reading=reading_flags(MEASURE, *DAILY_COUNTS, *ABUNDANCE),
     fitting=Group(FITTING, _FITTING, _fitting),
-    advising=ADVICE_FLAGS,
+    advising=INSEASON_ADVICE_FLAGS,
     remembering=SETTINGS_FLAGS,
     files=FILE_FLAGS,
 )
@@ -76,14 +76,16 @@ def command(
     test fishery: a row for each date, or a row for each day and a column for each year. Give
     several files if the seasons are kept apart.
     """
-    from salmonfc.cli.summary_text import print_cautions, print_notes, print_warnings
+    from salmonfc.cli.summary_text import print_cautions, print_notes, print_tables, print_warnings
     from salmonfc.inseason.annual import split_options
     from salmonfc.inseason.summary import summarise
     from salmonfc.inseason.workflow import inseason_with
     from salmonfc.jobs import Job
 
     with Job("inseason", reading, fitting, advising, **remembering).settled() as job:
-        files.check(*file, job.fitting.get("runs"), job.fitting.get("annual"))
+        files.check(
+            *file, job.fitting.get("runs"), job.fitting.get("annual"), job.advice.get("rule")
+        )
         if "annual" not in job.fitting and split_options(reading)[1] != ReadOptions():
             raise InputError(
                 "Ages, indicators and --record need a yearly table. Add --annual FILE."
@@ -98,7 +100,9 @@ def command(
         for stock, answer in summary.stocks.items():
             print(f"{result.measures.titled(stock)}\n  {answer.paragraph}")
             print_warnings(summary.warnings(stock))
-            print(f"  {answer.record}\n")
+            print(f"  {answer.record}")
+            print_tables(summary, [stock])
+            print()
         print_warnings(summary.unanswered)
     print_cautions(summary, csv)
     print_notes(summary.layout, summary.checks)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.errors import InputError
-from salmonfc.evaluation.reliability import mean_over_years
+from salmonfc.evaluation.reliability import mean_over_years, ratio_over_years
 from salmonfc.forecasting import past_risk
 from salmonfc.models.base import Forecaster
 from salmonfc.studies.coastwide.benchmark import FIRST_YEAR, TRAINING_YEARS, model_errors
@@ -62,18 +62,6 @@ def score_model(model: Forecaster, stocks: Iterable[str] | None = None) -> pd.Da
     if errors.empty:
         raise InputError(f"{model.name} made no forecast of those stocks.")
     return _against_default(errors)
-
-
-def ratio_over_years(
-    rows: pd.DataFrame, value: str, reference: str, by: Sequence[str] = ()
-) -> pd.DataFrame:
-    """The ``ratio`` of two columns' means in each group, with 90% limits."""
-    rows = rows.dropna(subset=[value, reference])
-    groups = rows.groupby(list(by) or np.zeros(len(rows)), sort=False)
-    ours, theirs = (groups[column].transform("mean") for column in (value, reference))
-    # Each row's pull on the ratio, to first order. The mean of these is the ratio itself.
-    pulls = ours / theirs + (rows[value] - ours / theirs * rows[reference]) / theirs
-    return mean_over_years(rows.assign(ratio=pulls), "ratio", by)
 
 
 def value_of_data() -> pd.DataFrame:

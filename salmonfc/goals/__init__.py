@@ -1,0 +1,1 @@
+"""From spawners and recruits to reference points. Only ``workflow`` reads files."""
