@@ -1,11 +1,9 @@
 # %% [markdown]
-# # From your own table to advice
+# # Forecast your own stock
 #
-# **My models disagree, and the meeting is next week. What run do I forecast, and how many fish can
-# we catch?** Start with one good model that you can explain: each age from its younger siblings and
+# **My models disagree, and the meeting is next week. What run do I forecast?** Start with one good model that you can explain: each age from its younger siblings and
 # its parents. Then average all the models, with weights and an interval learnt from their earlier
-# errors. Last, choose the risk of missing the escapement goal that you can accept, and read the
-# catch off the forecast.
+# errors. [Chapter 16](16_fishery.ipynb) turns that forecast into a fishing plan.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -13,10 +11,9 @@
 #
 # - fit, check and backtest a sibling regression whose level drifts;
 # - read a ranking of models, and build an ensemble's weights from earlier errors;
-# - follow each step from the models to the answer, and overrule one;
-# - turn a forecast and a goal into a catch.
+# - follow each step from the models to the answer, and overrule one.
 #
-# **Time:** about 60 minutes, and 30 more for the exercises.
+# **Time:** about 50 minutes, and 25 more for the exercises.
 # ```
 
 # %%
@@ -33,7 +30,6 @@ from salmonfc.datasets.examples import prize_returns
 from salmonfc.forecasting.summary import leaders_in_words, not_the_run, skipped_in_brief, summarise
 from salmonfc.notebook import agree, check, expect, say, setup, show, table
 from salmonfc.plots import style
-from salmonfc.plots.advice import plot_replayed_escapement, plot_risk_curve
 from salmonfc.plots.fits import plot_fit
 from salmonfc.plots.forecasts import plot_model_forecasts, plot_track_record, plot_weights
 from salmonfc.reports.forecast import memo
@@ -232,8 +228,6 @@ say(f"""
 # %%
 source = prize_returns()  # or your own file: source = "my_river.xlsx"
 stock = "Wood"  # or None, for the first stock in the file
-goal = None  # your escapement goal, in the table's unit; with None we make one up
-p_star = 0.25  # the chance of missing that goal that you can accept
 
 # %% [markdown]
 # One call does the forecasting. Before you look at its answer, check the last totals against your
@@ -409,72 +403,23 @@ show(
 # In Figure 10.5, about one run in five should miss its bar. Look at which side the misses fall
 # on. Several in a row below the bars mean that the stock is declining faster than the models learn.
 #
-# ## Advise on the catch
-#
-# The fish that are not caught are the *escapement*. To miss an escapement goal with a chance of
-# only $P^*$ {cite:p}`shertzer2008`, plan on the run that has that chance of being too high, and
-# catch what it leaves over the goal:
-#
-# $$
-# \text{catch} = \max(0,\ \text{the run's } P^* \text{ quantile} - \text{goal}) .
-# $$
-
-# %%
-my_goal = goal or float(f"{totals.tail(20).median() / 2:.2g}")  # if none: half a usual recent run
-run = result.quantiles.loc[stock, result.year]  # the forecast's quantiles, by level
-catch = max(0, np.interp(p_star, run.index, run) - my_goal)
-
-advised = result.advised(my_goal, p_star)
-advice = advised.advice
-
-# %% tags=["hide-input"]
-if advice.can_advise_catch(stock):
-    agree(catch, advised.ensemble["catch"], "ForecastResult.advised")
-made_up = "" if goal else " The goal is made up for this lesson, and is no agency's."
-say(f"Here is the result as a paragraph for a memo.{made_up}\n\n> {memo(advised)}")
-
-# %% [markdown]
-# The choice of $P^*$ belongs to the manager, and not to the forecaster. Figure 10.6 shows the
-# price of every other choice, and Figure 10.7 shows how this one would have fared.
-
-# %%
-if advice.can_advise_catch(stock):
-    show(
-        plot_risk_curve(advice.risk_curve(stock), p_star, catch),
-        "The larger the catch, the likelier a missed goal. Where the curve is shallow, a little "
-        "more risk buys many fish.",
-        alt="A curve of the chance of missing the goal, which rises with the planned catch.",
-        number="10.6",
-    )
-
-# %% tags=["hide-input"]
-if advice.can_advise_catch(stock):
-    replay = advice.replay(stock)
-    missed = replay.groupby("rule")["missed"].sum()
-    show(
-        plot_replayed_escapement(replay, my_goal),
-        f"In {replay['year'].nunique()} past years, this advice would have missed the goal in "
-        f"{missed.get('This advice', 0)}, and fishing to the median forecast in "
-        f"{missed.get('Fishing to the median', 0)}. With no fishing, the count is "
-        f"{missed.get('No fishing', 0)}.",
-        alt="Each year's escapement under three rules, against a dashed line at the goal.",
-        number="10.7",
-    )
-
-# %% [markdown]
-# So far the catch equals its plan. [Chapter 12](12_strategy.ipynb) shows what happens when it does
-# not, and follows such advice over generations. The first exercise allows for an overshoot.
-#
 # ## Hand it on
 #
+# Here is the result as a paragraph for a memo.
+
+# %% tags=["hide-input"]
+say(f"> {memo(result)}")
+
+# %% [markdown]
 # One command takes all of these steps. It writes a page that you can email, and a workbook.
 #
 # ```text
-# salmonfc forecast my_river.xlsx --goal 30000 --p-star 0.25 --report advice.html --xlsx advice.xlsx
+# salmonfc forecast my_river.xlsx --report forecast.html --xlsx forecast.xlsx
 # ```
 #
-# Here, that is `salmonfc.write_report(advised, "advice.html")`. `salmonfc app` does the same in a
-# browser, and the [manual](../docs/forecast.md) has the other options, such as `--skip-model`. Once the fish start to
+# Here, that is `salmonfc.write_report(result, "forecast.html")`. `salmonfc app` does the same in a
+# browser, and the [manual](../docs/forecast.md) has the other options, such as `--skip-model`. Give it
+# an escapement goal, and it [advises on the fishery](16_fishery.ipynb) too. Once the fish start to
 # arrive, [daily counts](../docs/inseason.md) can sharpen the forecast.
 #
 # ## Limits
@@ -487,8 +432,6 @@ if advice.can_advise_catch(stock):
 #   heatwave or landslide will fall outside it.
 # - The backtest uses today's table. At the time, the last year's counts and ages were preliminary,
 #   so real forecasts would have been somewhat worse.
-# - The replay fixes each catch before the season, and keeps the runs that really came. It does not
-#   follow other escapements into later generations.
 # - Neighbours share good and bad years, but not wholly. To forecast their sum, use `--total`, and
 #   do not add up their bounds.
 #
@@ -497,24 +440,9 @@ if advice.can_advise_catch(stock):
 # %% tags=["answer-key"]
 # The answer key. Run this cell without reading it.
 lesson = salmonfc.forecast(prize_returns(), stocks="Chilko")
-lesson_goal = 100_000
-past = lesson.advised(lesson_goal, 0.25).ensemble_record.dropna(subset=["buffered", "observed"])
+past = lesson.advised(None, p_star=0.25).ensemble_record.dropna(subset=["buffered", "observed"])
 past = past.tail(20)
 
-
-def lesson_catch(bias):
-    return lesson.advised(lesson_goal, 0.4, catch_bias=bias).ensemble["catch"].item()
-
-
-expect(
-    "own-stock-overshoot",
-    lesson_catch(0.2),
-    hint="The bias is a fraction of the plan: 5% over would be 0.05.",
-    mistakes={
-        "That is for catches that fall short of their plans.": lesson_catch(-0.2),
-        "That is for catches 120% over their plans.": lesson_catch(1.2),
-    },
-)
 expect(
     "own-stock-overrule",
     salmonfc.forecast(prize_returns(), stocks="Chilko", model="Dynamic sibling + parents")
@@ -534,34 +462,39 @@ expect(
 
 # %% [markdown]
 # These use the Chilko sockeye of the Fraser River, whichever table you chose above. Their
-# forecast is in `lesson`, and `lesson_goal` is a made-up goal of 100,000.
+# forecast is in `lesson`.
 
 # %% [markdown]
-# ```{exercise} Catches that overshoot
-# :label: own-stock-overshoot
+# ```{exercise} Sign for one model
+# :label: own-stock-overrule
 # :class: change
-# The manager accepts a 40% risk, and catches typically run 20% over their plans. What is the
-# largest catch to plan?
+# Your committee wants a forecast that it can work out by hand. Give it the model that we built,
+# alone. How far is that from the ensemble?
 # ```
 
 # %%
-my_bias = 0.0  # change this
-my_advice = lesson.advised(lesson_goal, 0.4, catch_bias=my_bias).ensemble.iloc[0]
-say(f"Plan on a catch of {rounded_count(my_advice['catch'])}.")
-check("own-stock-overshoot", my_advice["catch"])
+my_model = "Last year"  # change this
+alone = (
+    salmonfc.forecast(prize_returns(), stocks="Chilko", model=my_model).ensemble["median"].item()
+)
+say(f"{my_model} alone gives {rounded_count(alone)}.")
+check("own-stock-overrule", alone)
 
 # %% [markdown]
-# ```{solution-start} own-stock-overshoot
+# ```{solution-start} own-stock-overrule
 # :class: dropdown
 # ```
 
 # %%
-my_advice = lesson.advised(lesson_goal, 0.4, catch_bias=0.2).ensemble.iloc[0]
+chosen = salmonfc.forecast(prize_returns(), stocks="Chilko", model="Dynamic sibling + parents")
+alone = chosen.ensemble["median"].item()
 say(f"""
-    Plan on {rounded_count(my_advice["catch"])}. The fleet will then take about
-    {rounded_count(1.2 * my_advice["catch"])}, which is all that the run can spare at this risk.
+    It gives {rounded_count(alone)}, against the ensemble's
+    {rounded_count(lesson.ensemble["median"].item())}. Its interval comes from its own earlier
+    errors, since the calibration was learnt with all the models. Choose before you see the numbers:
+    a model that is picked for its answer has no track record.
 """)
-check("own-stock-overshoot", my_advice["catch"])
+check("own-stock-overrule", alone)
 
 # %% [markdown]
 # ```{solution-end}
@@ -602,42 +535,6 @@ say(f"""
     [next chapter](11_calibration.ipynb) pools many stocks to do better.
 """)
 check("own-stock-promise", share_too_high, past)
-
-# %% [markdown]
-# ```{solution-end}
-# ```
-
-# %% [markdown]
-# ```{exercise} Sign for one model
-# :label: own-stock-overrule
-# :class: change
-# Your committee wants a forecast that it can work out by hand. Give it the model that we built,
-# alone. How far is that from the ensemble?
-# ```
-
-# %%
-my_model = "Last year"  # change this
-alone = (
-    salmonfc.forecast(prize_returns(), stocks="Chilko", model=my_model).ensemble["median"].item()
-)
-say(f"{my_model} alone gives {rounded_count(alone)}.")
-check("own-stock-overrule", alone)
-
-# %% [markdown]
-# ```{solution-start} own-stock-overrule
-# :class: dropdown
-# ```
-
-# %%
-chosen = salmonfc.forecast(prize_returns(), stocks="Chilko", model="Dynamic sibling + parents")
-alone = chosen.ensemble["median"].item()
-say(f"""
-    It gives {rounded_count(alone)}, against the ensemble's
-    {rounded_count(lesson.ensemble["median"].item())}. Its interval comes from its own earlier
-    errors, since the calibration was learnt with all the models. Choose before you see the numbers:
-    a model that is picked for its answer has no track record.
-""")
-check("own-stock-overrule", alone)
 
 # %% [markdown]
 # ```{solution-end}

@@ -617,7 +617,7 @@ table(
 # | Six years or more of a juvenile survey | [Let it correct the forecast](15_knowledge.ipynb): `--covariate` |
 # | Smolts or tag recoveries for many coho stocks | [Pool the stocks](09_coho_evaluation.ipynb): `salmonfc coho` |
 # | Daily counts of the run so far | [Update in season](14_inseason.ipynb): `salmonfc inseason` |
-# | An escapement goal | [Turn the forecast into a catch](10_own_stock.ipynb): `--goal` |
+# | An escapement goal | [Turn the forecast into a harvest rate](16_fishery.ipynb): `--goal` |
 # | Spawners, or ocean indices | Add them to the file, but expect little gain |
 #
 # Whatever you use:

@@ -36,6 +36,7 @@ Range = tuple[float, float]
 Goal = float | Range | Mapping[str, float | Range]
 Caught = float | Mapping[str, float]
 
+_WIDEST_RANGE = 100  # beyond that, one end has lost its thousands, as in 30-60,000
 _RULE = "control rule"
 _NOUNS = {"goal": ("goal", "goals"), "caught": ("catch", "catches")}
 _NO_GOAL = {
@@ -273,7 +274,7 @@ def _check_goal(goal: Any) -> None:
     for fish in ends:
         if not (isinstance(fish, Real) and isfinite(fish) and float(fish) > 0):
             raise InputError(f"A goal is a number of fish above zero, or a pair, not {fish!r}.")
-    if len(ends) == 2 and not ends[0] < ends[1]:
+    if len(ends) == 2 and not ends[0] < ends[1] < _WIDEST_RANGE * ends[0]:
         raise InputError(
             f"A goal range runs from low to high, with both in full, as 30000-60000, and not from "
             f"{ends[0]:,.12g} to {ends[1]:,.12g}."

@@ -9,7 +9,7 @@ from salmonfc.management.plans import quantile
 from salmonfc.wording import a_chance, harvest_rate, listed, rounded_count
 
 _WORTH_A_WARNING = 0.01  # of the chance that a plan takes the whole run
-_FAR_OUTSIDE = 10
+_FAR_OUTSIDE, _GOAL_FACTOR = 10, 50
 _ASSUMED = (
     "The file does not say what is counted, so the advice takes it to be the whole run, before "
     "any fishing. If so, say --measure run. If it is what was left, use --measure escapement."
@@ -22,12 +22,27 @@ def advice_warnings(advice: Advice | None, measures: Measures) -> Iterator[DataC
     for stock in advice.stocks:
         if stock not in measures.known and (stock in advice.goals or stock in advice.rules):
             yield DataCheck("what is counted", _ASSUMED, stock)
+        for message in _goal_out_of_scale(advice, stock):
+            yield DataCheck("goal's unit", message, stock)
         for message in _whole_run_taken(advice, stock):
             yield DataCheck("whole run at risk", message, stock)
         for message in _outside_the_rule(advice, stock):
             yield DataCheck("control rule", message, stock)
     for message in _unprotected(advice):
         yield DataCheck("weak stocks", message, advice.total)
+
+
+def _goal_out_of_scale(advice: Advice, stock: str) -> Iterator[str]:
+    if stock not in advice.goals:
+        return
+    goal, median = advice.goals[stock], quantile(advice.forecast(stock), 0.5)
+    largest = max(median, advice.observed.loc[stock].max())
+    if goal < median / _GOAL_FACTOR or goal > _GOAL_FACTOR * largest:
+        cap = " If they are, cap the rate with --max-rate." if goal < median else ""
+        yield (
+            f"The goal of {goal:,.10g} is far from the forecast of {rounded_count(median)}. Check "
+            f"that the two are in the same unit.{cap if advice.is_fishable(stock) else ''}"
+        )
 
 
 def _whole_run_taken(advice: Advice, stock: str) -> Iterator[str]:

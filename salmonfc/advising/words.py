@@ -1,8 +1,10 @@
 """A stock's advice as headline numbers, and as a paragraph. The harvest rate comes first."""
 
+import numpy as np
 import pandas as pd
 
 from salmonfc.management.advice import CATCH, NO_FISHING, RATE, RULE, Advice, CatchError
+from salmonfc.management.plans import quantile
 from salmonfc.summary import Number
 from salmonfc.wording import (
     a_chance,
@@ -60,7 +62,11 @@ def advice_numbers(advice: Advice | None, stock: str) -> list[Number]:
             if stock in advice.goals
             else ""
         )
-        numbers.append(Number("rule's rate", harvest_rate(rule["size"]), risk + _would_catch(rule)))
+        numbers.append(
+            Number(
+                "rule's rate", harvest_rate(rule["size"]), risk + _under_rule(advice, stock, rule)
+            )
+        )
     return numbers
 
 
@@ -164,11 +170,11 @@ def _rate(advice: Advice, stock: str, plans: pd.DataFrame) -> str:
     if stock in advice.caught:
         rate += " over the whole season"
     if limit == "weakest":
-        effect = f"keeps that chance to {percent(advice.p_star)}"
+        effect = f"keeps that chance within {percent(advice.p_star)}"
     elif limit == "cap":
         effect = f"is at the cap, and within the accepted risk of {percent(advice.p_star)}"
     else:
-        effect = f"keeps the chance of missing the goal to {percent(advice.p_star)}"
+        effect = f"keeps the chance of missing the goal within {percent(advice.p_star)}"
     return joined(why, f"{rate} {effect}, {_assumption(advice.error)}. It {_would_catch(plan)}.")
 
 
@@ -196,10 +202,11 @@ def _rule(advice: Advice, stock: str, plans: pd.DataFrame) -> str:
         return ""
     plan = plans.loc[RULE]
     capped = ", which is the cap" if plan["size"] == advice.max_rate < 1 else ""
-    words = (
-        f"At the median forecast, the control rule allows {harvest_rate(plan['size'])}{capped}, "
-        f"and {_would_catch(plan)}."
-    )
+    between = ""
+    if not capped and not np.isclose(advice.rules[stock].rates, plan["size"]).any():
+        between = ", read from a straight line between two of its rows"
+    words = f"At the median forecast, the control rule allows {harvest_rate(plan['size'])}"
+    words += f"{capped}{between}. That {_under_rule(advice, stock, plan)}."
     if stock in advice.goals:
         words += (
             f" Its chance of missing the goal is {chance(plan['p_miss'])}, and of leaving under "
@@ -240,9 +247,18 @@ def _within(advice: Advice, stock: str) -> str:
     return f"within the accepted risk of {percent(advice.p_star)}{cap}"
 
 
+def _under_rule(advice: Advice, stock: str, plan: pd.Series) -> str:
+    allowed = plan["size"] * quantile(advice.forecast(stock), 0.5)
+    if 0 < allowed < advice.caught.get(stock, 0):
+        return f"comes to about {rounded_count(allowed)} fish, and more are caught already"
+    return _would_catch(plan)
+
+
 def _would_catch(plan: pd.Series) -> str:
     if plan["size"] == 0:
         return "closes the fishery"
+    if plan["q10"] == plan["q90"]:
+        return f"would catch {rounded_count(plan['median'])}"
     return (
         f"would catch about {rounded_count(plan['median'])}, with an 80% chance of {interval(plan)}"
     )

@@ -59,5 +59,8 @@ def _by_stock(texts: list[str] | None, flag: str, parse: Callable[[str], Any]) -
         stock, _, value = text.rpartition("=")
         values[stock.strip()] = parse(value)
     if len(texts) > 1 and ("" in values or len(values) < len(texts)):
-        raise InputError(f'Give each {flag} a stock of its own, as in {flag} "Wood River=700000".')
+        raise InputError(
+            f'Give each {flag} a stock of its own, as in {flag} "Wood River=700000". A total goes '
+            "by its own name."
+        )
     return values.get("", values)

@@ -207,6 +207,8 @@ class ForecastResult:
     ) -> "ForecastResult":
         """The same forecasts under another goal or risk, with no refit.
 
+        The advice is made afresh, so give again any cap, loss or other term that still holds.
+
         Args:
             goal: An escapement goal or a range, one for each stock named, or None for no advice.
             p_star: The accepted chance of being too high, and of missing the goal.

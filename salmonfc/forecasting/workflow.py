@@ -119,7 +119,7 @@ def forecast(
         >>> salmonfc.forecast(runs, goal=600, p_star=0.25).advice.table.round(2)
                   goal  p_short   catch  rate  p_half  p_none
         stock
-        Example  600.0     0.12  162.68  0.21    0.06     0.0
+        Example  600.0     0.12  162.68  0.21    0.05     0.0
     """
     reading = with_keywords(options, covariate_lag, record, min_age)
     fitting: dict[str, object] = {

@@ -37,7 +37,7 @@ def summarise(result: GoalResult) -> Summary:
     stocks = {stock: _stock_summary(stock, own) for stock, own in result.posteriors.items()}
     title = Measures(subset=result.subset).titled("Reference points")
     with_points = sum(own.has_points for own in result.posteriors.values())
-    memo = f"Of {len(stocks)} stocks, {with_points} have a record that shows where yield peaks."
+    memo = f"The broods show where yield peaks for {with_points} of {len(stocks)} stocks."
     if len(stocks) == 1:
         ((stock, own),) = stocks.items()
         title, memo = f"{stock}: {title}", own.paragraph

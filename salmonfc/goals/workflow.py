@@ -49,7 +49,11 @@ def goal(
         >>> import salmonfc
         >>> from salmonfc.datasets.practice.layouts import spawner_recruit
         >>> salmonfc.goal(spawner_recruit())  # a simulated stock
-        XX
+               stock quantity  median    q05    q95
+        Willow River    s_msy  41,000 34,900 50,800
+        Willow River    u_msy   0.637  0.534  0.726
+        Willow River    s_max  64,600 49,600 91,500
+        Willow River    s_gen   9,070  5,400 15,700
     """
     job = Job("goal", options or ReadOptions(), {"stocks": stocks}, {}, settings, save_settings)
     with job.settled() as settled:

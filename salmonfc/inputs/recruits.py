@@ -9,7 +9,7 @@ from salmonfc.errors import CannotForecastError
 from salmonfc.history import Dataset
 from salmonfc.inputs.checks import DataCheck, in_alternate_years
 from salmonfc.inputs.describe.annual import vocabulary
-from salmonfc.inputs.describe.recruits import for_recruits
+from salmonfc.inputs.describe.recruits import for_recruits, is_a_years_run
 from salmonfc.inputs.describe.words import concepts, header_meaning
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.remedies import Reader
@@ -39,7 +39,7 @@ _NOT_RECRUITS = {
 _NO_AGES = (
     "nothing says which brood each year's fish came from. If a row's fish are the recruits from "
     "its own spawners, say --layout spawner-recruit. If all return at one age, give it with "
-    "--return-age N. Otherwise, add their ages"
+    "--return-age N. Otherwise, give the ages of the whole run, catch included"
 )
 
 
@@ -72,6 +72,8 @@ def _from_tables(tables: list[Table], given: ReadOptions) -> StockFile:
     headers = {use.role: use.header for use in file.columns}
     if "spawners" not in file.dataset.tables:
         raise _lacks_a_column(table, file)
+    if file.counted == "recruits" and "fish" in file.options.columns:
+        _refuse_a_years_run(table, file.options)
     if "fish" in headers and scale_of(headers["fish"]) != scale_of(headers.get("spawners", "")):
         cause = "the headers give the spawners and the recruits in different units"
         raise table.error(cause, "Put both in one unit, and name it in both headers or in neither.")
@@ -79,14 +81,27 @@ def _from_tables(tables: list[Table], given: ReadOptions) -> StockFile:
     if options.layout != given.layout and header_meaning(headers["brood year"]).role == "year":
         message = f"{quoted(headers['brood year'])} was taken to be the brood year."
         checks.insert(0, DataCheck("assumption", message))
+    if "returns" not in file.dataset.tables:
+        message = "Every brood with recruits was taken to be complete, its oldest fish included."
+        checks.append(DataCheck("assumption", message))
     if concepts(headers.get("spawners", "")) & {"females", "part"}:
         message = (
             f"{quoted(headers['spawners'])} may be only some of the spawners. Yield is recruits "
-            "less spawners, so unless the recruits are the same kind of fish, S_MSY and U_MSY are "
-            "too high. S_max still holds."
+            "less spawners, so S_MSY and U_MSY are wrong unless the recruits are the same kind of "
+            "fish. S_max holds, as a number of those spawners."
         )
         checks.append(DataCheck("what is counted", message))
     return replace(file, checks=tuple(checks))
+
+
+def _refuse_a_years_run(table: Table, options: ReadOptions) -> None:
+    if is_a_years_run(table, options):
+        raise table.error(
+            f"{quoted(options.columns['fish'])} is each row's own catch plus escapement, so it is "
+            "that year's run, and not the recruits from its spawners",
+            "Read it with --layout return if the run has ages, or with --layout totals and "
+            "--return-age N if all return at one age.",
+        )
 
 
 def _lacks_a_column(table: Table, file: StockFile) -> Exception:
@@ -95,13 +110,14 @@ def _lacks_a_column(table: Table, file: StockFile) -> Exception:
     candidates = [
         [Fix("column", f"{role}={use.header}")]
         for use in file.columns
-        if not use.role and header_meaning(use.header).role in ("", "count", role)
+        if not use.role and header_meaning(use.header).role == role
     ]
     return table.question(
-        f"reference points need spawners and recruits, and no {role} were found. "
+        f"reference points need spawners and recruits, and no column is clearly the {role}. "
         f"{table.contents()}",
         candidates,
-        f"Say which they are with --column {role}=HEADER, or add them to the file.",
+        f"Say which it is with --column {role}=HEADER. A run by return year is named with --column "
+        "fish=HEADER, or as a sum such as fish=Catch+Escapement.",
     )
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 
 from salmonfc.arrays import Floats
 from salmonfc.inputs.checks import DataCheck, from_notes
-from salmonfc.inputs.describe.rules import VOCABULARY, describe_rule, is_in_per_cent
+from salmonfc.inputs.describe.rules import STEPS, VOCABULARY, describe_rule, is_in_per_cent
 from salmonfc.inputs.description import Description
 from salmonfc.inputs.names import stock_names
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.tables.cells import text_of
-from salmonfc.tables.options import TableError, UnansweredError
-from salmonfc.tables.pipeline import read_tables
+from salmonfc.tables.options import Doubt, TableError, UnansweredError
+from salmonfc.tables.pipeline import NO_DATA, read_tables
 from salmonfc.tables.sources import Source
 from salmonfc.tables.table import Table
 
@@ -29,11 +29,22 @@ class RuleFile(NamedTuple):
 
 def read_rule(source: Source) -> RuleFile:
     try:
-        (table,) = read_tables(source, ReadOptions(), VOCABULARY)
-        return _read(describe_rule(table))
+        return _read(describe_rule(_table(source)))
     except UnansweredError as question:
         # The options for reading apply to the counts, so they are no remedy for this table.
-        raise TableError(f"{question.fault} {_PLAIN}", question.row, question.column) from None
+        needs_an_option = not question.otherwise or "--" in question.otherwise
+        remedy = _PLAIN if needs_an_option else question.otherwise
+        raise TableError(f"{question.fault} {remedy}", question.row, question.column) from None
+
+
+def _table(source: Source) -> Table:
+    try:
+        return read_tables(source, ReadOptions(), VOCABULARY)[0]
+    except TableError as error:
+        if NO_DATA not in str(error):
+            raise
+        # Rows such as "<30000, 0%" hold no plain number, so they were all taken for notes.
+        raise TableError(f"{error} {STEPS}") from None
 
 
 def _read(found: Description) -> RuleFile:
@@ -56,7 +67,10 @@ def _read(found: Description) -> RuleFile:
         for _, own in rows.groupby("stock", sort=False)
     ]
     rows = pd.concat(parts).sort_values("run", kind="stable", ignore_index=True)
-    checks = from_notes([*found.notes(), *notes])
+    # A rule has few rows and each counts, so one that was left out is a doubt.
+    checks = from_notes(
+        Doubt(note) if note.startswith("Left out") else note for note in (*found.notes(), *notes)
+    )
     return RuleFile(rows if "stock" in roles else rows.drop(columns="stock"), checks)
 
 
@@ -64,8 +78,13 @@ def _rates(table: Table, column: int) -> Floats:
     """Fractions. A bare 25 is taken for 25% only if the heading says so."""
     values = table.numbers(column, percent=True)
     has_sign = np.array([text_of(cell).endswith("%") for cell in table.cells(column)])
-    # A spreadsheet shows 0.25 as 25%, so under such a heading it may hold either.
-    are_per_cent = is_in_per_cent(table.header[column]) and (values[~has_sign] > 1).any()
+    are_per_cent = is_in_per_cent(table.header[column]) and bool((values[~has_sign] > 1).any())
+    # A workbook holds 25% as 0.25. In text, 0.25 under such a heading could mean either.
+    if table.delimiter and is_in_per_cent(table.header[column]) and not are_per_cent:
+        remedy = "Write it with its % sign, or take the % out of the heading."
+        table.refuse(
+            ~has_sign & (values > 0), column, "could be a fraction, or in per cent", remedy
+        )
     rates = np.where(has_sign | are_per_cent, values / 100, values)
     table.refuse(
         (rates < 0) | (rates > 1),

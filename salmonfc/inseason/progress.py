@@ -1,6 +1,7 @@
 """How a season stands against its goal and its catch, and by its timing, in words."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from salmonfc.advising.words import (
 )
 from salmonfc.inputs.checks import DataCheck
 from salmonfc.inseason.result import InseasonResult
-from salmonfc.management.advice import Advice
+from salmonfc.management.advice import NO_FISHING, Advice
 from salmonfc.summary import Number
 from salmonfc.wording import chance, day_and_month, in_full, joined, plural, rounded_count
 
@@ -83,28 +84,33 @@ def by_timing(result: InseasonResult, stock: str, final: str) -> tuple[list[Numb
 
 def catch_warnings(result: InseasonResult) -> Iterator[DataCheck]:
     """The catch so far must be part of the run, and what is left must still be there to catch."""
-    advice = result.advice
-    if advice is None:
-        return
-    for row in result.forecasts.to_dict("records"):
-        stock, caught = row["stock"], advice.caught.get(row["stock"])
-        if caught is None:
-            continue
-        if advice.measure(stock) != "run":
-            message = "The catch so far was not used, because the counts are not of the whole run."
-            yield DataCheck("catch so far", message, stock)
-            continue
-        are_fish = result.trackers[stock].past.fish_per_count is None
-        to_come = row["median"] * (1 - row["share_in"])
-        if are_fish and caught > row["to_date"]:
-            message = (
-                f"The catch so far is more than the {in_full(row['to_date'])} fish counted. Give "
-                "only the catch that comes out of the run that is forecast, in the counts' unit."
-            )
-            yield DataCheck("catch so far", message, stock)
-        elif row["catch_left"] > to_come:
-            message = (
-                f"Only about {rounded_count(to_come)} fish are still to come, which is less than "
-                "is left to catch. The rest may be past the fishery already."
-            )
-            yield DataCheck("catch so far", message, stock)
+    for row in result.forecasts.to_dict("records") if result.advice else ():
+        message = _about_the_catch(result, row)
+        if message:
+            yield DataCheck("catch so far", message, row["stock"])
+
+
+def _about_the_catch(result: InseasonResult, row: dict[str, Any]) -> str:
+    advice, stock = result.advice, row["stock"]
+    assert advice is not None
+    if stock not in advice.caught:
+        is_too_late = row["q10"] == row["q90"] and row.get("catch", 0) > 0
+        return "The season is over, so these fish may be past the fishery." if is_too_late else ""
+    if advice.measure(stock) != "run":
+        return "The catch so far was not used, because the counts are not of the whole run."
+    are_fish = result.trackers[stock].past.fish_per_count is None
+    if are_fish and advice.caught[stock] > row["to_date"]:
+        return (
+            f"The catch so far is more than the {in_full(row['to_date'])} fish counted. Give only "
+            "the catch that comes out of the run that is forecast, in the counts' unit."
+        )
+    if row["catch_left"] == 0:
+        risk = chance(advice.plans(stock).at[NO_FISHING, "p_miss"])
+        return f"Nothing is left to catch. If fishing stops now, the chance of a miss is {risk}."
+    to_come = row["median"] * (1 - row["share_in"])
+    if row["catch_left"] > to_come:
+        return (
+            f"Only about {rounded_count(to_come)} fish are still to come, which is less than is "
+            "left to catch. The rest may be past the fishery already."
+        )
+    return ""

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from salmonfc.management.reference_points import RickerPosterior
 from salmonfc.plots import style
 
-__all__ = ["plot_brood_residuals", "plot_ricker_curve", "plot_yield_profile"]
+__all__ = ["plot_ricker_curve", "plot_yield_profile"]
 
 _HALVES = ({"color": style.ORANGE, "marker": "^"}, {"color": style.GREEN, "marker": "o"})
 

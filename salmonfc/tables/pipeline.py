@@ -18,6 +18,7 @@ from salmonfc.tables.sources import Source, Sources, each_of, open_grids
 from salmonfc.tables.table import Table
 from salmonfc.wording import listed, quoted
 
+NO_DATA = "there are no data below the header"
 _ANY_SHEET = re.compile(r"(sheet|table|data)\d*")
 
 
@@ -86,7 +87,7 @@ def _table(
         cells, names = data_rows(cells, heading, names, vocabulary)
         below = 0
     if not cells.rows[below:]:
-        raise TableError(f"{cells.source}: there are no data below the header. Add some rows.")
+        raise TableError(f"{cells.source}: {NO_DATA}. Add some rows.")
     return Table(
         cells.source,
         names,

@@ -106,7 +106,7 @@ def test_the_answer_comes_first_and_matches_the_csv(cli, tmp_path):
     done = cli(*arguments)
     heading, *lines = done.stdout.splitlines()
     assert heading == "Cedar Slough: Run forecast for 2025"
-    shown = {line[:16].strip(): line[16:] for line in lines[:10]}
+    shown = {line[:16].strip(): line[16:] for line in lines[:11]}
     assert list(shown)[-3:] == ["age 3", "age 4", "age 5"]
     fish = row[["median", "q10", "q90", "buffered", "catch"]].map(rounded_count)
     assert shown["median"] == fish["median"]
@@ -114,6 +114,8 @@ def test_the_answer_comes_first_and_matches_the_csv(cli, tmp_path):
     assert shown["buffered"].startswith(f"{fish['buffered']} (60% ")
     assert shown["goal"].startswith(f"100,000 ({row['p_short']:.0%} ")
     assert shown["catch"].startswith(f"{fish['catch']} at most")
+    assert shown["harvest rate"].startswith(f"{row['rate']:.0%} at most")
+    assert list(shown).index("harvest rate") < list(shown).index("catch")
     assert "taken as zero" in done.stdout
 
 

@@ -65,7 +65,10 @@ def test_the_table_of_stocks(several, page):
                 several.advice.goals[s.stock],
             ),
             max(1, round(100 * s.p_short)),
-            *shown(s.catch, s.observed),
+            round(100 * s.rate),
+            *shown(s.catch),
+            max(1, round(100 * s.p_half)),
+            *shown(s.observed),
             *([round(ranks.loc[s.stock, "factor"], 2)] if s.stock in ranks.index else []),
             *several.coverage.loc[s.stock, ["held", "n"]],
         ]
@@ -77,21 +80,27 @@ def test_each_stocks_headline_and_advice(several, page):
         last, mean = (
             [*shown(run), round(100 * abs(s.median / run - 1))] for run in recent(several, s.stock)
         )
-        assert numbers(section.select_one(".headline dl")) == [
+        headline = numbers(section.select_one(".headline dl"))
+        expected = [
             *shown(s.median), 80, *shown(s.q10, s.q90), *several.coverage.loc[s.stock],
             *shown(s.buffered), 30, *shown(s.observed), *last, 10, *mean,
-            goal, short, *shown(s.catch), 30,
+            goal, short, round(100 * s.rate),
         ]  # fmt: skip
+        assert headline[: len(expected)] == expected
+        ending = [*shown(s.catch), 30, max(1, round(100 * s.p_half))] if s.catch else [0, 30]
+        assert headline[-len(ending) :] == ending
         assert numbers(section.select(".headline p")[-1]) == shown(s.q25, s.q75, s.mean)
-        ending = [*shown(s.catch), 30, 15, 0] if s.catch else [30]
-        assert numbers(section.select_one(".advice p")) == [goal, short, *ending]
-        replay = several.advice.replay(s.stock).groupby("rule")
-        rows = section.select(".advice tbody tr")
-        assert len(rows) == 3
+        assert numbers(section.select_one(".advice p"))[:2] == [goal, short]
+        assert "It leaves out deaths after the fishery" in section.select_one(".advice").text
+        replay = several.advice.replay_plans(s.stock).groupby("rule")
+        rows = section.select(".advice table")[-1].select("tbody tr")
+        assert len(rows) == 4
         for row in rows:
             years = replay.get_group(row.th.text)
             missed, closed = (years["escapement"] < goal - 1e-6).sum(), (years["plan"] == 0).sum()
-            assert cells(row) == [missed, len(years), *shown(years["catch"].mean()), closed]
+            deep, lowest = (years["escapement"] < goal / 2).sum(), years["escapement"].min()
+            catch = shown(years["catch"].mean())
+            assert cells(row) == [*catch, closed, missed, len(years), deep, *shown(lowest)]
 
 
 def test_the_memo_leads_with_the_total(several, page):
@@ -104,7 +113,7 @@ def test_the_memo_leads_with_the_total(several, page):
 
 def test_the_ages_record_and_ranking(by_age, tmp_path):
     page = page_of(by_age, tmp_path)
-    ages, _, steps, ranking = (table.select("tbody tr") for table in page.select("table"))
+    ages, _, _, steps, ranking = (table.select("tbody tr") for table in page.select("table"))
     for row, age in zip(ages, by_age.ages.itertuples(), strict=True):
         assert numbers(row) == [age.age, *shown(age.median, age.q10, age.q90)]
     assert [cells(row)[0] for row in steps] == shown(*by_age.steps["median"])

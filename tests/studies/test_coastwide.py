@@ -9,6 +9,7 @@ from scipy.special import ndtr
 import salmonfc
 from salmonfc.datasets.coastwide import coastwide_dataset
 from salmonfc.errors import InputError, MissingDataError
+from salmonfc.evaluation.reliability import ratio_over_years
 from salmonfc.forecasting import past_risk
 from salmonfc.forecasting.calibration import shipped_calibration
 from salmonfc.forecasting.candidates import candidate_models
@@ -137,7 +138,7 @@ def test_scores_in_another_format_are_refused(monkeypatch):
 def test_a_ratio_that_never_varies_has_no_width():
     theirs = np.random.default_rng(0).exponential(size=60)
     rows = pd.DataFrame({"year": np.arange(60) // 3, "ours": 0.8 * theirs, "theirs": theirs})
-    ratio = summaries.ratio_over_years(rows, "ours", "theirs").iloc[0]
+    ratio = ratio_over_years(rows, "ours", "theirs").iloc[0]
     assert list(ratio[["low", "ratio", "high"]]) == pytest.approx([0.8] * 3)
 
 
