@@ -235,9 +235,15 @@ class AdviceOptions:
             total=total,
         )
 
-    def checks(self, earlier: Iterable[DataCheck]) -> tuple[DataCheck, ...]:
+    def checks(self, earlier: Iterable[DataCheck], advice: Advice | None) -> tuple[DataCheck, ...]:
         """A result's checks, with those on this control rule in place of any other's."""
-        found = self._rule_file.checks if self._rule_file else []
+        found, used = [], [*advice.rules] if advice else []
+        if self._rule_file:
+            found, rows = [*self._rule_file.checks], self._rule_file.rows
+            for name, its_rows in rows.groupby("stock") if "stock" in rows else ():
+                if as_spelt(name, used) not in used:  # a lone row may be another's, misspelt
+                    message = f"the rows of {quoted(name)} were not used."
+                    found.append(DataCheck("ignored", message, is_warning=len(its_rows) == 1))
         own = [DataCheck(_RULE, f"In the rule: {c}", is_warning=c.is_warning) for c in found]
         return (*(check for check in earlier if check.topic != _RULE), *own)
 

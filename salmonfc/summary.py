@@ -83,6 +83,7 @@ class Summary:
         left_out: What the advice on fishing does not allow for.
         hints: What a command could be given to improve its advice.
         overview: A row of text for each stock, where they can be compared in a table.
+        advice_overview: The same for their advice.
         coastwide: How often the method's stated chances have come true elsewhere.
     """
 
@@ -96,6 +97,7 @@ class Summary:
     left_out: Sequence[str] = ()
     hints: Sequence[str] = ()
     overview: pd.DataFrame = field(default_factory=pd.DataFrame)
+    advice_overview: TextTable | None = None
     coastwide: str = ""
 
     def warnings(self, stock: str) -> list[DataCheck]:

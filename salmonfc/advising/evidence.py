@@ -4,11 +4,40 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from salmonfc.advising.words import fishing, goal_in_words
 from salmonfc.management.advice import CATCH, NO_FISHING, RATE, RULE, Advice
 from salmonfc.summary import TextTable, without_blanks
 from salmonfc.wording import chance, harvest_rate, interval, plural, rounded_count
 
 _SHOWN_RATES = (0, 0.1, 0.2, 0.3, 0.45, 0.6)
+
+
+def advice_overview(advice: Advice | None) -> TextTable | None:
+    """A row for each stock that has advice."""
+    if advice is None:
+        return None
+    rows = []
+    for stock, row in advice.table.iterrows():
+        plans = advice.plans(stock)
+        is_open = RATE in plans.index and plans.at[RATE, "size"] > 0
+        rows.append(
+            {
+                "stock": stock,
+                "goal": goal_in_words(advice, stock),
+                "chance short": chance(row["p_short"]),
+                "rate": harvest_rate(row.get("rate")),
+                "its catch (80% interval)": interval(plans.loc[RATE]) if is_open else "–",
+                "fixed catch": rounded_count(row.get("catch")),
+                "under half": chance(row.get("p_half")),
+                "rule's rate": harvest_rate(row.get("rule_rate")),
+            }
+        )
+    note = f"The chance of falling short is with {fishing(advice, *advice.stocks)}."
+    if advice.p_star is not None:
+        note += " 'Under half' is the chance that the fixed catch leaves under half the goal."
+    if advice.weakest:
+        note += f" Stocks that are fished together take the rate of {advice.total}, not their own."
+    return TextTable("Advice", without_blanks(rows), note)
 
 
 def advice_tables(advice: Advice | None, stock: str) -> Iterator[TextTable]:

@@ -138,7 +138,7 @@ def _unfished(advice: Advice, stock: str) -> str:
         f"{goal_in_words(advice, stock)} is {chance(row['p_short'])}"
     )
     if stock in advice.goal_tops:
-        words += f", and of going over it {chance(row['p_over'])}"
+        words += f", and of exceeding it is {chance(row['p_over'])}"
     return joined(f"{words}.", allowing_for_loss(advice, stock))
 
 

@@ -10,6 +10,7 @@ from salmonfc.cli.summary_text import (
     print_cautions,
     print_notes,
     print_tables,
+    print_text_table,
     print_warnings,
 )
 from salmonfc.forecasting.panel import ENSEMBLE
@@ -68,6 +69,8 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
 def _print_overview(summary: Summary, total: str | None) -> None:
     print(summary.title)
     print_table(summary.overview, csv=False)
+    if summary.advice_overview:
+        print_text_table(summary.advice_overview)
     if total and summary.stocks[total].advice:
         print(f"{total}: {summary.stocks[total].advice}")
 

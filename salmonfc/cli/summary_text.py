@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from salmonfc.cli.output import FOLDED, note, print_table
 from salmonfc.inputs.checks import DataCheck, folded
-from salmonfc.summary import SIMULATED, Number, Summary
+from salmonfc.summary import SIMULATED, Number, Summary, TextTable
 from salmonfc.wording import listed
 
 _MOST_LINES = 10
@@ -37,10 +37,14 @@ def print_tables(summary: Summary, stocks: Sequence[str | None]) -> None:
     for stock, answer in summary.stocks.items():
         whose = f"{stock}. " if len(summary.stocks) > 1 else ""
         for table in answer.tables if stock in stocks else ():
-            print(f"\n{whose}{table.title}")
-            print_table(table.rows, csv=False)
-            if table.note:
-                print(table.note)
+            print_text_table(table._replace(title=whose + table.title))
+
+
+def print_text_table(table: TextTable) -> None:
+    print(f"\n{table.title}")
+    print_table(table.rows, csv=False)
+    if table.note:
+        print(table.note)
 
 
 def print_notes(layout: str, checks: Iterable[DataCheck], verbose: bool = True) -> None:

@@ -269,7 +269,7 @@ def with_advice(
         result,
         forecasts=forecasts,
         track_record=past,
-        checks=advising.checks(result.checks),
+        checks=advising.checks(result.checks, advice),
         p_star=advising.p_star,
         advice=advice,
         provenance=advising.added_to(result.provenance, advice),

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from salmonfc.advising.dangers import advice_warnings
-from salmonfc.advising.evidence import advice_tables, left_out
-from salmonfc.advising.words import advice_in_words, advice_numbers, fishing, goal_in_words
+from salmonfc.advising.evidence import advice_overview, advice_tables, left_out
+from salmonfc.advising.words import advice_in_words, advice_numbers, fishing
 from salmonfc.datasets.practice import practice_mode
 from salmonfc.forecasting.explanation import (
     agency_forecast,
@@ -33,8 +33,6 @@ from salmonfc.summary import (
     without_blanks,
 )
 from salmonfc.wording import (
-    chance,
-    harvest_rate,
     in_full,
     interval,
     joined,
@@ -81,6 +79,7 @@ def summarise(result: ForecastResult) -> Summary:
         hints=result.advice.notes if result.advice else [],
         left_out=left_out(result.advice),
         overview=_overview(result, rows, checks),
+        advice_overview=advice_overview(result.advice),
         coastwide=coastwide,
     )
 
@@ -255,12 +254,6 @@ def _overview(
             "10-year mean": rounded_count(row["recent"]),
             "warnings": topics(warnings_of(row["stock"], checks)),
             "buffered": rounded_count(row.get("buffered")),
-            "goal": goal_in_words(result.advice, row["stock"]) if result.advice else "–",
-            "chance short": chance(row.get("p_short")),
-            "rate": harvest_rate(row.get("rate")),
-            "rule's rate": harvest_rate(row.get("rule_rate")),
-            "catch": rounded_count(row.get("catch")),
-            "its chance under half": chance(row.get("p_half")),
             "observed": rounded_count(row["observed"]),
             "off by": f"{row['factor']:.2f}" if row["scored"] > 0 else "–",
             "interval held": f"{row['held']:.0f} of {row['tried']:.0f}"

@@ -80,8 +80,8 @@ def _stock_summary(stock: str, posterior: RickerPosterior) -> StockSummary:
             odds = "an even chance" if level == 0.5 else f"an {level:.0%} chance"
             label = "likely range" if level == 0.5 else "surer range"
             numbers.append(Number(label, span, f"{odds} or more of 90% of the maximum yield"))
-            ranges.append(f"those from {span} have at least {odds}")
-    yields = f"Of all escapements, {', and '.join(ranges)}, of giving 90% of the maximum yield."
+            ranges.append(f"Escapements of {span} have at least {odds} of 90% of the maximum.")
+    yields = joined(*ranges)
     if not ranges:
         best = chance(posterior.profile.max())
         numbers.append(Number("likely range", "none", f"the best chance of a good yield is {best}"))
@@ -112,6 +112,6 @@ def _shown(posterior: RickerPosterior, quantity: str) -> tuple[str, str]:
 def _cells(posterior: RickerPosterior) -> dict[str, str]:
     cells = {"S_MSY": "none", "U_MSY": "none"}
     shown = {"s_msy": "S_MSY", "u_msy": "U_MSY"} if posterior.has_points else {}
-    for quantity, name in (shown | {"ln_alpha": "α"}).items():
+    for quantity, name in (shown | {"ln_alpha": "productivity (α)"}).items():
         cells[name] = "{} ({})".format(*_shown(posterior, quantity))
     return cells

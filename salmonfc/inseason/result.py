@@ -229,12 +229,16 @@ def with_advice(
     result: InseasonResult, advising: AdviceOptions, failed: Sequence[str] = ()
 ) -> InseasonResult:
     """The same forecasts, with this advice in place of any. The ``failed`` stocks have none."""
-    result = replace(result, p_star=advising.p_star, checks=advising.checks(result.checks))
-    advice = None
+    result, advice = replace(result, p_star=advising.p_star), None
     if advising.goal is not None or advising.rule is not None:  # the quantiles take a while
         observed = result.observed.reindex(result.quantiles.index)
         advice = advising.advice(result.quantiles, observed, result.measures, failed=failed)
-    return replace(result, advice=advice, provenance=advising.added_to(result.provenance, advice))
+    return replace(
+        result,
+        advice=advice,
+        checks=advising.checks(result.checks, advice),
+        provenance=advising.added_to(result.provenance, advice),
+    )
 
 
 def _timing(days_early: float) -> str:

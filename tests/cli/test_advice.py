@@ -105,3 +105,12 @@ def test_a_forecast_outside_the_rule_is_warned_of(runs, rule, doubt):
 def test_a_goal_in_another_unit_is_warned_of(cli, runs, goal, is_warned_of):
     done = forecast(cli, runs, "--stock", "Mid", "--goal", goal, "--p-star", 0.25)
     assert ("in the same unit" in done.stderr) == is_warned_of
+
+
+def test_a_misspelt_row_of_a_rule_is_warned_of_until_the_rule_is_dropped(runs):
+    rule = pd.DataFrame(
+        {"stock": ["Mid", "Mdi", "Mid"], "run": [0, 900, 2000], "rate": [0, 0, 0.5]}
+    )
+    result = salmonfc.forecast(runs, stocks="Mid", model="Last year", rule=rule)
+    assert [check.is_warning for check in result.checks if "'Mdi'" in check.message] == [True]
+    assert not any("'Mdi'" in check.message for check in result.advised(500).checks)

@@ -57,21 +57,19 @@ def test_the_table_of_stocks(several, page):
     ranks = several.ranking.query("model == 'ensemble'").set_index("stock")
     for row, s in zip(rows, several.ensemble.itertuples(), strict=True):
         assert cells(row) == [
-            *shown(
-                s.median,
-                s.q10,
-                s.q90,
-                s.buffered,
-                several.advice.goals[s.stock],
-            ),
-            max(1, round(100 * s.p_short)),
-            round(100 * s.rate),
-            *shown(s.catch),
-            max(1, round(100 * s.p_half)),
-            *shown(s.observed),
+            *shown(s.median, s.q10, s.q90, s.buffered, s.observed),
             *([round(ranks.loc[s.stock, "factor"], 2)] if s.stock in ranks.index else []),
             *several.coverage.loc[s.stock, ["held", "n"]],
         ]
+
+
+def test_the_table_of_advice(several, page):
+    rows = page.select("table")[1].select("tbody tr")
+    for row, s in zip(rows, several.ensemble.itertuples(), strict=True):
+        catches = shown(s.rate * 1.15 * s.q10, s.rate * 1.15 * s.q90) if s.rate else []
+        short, half = (max(1, round(100 * chance)) for chance in (s.p_short, s.p_half))
+        expected = [s.goal, short, round(100 * s.rate), *catches, *shown(s.catch), half]
+        assert cells(row) == pytest.approx(expected, rel=0.01)
 
 
 def test_each_stocks_headline_and_advice(several, page):
