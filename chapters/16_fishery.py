@@ -4,7 +4,7 @@
 # **How many fish should we leave to spawn, and how do we fish so that we do?** A stock's own broods
 # show which escapements give the most yield, but as a wide range and not as one number. Given a goal,
 # plan to take a share of the run, and not a number of fish. Both plans miss the goal in a poor year,
-# but the share misses it by less. Where stocks are fished together, the weakest one sets that share.
+# but the share misses it by less, at the price of a less steady catch. Where stocks are fished together, the weakest one sets that share.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -49,7 +49,7 @@ setup()
 # year's **recruits**: all the adult offspring of those spawners, whether they were caught or not. The
 # analysis here is ours, and ADF&G is not responsible for it.
 #
-# A few spawners have the best gravel and their young have plenty to eat, so each leaves several
+# When spawners are few, all get good gravel and their young have plenty to eat, so each leaves several
 # recruits. In a crowd, each leaves fewer. That is **density dependence**, and {cite:t}`ricker1954`
 # described it with a straight line. For $S$ spawners and their $R$ recruits,
 #
@@ -125,9 +125,10 @@ show(
 #
 # The broods scatter widely, so many curves fit them almost as well. We want a few thousand such curves,
 # each drawn in proportion to how well it fits. They are the **posterior**, and each has its own
-# $S_\text{MSY}$.
+# $S_\text{MSY}$. We start with all values of $\ln\alpha$ and $\beta$ equally plausible, which is called a
+# *flat prior*.
 #
-# There is one complication. Good broods tend to follow good ones, so the errors are not independent.
+# There is one complication. Good broods may follow good ones, and then the errors are not independent.
 # We let each error keep a share $\phi$ of the one before, which makes them **AR(1)**. If we knew $\phi$,
 # we could subtract $\phi$ times each row from the next row. That leaves independent errors, and a plain
 # regression again. The first row has none before it, so it is shrunk to have the same variance.
@@ -207,11 +208,12 @@ show(
     number="16.2",
 )
 say(f"""
-    $S_\\text{{MSY}}$ is {middle}, with a 90% interval of {low} to {high}.
+    $S_\\text{{MSY}}$ is {middle}, with a 90% interval of {low} to {high}. Little luck carries over between
+    the Situk's broods: $\\phi$ is about {points.at["phi", "median"]:.1f}.
 
     Escapements from {rounded_count(likely["low"])} to {rounded_count(likely["high"])} are likely to be
-    good. Goal ranges are read from profiles like this one. The Situk's, adopted in 1995, was 30,000 to
-    70,000.
+    good. Goal ranges can be read from profiles like this one. For comparison, the goal that was adopted
+    in 1995 was 30,000 to 70,000.
 
     The earlier half of the record puts $S_\\text{{MSY}}$ at {halves[0]}, and the later half at
     {halves[1]}. The interval supposes that one curve held throughout, so always look at the halves.
@@ -220,7 +222,7 @@ say(f"""
 # %% [markdown]
 # ## Goals across the coast
 #
-# The Situk is a clear case. We fit the same model to every stock of the
+# The Situk's interval is unusually narrow. We fit the same model to every stock of the
 # [coastwide benchmark](13_coastwide.ipynb) that has 30 complete broods or more (Figure 16.3).
 
 # %% tags=["hide-input"]
@@ -252,20 +254,21 @@ say(f"""
     bottom.
 
     Both halves of the record give an estimate for only {len(moved)} stocks. The two typically differ by a
-    factor of {apart.median():.1f}, and for one stock in five by over {apart.quantile(0.8):.1f}.
+    factor of {apart.median():.1f}, and for one stock in five by over {apart.quantile(0.8):.1f}. Half a record is short, so
+    chance may explain much of that. Either way, a goal depends on when it was set.
 """)
 
 # %% [markdown]
-# Even those intervals take the counts as exact. Suppose that one year's spawners were counted too high.
-# That brood then shows many spawners, and few recruits for each. A count that was too low shows the
-# opposite. So counting errors look like density dependence. To see how much, we **simulate** a stock
-# whose $S_\text{MSY}$ we know, and count its spawners with more and more error (Table 16.1).
+# Even those intervals take the counts as exact. Errors in counting spawners do two things. A count that
+# is too high shows many spawners and few recruits for each, which looks like density dependence. But
+# errors also spread the broods sideways, which flattens any line. To see which wins, we **simulate** a
+# stock whose curve we know, and count its spawners with more and more error (Table 16.1).
 
 
 # %%
-def simulated_fit(counting_error, rng):
+def simulated_fit(usual_spawners, counting_error, rng):
     """The true curve has ln(alpha) = 1.5, and its recruits peak at 100,000 spawners."""
-    true_spawners = rng.lognormal(np.log(50_000), 0.4, 40)
+    true_spawners = rng.lognormal(np.log(usual_spawners), 0.4, 40)
     recruits = true_spawners * np.exp(1.5 - true_spawners / 100_000 + rng.normal(0, 0.5, 40))
     counted = true_spawners * rng.lognormal(0, counting_error, 40)
     slope, intercept = np.polyfit(counted, np.log(recruits / counted), 1)
@@ -273,20 +276,19 @@ def simulated_fit(counting_error, rng):
 
 
 # %% tags=["hide-input"]
-rng, typical = np.random.default_rng(2), {"The truth": (1.5, 1 / 100_000)}
-for error in (0, 0.1, 0.3, 0.5):
-    fits = [simulated_fit(error, rng) for _ in range(2000)]
-    typical[f"Counting error of {error:.0%}"] = np.median(fits, axis=0)
-biased = pd.DataFrame(typical, ["ln_alpha", "beta"]).T.rename_axis("Curve")
-biased["S_MSY"] = s_msy(biased["ln_alpha"], biased["beta"])
-biased["U_MSY"] = biased["S_MSY"] * biased["beta"]
-biased["S_MSY"], biased["α"] = biased["S_MSY"].round(-3), np.exp(biased["ln_alpha"])
+rng, typical = np.random.default_rng(2), {("The truth", ""): (1.5, 1 / 100_000)}
+for fished, usual in {"Fished hard": 40_000, "Fished lightly": 100_000}.items():
+    for error in (0.1, 0.3, 0.5):
+        fits = [simulated_fit(usual, error, rng) for _ in range(2000)]
+        typical[f"{fished}, to {usual:,}", f"{error:.0%}"] = np.median(fits, axis=0)
+biased = pd.DataFrame(typical, ["ln_alpha", "beta"]).T.rename_axis(["Stock", "Counting error"])
+peaks = s_msy(biased["ln_alpha"], biased["beta"])
 table(
-    biased[["α", "S_MSY", "U_MSY"]],
-    "The typical curve from 2,000 simulated records of 40 broods. Poor counts make this stock look more "
-    "productive than it is. They call for fewer spawners and a higher rate, which are both the unsafe "
-    "way to err.",
-    {"U_MSY": ".0%", "α": ".1f"},
+    pd.DataFrame({"S_MSY": peaks.round(-3), "U_MSY": peaks * biased["beta"]}),
+    "The typical estimates from 2,000 simulated records of 40 broods. Poor counts make a hard-fished "
+    "stock seem to need fewer spawners, and to bear a higher rate. For a lightly fished one, they do "
+    "the opposite. Either way, they tend to confirm the fishing that is already going on.",
+    {"U_MSY": ".0%"},
     number="16.1",
 )
 
@@ -301,10 +303,10 @@ table(
 # [chapter 10](10_own_stock.ipynb).
 #
 # The manager chooses $P^*$, the chance of missing the goal that can be accepted
-# {cite:p}`shertzer2008`. We then plan for a poor run: the one, $q$, that the real run has a chance $P^*$ of
-# falling below. There are two ways to take what that run could spare above the goal $G$.
+# {cite:p}`shertzer2008`. We then plan for a poor run: the forecast's $P^*$ quantile, $q$. The real run has
+# that chance of being smaller. There are two ways to take what that run could spare above the goal $G$.
 #
-# - A **quota**, or fixed catch, takes $q - G$ fish, whatever the run turns out to be.
+# - A **quota** takes $q - G$ fish, whatever the run turns out to be. The package calls it a *fixed catch*.
 # - A **harvest rate** takes the share $1 - G/q$ of whatever comes.
 
 
@@ -353,8 +355,9 @@ rule = pd.DataFrame({"run": forecasts, "rate": SACRAMENTO_RULE.allowed_rate(fore
 replayed = sacramento.advised(goal, p_star, rule=rule).advice.replay_plans("SRFC")
 
 # %% tags=["hide-input"]
-by_plan = replayed.groupby("rule", sort=False)
+by_plan = replayed.query("rule != 'Fishing to the median'").groupby("rule", sort=False)
 missed, deep, lowest = by_plan["missed"].sum(), by_plan["deep"].sum(), by_plan["escapement"].min()
+opened = replayed.query("rule == 'Harvest rate' and plan > 0")
 shown = replayed.query("rule in ('Harvest rate', 'Fixed catch', 'No fishing')")
 ax = plot_replayed_escapement(shown, goal)
 for line in ax.lines:
@@ -376,9 +379,9 @@ table(
     number="16.3",
 )
 say(f"""
-    The rate missed the goal in {missed["Harvest rate"]} of those years, where $P^*$ promised about
-    {p_star * replayed["year"].nunique():.0f}. In {missed["No fishing"]}, the run was short even with no fishing.
-    A plan can be no better than its forecast's interval. And one stock is too little to judge plans by, so we turn to the coast.
+    The rate opened a fishery in {len(opened)} of those years, and missed the goal in {opened["missed"].sum()} of them,
+    where $P^*$ would lead us to expect {p_star * len(opened):.1f}. A plan can be no better than its forecast's
+    interval. But one stock is too little to judge plans by, so we turn to the coast.
 """)
 
 # %% [markdown]
@@ -412,11 +415,14 @@ say(f"""
 #    large runs. So we change each plan's $P^*$ until both take the same share of each stock's fish, on
 #    average.
 # 2. **Fleets overshoot.** On the Sacramento they did so in every year of
-#    [chapter 12](12_strategy.ipynb). We give both plans that overshoot, and its scatter.
+#    [chapter 12](12_strategy.ipynb). As there, we measure it on the scale of fishing mortality,
+#    $-\ln(1 - \text{rate})$, so that no rate can pass 100%. We give both plans that overshoot, and its scatter.
 # 3. **A rate is harder to meet than a quota.** Landings can be counted as they come, but a rate is set
 #    through days and areas. Nor would a real fleet find the last fish of a collapsed run. So our last
 #    case favours the quota: it is met exactly, and stops at the highest rate in those Sacramento years,
 #    while the rate still overshoots.
+#
+# The plans will no longer open in the same seasons, so from here we count the closed ones too.
 
 # %%
 past = past_seasons()
@@ -434,6 +440,10 @@ share = study.harvest(as_quota)
 contests = {case: study.at_equal_harvest(seasons, share, cases[case]) for case in cases}
 
 # %% tags=["hide-input"]
+say(f"""
+    The eager fleet typically takes {1 - 0.5**eager.overshoot:.0%} when the plan is half. The careful one never
+    takes over {careful.reach:.0%} of a run.
+""")
 figure, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(style.WIDTH, 3.2))
 looks = {"quota": {"color": style.VERMILION, "ls": "--"}, "rate": {"color": style.BLUE}}
 for ax, (case, fleets) in zip(axes, cases.items(), strict=True):
@@ -468,11 +478,12 @@ def in_points(contest):
 rows = pd.DataFrame(contests).T.rename_axis("Case")
 names = {"quota deep": "deep, quota", "rate deep": "deep, rate"}
 closed = {"quota closed": "closed, quota", "rate closed": "closed, rate"}
-rows["points fewer"] = rows.apply(in_points, axis=1)
+lead = "rate's lead (points)"
+rows[lead] = rows.apply(in_points, axis=1)
 table(
-    rows[[*names, "points fewer", *closed]].rename(columns=names | closed),
-    f"Shares of all seasons, when each plan takes {share:.0%} of the fish (the dotted line). Brackets "
-    "are 90% limits, from resampling whole years.",
+    rows[[*names, lead, *closed]].rename(columns=names | closed),
+    f"Shares of all seasons, when each plan takes {share:.0%} of the fish (the dotted line). The lead "
+    "in deep misses is in percentage points, with 90% limits from resampling whole years.",
     ".0%",
     number="16.4",
 )
@@ -485,12 +496,17 @@ say(f"""
     and the rate in {hardest["rate deep"]:.0%} (Figure 16.5 and Table 16.4). Under heavy fishing, that gap
     nearly closes.
 
-    The rate has a price. It makes its catch in the large runs, so at equal harvest it is closed in
-    {hardest["rate closed"]:.0%} of the seasons, against the quota's {hardest["quota closed"]:.0%}. A fleet
-    that needs a steady catch, or that cannot handle a glut, will value those fish less.
+    The rate has a price. It takes so much from large runs that, to catch no more than the quota, it must
+    use a $P^*$ of {hardest["rate p_star"]:.2f} against the quota's {hardest["quota p_star"]:.2f}.
 
-    So we held that contest again, with a large run counting no more than a small one. The rate's lead
-    in deep misses is then {in_points(evenly)} points.
+    So it opens less often. It is closed in {hardest["rate closed"]:.0%} of the seasons, and the quota in
+    {hardest["quota closed"]:.0%}. A fleet that needs a steady catch, or that cannot handle a glut, will value
+    the rate's fish less.
+
+    We therefore held that contest again, with a large run counting no more than a small one. The rate's
+    lead in deep misses is then {in_points(evenly)} points.
+
+    It is still closed more often, in {evenly["rate closed"]:.0%} of the seasons against {evenly["quota closed"]:.0%}.
 """)
 
 # %% [markdown]
@@ -525,7 +541,7 @@ at_total_rate = advice.risks_by_rate("Fraser", [total_rate]).set_index("stock")[
 show(
     plot_rate_risks(advice.risks_by_rate("Fraser", np.arange(0, 0.91, 0.02)), 0.25, shared_rate),
     f"Each stock's chance of missing its made-up goal in {together.year}, as the shared rate rises. "
-    f"{weakest} is the weakest.",
+    f"A stock's own limit is where it crosses the dotted line. {weakest} is the weakest.",
     alt="A rising curve for each stock. The highest is far above the lowest at every rate.",
     number="16.6",
 )
@@ -538,11 +554,18 @@ say(f"""
     {weakest}'s chance of missing its goal is {chance(advice.table.at[weakest, "p_short"])} with no fishing at
     all. The rate that every stock allows is **{shared_rate:.0%}** (Figure 16.6).
 """)
+closing = [river for river in own_rates if own_rates[river] == 0]
+others = {river: limit for river, limit in own_rates.items() if limit > 0}
+if closing and others:
+    say(f"""
+        Any of these would close the fishery alone: {listed(closing)}. Without them, the limit would be
+        {min(others, key=others.get)}'s, at {min(others.values()):.0%}.
+    """)
 
 # %% [markdown]
-# One small stock can thus close a large fishery. Managers then have three choices. They can accept more
-# risk for that stock, and the figure says how much. They can move the fishery to places and weeks in
-# which it is absent. Or they can give up the catch. The sum of the stocks hides that choice.
+# Even a small stock can thus close a large fishery. Managers then have three choices. They can accept more
+# risk for the weak stocks, and the figure says how much. They can move the fishery to places and weeks in
+# which those are absent. Or they can give up the catch. The sum of the stocks hides that choice.
 #
 # ## On your own stock
 #
@@ -556,12 +579,12 @@ say(f"""
 #
 # ## Limits
 #
-# - The advice limits how often the goal is missed, and not by how much. Do not use a fixed catch as a
-#   quota unless the fishery can close in season.
-# - We have taken every fish that is not caught to spawn. In a warm summer many Fraser sockeye die on
+# - The advice limits how often the goal is missed, and not by how much. Do not set a quota
+#   unless the fishery can close in season.
+# - We assumed that every uncaught fish spawns. In a warm summer many Fraser sockeye die on
 #   the way upriver. The first exercise allows for that.
 # - The replays fix each plan before the season. A fishery that is run day by day to a goal range, as
-#   Bristol Bay's is, would do better than either plan.
+#   Bristol Bay's is, should do better than either plan. We have not tested that.
 # - The replays keep the runs that really came, so lost spawners cost nothing later.
 #   [Chapter 12](12_strategy.ipynb) follows plans over generations.
 # - The overshoot comes from eight seasons of one fishery, and the trial goals are no agency's.

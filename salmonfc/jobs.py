@@ -63,7 +63,7 @@ class Job:
             return
         command, saved = self._saved(Path(self.settings))
         if "stocks" in fitting:
-            _keep_to(values_of(fitting["stocks"]), saved)
+            _keep_to(values_of(fitting["stocks"]), saved, advice)
         if "model" in fitting:  # a model that is named now must not stay left out
             named = [*map(str, values_of(fitting["model"]))]
             skipped = map(str, values_of(saved["fitting"].get("skip_model", [])))
@@ -159,7 +159,7 @@ def _from_folder(folder: Path, file: Path) -> str:
     return file.absolute().as_posix()
 
 
-def _keep_to(stocks: list[Any], saved: Sections) -> None:
+def _keep_to(stocks: list[Any], saved: Sections, typed: Mapping[str, Any]) -> None:
     """Other stocks are chosen now, so the saved total, and advice that is not theirs, lapse."""
     goal, total = saved["advice"].get("goal"), saved["fitting"].pop("total", None)
     earlier = [*map(str, values_of(saved["fitting"].get("stocks", [])))]
@@ -170,7 +170,8 @@ def _keep_to(stocks: list[Any], saved: Sections) -> None:
     elif total or "stocks" in saved["fitting"]:
         goal = None
     saved["advice"]["goal"] = goal
-    if not goal and "rule" not in saved["advice"]:
+    # A cap or a loss still holds for any goal or rule that is typed now.
+    if not goal and "rule" not in saved["advice"] and typed.keys().isdisjoint(("goal", "rule")):
         for name in ("goal", "catch_bias", "catch_spread", "max_rate", "loss"):
             saved["advice"].pop(name, None)
 

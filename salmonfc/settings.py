@@ -209,7 +209,8 @@ class AdviceOptions:
     ) -> Advice | None:
         """What forecasts with these ``quantiles`` mean. The ``failed`` stocks have none."""
         stocks = [stock for stock in quantiles.index.unique(0) if stock != total]
-        named = [*stocks, *failed]
+        # As released, a lone goal goes to the only stock that has a forecast.
+        named = stocks if isinstance(self.goal, Real) else [*stocks, *failed]
         self.check(named, total, measures)
         goals, rules = self.goals(named, total), self.rules(named, total)
         goals = {stock: goal for stock, goal in goals.items() if stock not in failed}

@@ -110,6 +110,8 @@ def _replay(advice: Advice, stock: str, replay: pd.DataFrame) -> TextTable:
         "Each year's plan follows the forecast that could have been made then, and is overshot by "
         "the typical amount. The runs are those that came, so lost spawners cost nothing later."
     )
+    if stock in advice.goals:
+        note += " Fishing to the median is a fixed catch of the median forecast less the goal."
     title = f"Each plan replayed on {years} earlier {plural('year', years)}"
     return TextTable(title, without_blanks(rows), note)
 

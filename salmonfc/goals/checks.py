@@ -76,15 +76,15 @@ def _about_the_record(posterior: RickerPosterior) -> Iterator[tuple[str, str]]:
     if len(broods) < FEW_BROODS:
         yield (
             "few broods",
-            f"There are only {len(broods)} complete broods. So few tend to make a stock look more "
-            "productive than it is, and its S_MSY smaller.",
+            f"There are only {len(broods)} complete broods. Short records tend to make a stock "
+            "look more productive than it is, and its S_MSY smaller.",
         )
     if spawners.max() / spawners.min() < LEAST_CONTRAST:
         yield (
             "little contrast",
             "There is little contrast in the spawners: the most are only "
             f"{spawners.max() / spawners.min():.1f} times the fewest. Errors in counting them can "
-            "then pass for density dependence.",
+            "then decide the curve.",
         )
     at = far_outside(spawners)
     if at is not None:

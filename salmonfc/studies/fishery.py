@@ -141,7 +141,7 @@ def at_equal_harvest(
         fleets: The fleet that follows the "quota", and the one that follows the "rate".
 
     Returns:
-        For each plan, the share of all seasons that are ``deep`` misses and that are ``closed``.
+        Each plan's ``p_star`` and the shares of seasons that are ``deep`` misses or ``closed``.
         Then the rate's deep misses less the quota's: the ``difference``, ``low`` and ``high``.
     """
 
@@ -150,7 +150,8 @@ def at_equal_harvest(
 
     found, deep = dict[str, float](), {}
     for plan, fleet in fleets.items():
-        replayed = replay(seasons, plan, brentq(surplus, 1e-4, 0.99, args=(plan,)), fleet)
+        found[f"{plan} p_star"] = brentq(surplus, 1e-4, 0.99, args=(plan,))
+        replayed = replay(seasons, plan, found[f"{plan} p_star"], fleet)
         deep[plan] = replayed["deep"].astype(float)
         found |= {
             f"{plan} deep": deep[plan].mean(),

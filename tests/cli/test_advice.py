@@ -75,6 +75,8 @@ def test_every_term_is_saved_and_gives_the_same_advice_again(cli, runs, tmp_path
     assert cli("forecast", runs, "--settings", saved, "--csv").stdout == first.stdout
     other = answers(cli("forecast", runs, "--settings", saved, "--stock", "Wee", "--csv"))
     assert {"goal", "rule_rate"}.isdisjoint(other)
+    anew = cli("forecast", runs, "--settings", saved, "--stock", "Wee", "--goal", 100, "--csv")
+    assert answers(anew).at["Wee", "rate"] == 0.2
 
 
 def test_the_rule_is_recorded_and_never_overwritten(cli, runs, tmp_path):
