@@ -741,7 +741,7 @@ say(f"""
 # ```
 
 # %% [markdown] tags=["fold"]
-# ## Comparison with ADF&G
+# ## Comparison with the published posterior
 #
 # ADF&G published its own posterior for the Situk with these data. Our
 # points are for a median brood. ADF&G often gives them for the mean recruits instead, which are higher,

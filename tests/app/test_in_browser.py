@@ -120,12 +120,13 @@ def test_a_refusal_its_repair_and_a_forecast_with_advice(new_tab, same_elsewhere
         shown(s["median"]),
         shown(s["buffered"], 40),
         [3500, short],
-        shown(s["catch"], 40),
+        shown(s["catch"], 40, round(100 * s["p_half"])),
     ]
+    assert tiles(page, "harvest rate")[0][:2] == [round(100 * s["rate"]), 40]
     assert result.ensemble["catch"].item() == pytest.approx(s["catch"])
     answer = pd.read_excel(io.BytesIO(download(page, "workbook")), engine="calamine").iloc[0]
     assert (answer["stock"], answer["catch"]) == (HOSTILE, pytest.approx(s["catch"]))
-    assert f"up to {shown(s['catch'])[0]:,.0f} keeps" in download(page, "report").decode()
+    assert f"catch of up to {shown(s['catch'])[0]:,.0f} has" in download(page, "report").decode()
 
     page.get_by_role("button", name="Remove --where").click()
     expect(page.locator("#memo")).to_be_hidden()
@@ -172,8 +173,9 @@ def test_an_update_in_season(new_tab, same_elsewhere):
     assert tiles(page, "final run", "buffered", "catch") == [
         shown(s["median"]),
         shown(s["buffered"], 25),
-        shown(s["catch"], 25),
+        shown(s["catch"], 25, round(100 * s["p_half"])),
     ]
+    assert tiles(page, "harvest rate")[0][:2] == [round(100 * s["rate"]), 25]
     assert result.forecasts["median"].item() == pytest.approx(s["median"])
     assert "Simulated" in download(page, "report").decode()
     assert download(page, "workbook").startswith(b"PK")
