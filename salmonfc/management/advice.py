@@ -50,7 +50,7 @@ class Advice:
             A stock's last row is the forecast to advise on.
         observed: The runs that have been counted, with the same index.
         goals: The escapement goal of each stock that has one, or the bottom of its range.
-        p_star: The accepted chance of missing the goal. Without it, no fishing is advised.
+        p_star: The accepted chance of missing the goal. Without it, no rate or catch is given.
         error: How catches depart from their plans.
         escapement_only: Whether the forecasts leave out the catch.
         measures: What each stock's forecast is of, where that is not the whole run.

@@ -6,6 +6,7 @@ from matplotlib.ticker import PercentFormatter
 
 from salmonfc.management.advice import CATCH, NO_FISHING, RATE, RULE, TO_MEDIAN
 from salmonfc.plots import style
+from salmonfc.wording import harvest_rate
 
 __all__ = ["plot_rate_risks", "plot_replayed_escapement", "plot_risk_curve"]
 
@@ -46,7 +47,7 @@ def plot_rate_risks(
     if p_star is not None:
         lines.append(ax.axhline(p_star, color=style.GREY, ls=":", lw=1.2))
         lines.append(ax.axvline(rate, color=style.INK, lw=1.2, clip_on=False, zorder=3))
-        labels += ["Accepted risk", "Advised rate"]
+        labels += ["Accepted risk", f"Advised rate, {harvest_rate(rate)}"]
     ax.legend(lines, labels, ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
     ax.set(xlabel="Planned harvest rate", ylabel="Chance of too few spawners", ylim=(0, 1))
     ax.margins(x=0)
