@@ -19,6 +19,7 @@ from .inputs.records import read_records as read_records
 from .inputs.stocks import read_stocks as read_stocks
 from .models.base import Forecast as Forecast
 from .models.base import StockForecaster as StockForecaster
+from .reports.write import write_memo as write_memo
 from .reports.write import write_report as write_report
 from .reports.write import write_workbook as write_workbook
 from .studies.sources import reproduce as reproduce

@@ -41,6 +41,10 @@ def check_workbook(path: Path, inputs: Iterable[Path | None]) -> None:
     check_output(path, (".xlsx",), inputs)
 
 
+def check_memo(path: Path, inputs: Iterable[Path | None]) -> None:
+    check_output(path, (".docx",), inputs)
+
+
 def check_output(path: Path, suffixes: Sequence[str], inputs: Iterable[Path | None] = ()) -> None:
     """Refuse, before any work is done, a file that cannot be written or would replace data."""
     try:

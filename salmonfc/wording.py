@@ -33,6 +33,11 @@ def joined(*sentences: str) -> str:
     return " ".join(sentence for sentence in sentences if sentence)
 
 
+def capitalised(text: str) -> str:
+    """With a capital at the start, and the rest left alone."""
+    return text[:1].upper() + text[1:]
+
+
 def spans(years: Iterable[int]) -> str:
     """Such as "1990-1993 and 2001"."""
     ordered = sorted(set(years))
@@ -42,6 +47,10 @@ def spans(years: Iterable[int]) -> str:
 
 def day_and_month(date: datetime.date) -> str:
     return f"{date.day} {date:%B}"
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"
 
 
 def rounded_count(count: float | None) -> str:
@@ -60,6 +69,11 @@ def in_full(count: float) -> str:
 def interval(row: Mapping[str, Any], low: str = "q10", high: str = "q90") -> str:
     """A row's 80% interval, or another, as "800 to 1,250"."""
     return "–" if np.isnan(row[low]) else f"{rounded_count(row[low])} to {rounded_count(row[high])}"
+
+
+def between(row: Mapping[str, Any], low: str = "q10", high: str = "q90") -> str:
+    """The same for a sentence, as "between 800 and 1,250"."""
+    return f"between {rounded_count(row[low])} and {rounded_count(row[high])}"
 
 
 def chance(probability: float | None) -> str:

@@ -81,8 +81,9 @@ def _rate_number(advice: Advice, stock: str, plan: pd.Series) -> Number:
         reason = f"for {a_chance(plan['p_miss'])} of missing the goal"
     if plan["size"] == 0:
         return Number("harvest rate", "0%", reason)
+    label = "rate if alone" if _shared_with_others(advice, stock) else "harvest rate"
     rate = f"{harvest_rate(plan['size'])} at most"
-    return Number("harvest rate", rate, f"{reason}; {_would_catch(plan)}")
+    return Number(label, rate, f"{reason}; {_would_catch(plan)}")
 
 
 def _catch_number(advice: Advice, stock: str, plan: pd.Series) -> Number:
@@ -259,9 +260,7 @@ def _would_catch(plan: pd.Series) -> str:
         return "closes the fishery"
     if plan["q10"] == plan["q90"]:
         return f"would catch {rounded_count(plan['median'])}"
-    return (
-        f"would catch about {rounded_count(plan['median'])}, with an 80% chance of {interval(plan)}"
-    )
+    return f"would catch about {rounded_count(plan['median'])} (80% interval: {interval(plan)})"
 
 
 def _assumption(error: CatchError) -> str:

@@ -23,7 +23,7 @@ from salmonfc.forecasting.summary import (
 )
 from salmonfc.forecasting.working import STEPS
 from salmonfc.summary import Number, StockSummary, Summary
-from salmonfc.wording import change, interval, listed, rounded_count
+from salmonfc.wording import change, listed, rounded_count
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
 _TOP_MODELS, _MUCH_WEIGHT = 5, 0.05
@@ -38,8 +38,9 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
         others = [name for name in result.forecasts if name not in _CSV_COLUMNS]
         print_table(result.forecasts[_CSV_COLUMNS + others], csv=True)
     elif len(stocks) == 1:
+        own = summary.stocks[stocks[0]]
         print(summary.title)
-        print(*number_lines([*summary.stocks[stocks[0]].numbers, *_ages(result)]), sep="\n")
+        print(*number_lines([*own.numbers, *_ages(own)]), sep="\n")
     else:
         _print_overview(summary, result.total)
     print_warnings(summary.checks, verbose)
@@ -99,14 +100,9 @@ def _working_in_brief(result: ForecastResult, summary: Summary) -> list[str]:
     return ["", "How they were made; --verbose gives the reasons, and the models", text, *said]
 
 
-def _ages(result: ForecastResult) -> list[Number]:
-    if len(result.ages) < 2:
-        return []
-    numbers = []
-    for age in result.ages.to_dict("records"):
-        detail = "" if pd.isna(age["q10"]) else interval(age)
-        numbers.append(Number(f"age {age['age']}", rounded_count(age["median"]), detail))
-    return numbers
+def _ages(own: StockSummary) -> list[Number]:
+    rows = own.ages.rows.to_numpy() if own.ages else []
+    return [Number(f"age {age}", fish, span.strip("–")) for age, fish, span in rows]
 
 
 def _print_the_rest(ranked: pd.DataFrame, shown: pd.Series, recommended: str) -> None:

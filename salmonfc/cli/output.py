@@ -13,7 +13,7 @@ import typer
 
 import salmonfc
 from salmonfc.cli.flags import OUTPUT, Flag, Group
-from salmonfc.files import check_report, check_workbook
+from salmonfc.files import check_memo, check_report, check_workbook
 from salmonfc.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Files:
 
     report: Path | None = None
     xlsx: Path | None = None
+    memo: Path | None = None
 
     def check(self, *inputs: Path | None) -> None:
         """Refuse, before any work is done, one that could not be written."""
@@ -44,6 +45,8 @@ class Files:
             check_report(self.report, inputs)
         if self.xlsx:
             check_workbook(self.xlsx, inputs)
+        if self.memo:
+            check_memo(self.memo, inputs)
 
     def write(self, result: Result | GoalResult) -> None:
         if self.report:
@@ -53,6 +56,10 @@ class Files:
         if self.xlsx:
             salmonfc.write_workbook(result, self.xlsx)
             note(f"Wrote {self.xlsx}.")
+        if self.memo:
+            with progress_bar("Writing the memo", unit="stock") as progress:
+                salmonfc.write_memo(result, self.memo, progress)  # type: ignore[arg-type]
+            note(f"Wrote {self.memo}.")
 
 
 FILE_FLAGS = Group(
@@ -63,6 +70,8 @@ FILE_FLAGS = Group(
     ],
     Files,
 )
+_MEMO = Flag("memo", Path, "OUT.docx", "Also write a memo, to edit in Word and sign.")
+FILE_AND_MEMO_FLAGS = FILE_FLAGS._replace(flags=[_MEMO, *FILE_FLAGS.flags])
 
 
 def note(message: str) -> None:

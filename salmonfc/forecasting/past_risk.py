@@ -12,8 +12,11 @@ LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.33, 
 ALL_YEARS, SPAN, CHINOOK = "all", "span", "Chinook"
 
 
-def past_risk(level: float = 0.5, *, calibrated: bool = True) -> str:
-    """How often the default ensemble's quantile at ``level`` was too high, and how that swung."""
+def past_risk(level: float = 0.5, *, calibrated: bool = True, chinook: bool = True) -> str:
+    """How often the default ensemble's quantile at ``level`` was too high, and how that swung.
+
+    With ``chinook``, that species' own rate is given too.
+    """
     stored = PAST_RISK.read_csv(STORED)
     rows = stored[stored["calibrated"] == calibrated].set_index("group")
     rows["years"] = rows["years"].str.replace("-", "–")
@@ -23,9 +26,14 @@ def past_risk(level: float = 0.5, *, calibrated: bool = True) -> str:
     whole, spans = rows.loc[ALL_YEARS], rows.loc[[SPAN]].sort_values("rate")
     best, worst = spans.iloc[0], spans.iloc[-1]
     forecast = "median forecast" if level == 0.5 else f"forecast with a stated risk of {level:.0%}"
+    species = "more often for some species"
+    if chinook:
+        species = f"for Chinook {rows.loc[CHINOOK, 'rate']:.0%}"
+    elif rows.loc[CHINOOK, "rate"] <= whole["rate"]:
+        species = "less often for some species"
     return (
         f"On {whole['stocks']} stocks from Washington to Alaska in {whole['years']}, this method's "
-        f"{forecast} was too high {whole['rate']:.0%} of the time, and for Chinook "
-        f"{rows.loc[CHINOOK, 'rate']:.0%}. Stocks share good and bad years, so that rate swings: "
+        f"{forecast} was too high {whole['rate']:.0%} of the time, and {species}. "
+        "Stocks share good and bad years, so that rate swings: "
         f"from {best['rate']:.0%} in {best['years']} to {worst['rate']:.0%} in {worst['years']}."
     )

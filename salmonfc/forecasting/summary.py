@@ -1,5 +1,7 @@
 """A preseason forecast in numbers and words."""
 
+import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +12,7 @@ from salmonfc.advising.dangers import advice_warnings
 from salmonfc.advising.evidence import advice_overview, advice_tables, left_out
 from salmonfc.advising.words import advice_in_words, advice_numbers, fishing
 from salmonfc.datasets.practice import practice_mode
+from salmonfc.estimation.ensembles import RECORD
 from salmonfc.forecasting.explanation import (
     agency_forecast,
     equations,
@@ -17,22 +20,31 @@ from salmonfc.forecasting.explanation import (
     steps_in_words,
     weights_in_words,
 )
+from salmonfc.forecasting.method_words import LIMITS, method_in_words
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.past_risk import past_risk
 from salmonfc.forecasting.result import ForecastResult, heading_of
 from salmonfc.forecasting.standings import METRIC_NAMES
-from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.checks import LEAST_ESTIMATE, DataCheck
 from salmonfc.summary import (
+    RECENT_YEARS,
     Number,
     StockSummary,
     Summary,
+    TextTable,
+    beside_recent,
+    counted_in_words,
     even_chance,
+    past_table,
+    recent_runs,
     run_numbers,
     topics,
     warnings_of,
     without_blanks,
 )
 from salmonfc.wording import (
+    a_chance,
+    between,
     in_full,
     interval,
     joined,
@@ -43,7 +55,7 @@ from salmonfc.wording import (
 
 __all__ = ["leaders_in_words", "skipped_in_words"]
 
-_RECENT_YEARS = 10
+_CHINOOK = re.compile(r"(?i)chinook|tshawytscha|(?<![a-z])kings?(?![a-z])")
 _NOT_THE_RUN = {
     "escapement": "Escapement leaves out the harvest, so this is not a forecast of the run.",
     "catch": "The catch leaves out the escapement, so this is not a forecast of the run.",
@@ -55,10 +67,17 @@ _NOT_THE_RUN = {
 }
 
 
-def summarise(result: ForecastResult) -> Summary:
-    """Every number, sentence and warning of the answer."""
-    rows = _rows(result)
-    stocks = {row["stock"]: _stock_summary(result, row) for row in rows}
+def summarise(result: ForecastResult, in_detail: Collection[str] | None = None) -> Summary:
+    """Every number, sentence and warning of the answer.
+
+    The evidence takes most of the time, so it may be limited to the stocks ``in_detail``.
+    """
+    rows, stocks = _rows(result), {}
+    for row in rows:
+        stock = row["stock"]
+        stocks[stock] = _stock_summary(result, row)
+        if in_detail is None or stock in in_detail:
+            stocks[stock] = _with_evidence(stocks[stock], result, row)
     checks = [*result.checks, *_warnings_of_total(result)]
     checks += advice_warnings(result.advice, result.measures)
     caution = not_the_run(result)
@@ -66,7 +85,11 @@ def summarise(result: ForecastResult) -> Summary:
     is_overruled = not result.provenance.options.keys().isdisjoint(("model", "skip_model"))
     was_tested = result.weighting == "blend" and result.recommended == ENSEMBLE and not is_overruled
     if was_tested and result.counted != "recruits":
-        coastwide = past_risk(result.p_star or 0.5, calibrated=bool(result.vintages))
+        names = [*stocks, result.abundance, result.source.name if result.source else ""]
+        is_chinook = bool(_CHINOOK.search(" ".join([*names, result.measures.subset])))
+        coastwide = past_risk(
+            result.p_star or 0.5, calibrated=bool(result.vintages), chinook=is_chinook
+        )
     return Summary(
         title=f"{rows[0]['stock']}: {result.heading()}" if len(rows) == 1 else result.heading(),
         memo=_memo(result, stocks),
@@ -81,6 +104,9 @@ def summarise(result: ForecastResult) -> Summary:
         overview=_overview(result, rows, checks),
         advice_overview=advice_overview(result.advice),
         coastwide=coastwide,
+        overview_notes=_overview_notes(result),
+        method=method_in_words(result),
+        limits=LIMITS,
     )
 
 
@@ -103,42 +129,12 @@ def _rows(result: ForecastResult) -> list[dict[str, Any]]:
 
 
 def _recent(result: ForecastResult, stock: str, year: int) -> dict[str, Any]:
-    """The ``last`` total with its year, and the ``recent`` mean over the ten years before."""
     stocks = list(result.working) if stock == result.total else [stock]
-    years, fish = np.arange(year - _RECENT_YEARS, year), np.full(_RECENT_YEARS, np.nan)
+    years, fish = np.arange(year - RECENT_YEARS, year), np.full(RECENT_YEARS, np.nan)
     if result.dataset is not None:
         tables = result.dataset.year_tables
         fish = np.sum([tables[each]["totals"].at(years) for each in stocks], axis=0)
-    years, fish = years[~np.isnan(fish)], fish[~np.isnan(fish)]
-    if not len(fish):
-        return {"last": np.nan, "recent": np.nan}
-    return {"last": fish[-1], "recent": fish.mean(), "recent_years": years.tolist()}
-
-
-def _beside_recent(row: dict[str, Any], noun: str) -> tuple[list[Number], str]:
-    """The last total and the ten-year mean, as numbers and as a sentence."""
-    if np.isnan(row["last"]):
-        return [], ""
-    years, median = row["recent_years"], row["median"]
-    label = "last year" if years[-1] == row["year"] - 1 else f"in {years[-1]}"
-    numbers = [Number(label, rounded_count(row["last"]), _forecast_is(median, row["last"]))]
-    words = f"In {years[-1]} the {noun} was {rounded_count(row['last'])}"
-    if len(years) > 1:
-        span = f"{years[0]}–{years[-1]}"
-        counted = "" if len(years) == _RECENT_YEARS else f"of the {len(years)} known, {span}"
-        detail = "; ".join(filter(None, [counted, _forecast_is(median, row["recent"])]))
-        numbers.append(Number("10-year mean", rounded_count(row["recent"]), detail))
-        words += f", and its mean over {span} was {rounded_count(row['recent'])}"
-    return numbers, f"{words}."
-
-
-def _forecast_is(median: float, other: float) -> str:
-    if not other > 0:
-        return ""
-    if abs(median / other - 1) < 0.005:
-        return "the forecast is the same"
-    side = "above" if median > other else "below"
-    return f"the forecast is {abs(median / other - 1):,.0%} {side} it"
+    return recent_runs(pd.Series(fish, years), year)
 
 
 def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
@@ -153,13 +149,13 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
     ]
     if pd.notna(row["observed"]):
         numbers.append(Number("observed", rounded_count(row["observed"])))
-    recent_numbers, recent = _beside_recent(row, noun)
+    recent_numbers, recent = beside_recent(row, noun)
     theirs, whose = agency_forecast(result, stock), ""
     if not np.isnan(theirs):
         ours = result.working[stock].medians.iloc[-1, -2]
         numbers.append(Number("agency's", in_full(theirs), f"ours alone is {rounded_count(ours)}"))
         whose = f"It combines ours, {rounded_count(ours)}, with the agency's, {in_full(theirs)}."
-    numbers += recent_numbers + advice_numbers(result.advice, stock)
+    advised = advice_numbers(result.advice, stock)
 
     name = result.measures.titled(stock)
     answer = f"The {noun} forecast for {name} in {when} is {rounded_count(row['median'])}"
@@ -167,7 +163,7 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         answer += ". The record is too short to say how uncertain that is."
         explanation = "With no interval, treat the forecast as a rough guide."
     else:
-        answer += f", with an 80% chance of {interval(row)}."
+        answer += f", with an 80% chance of being {between(row)}."
         explanation = f"{even_chance(row, noun)} The mean is {rounded_count(row['mean'])}."
         if held:
             times = f"{row['held']:.0f} of {row['tried']:.0f}"
@@ -182,23 +178,60 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         if held:
             record += f" Its 80% interval held the {noun} in {held}."
     advice = advice_in_words(result.advice, stock)
-    paragraph = joined(answer, whose, recent, _NOT_THE_RUN.get(counted, ""), advice)
-    heading, tables = (
-        heading_of(result, counted, [row["year"]]),
-        advice_tables(result.advice, stock),
+    caution = _NOT_THE_RUN.get(counted, "")
+    return StockSummary(
+        heading=heading_of(result, counted, [row["year"]]),
+        numbers=[*numbers, *recent_numbers, *advised],
+        paragraph=joined(answer, whose, recent, caution, advice),
+        explanation=explanation,
+        advice=advice,
+        record=record,
+        lead=joined(answer, whose, caution),
+        counted=counted_in_words(result.measures, stock),
+        advised=advised,
     )
-    summary = StockSummary(
-        heading, numbers, paragraph, explanation, advice, record, tables=[*tables]
-    )
+
+
+def _with_evidence(own: StockSummary, result: ForecastResult, row: dict[str, Any]) -> StockSummary:
+    stock = row["stock"]
+    own = replace(own, tables=[*advice_tables(result.advice, stock)], past=_past(result, stock))
     if stock not in result.working:
-        return summary
+        return own
     return replace(
-        summary,
+        own,
+        ages=_ages(result, row),
         steps=steps_in_words(result, stock),
         findings=findings(result, stock),
         weights=weights_in_words(result, stock),
         equations=equations(result, stock),
     )
+
+
+def _ages(result: ForecastResult, row: dict[str, Any]) -> TextTable | None:
+    ages = result.ages[result.ages["stock"] == row["stock"]]
+    if len(ages) < 2:
+        return None
+    if row["median"] >= LEAST_ESTIMATE:  # the unit is then one fish, which has no fractions
+        ages = ages.round()
+    rows = [
+        {
+            "total age": str(age["age"]),
+            "forecast": rounded_count(age["median"]),
+            "80% interval": interval(age),
+        }
+        for age in ages.to_dict("records")
+    ]
+    note = "The ages' intervals do not add up to the total's."
+    return TextTable("The forecast by age", pd.DataFrame(rows), note)
+
+
+def _past(result: ForecastResult, stock: str) -> TextTable | None:
+    record = result.track_record[result.track_record["stock"] == stock]
+    ours = record[record["model"] == result.recommended]
+    if result.recommended != ENSEMBLE:
+        theirs = record[record["model"] == RECORD].set_index("year")["median"]
+        ours = ours.assign(agency=ours["year"].map(theirs))
+    return past_table(ours, "Each is what this method would have said, from the years before it.")
 
 
 def _warnings_of_total(result: ForecastResult) -> list[DataCheck]:
@@ -264,6 +297,23 @@ def _overview(
     ]
     table = without_blanks(cells)
     return table.drop(columns="year") if table["year"].nunique() == 1 else table
+
+
+def _overview_notes(result: ForecastResult) -> dict[str, str]:
+    notes = {"median": "A run is as likely to be above its median as below."}
+    if result.total:
+        medians = result.ensemble.set_index("stock")["median"]
+        notes["median"] += (
+            f" The stocks' medians sum to {rounded_count(medians.drop(result.total).sum())}. That "
+            f"of {result.total} need not match, since a run can be far above its forecast but not "
+            "so far below."
+        )
+    return notes | {
+        "80% interval": "The stocks' intervals cannot be added together.",
+        "buffered": f"A buffered forecast has {a_chance(result.p_star or 0.5)} of being too high.",
+        "off by": "“Off by” is the typical ratio between forecast and run.",
+        "interval held": "An 80% interval should hold the run in four years of five.",
+    }
 
 
 def leaders_in_words(result: ForecastResult, stock: str) -> str:

@@ -1,12 +1,16 @@
 """An in-season update in numbers and words."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from salmonfc.advising.dangers import advice_warnings
-from salmonfc.advising.evidence import advice_tables, left_out
+from salmonfc.advising.evidence import advice_overview, advice_tables, left_out
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.inseason.method_words import LIMITS, method_in_words
 from salmonfc.inseason.progress import by_timing, catch_warnings, standing
 from salmonfc.inseason.result import InseasonResult
 from salmonfc.inseason.update import COMBINED, EXPANSION, PRESEASON
@@ -14,10 +18,19 @@ from salmonfc.summary import (
     Number,
     StockSummary,
     Summary,
+    TextTable,
+    beside_recent,
+    counted_in_words,
     even_chance,
+    forecast_is,
+    past_table,
+    recent_runs,
     run_numbers,
+    topics,
+    warnings_of,
+    without_blanks,
 )
-from salmonfc.wording import in_full, interval, joined, percent, plural, rounded_count
+from salmonfc.wording import in_full, interval, joined, long_date, percent, plural, rounded_count
 
 _WHOSE_CATCH = (
     "The catch is the whole season's, out of the run that is forecast, so fish already caught from "
@@ -26,18 +39,26 @@ _WHOSE_CATCH = (
 )
 
 
-def long_date(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%B %Y}"
-
-
-def summarise(result: InseasonResult, *, with_record: bool = True) -> Summary:
+def summarise(result: InseasonResult, in_detail: Collection[str] | None = None) -> Summary:
     """Every number, sentence and warning of the answer.
 
-    A stock's ``record`` replays its earlier seasons, which takes longer than the update itself.
+    A stock's evidence replays its earlier seasons, which takes longer than the update itself. So it
+    may be limited to the stocks ``in_detail``.
     """
-    rows = result.forecasts.to_dict("records")
-    stocks = {row["stock"]: _stock_summary(result, row, with_record) for row in rows}
+    rows, stocks = result.forecasts.to_dict("records"), {}
+    for row in rows:
+        stock = row["stock"]
+        stocks[stock] = _stock_summary(result, row)
+        if in_detail is None or stock in in_detail:
+            stocks[stock] = _with_evidence(stocks[stock], result, stock)
+    checks = [
+        *result.checks,
+        *advice_warnings(result.advice, result.measures),
+        *catch_warnings(result),
+    ]
+    title = result.measures.titled(f"In-season update, {long_date(result.forecasts['date'].max())}")
     if len(rows) == 1:
+        title = f"{rows[0]['stock']}: {title}"
         memo = f"{rows[0]['stock']}: {stocks[rows[0]['stock']].paragraph}"
     else:
         memo = joined(
@@ -48,25 +69,24 @@ def summarise(result: InseasonResult, *, with_record: bool = True) -> Summary:
         )
     has_catch = any(pd.notna(row.get("catch")) for row in rows)
     return Summary(
-        title=result.measures.titled(
-            f"In-season update, {long_date(result.forecasts['date'].max())}"
-        ),
+        title=title,
         memo=memo,
         stocks=stocks,
         layout=result.layout,
-        checks=[
-            *result.checks,
-            *advice_warnings(result.advice, result.measures),
-            *catch_warnings(result),
-        ],
+        checks=checks,
         simulated=result.simulated,
         cautions=[_WHOSE_CATCH] if has_catch else [],
         left_out=left_out(result.advice),
         hints=result.advice.notes if result.advice else [],
+        overview=_overview(rows, checks),
+        advice_overview=advice_overview(result.advice),
+        overview_notes={"median": "A final run is as likely to be above its median as below."},
+        method=method_in_words(result),
+        limits=LIMITS,
     )
 
 
-def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: bool) -> StockSummary:
+def _stock_summary(result: InseasonResult, row: dict[str, Any]) -> StockSummary:
     stock, median = row["stock"], rounded_count(row["median"])
     is_index = result.trackers[stock].past.fish_per_count is not None
     so_far, final = in_full(row["to_date"]), f"final {result.measures.of(stock)}"
@@ -97,12 +117,87 @@ def _stock_summary(result: InseasonResult, row: dict[str, Any], with_record: boo
     goal_numbers, advice = standing(result, stock)
     return StockSummary(
         heading=result.measures.titled(f"In-season update, {long_date(row['date'])}"),
-        numbers=numbers + timing_numbers + goal_numbers,
+        numbers=[*numbers, *_season_numbers(result, row), *timing_numbers, *goal_numbers],
         paragraph=joined(answer, preseason, timing, if_timed, buffered, advice),
         explanation=explanation,
         advice=advice,
-        record=_record_in_words(result, stock) if with_record else "",
-        tables=[*advice_tables(result.advice, stock)] if with_record else [],
+        lead=answer,
+        counted=counted_in_words(result.measures, stock),
+        advised=goal_numbers,
+    )
+
+
+def _season_numbers(result: InseasonResult, row: dict[str, Any]) -> list[Number]:
+    """The preseason forecast and the recent runs, and then the count so far and its timing."""
+    tracker = result.trackers[row["stock"]]
+    past, (low, middle, high) = tracker.past, tracker.today.days_early
+    beside = forecast_is(row["median"], row["preseason"]).replace("forecast", "update")
+    if not past.run.is_given:
+        beside = f"made from earlier runs; {beside}"
+    numbers = [Number("preseason forecast", rounded_count(row["preseason"]), beside)]
+    recent = recent_runs(pd.Series(past.run.outcomes, past.run.years), past.year)
+    numbers += beside_recent(row | recent | {"year": past.year}, "run")[0]
+
+    detail = f"to {long_date(row['date'])}"
+    if row["q10"] < row["q90"]:
+        detail += f"; probably {min(row['share_in'], 0.99):.0%} of the season's"
+    if row["estimated"] > 0:
+        detail += f"; {rounded_count(row['estimated'])} of it is estimated"
+    label = "index so far" if past.fish_per_count else "count so far"
+    numbers.append(Number(label, in_full(row["to_date"]), detail))
+    if np.isnan(middle):
+        return [*numbers, Number("timing", "unknown", "it is too soon to say")]
+    verdict = "on time" if row["timing"] == "on time" else _days(middle)
+    span = f"80% interval: {_days(low)} to {_days(high)}" if round(low) != round(high) else ""
+    return [*numbers, Number("timing", verdict, span)]
+
+
+def _with_evidence(own: StockSummary, result: InseasonResult, stock: str) -> StockSummary:
+    record = result.track_record.query("stock == @stock and method == @COMBINED")
+    note = "Each is what the update would have said on this date, from the seasons before it."
+    return replace(
+        own,
+        record=_record_in_words(result, stock),
+        tables=[*advice_tables(result.advice, stock)],
+        past=past_table(record, note),
+        rivals=_rivals(result, stock),
+    )
+
+
+def _rivals(result: InseasonResult, stock: str) -> TextTable:
+    methods = result.methods[result.methods["stock"] == stock]
+    rows = [
+        {
+            "method": "Update" if row["method"] == COMBINED else row["method"].capitalize(),
+            "forecast": rounded_count(row["median"]),
+            "80% interval": interval(row),
+            "typically off by": f"× {row['factor']:.2f}" if pd.notna(row["factor"]) else "–",
+            "interval held": f"{row['held'] * row['n']:.0f} of {row['n']:.0f}"
+            if pd.notna(row["held"])
+            else "–",
+        }
+        for row in methods.join(result.skill, on=["stock", "method"]).to_dict("records")
+    ]
+    note = "The update combines the regression with size and timing. The others are to compare."
+    title = "Each method, today and on this date in earlier seasons"
+    return TextTable(title, pd.DataFrame(rows), note)
+
+
+def _overview(rows: list[dict[str, Any]], checks: list[DataCheck]) -> pd.DataFrame:
+    return without_blanks(
+        [
+            {
+                "stock": row["stock"],
+                "counted to": long_date(row["date"]),
+                "so far": in_full(row["to_date"]),
+                "median": rounded_count(row["median"]),
+                "80% interval": interval(row),
+                "preseason": rounded_count(row["preseason"]),
+                "timing": row["timing"],
+                "warnings": topics(warnings_of(row["stock"], checks)),
+            }
+            for row in rows
+        ]
     )
 
 

@@ -1,55 +1,70 @@
-"""Turn a plot into an image that a page can hold."""
+"""Turn a plot into an image that a page or a document can hold."""
 
 import io
 import re
 import threading
 import warnings
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 from urllib.parse import quote
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 
 from salmonfc.plots.style import WIDTH, book_style
 
-_SVG: dict[Any, Any] = {
-    "font.sans-serif": ["DejaVu Sans"],
+_TEXT_AS_TEXT: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "salmonfc",
     "text.parse_math": False,
 }
+_FONT = "DejaVu Sans"
+# For names in the scripts that it lacks, on Windows, macOS and Linux.
+_OTHER_FONTS = ("Yu Gothic", "Malgun Gothic", "Gadugi", "Arial Unicode MS", "Noto Sans CJK JP")
 _DRAWING = threading.Lock()  # matplotlib's settings are shared by all threads
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
-class Picture(NamedTuple):
-    """An image as a data address, the text that stands in for it, and its caption."""
+@dataclass(frozen=True)
+class Picture:
+    """A plot, the text that stands in for it, and its caption. It is drawn when first wanted."""
 
-    image: str
+    plot: Callable[[Figure], object]
     alt: str
     caption: str
+    height: float
+
+    @cached_property
+    def image(self) -> str:
+        """As a data address. Its text is left to the browser, which has fonts for any language."""
+        svg = self._saved(self.height, [_FONT], format="svg", metadata=_NO_METADATA).decode()
+        return "data:image/svg+xml," + quote(_compact(svg), safe=" =:/;,()")
+
+    def png(self, height: float) -> bytes:
+        """At a height in inches, and sharp enough to print."""
+        fonts = [_FONT, *(font for font in _OTHER_FONTS if font in get_font_names())]
+        return self._saved(height, fonts, format="png", dpi=200)
+
+    def _saved(self, height: float, fonts: list[str], **how: Any) -> bytes:
+        """A bare Figure needs no screen, and leaves pyplot's state alone."""
+        image, look = io.BytesIO(), {**_TEXT_AS_TEXT, "font.family": [*fonts, "sans-serif"]}
+        look["font.sans-serif"] = [_FONT]
+        with _DRAWING, book_style(), mpl.rc_context(look), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            figure = Figure((WIDTH, height))
+            self.plot(figure)
+            figure.savefig(image, **how)
+        return image.getvalue()
 
 
-def drawn(plot: Callable[[Axes], object], alt: str, caption: str, height: float = 3.4) -> Picture:
-    """Draw a plot of one panel."""
-    return drawn_whole(lambda figure: plot(figure.subplots()), alt, caption, height)
-
-
-def drawn_whole(plot: Callable[[Figure], object], alt: str, caption: str, height: float) -> Picture:
-    """Draw a figure. Its text is left to the browser, which has fonts for every language.
-
-    A bare Figure needs no screen, and leaves pyplot's state alone.
-    """
-    image = io.StringIO()
-    with _DRAWING, book_style(), mpl.rc_context(_SVG), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure((WIDTH, height))
-        plot(figure)
-        figure.savefig(image, format="svg", metadata=_NO_METADATA)
-    address = "data:image/svg+xml," + quote(_compact(image.getvalue()), safe=" =:/;,()")
-    return Picture(address, alt, caption)
+def one_panel(
+    plot: Callable[[Axes], object], alt: str, caption: str, height: float = 3.4
+) -> Picture:
+    return Picture(lambda figure: plot(figure.subplots()), alt, caption, height)
 
 
 def _compact(svg: str) -> str:

@@ -13,9 +13,5 @@ def write_goal_page(
     result: GoalResult, path: Path, progress: Callable[[int, int], None] | None
 ) -> None:
     """Write each stock's points, curve, yield profile, residuals and halves, and the methods."""
-    pictures = {}
-    for stock, posterior in result.posteriors.items():
-        pictures[stock] = figures.ricker_fit(posterior)
-        if progress:
-            progress(len(pictures), len(result.posteriors))
-    write_page("goal.html", path, summarise(result), result.provenance, pictures=pictures)
+    pictures = {stock: figures.ricker_fit(own) for stock, own in result.posteriors.items()}
+    write_page("goal.html", path, summarise(result), result.provenance, progress, pictures=pictures)

@@ -14,6 +14,7 @@ import xlsxwriter
 from salmonfc.errors import InputError
 from salmonfc.files import write_atomically
 from salmonfc.provenance import Provenance
+from salmonfc.reports.front_sheet import Chart, write_front_sheet
 from salmonfc.summary import SIMULATED, Summary
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header
@@ -38,8 +39,9 @@ def write_sheets(
     summary: Summary,
     provenance: Provenance,
     last: Mapping[str, pd.DataFrame],
+    chart: Chart,
 ) -> None:
-    """Write the ``sheets``, the checks, how it was made, any working, and then the ``last``."""
+    """Write the summary, the ``sheets``, the checks, how it was made, and then the ``last``."""
     sheets = {
         **sheets,
         "Answer": _with_warnings(sheets["Answer"], summary),
@@ -50,6 +52,7 @@ def write_sheets(
         sheets["Working"] = _working(summary)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        write_front_sheet(book, summary, chart, {**sheets, **last})
         for name, frame in {**sheets, **last}.items():
             if len(frame) > _MOST_ROWS:
                 raise InputError(f"{path}: {name} has too many rows for a sheet. Use fewer stocks.")
@@ -114,9 +117,13 @@ def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
             else:
                 sheet.write_string(row, column, str(value))  # never a formula or a link
     sheet.freeze_panes(1, 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
     if len(frame):
         sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
-    if "warning" in frame:  # its column may be off the screen, so the whole row is shaded
+    if "warning" in frame and name == "Answer":
+        # Its column may be off the screen, so the whole row is shaded.
         shaded = book.add_format({"bg_color": "#FDEBDC"})
         for row in (np.flatnonzero(frame["warning"] != "") + 1).tolist():
             sheet.conditional_format(

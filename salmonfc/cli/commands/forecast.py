@@ -16,7 +16,7 @@ from salmonfc.cli.flags import (
     Group,
     with_flags,
 )
-from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files
+from salmonfc.cli.output import FILE_AND_MEMO_FLAGS, CsvFlag, Files
 from salmonfc.cli.reading import ABUNDANCE, MEASURE, reading_flags
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.parallel import map_in_processes
@@ -55,7 +55,7 @@ def _fitting(
     fitting=Group(FITTING, _FITTING, _fitting),
     advising=ADVICE_FLAGS,
     remembering=SETTINGS_FLAGS,
-    files=FILE_FLAGS,
+    files=FILE_AND_MEMO_FLAGS,
 )
 def command(
     file: FileArgument,

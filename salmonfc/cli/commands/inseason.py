@@ -14,7 +14,7 @@ from salmonfc.cli.flags import (
     parse_count,
     with_flags,
 )
-from salmonfc.cli.output import FILE_FLAGS, CsvFlag, Files, print_table
+from salmonfc.cli.output import FILE_AND_MEMO_FLAGS, CsvFlag, Files, print_table
 from salmonfc.cli.reading import ABUNDANCE, DAILY_COUNTS, MEASURE, reading_flags
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
@@ -59,7 +59,7 @@ def _fitting(
     fitting=Group(FITTING, _FITTING, _fitting),
     advising=INSEASON_ADVICE_FLAGS,
     remembering=SETTINGS_FLAGS,
-    files=FILE_FLAGS,
+    files=FILE_AND_MEMO_FLAGS,
 )
 def command(
     file: FilesArgument,
@@ -92,7 +92,7 @@ def command(
             )
         result = inseason_with(file, job)
     files.write(result)
-    summary = summarise(result, with_record=not csv)
+    summary = summarise(result, in_detail=() if csv else None)
     if csv:
         print_table(result.forecasts, csv=True)
         print_warnings(summary.checks)
