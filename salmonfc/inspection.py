@@ -13,6 +13,7 @@ from salmonfc.inputs.describe import annual, daily, records
 from salmonfc.inputs.description import ColumnUse
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.records import RECORDS
+from salmonfc.inputs.recruits import RECRUITS
 from salmonfc.inputs.remedies import Reader
 from salmonfc.inputs.stocks import StockFile, stock_reader
 from salmonfc.inputs.tidy import SIMULATED, Measures, TidyFile
@@ -24,7 +25,7 @@ from salmonfc.wording import in_full
 
 __all__ = ["Inspection", "inspect_file"]
 
-Kind = Literal["abundance", "records", "coho", "daily"]
+Kind = Literal["abundance", "records", "coho", "daily", "recruits"]
 
 # The roles that --column may give in each kind of table, and those that may be sums, as A+B.
 ROLES: dict[Kind, tuple[str, ...]] = {
@@ -32,6 +33,7 @@ ROLES: dict[Kind, tuple[str, ...]] = {
     "records": records.ROLES,
     "coho": wdfw.ROLES,
     "daily": daily.ROLES,
+    "recruits": (*(role for role in annual.ROLES if role not in ("smolts", "record")), "recruits"),
 }
 SUMMABLE = ("fish", "age_columns", "forecast", "observed", "jacks", *wdfw.COUNTS)
 
@@ -40,6 +42,7 @@ _COMMANDS: dict[Kind, str] = {
     "records": "bias",
     "coho": "coho",
     "daily": "inseason",
+    "recruits": "goal",
 }
 KINDS: dict[str, Kind] = {command: kind for kind, command in _COMMANDS.items()}
 KINDS["buffer"] = "records"
@@ -48,6 +51,7 @@ _READERS: dict[Kind, Reader[Any]] = {
     "records": RECORDS,
     "coho": wdfw.COHO,
     "daily": DAILY,
+    "recruits": RECRUITS,
 }
 _COUNTED = {"records": "outcome", "coho": "run", "daily": "season's count"}
 _LAST_TOTALS = 3
@@ -68,6 +72,7 @@ class Inspection:
         forecast_years: The year for which each stock is due a forecast, if the table says.
         measures: What each stock's totals are, where the file or the options say.
         options: The options that would repeat this reading.
+        counts: ``stock, date, fish``, if the table is of daily counts.
     """
 
     kind: Kind
@@ -82,6 +87,7 @@ class Inspection:
     forecast_years: dict[str, int] = field(default_factory=dict)
     measures: Measures = field(default_factory=Measures)
     options: ReadOptions = field(default_factory=ReadOptions)
+    counts: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def command(self) -> str:
@@ -165,7 +171,7 @@ def _kind(table: Table, options: ReadOptions) -> Kind:
 
 
 def _inspection(kind: Kind, file: StockFile | TidyFile) -> Inspection:
-    totals, ages, due = file.totals, {}, {}
+    totals, ages, due, counts = file.totals, {}, {}, pd.DataFrame()
     said = [DataCheck("assumption", SIMULATED)] if file.simulated else []
     if isinstance(file, StockFile):
         ages, due = _ages(file), dict(file.forecast_years)
@@ -178,7 +184,7 @@ def _inspection(kind: Kind, file: StockFile | TidyFile) -> Inspection:
         for last in totals.loc[totals.groupby("stock")["date"].idxmax()].itertuples():
             message = f"By {last.date:%Y-%m-%d}, that year's counts add up to {in_full(last.fish)}."
             said.append(DataCheck("assumption", message, last.stock))
-        totals = season_totals(file.rows)
+        totals, counts = season_totals(file.rows), file.rows
     return Inspection(
         kind,
         file.layout,
@@ -190,6 +196,7 @@ def _inspection(kind: Kind, file: StockFile | TidyFile) -> Inspection:
         forecast_years=due,
         measures=file.measures,
         options=file.options,
+        counts=counts,
     )
 
 

@@ -31,7 +31,7 @@ def process_pool(jobs: int | None = None) -> Iterator[Executor]:
         jobs = min(jobs, _MOST_ON_WINDOWS)
     others = set(multiprocessing.active_children())
     # Windows cannot fork, and JAX's threads make forking unsafe elsewhere.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), start_worker)
     try:
         yield pool
     except BaseException as error:
@@ -60,7 +60,8 @@ def map_in_processes(
         yield from map(work, *columns)
 
 
-def _start_worker() -> None:
+def start_worker() -> None:
+    """Call it first in a new process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which decides
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")

@@ -287,6 +287,8 @@ def _values_in_words(option: str, value: Any) -> Iterator[str]:
         for name, part in value.items():
             name = ROLES.get(name, name) if option == "column" else name or "Other stocks"
             yield f"{name}: {' + '.join(_values_in_words(option, part))}"
+    elif isinstance(value, tuple) and option == "goal":
+        yield " to ".join(f"{end:,.12g}" for end in value)
     elif isinstance(value, list | tuple):
         for part in value:
             yield from _values_in_words(option, part)

@@ -25,8 +25,8 @@ class Folder:
         safe = _FORBIDDEN.sub("_", name)
         return Path(tempfile.mkdtemp(dir=self._root)) / (safe if safe.strip(". ") else "table")
 
-    def uploaded(self, files: list[dict[str, Any]]) -> Path:
-        return Path(shutil.move(files[0]["datapath"], self.path(files[0]["name"])))
+    def uploaded(self, file: dict[str, Any]) -> Path:
+        return Path(shutil.move(file["datapath"], self.path(file["name"])))
 
     def example(self, name: str) -> Path:
         path = self.path(name)

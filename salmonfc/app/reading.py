@@ -1,274 +1,173 @@
-"""How the file was read, or why it was refused, with the menus that correct it."""
+"""How a task's files were read, or why they were refused, with the answers to each doubt."""
 
-import json
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from textwrap import shorten
-from typing import NamedTuple, TypeVar, get_args
+from typing import NamedTuple, TypeVar
 
-import numpy as np
-import pandas as pd
-from htmltools import Tag, TagList, tags
-
-from salmonfc.app.layout import JOBS
-from salmonfc.app.task import Task, in_words
-from salmonfc.inputs.checks import folded
-from salmonfc.inputs.options import (
-    MEASURES,
-    AgeNotation,
-    CountKind,
-    DateOrder,
-    LayoutName,
-    ReadOptions,
-)
-from salmonfc.inspection import KINDS, ROLES, SUMMABLE, Inspection, inspect_file, open_tables
-from salmonfc.tables.cells import text_of
-from salmonfc.tables.numerals import is_number
-from salmonfc.tables.options import ALL, DecimalMark, Fix, Remedy, TableError
-from salmonfc.tables.sources import open_grids
-from salmonfc.tables.table import Table
+from salmonfc.app.corrections import Fixes, with_remedy
+from salmonfc.app.task import JOBS, Task
+from salmonfc.errors import SalmonfcError
+from salmonfc.inputs.checks import DataCheck
+from salmonfc.inputs.options import ReadOptions
+from salmonfc.inputs.remedies import glimpse
+from salmonfc.inseason.annual import split_options
+from salmonfc.inspection import KINDS, Inspection, inspect_file, open_tables
+from salmonfc.plain import offered_in, reworded
+from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, text_of, year_of
+from salmonfc.tables.options import Remedy, TableError
+from salmonfc.tables.sources import Sources, open_grids, opened_once
+from salmonfc.tables.table import FILE, Table
 
 _T = TypeVar("_T")
 
-_MENUS = {
-    "abundance": {
-        "measure": ("What is counted", MEASURES),
-        "layout": ("Layout", get_args(LayoutName)),
-        "ages": ("Ages are written as", get_args(AgeNotation)),
-        "covariate-lag": ("Covariates act in", ("run-0", "run-1", "run-2", "brood+1", "brood+2")),
-        "return-age": ("Age of all recruits", tuple("2345")),
-    },
-    "daily": {
-        "measure": ("What is counted", MEASURES),
-        "dates": ("Dates are", get_args(DateOrder)),
-        "counts": ("Counts are", get_args(CountKind)),
-    },
-    "records": {},
-}
-_ANY_TABLE = {
-    "decimal": ("Decimal mark", get_args(DecimalMark)),
-    "encoding": ("Text encoding", ("utf-8", "cp1252", "mac-roman", "cp1251", "shift-jis")),
-}
-_REPEATABLE = ("column", "where", "covariate", "missing")
-_MOST_SHOWN = 60  # columns, stocks, notes or a menu's values
+MOST_SHOWN = 60  # columns, stocks, notes or a column's values
+_MOST_TRIALS, _BYTES_FOR_TRIALS = 4, 2_000_000
+_REMEDY_LINES = re.compile(r" Add (one of these, likeliest first|this):(\n  .*)*")
 
 
-class Reading(NamedTuple):
+class Column(NamedTuple):
+    """A column's ``role``, or the ``reason`` why it has none. ``kinds`` are its few labels."""
+
+    name: str
+    begins: str
+    is_amount: bool
+    kinds: tuple[str, ...]
+    role: str = ""
+    reason: str = ""
+
+
+class Facts(NamedTuple):
+    """What the sidebar needs to know of the files. ``dates`` are the first and last counts'."""
+
+    stocks: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    dates: tuple[str, str] = ("", "")
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
     """What was ``found`` or the ``refusal``, and the file's ``cells`` if it could be opened.
 
-    ``suits`` is another job that would take a file that this one refuses.
+    Attributes:
+        suits: Another job that would take a file that this one refuses.
+        answers: For a check's message, the options that would settle it, and what they give.
     """
 
     found: Inspection | None = None
     refusal: Exception | None = None
     cells: Table | None = None
     sheets: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
     suits: str | None = None
+    answers: dict[str, list[Remedy]] = field(default_factory=dict)
+
+    @property
+    def stocks(self) -> tuple[str, ...]:
+        return tuple(self.found.totals["stock"].unique()) if self.found else ()
+
+    @property
+    def is_named_for_its_file(self) -> bool:
+        """Whether there is one stock, whose name may change with that of the file."""
+        return len(self.stocks) == 1 and all(column.role != "stock" for column in self.columns)
+
+    @property
+    def facts(self) -> Facts:
+        facts = Facts(self.stocks, self.columns)
+        if self.found is None or self.found.counts.empty:
+            return facts
+        dates = self.found.counts["date"]
+        return facts._replace(dates=(f"{dates.min():%Y-%m-%d}", f"{dates.max():%Y-%m-%d}"))
+
+
+def inspected(task: Task, sources: Sources) -> Inspection:
+    # Some of an update's options are for its yearly table.
+    options = split_options(task.options)[0] if task.job == "inseason" else task.options
+    return inspect_file(sources, options, KINDS[task.job])
 
 
 def read(task: Task) -> Reading:
-    kind, options = KINDS[task.job], task.options
+    kind, options, sources = KINDS[task.job], task.options, opened_once(task.files)
     plain = ReadOptions(options.encoding, options.decimal, options.sheet)
-    cells = _or_none(lambda: open_tables(task.file, plain, kind)[0])
-    opened = cells or _or_none(lambda: open_grids(task.file, ReadOptions(), any)[0])
+    cells = or_none(lambda: open_tables(sources, plain, kind)[0])
+    opened = cells or or_none(lambda: open_grids(task.files[0], ReadOptions(), any)[0])
     sheets = opened.sheets if opened else ()
     try:
-        return Reading(inspect_file(task.file, options, kind), None, cells, sheets)
+        found = inspected(task, sources)
     except Exception as error:  # no file may stop the page
-        its_kind = _or_none(lambda: inspect_file(task.file, plain).kind)
+        its_kind = or_none(lambda: inspect_file(sources, plain).kind)
         suits = next((job for job in JOBS if KINDS[job] == its_kind != kind), None)
-        return Reading(None, error, cells, sheets, suits)
+        if (task.job, suits) == ("goal", "forecast"):  # the same table, short of a column
+            suits = None
+        return Reading(None, error, cells, sheets, tuple(_columns(cells, None)), suits)
+    answers = _answers(task, sources, found)
+    return Reading(found, None, cells, sheets, tuple(_columns(cells, found)), None, answers)
 
 
-def _or_none(look: Callable[[], _T]) -> _T | None:
+def or_none(look: Callable[[], _T]) -> _T | None:
     """For a look at a file that may fail, where the reading itself gives the cause."""
     with suppress(Exception):
         return look()
     return None
 
 
-def with_choice(fixes: Sequence[Fix], option: str, value: str, column: str = "") -> tuple[Fix, ...]:
-    """The options after a menu is set to ``value``. An empty one leaves it to the reader."""
-    if option == "role":
-        return _with_role(fixes, column, value)
-    prefix = f"{column}=" if column else ""
-    kept = [fix for fix in fixes if not (fix.option == option and fix.value.startswith(prefix))]
-    return (*kept, Fix(option, prefix + value)) if value else tuple(kept)
+def in_words(error: BaseException, task: Task) -> str:
+    """The message for the page: with no options, and none of the folders that hold its copies."""
+    if not isinstance(error, SalmonfcError):
+        return f"This could not be done ({type(error).__name__}). Check the file, or try another."
+    return without_folders(reworded(_REMEDY_LINES.sub("", str(error))), task)
 
 
-def with_offer(fixes: Sequence[Fix], offer: Fix) -> tuple[Fix, ...]:
-    """The options after a refusal's remedy is taken."""
-    name, _, value = offer.value.partition("=")
-    if offer.option == "column":
-        return with_choice(fixes, offer.option, value, name)
-    return (*fixes, offer) if offer.option in _REPEATABLE else with_choice(fixes, *offer)
+def without_folders(message: str, task: Task) -> str:
+    if not task.files:
+        return message
+    return re.sub(re.escape(str(task.files[0].parents[1])) + r"[/\\][^/\\]+[/\\]", "", message)
 
 
-def _with_role(fixes: Sequence[Fix], header: str, role: str) -> tuple[Fix, ...]:
-    """Two columns given a role that is a count are added together."""
-    roles = {name: each for name, each in _roles(fixes).items() if name != header}
-    if role not in (*SUMMABLE, "covariate"):
-        roles = {name: each for name, each in roles.items() if each != role}
-    headers: dict[str, list[str]] = {}
-    for name, each in (roles | ({header: role} if role else {})).items():
-        headers.setdefault(each, []).append(name)
-    return (
-        *(fix for fix in fixes if fix.option not in ("column", "covariate")),
-        *(Fix("covariate", name) for name in headers.pop("covariate", [])),
-        *(Fix("column", f"{each}={'+'.join(names)}") for each, names in headers.items()),
-    )
-
-
-def _roles(fixes: Sequence[Fix]) -> dict[str, str]:
-    """The role that the user has given to each header."""
-    roles = {fix.value: "covariate" for fix in fixes if fix.option == "covariate"}
-    for role, _, names in (fix.value.partition("=") for fix in fixes if fix.option == "column"):
-        roles |= dict.fromkeys(names.split("+") if role in SUMMABLE else [names], role)
-    return roles
-
-
-def panel(task: Task, reading: Reading) -> TagList:
-    found, refusal, cells, _, suits = reading
-    if suits == "inseason":  # days taken for years give faults that are not there
-        refusal = None
-    chips = [
-        tags.button(
-            f"{fix} ✕", class_="chip", aria_label=f"Remove {fix}", data_undo=json.dumps(fix)
-        )
-        for fix in task.fixes
-    ]
-    return TagList(
-        _findings(task, found) if found else None,
-        tags.p(f"This file suits another job. Try “{JOBS[suits][0]}” above.", class_="notice")
-        if suits
-        else None,
-        refusal_box(refusal, task) if refusal else None,
-        _excerpt(cells, refusal) if cells and isinstance(refusal, TableError) else None,
-        tags.div(tags.span("Your corrections:", class_="quiet"), chips, class_="buttons")
-        if chips
-        else None,
-        tags.details(
-            tags.summary("Correct the reading"),
-            _menus(task, reading),
-            _columns(task, found, cells) if cells else None,
-            id="corrections",
-            open=not found and (len(reading.sheets) > 1 or not _offers(refusal)),
-        ),
-    )
-
-
-def _findings(task: Task, found: Inspection) -> TagList:
-    checks, old = ([tags.li(str(c)) for c in own[:_MOST_SHOWN]] for own in folded(found.checks))
-    fold = tags.summary("More notes, about years long past")
-    return TagList(
-        tags.p(tags.b(task.file.name), f" was read as {found.layout}.", id="layout"),
-        _frame(found.stocks().head(_MOST_SHOWN)),
-        tags.ul(checks, class_="quiet") if checks else None,
-        tags.details(fold, tags.ul(old), class_="quiet") if old else None,
-    )
-
-
-def refusal_box(error: Exception, task: Task) -> Tag:
-    """The message, and a button for each option that would overcome it."""
-    offers = [
-        tags.button(
-            f"Use {each}", class_="btn btn-primary btn-sm", data_offer=json.dumps(each.fixes)
-        )
-        for each in _offers(error)[:_MOST_SHOWN]
-    ]
-    buttons = tags.div(offers, class_="buttons") if offers else None
-    return tags.div(tags.p(in_words(error, task)), buttons, class_="refusal", role="alert")
-
-
-def _offers(error: Exception | None) -> Sequence[Remedy]:
+def remedies_of(error: Exception) -> Sequence[Remedy]:
     if not isinstance(error, TableError):
         return ()
-    return error.remedies or [Remedy((fix,), "") for fix in error.fixes]
+    return error.remedies or [Remedy((fix,), "") for fix in error.fixes[:MOST_SHOWN]]
 
 
-def _excerpt(cells: Table, fault: TableError) -> Tag:
-    """The rows about the fault, or the first few, with the offending cells marked."""
-    first = max(int(np.searchsorted(cells.row_numbers, fault.row or 0)) - 3, 0)
-    header = cells.header[:_MOST_SHOWN]
-
-    def cell(number: int, name: str, text: str) -> Tag:
-        is_at = fault.row in (None, number) and fault.column in (None, name)
-        return tags.td(text, class_="offending" if is_at and (fault.row or fault.column) else None)
-
-    rows = [
-        tags.tr(
-            tags.th(str(number)),
-            [cell(number, *pair) for pair in zip(header, map(text_of, row), strict=False)],
+def _columns(cells: Table | None, found: Inspection | None) -> Iterator[Column]:
+    uses = {use.header: use for use in found.columns} if found else {}
+    for at, header in enumerate(cells.header[:MOST_SHOWN] if cells else ()):
+        assert cells is not None
+        texts = [text for text in map(text_of, cells.top().codes(at)[1]) if text]
+        if header == FILE or not texts:
+            continue
+        name, is_numeric, kinds = cells.label(at), cells.is_numeric(at), []
+        if not is_numeric and len(texts) <= MOST_SHOWN:
+            kinds = [text for text in map(text_of, cells.codes(at)[1]) if text]
+        is_a_year = all(FIRST_YEAR <= (year_of(text) or 0) <= LAST_YEAR for text in texts)
+        column = Column(
+            name,
+            shorten(", ".join(texts[:3]), 36, placeholder=" …"),
+            is_numeric and not is_a_year,
+            tuple(dict.fromkeys(kinds)) if 1 < len(kinds) <= MOST_SHOWN else (),
         )
-        for number, row in zip(
-            cells.row_numbers[first:], cells.rows[first : first + 6], strict=False
-        )
-    ]
-    return _table(["Row", *header], rows)
+        use = uses.get(header or name)
+        yield column._replace(role=use.role, reason=use.reason) if use else column
 
 
-def _menus(task: Task, reading: Reading) -> Tag:
-    menus = {**_MENUS[KINDS[task.job]], **_ANY_TABLE}
-    if len(reading.sheets) > 1:
-        menus = {"sheet": ("Sheet", (*reading.sheets, ALL))} | menus
-    chosen = dict(task.fixes)
-    fields = [
-        tags.div(
-            tags.label(label, for_=f"menu-{option}"),
-            _select(
-                values, chosen.get(option), "Work it out", id=f"menu-{option}", data_option=option
-            ),
-            class_="form-group",
-        )
-        for option, (label, values) in menus.items()
-    ]
-    return tags.div(fields, class_="fields mt-2")
+def _answers(task: Task, sources: Sources, found: Inspection) -> dict[str, list[Remedy]]:
+    """Each is tried, so that its button works and can say what it gives."""
+    answers: dict[str, list[Remedy]] = {}
+    is_small = sum(file.stat().st_size for file in task.files) < _BYTES_FOR_TRIALS
+    offers = [(check, fixes) for check in found.checks for fixes in _offers(check)]
+    for check, fixes in list(dict.fromkeys(offers))[: _MOST_TRIALS if is_small else 1]:
+        with suppress(SalmonfcError, TypeError):  # an option may not be one for reading
+            tried = inspected(replace(task, fixes=with_remedy(task.fixes, fixes)), sources)
+            if tried.options != found.options:
+                gives = "" if tried.totals.equals(found.totals) else glimpse(tried)
+                answers.setdefault(check.message, []).append(Remedy(fixes, gives))
+    return answers
 
 
-def _columns(task: Task, found: Inspection | None, cells: Table) -> Tag:
-    """A row for each column: what it was read as, a menu of roles, and one of rows to keep."""
-    kind, roles = KINDS[task.job], _roles(task.fixes)
-    choices = [*ROLES[kind], "covariate"] if kind == "abundance" else ROLES[kind]
-    uses = (
-        {use.header: use.role or f"not used: {use.reason}" for use in found.columns}
-        if found
-        else {}
-    )
-    kept = dict(fix.value.partition("=")[::2] for fix in task.fixes if fix.option == "where")
-    rows = []
-    for at, header in enumerate(cells.header[:_MOST_SHOWN]):
-        name = header if header and cells.header.count(header) == 1 else f"column {at + 1}"
-        texts = dict.fromkeys(text_of(row[at]) for row in cells.top().rows if at < len(row))
-        values = [text for text in texts if text]
-        is_category = 1 < len(values) <= _MOST_SHOWN and not all(map(is_number, values))
-        role = _select(choices, roles.get(name), "Work it out", **_marks("role", at, name))
-        keep = _select(values, kept.get(name), "All", **_marks("where", at, name))
-        row: list[Tag | str] = [
-            shorten(", ".join(values[:3]), 36, placeholder=" …"),
-            uses.get(header, ""),
-            role,
-            keep if is_category else "",
-        ]
-        rows.append(tags.tr(tags.th(name, scope="row"), [tags.td(each) for each in row]))
-    return _table(["Column", "Begins", "Read as", "Role", "Rows to keep"], rows)
-
-
-def _marks(option: str, at: int, name: str) -> dict[str, str]:
-    label = f"{'Role of' if option == 'role' else 'Rows to keep by'} {name}"
-    return {"id": f"{option}-{at}", "aria_label": label, "data_option": option, "data_column": name}
-
-
-def _select(values: Sequence[str], chosen: str | None, blank: str, **attributes: str) -> Tag:
-    listed = dict.fromkeys([*values, *filter(None, [chosen])])
-    options = [tags.option(value, value=value, selected=value == chosen) for value in listed]
-    return tags.select(tags.option(blank, value=""), options, {**attributes}, class_="form-select")
-
-
-def _frame(frame: pd.DataFrame) -> Tag:
-    rows = [tags.tr([tags.td(str(cell)) for cell in row]) for row in frame.to_numpy()]
-    return _table([str(name).capitalize() for name in frame], rows)
-
-
-def _table(header: Sequence[str], rows: Sequence[Tag]) -> Tag:
-    head = tags.thead(tags.tr([tags.th(name, scope="col") for name in header]))
-    return tags.div(tags.table(head, tags.tbody(rows)), class_="scroll", tabindex="0")
+def _offers(check: DataCheck) -> list[Fixes]:
+    if check.is_old:
+        return []
+    return offered_in(check.message) or ([check.fixes] if check.fixes else [])

@@ -7,6 +7,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import uvicorn
@@ -21,6 +22,7 @@ from salmonfc.app.session import shiny_app
 from salmonfc.errors import InputError
 from salmonfc.exits import scratch_folder
 
+USUAL_PORT = 18642
 _LOOPBACK = "127.0.0.1"
 _WAITING = (
     '<!DOCTYPE html><html lang="en"><meta http-equiv="refresh" content="3"><title>The book</title>'
@@ -29,17 +31,14 @@ _WAITING = (
 )
 
 
-def serve(port: int, announce: Callable[[str], None]) -> None:
+def serve(port: int | None, announce: Callable[[str], None]) -> None:
     """Run until stopped. ``announce`` gets the address once it can be opened."""
-    try:
-        listener = socket.create_server((_LOOPBACK, port))
-    except OSError as error:
-        raise InputError(f"Port {port} is in use or not allowed. Leave out --port.") from error
+    listener = _listen(port)
     port = listener.getsockname()[1]
     workers = ThreadPoolExecutor()
     with listener, scratch_folder() as folder:
         usual, tempfile.tempdir = tempfile.tempdir, str(folder)  # Shiny's own copies of uploads too
-        shiny = shiny_app(workers)
+        shiny = shiny_app()
         routes = [Mount("/book", _Book(folder / "book", workers)), Mount("/", shiny)]
         app = LocalOnly(Starlette(routes=routes), port)
         config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1)
@@ -55,6 +54,14 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
         finally:
             workers.shutdown(wait=False, cancel_futures=True)
             tempfile.tempdir = usual
+
+
+def _listen(port: int | None) -> socket.socket:
+    """A browser keeps its storage by port, so the default is the same each time, if it is free."""
+    for each in (USUAL_PORT, 0) if port is None else (port,):
+        with suppress(OSError):
+            return socket.create_server((_LOOPBACK, each))
+    raise InputError(f"Port {port} is in use or not allowed. Leave out --port.")
 
 
 class _Book:

@@ -1,27 +1,32 @@
-"""The page, and how its steps feed one another in each browser tab."""
+"""The page, and the modules that each browser tab runs."""
 
-from concurrent.futures import Executor
 from importlib.metadata import version
 from pathlib import Path
 
 from htmltools import Tag, tags
-from shiny import App, Inputs, Outputs, Session, ui
+from shiny import App, Inputs, Outputs, Session, reactive, ui
 
-from salmonfc.app.steps import check, choose, fit, hand_on, weigh
+from salmonfc.app import results
+from salmonfc.app.changes import Change
+from salmonfc.app.sidebar import advice, fitting, start
 from salmonfc.app.tab import Tab
 
 
-def shiny_app(workers: Executor) -> App:
-    def open_tab(_inputs: Inputs, _outputs: Outputs, session: Session) -> None:
-        tab = Tab(workers)
-        session.on_ended(tab.folder.remove)
-        chosen = choose.server("choose", tab)
-        checked = check.server("check", tab, chosen)
-        fitted = fit.server("fit", tab, chosen, checked)
-        advised = weigh.server("weigh", chosen, fitted)
-        hand_on.server("hand_on", tab, advised)
+def shiny_app() -> App:
+    return App(_page(), _open_tab, static_assets={"/static": Path(__file__).with_name("static")})
 
-    return App(_page(), open_tab, static_assets={"/static": Path(__file__).with_name("static")})
+
+def _open_tab(inputs: Inputs, _: Outputs, session: Session) -> None:
+    tab = Tab(session)
+    start.server("start", tab)
+    advice.server("advice", tab)
+    fitting.server("fitting", tab)
+    results.server("results", tab)
+
+    @reactive.effect
+    @reactive.event(inputs.change)
+    def _change() -> None:
+        tab.change(Change(**inputs.change()))
 
 
 def _page() -> Tag:
@@ -29,21 +34,27 @@ def _page() -> Tag:
         ui.head_content(
             tags.link(rel="stylesheet", href="static/app.css"),
             tags.link(rel="icon", href="data:,"),
+            tags.script(src="static/redraw.js"),
             tags.script(src="static/app.js"),
         ),
+        ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
+        tags.a("Skip to the results", href="#results", class_="skip"),
         tags.header(
             tags.h1("salmonfc"),
             tags.p("From counts to advice, all on this computer."),
             tags.a("Read the book", href="book/index.html", target="_blank"),
         ),
-        tags.main(
-            choose.view("choose"),
-            check.view("check"),
-            fit.view("fit"),
-            weigh.view("weigh"),
-            hand_on.view("hand_on"),
+        tags.div(
+            tags.aside(
+                start.view("start"),
+                advice.view("advice"),
+                fitting.view("fitting"),
+                tags.footer(f"salmonfc {version('salmonfc')}"),
+                aria_label="Choices",
+            ),
+            results.view("results"),
+            class_="workspace",
         ),
-        tags.footer(f"salmonfc {version('salmonfc')}"),
         title="salmonfc",
         lang="en",
     )

@@ -1,100 +1,101 @@
-"""What the page has been asked to do, and the command and the Python that do the same."""
+"""Every choice that has been made on the page, as one value."""
 
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from salmonfc.errors import InputError
-from salmonfc.forecasting.past_forecasts import PastForecasts
-from salmonfc.forecasting.workflow import forecast
 from salmonfc.inputs.options import ReadOptions
-from salmonfc.inseason.workflow import inseason
-from salmonfc.management.advice import CatchError
-from salmonfc.reports.write import Result
-from salmonfc.shell import as_typed, path_as_typed
 from salmonfc.tables.options import Fix
+from salmonfc.wording import as_spelt
+
+JOBS = {
+    "forecast": ("Preseason forecast", "from past returns"),
+    "inseason": ("In-season update", "from daily counts"),
+    "goal": ("Review a goal", "from spawners and recruits"),
+    "buffer": ("Buffer a forecast", "from its past errors"),
+}
+USUAL_RISK = 0.25
+LONE = ""  # stands for the stock of a goal that names none
+FILES = ("runs", "annual", "annual_settings", "rule")
+_NEED_A_GOAL = ("catch_bias", "catch_spread", "max_rate", "loss", "caught")
+
+
+class Typed(NamedTuple):
+    """What a box holds, and the ``slip`` in it if it cannot be used."""
+
+    text: str
+    slip: str = ""
 
 
 @dataclass(frozen=True)
 class Task:
-    """A command's name, its file, how to read that, and the arguments that need a new fit."""
+    """A command's name, its files, and its options.
 
-    job: str
-    file: Path
+    Attributes:
+        fixes: The corrections to the reading.
+        fitting: The keywords that need a new fit.
+        advice: Those that do not. A goal, and the catch so far, are kept by stock.
+        typed: The text in each box, by its keyword and stock.
+        awaited: The other files that saved choices name, by keyword, until they are given.
+        origin: Where the choices came from, in a sentence, if they were not made here.
+        remembered: What the browser kept of earlier jobs, until it has been matched to the files.
+    """
+
+    job: str = "forecast"
+    files: tuple[Path, ...] = ()
     fixes: tuple[Fix, ...] = ()
-    arguments: Mapping[str, Any] = field(default_factory=dict)
+    fitting: Mapping[str, Any] = field(default_factory=dict)
+    advice: Mapping[str, Any] = field(default_factory=lambda: {"p_star": USUAL_RISK})
+    typed: Mapping[tuple[str, str], Typed] = field(default_factory=dict)
+    awaited: Mapping[str, str] = field(default_factory=dict)
+    origin: str = ""
+    remembered: tuple[Any, ...] = ()
 
     @property
     def options(self) -> ReadOptions:
         return reduce(ReadOptions.with_fix, self.fixes, ReadOptions())
 
-    def fit(self, progress: Callable[[int, int], None]) -> Result:
-        """The slow part."""
-        options = self.options
-        if self.job == "forecast":
-            return forecast(self.file, options=options, progress=progress, **self.arguments)
-        if self.job == "inseason":
-            return inseason(self.file, options=options, **self.arguments)
-        return PastForecasts.read(self.file, options)
+    @property
+    def slips(self) -> list[str]:
+        return [typed.slip for typed in self.typed.values() if typed.slip]
 
-    def command(self, advice: Mapping[str, Any], shell: str | None = None) -> str:
-        words = ["salmonfc", self.job, path_as_typed(self.file.name, shell)]
-        for option, text in self.fixes:
-            words += [f"--{option}", as_typed(text, shell)]
-        for name, value in {**self.arguments, **advice}.items():
-            if value is None:
-                continue
-            flag = "--stock" if name == "stocks" else f"--{name.replace('_', '-')}"
-            if isinstance(value, Mapping):
-                value = [f"{stock}={fish:.12g}" for stock, fish in value.items()]
-            for each in value if isinstance(value, list) else [value]:
-                typed = path_as_typed if isinstance(each, Path) else as_typed
-                words += [flag, typed(str(_plain(each)), shell)]
-        return " ".join(words)
+    def afresh(self) -> "Task":
+        """The same job and files, with no choices."""
+        return Task(self.job, self.files)
 
-    def python(self, advice: Mapping[str, Any]) -> str:
-        keywords = {**self.arguments, **advice}
-        given = [
-            f"{name}={_plain(value)!r}" for name, value in keywords.items() if value is not None
-        ]
-        reading = [repr(self.file.name)]
-        if self.fixes:
-            options, usual = self.options, ReadOptions()
-            names = [part.name for part in fields(options)]
-            changed = [name for name in names if getattr(options, name) != getattr(usual, name)]
-            listed = ", ".join(f"{name}={getattr(options, name)!r}" for name in changed)
-            reading.append(f"options=salmonfc.ReadOptions({listed})")
-        if self.job == "buffer":
-            lines = [_call("records", "read_records", reading)]
-            lines.append(_call("result", "buffer_forecasts", ["records", *given]))
-        else:
-            lines = [_call("result", self.job, reading + given)]
-        return "\n".join(["import salmonfc\n", *lines])
+    def get(self, keyword: str) -> Any:
+        return self.fitting.get(keyword, self.advice.get(keyword))
 
+    def chosen(self, stocks: Sequence[str]) -> list[str]:
+        """Those of a file's ``stocks`` that are to be answered for, after any total."""
+        wanted = {as_spelt(str(name), stocks) for name in self.fitting.get("stocks", stocks)}
+        total = [self.fitting["total"]] if "total" in self.fitting else []
+        return [*total, *(stock for stock in stocks if stock in wanted)]
 
-def catch_error(bias: float | None, spread: float | None) -> dict[str, float]:
-    """The arguments for a catch's bias and spread, which the page takes in per cent."""
-    given = {"catch_bias": (bias or 0) / 100, "catch_spread": (spread or 0) / 100}
-    try:
-        CatchError(*given.values())
-    except InputError as error:
-        raise InputError(f"{error} The boxes here are in per cent, so type 10 for 0.1.") from None
-    return {name: value for name, value in given.items() if value}
+    def with_goals_named(self, stocks: Sequence[str]) -> "Task":
+        """With each saved goal under its stock's name, as the file spells it."""
+        if "goal" not in self.advice:
+            return self
+        chosen = self.chosen(stocks)
+        is_clear = len(chosen) == 1 or "total" in self.fitting
+        goals = {
+            chosen[0] if name == LONE and is_clear else as_spelt(name, [*{*stocks, *chosen}]): goal
+            for name, goal in self.advice["goal"].items()
+        }
+        return replace(self, advice={**self.advice, "goal": goals})
 
-
-def in_words(error: BaseException, task: Task) -> str:
-    """The message, without the folders in which the page keeps its copies."""
-    if not isinstance(error, InputError):
-        return f"This could not be done ({type(error).__name__}). Check the file, or try another."
-    return re.sub(re.escape(str(task.file.parents[1])) + r"[/\\][^/\\]+[/\\]", "", str(error))
-
-
-def _plain(value: Any) -> Any:
-    return value.name if isinstance(value, Path) else value
-
-
-def _call(target: str, function: str, arguments: list[str]) -> str:
-    return f"{target} = salmonfc.{function}(\n" + "".join(f"    {a},\n" for a in arguments) + ")"
+    def advice_for(self, stocks: Sequence[str]) -> dict[str, Any]:
+        """The advice that bears on these stocks. The rest is kept for when it does."""
+        if self.job == "goal":
+            return {}
+        advice = dict(self.advice)
+        for name in advice.keys() & {"goal", "caught"}:
+            advice[name] = {stock: n for stock, n in advice[name].items() if stock in stocks}
+        if "rule" not in advice:
+            goals = advice.get("goal", {})
+            advice["caught"] = {s: n for s, n in advice.get("caught", {}).items() if s in goals}
+            if not goals:
+                advice = {name: each for name, each in advice.items() if name not in _NEED_A_GOAL}
+        return {name: value for name, value in advice.items() if value != {}}

@@ -1,14 +1,12 @@
 """The flags for advice, alike before the season and during it."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from salmonfc.cli.flags import ADVICE, Flag, Group, parse_count
+from salmonfc.cli.flags import ADVICE, Flag, Group
 from salmonfc.errors import InputError
-
-_RANGE = re.compile(r"(?<=\d)\s*(?:[-–—]|to)\s*(?=\d)")
+from salmonfc.typed import parse_count, parse_goal
 
 
 def _advice_options(
@@ -43,12 +41,7 @@ INSEASON_ADVICE_FLAGS = ADVICE_FLAGS._replace(flags=[*ADVICE_FLAGS.flags, _CAUGH
 
 def parse_goals(texts: list[str] | None) -> Any:
     """One goal, or a goal for each stock named. A range is a pair."""
-    return _by_stock(texts, "--goal", _parse_goal)
-
-
-def _parse_goal(text: str) -> float | tuple[float, ...]:
-    ends = tuple(parse_count(end, "--goal") for end in _RANGE.split(text, maxsplit=1))
-    return ends if len(ends) == 2 else ends[0]
+    return _by_stock(texts, "--goal", parse_goal)
 
 
 def _by_stock(texts: list[str] | None, flag: str, parse: Callable[[str], Any]) -> Any:

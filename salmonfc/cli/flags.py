@@ -1,7 +1,6 @@
 """Groups of flags. Each becomes one settings value, and one section of a command's ``--help``."""
 
 import inspect
-import re
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -9,8 +8,6 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 from typer.core import TyperCommand
-
-from salmonfc.errors import InputError
 
 READING, FITTING, ADVICE, OUTPUT = "Reading", "Fitting", "Advice", "Output"
 SETTINGS = "Settings"
@@ -23,8 +20,6 @@ FilesArgument = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Text tables (CSV) or workbooks, read as one table."),
 ]
-
-_GROUPED = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
 
 
 class Flag(NamedTuple):
@@ -110,12 +105,3 @@ class GroupedHelp(TyperCommand):
             if lines:
                 with formatter.section(title):
                     formatter.write_dl(lines)
-
-
-def parse_count(text: str, option: str) -> float:
-    """A number of fish as typed after ``option``, with or without thousands marks."""
-    text = text.strip()
-    try:
-        return float(re.sub("[, ]", "", text) if _GROUPED.fullmatch(text) else text)
-    except ValueError:
-        raise InputError(f"{option} takes a number of fish, as 120000, not {text!r}.") from None

@@ -135,7 +135,7 @@ class _Trials:
         if len(years) > _MOST_OFFERED and years.median() < 2:
             return None  # a list of stocks, and no series
         is_doubted = years.empty or any(check.topic in ("reading", UNIT) for check in file.checks)
-        return Remedy(fixes, _glimpse(file)), is_doubted
+        return Remedy(fixes, glimpse(file)), is_doubted
 
 
 def _subject(fix: Fix) -> tuple[str, str]:
@@ -154,7 +154,7 @@ def _only_these_stocks(table: Table, stocks: Sequence[str], row: int) -> Iterato
             yield [Fix("where", f"{table.label(at)}={name}") for name in sorted(wanted)]
 
 
-def _glimpse(file: File) -> str:
+def glimpse(file: File) -> str:
     """Such as "5,756 in 2023 and 9,582 in 2024 (escapement)"."""
     totals = file.totals.dropna(subset="fish")
     stocks = totals["stock"].unique()

@@ -1,45 +1,109 @@
-// Controls that are drawn afresh with the file all speak through the inputs of step "check".
-const send = (name, value) => Shiny.setInputValue(name, value, { priority: "event" });
+// Each control sends its name, its value and the key of its stock or column.
+const send = (input, value) => Shiny.setInputValue(input, value, { priority: "event" });
+const STARTS = ["job", "example", "template"];
 
-document.addEventListener("change", ({ target }) => {
-  const { option, column } = target.dataset;
-  if (option) send("check-fix", { option, column, value: target.value });
+function sendChange(name, value, key = "") {
+  if (name === "forget") keep([]);
+  else if (STARTS.includes(name)) send(`start-${name}`, { value });
+  else send("change", { name, value, key });
+}
+
+function valueOf(control) {
+  const { name, key } = control.dataset;
+  const group = [...document.querySelectorAll(`input[data-name="${name}"]`)].filter((each) => each.dataset.key === key);
+  if (name === "season") return group.map((each) => each.value);
+  if (control.type !== "checkbox") return control.value;
+  const values = (isOn) => group.filter((each) => each.checked === isOn).map((each) => each.value);
+  return { on: values(true), off: values(false) };
+}
+
+function commit(control) {
+  clearTimeout(control.timer);
+  control.timer = null;
+  (control.sent ??= new Set()).add(control.value);
+  sendChange(control.dataset.name, valueOf(control), control.dataset.key);
+}
+
+// Typing counts after a pause, and a slider as it moves.
+document.addEventListener("input", ({ target }) => {
+  if (!target.dataset.name) return;
+  if (target.type === "range") target.timer ??= setTimeout(commit, 60, target);
+  if (target.type !== "text" || target.dataset.name === "missing") return;
+  clearTimeout(target.timer);
+  target.timer = setTimeout(commit, 700, target);
 });
+document.addEventListener("change", ({ target }) => target.dataset.name && commit(target));
+document.addEventListener("focusout", ({ target }) => target.sent?.clear());
 
+// A file must not be saved from choices that an upload is about to replace.
+let uploads = 0;
+const held = [];
 document.addEventListener("click", ({ target }) => {
-  const { offer, undo } = target.closest("button")?.dataset ?? {};
-  if (offer) send("check-offer", JSON.parse(offer));
-  if (undo) send("check-undo", JSON.parse(undo));
+  const button = target.closest("button[data-name]");
+  if (!button) return;
+  for (const control of document.querySelectorAll("input[data-name]")) if (control.timer) commit(control);
+  const press = () => sendChange(button.dataset.name, JSON.parse(button.dataset.value));
+  if (button.dataset.name === "save" && uploads) held.push(press);
+  else press();
 });
 
 // The server turns a large upload away unread, so it needs to be told what that was.
 $(document).on("change", "[type=file]", ({ target: { id, files } }) => {
-  if (files.length) send(`${id}_picked`, { name: files[0].name, size: files[0].size });
+  if (!files.length) return;
+  uploads = 1;
+  send(`${id}_picked`, [...files].map(({ name, size }) => [name, size]));
 });
 
-// A file box names the file in use, which may be an example's or none.
-Shiny.addCustomMessageHandler("file", ({ box, name }) => {
-  const container = document.getElementById(box).closest(".shiny-input-container");
-  container.querySelector("[type=text]").value = name;
-  container.querySelector(".progress").style.visibility = "hidden";
+Shiny.addCustomMessageHandler("uploaded", (_) => {
+  uploads = 0;
+  for (const name of document.querySelectorAll(".file [type=text]")) name.value = "";
+  for (const bar of document.querySelectorAll(".file .progress")) bar.style.visibility = "hidden";
+  for (const press of held.splice(0)) press();
 });
 
-const risk = () => document.getElementById("weigh-risk");
-const showRisk = () => (document.getElementById("risk-shown").textContent = `${risk().value}%`);
-const sendRisk = () => Shiny.setInputValue(risk().id, Number(risk().value));
-document.addEventListener("input", ({ target }) => target === risk() && showRisk());
-document.addEventListener("change", ({ target }) => target === risk() && sendRisk());
-$(document).on("shiny:connected", () => (showRisk(), sendRisk()));
+Shiny.addCustomMessageHandler("file", ({ name, content }) => {
+  const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
+  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(URL.revokeObjectURL, 60_000, href);
+});
 
-// Redrawing a panel must not cost a keyboard its place, nor close what was opened.
-$(document).on("shiny:value", ({ target }) => {
-  if (!(target instanceof Element)) return;
-  const focused = target.contains(document.activeElement) && document.activeElement;
-  const opened = [...target.querySelectorAll("details[open]")].map((details) => details.id);
-  new MutationObserver((_, observer) => {
-    if (!target.firstElementChild) return;
-    observer.disconnect();
-    for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
-    if (focused) (document.getElementById(focused.id) ?? target.querySelector("summary"))?.focus();
-  }).observe(target, { childList: true });
+// The choices for each stock are kept in the browser, the latest first.
+const STORE = "salmonfc";
+const MOST_KEPT = 50;
+
+function kept() {
+  try {
+    const entries = JSON.parse(localStorage.getItem(STORE));
+    return Array.isArray(entries) ? entries : [];
+  } catch {
+    return []; // storage may be switched off
+  }
+}
+
+function share() {
+  for (const module of ["start", "results"]) Shiny.setInputValue(`${module}-remembered`, kept());
+}
+
+function keep(entries) {
+  try {
+    localStorage.setItem(STORE, JSON.stringify(entries.slice(0, MOST_KEPT)));
+  } catch {
+    // The page works without it.
+  }
+  share();
+}
+
+Shiny.addCustomMessageHandler("keep", (entry) => {
+  const isSame = (other) => ["job", "file", "stocks"].every((part) => other?.[part] === entry[part]);
+  keep([entry, ...kept().filter((other) => !isSame(other))]);
+});
+$(document).on("shiny:connected", share);
+addEventListener("storage", share);
+
+document.addEventListener("redrawn", () => {
+  const job = document.querySelector("[name=job][checked]")?.value;
+  for (const part of document.querySelectorAll("[data-jobs]")) part.hidden = !part.dataset.jobs.includes(job);
+  // A file that is waited for must not be hidden in a fold.
+  for (const slip of document.querySelectorAll("details:not([open]) .slip")) slip.closest("details").open = true;
 });

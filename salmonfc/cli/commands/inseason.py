@@ -11,13 +11,13 @@ from salmonfc.cli.flags import (
     FilesArgument,
     Flag,
     Group,
-    parse_count,
     with_flags,
 )
 from salmonfc.cli.output import FILE_AND_MEMO_FLAGS, CsvFlag, Files, print_table
 from salmonfc.cli.reading import ABUNDANCE, DAILY_COUNTS, MEASURE, reading_flags
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
+from salmonfc.typed import parse_count
 
 _FITTING = [
     Flag(

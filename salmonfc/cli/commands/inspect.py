@@ -73,7 +73,7 @@ def _description(found: "Inspection") -> Iterator[str]:
     uses = groupby(found.columns, lambda use: use.role or f"not used: {use.reason}")
     yield from _aligned([(listed([c.header for c in alike], most=3), use) for use, alike in uses])
     totals = _TOTALS.get(found.counted, found.counted + "s")
-    if found.kind == "abundance" and not found.measures.known:
+    if found.kind in ("abundance", "recruits") and not found.measures.known:
         totals = "taken to be runs, since the file does not say; see --measure"
     yield f"\n{found.measures.titled('Stocks')}. The totals are {totals}."
     stocks = found.stocks()
