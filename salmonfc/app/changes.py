@@ -155,7 +155,7 @@ def _percentage(keyword: str) -> Callable[[str], float | None]:
         label = LABELS[option_of(keyword)]
         try:
             number = float(text.removesuffix("%"))
-            AdviceOptions(goal=1, **{keyword: number / 100})  # type: ignore[arg-type]
+            AdviceOptions(goal=1, **{keyword: number / 100})
         except ValueError:
             raise InputError(f"“{label}” takes a percentage, such as 20, and not {text}.") from None
         if 0 < abs(number) < 1 and not text.endswith("%"):

@@ -92,7 +92,7 @@ class Task:
             return {}
         advice = dict(self.advice)
         for name in advice.keys() & {"goal", "caught"}:
-            advice[name] = {stock: n for stock, n in advice[name].items() if stock in stocks}
+            advice[name] = {stock: advice[name][stock] for stock in stocks if stock in advice[name]}
         if "rule" not in advice:
             goals = advice.get("goal", {})
             advice["caught"] = {s: n for s, n in advice.get("caught", {}).items() if s in goals}

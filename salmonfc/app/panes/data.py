@@ -134,7 +134,7 @@ def _roles(scene: Scene) -> TagList:
     choices = {"": WORK_IT_OUT} | {role: ROLE_NAMES[role] for role in roles}
     rows = [
         [
-            column.name,
+            TagList(column.name, tags.small(column.begins)),
             menu(
                 "role",
                 choices,
@@ -143,13 +143,12 @@ def _roles(scene: Scene) -> TagList:
                 aria_label=f"Role of {column.name}",
             ),
             _read_as(column),
-            column.begins,
         ]
         for column in scene.reading.columns
     ]
     return TagList(
         tags.h3("The columns, and their roles"),
-        table(["Column", "Role", "Read as", "Begins"], rows, "words"),
+        table(["Column", "Role", "Read as"], rows, "roles"),
     )
 
 

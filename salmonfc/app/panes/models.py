@@ -53,7 +53,8 @@ def models_pane(scene: Scene) -> TagChild:
         ),
         quiet(
             "All are scored on the same earlier years. “Off by” is the typical ratio between "
-            "forecast and run. A bias above 1 is too high.",
+            "forecast and run. A bias above 1 is too high. The ensemble's forecast is after any "
+            "calibration and indicators, so it need not be the models' mean.",
             f"{leaders_in_words(result, stock)} {scene.own.weights}",
         ),
         scene.figure(figures.model_forecasts(result, stock)),

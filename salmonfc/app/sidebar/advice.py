@@ -92,7 +92,7 @@ def _risk(task: Task, about: str) -> Tag:
 def _method(task: Task) -> TagList:
     is_unbiased = bool(task.get("assume_unbiased"))
     method = task.get("method") or ("lognormal" if is_unbiased else DEFAULT_METHOD)
-    about = "How the past errors are turned into a buffer. The first did best in our tests."
+    about = "How the past errors are turned into a buffer."
     states = {LABELS["assume-unbiased"]: is_unbiased}
     return TagList(
         field(LABELS["method"], menu("method", worded("method", None), method), about),

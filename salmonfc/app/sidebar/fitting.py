@@ -54,7 +54,8 @@ def server(_inputs: Inputs, output: Outputs, _: Session, tab: Tab) -> None:
     def choices() -> TagChild:
         task, facts = tab.task(), tab.facts()
         if task.job == "forecast":
-            return TagList(_knowledge(task, facts), _stocks(task, facts), _method(task))
+            fields = _knowledge(task, facts), _stocks(task, facts), _calibration(task)
+            return TagList(fields, _method(task))
         if task.job == "inseason":
             return TagList(_season(task, facts, tab.screen().season), _stocks(task, facts))
         return _stocks(task, facts) or tags.small("There is one stock, and nothing to choose.")
@@ -104,12 +105,17 @@ def _knowledge(task: Task, facts: Facts) -> TagList:
     )
 
 
+def _calibration(task: Task) -> Tag:
+    states = {"Use it": task.get("calibrate") is not False}
+    about = "It adjusts the forecast by what other stocks' errors have taught."
+    return ticks("calibrate", LABELS["calibration"], states, about)
+
+
 def _method(task: Task) -> Tag:
     ages = {"": "Every age"} | {str(age): f"Age {age}" for age in range(2, 8)}
     weighting = task.get("weighting") or "blend"
-    states = {"Use it": task.get("calibrate") is not False}
     return tags.details(
-        tags.summary("Year, ages and method"),
+        tags.summary("Year, ages and weighting"),
         box_field(task, "year", str(task.get("year") or ""), "Leave it empty for the next."),
         field(
             LABELS["min-age"],
@@ -117,7 +123,6 @@ def _method(task: Task) -> Tag:
             "Younger fish, such as jacks, then only predict.",
         ),
         field(LABELS["weighting"], menu("weighting", worded("weighting", None), weighting)),
-        ticks("calibrate", LABELS["calibration"], states, "It adjusts by other stocks' errors."),
         id="method",
     )
 
