@@ -155,6 +155,9 @@ _REWORDED = {
     ),
     "The rows that --where keeps are": "The rows that you keep are",
     ", or as a sum such as fish=Catch+Escapement": ", which several columns may share",
+    "Forecast the run, with --column fish=Harvest+Escapement": (
+        "To forecast the run, tick both the catch and the escapement under “Add these together”"
+    ),
     "use --no-calibration": "untick --calibration",
     "use --column fish=A+B": "tick them under “Add these together”",
     "see --column fish=A+B": "tick it under “Add these together”",

@@ -66,7 +66,11 @@ class Reading:
 
     @property
     def stocks(self) -> tuple[str, ...]:
-        return tuple(self.found.totals["stock"].unique()) if self.found else ()
+        if self.found is None:
+            return ()
+        # Daily counts have a total only for a season that is over.
+        rows = self.found.totals if self.found.counts.empty else self.found.counts
+        return tuple(rows["stock"].unique())
 
     @property
     def is_named_for_its_file(self) -> bool:

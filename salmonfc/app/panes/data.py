@@ -42,7 +42,7 @@ _NOT_COUNTS = ("year", "brood year", "month", "age", "date", "stock", "stock id"
 def data_pane(scene: Scene) -> TagList:
     found = scene.reading.found
     return TagList(
-        _series(scene, found) if found else None,
+        _series(scene, found) if found and scene.reading.stocks else None,
         _corrections(scene),
         _roles(scene) if scene.reading.columns else None,
         _sum(scene),
@@ -76,7 +76,7 @@ def _series(scene: Scene, found: Inspection) -> TagList:
         [tags.div(check_in_words(scene, check, is_named), class_="question") for check in asking],
         tags.p(f"The table was read as {found.layout}.", id="layout"),
         scene.figure(_picture(found, stock)),
-        table(header, rows, "words"),
+        table(header, rows, "words") if rows else None,
         tags.ul(items[0], class_="quiet") if listed else None,
         tags.details(
             tags.summary(f"Notes on the data ({len(folded_away)})"),
