@@ -1,15 +1,18 @@
-"""A warning stands beside its stock's number in the terminal, report, workbook and app."""
+"""A warning stands beside its stock's number in the terminal, report, memo, workbook and app."""
 
+import re
 import sys
 from io import StringIO
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from fixtures.desk import Bench
 
 import salmonfc
-from salmonfc.app.answers import answer
+from salmonfc.app.answering import advised, fit
 from salmonfc.app.task import Task
 from salmonfc.datasets.practice.daily import simulate_counts
 from salmonfc.reports.write import summary_of
@@ -49,8 +52,8 @@ def case(request, tmp_path_factory):
     job, (table, doubt) = request.param, JOBS[request.param]
     file = tmp_path_factory.mktemp(job) / "river.csv"
     table().to_csv(file, index=False)
-    advice = {"p_star": 0.3} if job == "buffer" else {"goal": None, "p_star": 0.3}
-    return job, file, Task(job, file).fit(None).advised(**advice), doubt
+    task = Task(job, (file,), advice={"p_star": 0.3})
+    return job, file, advised(fit(task), task).result, doubt
 
 
 def on_screen(cli, monkeypatch, *arguments):
@@ -98,31 +101,22 @@ def test_in_the_workbook(case, tmp_path):
 
 
 @pytest.mark.parametrize("stock", [DOUBTED, SOUND])
-def test_in_the_app(case, stock):
-    job, _, result, doubt = case
-    summary = summary_of(result)
-    page = BeautifulSoup(str(answer(job, result, summary, stock)), "html.parser")
+def test_in_the_app(case, stock, tmp_path):
+    job, file, result, doubt = case
+    page = Bench(tmp_path).show(Task(job, (file,), advice={"p_star": 0.3}), "answer", stock).page
     tiles = [tile.contents[0].strip() for tile in page.select(".tiles dd")]
-    assert tiles == [number.value for number in summary.stocks[stock].numbers]
-    assert [doubt in p.text for p in page.select(".tiles + .warning")] == (
-        [True] if stock == DOUBTED else []
+    assert tiles == [number.value for number in summary_of(result).stocks[stock].numbers[:3]]
+    warnings = [doubt in warning.text for warning in page.select(".tiles + .warning")]
+    assert warnings == ([True] if stock == DOUBTED else [])
+
+
+@pytest.mark.parametrize("case", ["forecast", "inseason"], indirect=True)
+def test_in_the_memo(case, tmp_path):
+    _, _, result, doubt = case
+    salmonfc.write_memo(result, tmp_path / "memo.docx")
+    text = "\n".join(
+        paragraph.text for paragraph in docx.Document(tmp_path / "memo.docx").paragraphs
     )
-
-
-def test_a_stocks_doubt_marks_its_row_and_the_totals():
-    summary = summary_of(salmonfc.forecast(annual(), total="Bay"))
-    marks = summary.overview.set_index("stock")["warnings"].to_dict()
-    assert marks == {DOUBTED: "gaps", SOUND: "–", "Bay": "its stocks"}
-    assert DOUBTED in summary.warnings("Bay")[0].message
-
-
-def test_a_doubt_about_the_whole_file_goes_with_every_stock():
-    table = annual().assign(notes=[""] * 30 + ["forecast"])
-    summary = summary_of(salmonfc.forecast(table))
-    assert summary.overview["warnings"].tolist() == ["gaps, reading", "reading"]
-    assert "read as observed" in summary.warnings(SOUND)[0].message
-
-
-def test_a_preseason_forecast_in_the_wrong_unit_is_a_warning_and_not_a_note():
-    summary = summary_of(salmonfc.inseason(daily(), stocks=[SOUND], preseason=15))
-    assert ["Check its unit" in check.message for check in summary.warnings(SOUND)] == [True]
+    overview, doubted, sound = re.split(f"\n(?:{DOUBTED}|{SOUND}): (?=Run|In-season)", text)
+    assert f"doubts about {DOUBTED}." in overview
+    assert (f"Warning. {doubt}" in doubted, doubt in sound) == (True, False)

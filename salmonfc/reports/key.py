@@ -61,7 +61,7 @@ HEADINGS = {
     "skipped": "Why the model has no forecast",
     "table": "The kind of number, such as totals, returns by age or spawners",
     "freshwater_age": "The winters that the fish spent in fresh water",
-    "fish": "The count",
+    "fish, days": "The count, and the number of days that it covers",
     "data": "Whether the numbers are simulated",
     "to_date, estimated": "The count so far, and the part that is estimated for missed days",
     "share_in": "The share of the season's count that is probably in",

@@ -13,7 +13,7 @@ import pytest
 @contextmanager
 def serving(folder, stderr=None):
     """Run `salmonfc app`, with its temporary files in ``folder``."""
-    command = [sys.executable, "-m", "salmonfc", "app", "--no-browser"]
+    command = [sys.executable, "-m", "salmonfc", "app", "--no-browser", "--port", "0"]
     variables = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=stderr, text=True, env=variables

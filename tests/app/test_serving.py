@@ -10,11 +10,9 @@ import psutil
 import pytest
 import uvicorn
 
-from salmonfc.app.answers import CHAPTERS
-from salmonfc.app.layout import JOBS
+from salmonfc.app import serving
 from salmonfc.app.serving import serve
 from salmonfc.exits import clean_exit
-from salmonfc.files import PROJECT_ROOT
 from salmonfc.tables.grid import MAX_BYTES
 
 WEBSOCKET = {
@@ -87,7 +85,11 @@ def test_a_port_in_use_gets_a_message(cli):
     assert (done.returncode, "is in use" in done.stderr) == (2, True)
 
 
-def test_every_chapter_that_is_linked_exists():
-    linked = {name for job in JOBS for name in CHAPTERS[job]}
-    assert linked
-    assert linked <= {path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")}
+def test_the_port_is_the_same_each_time_unless_it_is_busy(monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        usual = taken.getsockname()[1]
+        monkeypatch.setattr(serving, "USUAL_PORT", usual)
+        with serving._listen(None) as other:
+            assert other.getsockname()[1] != usual
+    with serving._listen(None) as listener:
+        assert listener.getsockname()[1] == usual

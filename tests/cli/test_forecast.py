@@ -54,7 +54,7 @@ def test_the_report_stands_alone_and_escapes_names(cli, runs):
     links = [tag.get("src") or tag["href"] for tag in page.select("[src], [href]")]
     assert all(link.startswith(("data:", "#")) for link in links)
     fits = len(page.find_all("h4"))
-    assert [bool(image["alt"]) for image in page.find_all("img")] == [True] * (4 + fits)
+    assert [bool(image["alt"]) for image in page.find_all("img")] == [True] * (5 + fits)
     assert "40% chance of being too high" in page.text
     assert str(runs.parent) not in page.text
     assert sorted(path.name for path in runs.parent.iterdir()) == ["report.html", "runs.csv"]

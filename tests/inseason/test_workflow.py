@@ -234,7 +234,7 @@ def test_a_finished_season_has_no_chance_of_being_too_high(tmp_path):
     assert "too high" in summarise(inseason(COUNTS, TODAY, p_star=0.25)).memo
     write_report(inseason(COUNTS, "2020-12-01", p_star=0.25), tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert "</b> the season is over" in page
+    assert ">the season is over" in page
     assert "too high" not in page
 
 

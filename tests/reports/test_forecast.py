@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import salmonfc
 from salmonfc.datasets.example_files import EXAMPLE_FILES
 from salmonfc.forecasting.past_risk import past_risk
+from salmonfc.forecasting.summary import summarise
 from salmonfc.plots import forecasts as plots
 
 STOCKS = ["石狩川 $x^$", "=1+1", "<b>Third</b>"]
@@ -88,10 +89,10 @@ def test_each_stocks_headline_and_advice(several, page):
         ending = [*shown(s.catch), 30, max(1, round(100 * s.p_half))] if s.catch else [0, 30]
         assert headline[-len(ending) :] == ending
         assert numbers(section.select(".headline p")[-1]) == shown(s.q25, s.q75, s.mean)
-        assert numbers(section.select_one(".advice p"))[:2] == [goal, short]
-        assert "It leaves out deaths after the fishery" in section.select_one(".advice").text
+        assert numbers(section.select_one(".advice"))[:2] == [goal, short]
+        assert "It leaves out deaths after the fishery" in section.select_one(".plans").text
         replay = several.advice.replay_plans(s.stock).groupby("rule")
-        rows = section.select(".advice table")[-1].select("tbody tr")
+        rows = section.select(".plans table")[-1].select("tbody tr")
         assert len(rows) == 4
         for row in rows:
             years = replay.get_group(row.th.text)
@@ -127,7 +128,7 @@ def test_the_ages_record_and_ranking(by_age, tmp_path):
     record = numbers(page.find("h3", string="Track record").find_next("p"))
     assert record == [own["n"], round(own["factor"], 2), 80, *by_age.coverage.iloc[0]]
     assert "Simulated" in page.select_one(".notice").text
-    assert "zero bias and spread" in page.select_one(".memo").text
+    assert "zero bias and spread" in page.select_one(".advice").text
 
 
 def test_the_figure_draws_the_results_interval(by_age):
@@ -138,9 +139,13 @@ def test_the_figure_draws_the_results_interval(by_age):
 
 
 def test_the_page_says_how_often_this_method_has_been_too_high(by_age, page, tmp_path):
-    assert past_risk(0.3) in page.select_one("#coastwide").text
+    assert past_risk(0.3, chinook=False) in page.select_one("#coastwide").text
     plain = page_of(salmonfc.forecast(by_age.source, calibrate=False), tmp_path)
-    assert past_risk(0.5, calibrated=False) in plain.select_one("#coastwide").text
+    assert past_risk(0.5, calibrated=False, chinook=False) in plain.select_one("#coastwide").text
+    kings = pd.DataFrame(
+        {"stock": "Kenai kings", "year": range(2015, 2025), "fish": range(90, 100)}
+    )
+    assert "for Chinook" in summarise(salmonfc.forecast(kings)).coastwide
     assert ("Calibration." in page.text, "Calibration." in plain.text) == (True, False)
 
 
