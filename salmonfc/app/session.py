@@ -1,5 +1,6 @@
 """The page, and the modules that each browser tab runs."""
 
+import json
 from importlib.metadata import version
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from salmonfc.app import results
 from salmonfc.app.changes import Change
 from salmonfc.app.sidebar import advice, fitting, start
 from salmonfc.app.tab import Tab
+
+_LOST = "This page has lost its link to salmonfc. Start that again if it has stopped, and reload."
 
 
 def shiny_app() -> App:
@@ -26,7 +29,7 @@ def _open_tab(inputs: Inputs, _: Outputs, session: Session) -> None:
     @reactive.effect
     @reactive.event(inputs.change)
     def _change() -> None:
-        tab.change(Change(**inputs.change()))
+        tab.change(Change(**json.loads(inputs.change())))
 
 
 def _page() -> Tag:
@@ -44,6 +47,7 @@ def _page() -> Tag:
             tags.p("From counts to advice, all on this computer."),
             tags.a("Read the book", href="book/index.html", target="_blank"),
         ),
+        tags.p(_LOST, id="lost", role="alert", hidden=True),
         tags.div(
             tags.aside(
                 start.view("start"),

@@ -154,7 +154,8 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
     if not np.isnan(theirs):
         ours = result.working[stock].medians.iloc[-1, -2]
         numbers.append(Number("agency's", in_full(theirs), f"ours alone is {rounded_count(ours)}"))
-        whose = f"It combines ours, {rounded_count(ours)}, with the agency's, {in_full(theirs)}."
+        whose = f"The forecast combines ours, {rounded_count(ours)}, with the agency's, "
+        whose += f"{in_full(theirs)}."
     advised = advice_numbers(result.advice, stock)
 
     name = result.measures.titled(stock)

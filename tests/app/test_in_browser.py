@@ -160,7 +160,7 @@ def test_two_years(new_tab, by_command, tmp_path):
         shown(s["catch"], 40, max(1, round(100 * s["p_half"]))),
     ]
     assert_memo_matches(save(page, "Memo", tmp_path), s)
-    settings = save(page, "Settings", tmp_path)
+    settings = save(page, "Settings, for", tmp_path)
     answer = pd.read_excel(save(page, "Workbook", tmp_path), "Answer", engine="calamine").iloc[0]
     assert (answer["stock"], answer["catch"]) == (HOSTILE, pytest.approx(s["catch"]))
     assert f"catch of up to {shown(s['catch'])[0]:,.0f} has" in save(
@@ -205,6 +205,8 @@ def test_a_long_odd_name_is_kept_and_the_command_finds_its_file(new_tab, by_comm
 def test_many_stocks_and_the_weakest(new_tab, by_command):
     page = new_tab()
     try_example(page, "Preseason forecast", "return_table.csv")
+    for stock in ("Heron Lake", "Loon Lake"):
+        page.get_by_role("group", name="Stocks to include").get_by_label(stock).check()
     page.get_by_label("Name for their total").fill("Bay")
     look_at(page, "All stocks")
     expect(page.locator("#results-answer h2")).to_contain_text("Bay")
@@ -223,9 +225,9 @@ def test_an_update_in_season_and_then_another_file(new_tab, by_command, tmp_path
     page.get_by_label("Use counts up to").fill("2025-07-01")
     page.get_by_label("First day").fill("2025-05-15")
     page.get_by_label("Last day").fill("2025-08-31")
-    page.get_by_label("Escapement goal").fill("100000")
-    page.get_by_label("Catch so far").fill("20,000")
-    expect(page.locator(".tiles")).to_contain_text("After the 20,000 caught")
+    page.get_by_label("Escapement goal").fill("4000")
+    page.get_by_label("Catch so far").fill("1,000")
+    expect(page.locator(".tiles")).to_contain_text("After the 1,000 caught")
     table, result = same_elsewhere(page, by_command)
     s = table.iloc[0]
     assert (s["date"], result.provenance.options["season"]) == ("2025-07-01", "05-15:08-31")

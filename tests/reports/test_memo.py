@@ -227,7 +227,8 @@ def test_a_table_that_has_changed_since_is_left_out_of_the_workbook(runs, tmp_pa
 
 
 def printed(path):
-    return [page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path)]
+    texts = [page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path)]
+    return [" ".join(text.split()) for text in texts]
 
 
 @pytest.mark.slow

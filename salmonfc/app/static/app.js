@@ -5,7 +5,7 @@ const STARTS = ["job", "example", "template"];
 function sendChange(name, value, key = "") {
   if (name === "forget") keep([]);
   else if (STARTS.includes(name)) send(`start-${name}`, { value });
-  else send("change", { name, value, key });
+  else send("change", JSON.stringify({ name, value, key })); // Shiny would turn its lists to tuples
 }
 
 function valueOf(control) {
@@ -99,6 +99,9 @@ Shiny.addCustomMessageHandler("keep", (entry) => {
   keep([entry, ...kept().filter((other) => !isSame(other))]);
 });
 $(document).on("shiny:connected", share);
+$(document).on("shiny:disconnected", () => (document.getElementById("lost").hidden = false));
+// Shiny puts its file inputs far off the page, and a keyboard that reached one would scroll there.
+$(() => $(".file [type=file]").removeAttr("style"));
 addEventListener("storage", share);
 
 document.addEventListener("redrawn", () => {
