@@ -39,6 +39,7 @@ parts:
       - file: docs/forecast
       - file: docs/bias-and-buffers
       - file: docs/inseason
+      - file: docs/outputs
       - file: docs/advice
       - file: docs/goal
       - file: docs/coho

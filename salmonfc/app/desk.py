@@ -17,6 +17,8 @@ from salmonfc.reports.write import write_memo, write_report, write_workbook
 
 _T = TypeVar("_T")
 
+_SECONDS_AT_REST = 0.3  # a figure cannot be stopped, so none is begun while a slider is moving
+
 
 class _Superseded(BaseException):
     """A later request has made this work needless. No handler of errors may catch it."""
@@ -149,6 +151,8 @@ class Desk:
         self._send(screen_of(scene))
         if self._gallery.waiting and not is_fitting:
             self._send(Progress(DRAWING))
+        if self._gallery.awaits_only_advice:
+            self._pipe.poll(_SECONDS_AT_REST)
         while self._gallery.waiting:
             if can_stop:
                 self._go_on()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from salmonfc.estimation.ensembles import RECORD
+from salmonfc.estimation.ensembles import COMBINED, RECORD
 from salmonfc.evaluation.reliability import ratio_over_years
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.standings import RANKED_YEARS
@@ -185,6 +185,8 @@ def _agency_reason(result: ForecastResult, stock: str) -> str:
 
 def agency_forecast(result: ForecastResult, stock: str) -> float:
     """This year's forecast of record, or NaN."""
+    if result.recommended != COMBINED:
+        return np.nan
     rows = result.forecasts[result.forecasts["stock"] == stock]
     return float(rows.loc[(rows["model"] == RECORD) & rows["weight"].isna(), "median"].max())
 

@@ -1,1 +1,1 @@
-"""Results as pages and workbooks to hand on. They show numbers, and compute none."""
+"""Results as memos, pages and workbooks to hand on. They show numbers, and compute none."""

@@ -35,6 +35,10 @@ class Gallery:
         self._fit, self._advice = fit, advice
         self.waiting.clear()
 
+    @property
+    def awaits_only_advice(self) -> bool:
+        return bool(self.waiting) and all(follows_advice for follows_advice, *_ in self.waiting)
+
     def figure(self, picture: Picture, stock: str, follows_advice: bool) -> Tag:
         """One that has not been drawn holds its place, and waits its turn."""
         key = follows_advice, stock, picture.caption
