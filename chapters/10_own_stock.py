@@ -411,13 +411,13 @@ show(
 say(f"> {memo(result)}")
 
 # %% [markdown]
-# One command takes all of these steps. It writes a page that you can email, and a workbook.
+# One command takes all of these steps. It writes a memo to sign, a full report, and a workbook.
 #
 # ```text
-# salmonfc forecast my_river.xlsx --report forecast.html --xlsx forecast.xlsx
+# salmonfc forecast my_river.xlsx --memo forecast.docx --report forecast.html --xlsx forecast.xlsx
 # ```
 #
-# Here, that is `salmonfc.write_report(result, "forecast.html")`. `salmonfc app` does the same in a
+# Here, that is `salmonfc.write_memo(result, "forecast.docx")`. `salmonfc app` does the same in a
 # browser, and the [manual](../docs/forecast.md) has the other options, such as `--skip-model`. Give it
 # an escapement goal, and it [advises on the fishery](16_fishery.ipynb) too. Once the fish start to
 # arrive, [daily counts](../docs/inseason.md) can sharpen the forecast.

@@ -201,7 +201,7 @@ def remedy_in_words(fixes: Sequence[Fix]) -> str:
         left, _, right = fix.value.partition("=")
         if fix.option == "where":
             kept.setdefault(left, []).append(right or "(empty)")
-        elif fix.option == "column" and left == "fish" and "+" in right.rstrip("+"):
+        elif fix.option == "column" and left in ("fish", "observed") and "+" in right.rstrip("+"):
             steps.append(f"Add {listed(right.split('+'))} together")
         else:
             steps.append(fix_in_words(fix))

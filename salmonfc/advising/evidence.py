@@ -107,8 +107,9 @@ def _replay(advice: Advice, stock: str, replay: pd.DataFrame) -> TextTable:
             }
         )
     note = (
-        "Each year's plan follows the forecast that could have been made then, and is overshot by "
-        "the typical amount. The runs are those that came, so lost spawners cost nothing later."
+        "Each year's plan follows the forecast that could have been made then"
+        f"{', and is overshot by the typical amount' if advice.error.bias else ''}. The runs are "
+        "those that came, so lost spawners cost nothing later."
     )
     if stock in advice.goals:
         note += " Fishing to the median is a fixed catch of the median forecast less the goal."

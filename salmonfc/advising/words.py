@@ -50,6 +50,9 @@ def advice_numbers(advice: Advice | None, stock: str) -> list[Number]:
         if stock in advice.goal_tops:
             detail += f" and {chance(row['p_over'])} of going over"
         detail += f", with {fishing(advice, stock)}"
+        if stock in advice.caught and NO_FISHING in plans.index:
+            risk = chance(plans.at[NO_FISHING, "p_miss"])
+            detail = f"{risk} chance of falling short, if fishing stops now"
         numbers.append(Number("goal", goal_in_words(advice, stock), detail))
     if RATE in plans.index:
         numbers.append(_rate_number(advice, stock, plans.loc[RATE]))
@@ -81,13 +84,18 @@ def _rate_number(advice: Advice, stock: str, plan: pd.Series) -> Number:
         reason = f"for {a_chance(plan['p_miss'])} of missing the goal"
     if plan["size"] == 0:
         return Number("harvest rate", "0%", reason)
-    label = "rate if alone" if _shared_with_others(advice, stock) else "harvest rate"
+    label = "harvest rate"
+    if _shared_with_others(advice, stock):
+        shared = harvest_rate(advice.table.at[advice.total, "rate"])
+        label, reason = "rate if alone", f"{shared} if fished with the others; alone, {reason}"
     rate = f"{harvest_rate(plan['size'])} at most"
     return Number(label, rate, f"{reason}; {_would_catch(plan)}")
 
 
 def _catch_number(advice: Advice, stock: str, plan: pd.Series) -> Number:
     label, detail = "catch", "as a fixed number"
+    if _shared_with_others(advice, stock):
+        detail += ", if fished alone"
     if stock in advice.caught:
         label, detail = "left to catch", f"after the {in_full(advice.caught[stock])} caught"
     if plan["size"] == 0:

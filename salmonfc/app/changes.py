@@ -1,6 +1,7 @@
 """What each control does to the task."""
 
 import datetime
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -76,7 +77,7 @@ def _corrected(fixes: tuple[Fix, ...], name: str, value: Any, key: str) -> tuple
             return with_values(fixes, name, value["on"], key)
         case "sum":
             headers = ["+".join(value["on"])] if value["on"] else []
-            return with_values(fixes, "column", headers, "fish")
+            return with_values(fixes, "column", headers, key)
         case "record":
             return with_values(fixes, "column", [value] if value else [], "record")
         case "covariate":
@@ -123,16 +124,23 @@ def _with_total_renamed(task: Task, name: str | None) -> Task:
     return replace(with_keyword(task, "goal", goals or None), typed=typed)
 
 
+def _clear(text: str) -> str:
+    """In much of the world, 30.000 is thirty thousand."""
+    if re.search(r"(?<![\d,])[1-9]\d{0,2}\.\d{3}(?!\d)", text):
+        raise InputError(f"The point in {text} may mark thousands. Leave it out, or add a last 0.")
+    return text
+
+
 def _goal(text: str) -> Any:
-    return AdviceOptions(goal=parse_goal(text)).goal  # type: ignore[arg-type]
+    return AdviceOptions(goal=parse_goal(_clear(text))).goal  # type: ignore[arg-type]
 
 
 def _caught(text: str) -> Any:
-    return AdviceOptions(goal=1, caught=parse_count(text, "--caught")).caught
+    return AdviceOptions(goal=1, caught=parse_count(_clear(text), "--caught")).caught
 
 
 def _preseason(text: str) -> Any:
-    return InseasonOptions(preseason=parse_count(text, "--preseason")).preseason
+    return InseasonOptions(preseason=parse_count(_clear(text), "--preseason")).preseason
 
 
 def _year(text: str) -> Any:

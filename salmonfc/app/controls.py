@@ -114,7 +114,7 @@ def redrawn(name: str, **more: Any) -> Tag:
 def file_box(name: str, label: str, jobs: str, **more: Any) -> Tag:
     """It shows for those ``jobs`` alone. The file that is in use is named in an output below it."""
     return tags.div(
-        ui.input_file(name, label, button_label="Choose…", placeholder="or drop it here", **more),
+        ui.input_file(name, label, button_label="Choose…", placeholder="or drop it", **more),
         redrawn(f"{name}_in_use"),
         class_="file",
         data_jobs=jobs,

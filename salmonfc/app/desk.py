@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -13,6 +14,7 @@ from salmonfc.app.panes.screen import screen_of
 from salmonfc.app.reading import Reading, in_words, read
 from salmonfc.app.saved import save_settings
 from salmonfc.app.task import Task
+from salmonfc.errors import InputError
 from salmonfc.reports.write import write_memo, write_report, write_workbook
 
 _T = TypeVar("_T")
@@ -55,7 +57,7 @@ class Desk:
         self._is_shown, self._writes = True, list[Write]()
         self._reading, self._fitted = _Last[Reading](), _Last[Result | Exception]()
         self._answer, self._gallery = _Last[Answer](), Gallery()
-        self._model_order = _Last[dict[str, list[str]]]()
+        self._model_order, self._recalled = _Last[dict[str, list[str]]](), _Last[Task | None]()
 
     def work(self) -> None:
         while True:
@@ -85,15 +87,11 @@ class Desk:
             raise _Superseded
 
     def _respond(self) -> None:
-        task = self._show.task
-        if task.remembered:
-            self._send(memory.recalled(task, self._scratch))
+        task = self._completed(self._show.task)
+        if task != self._show.task:
+            self._send(task)  # the tab adopts it, and asks again
             return
         reading = self._read(task)
-        named = task.with_goals_named(reading.stocks) if reading.found else task
-        if named != task:
-            self._send(named)
-            return
         self._send(reading.facts)
         self._go_on()
         if reading.found and not task.awaited and self._fitted.key != _fit_key(task):
@@ -107,6 +105,18 @@ class Desk:
             with suppress(Exception):  # the answer stands, even if it cannot be kept
                 self._send(Keep(memory.entry_for(task, reading, answer.season, self._scratch)))
         self._send(Progress())
+
+    def _completed(self, task: Task) -> Task:
+        """With any choices that were kept for its stocks, and with its goals under their names."""
+        if task.remembered:
+            earlier = self._recalled.of(
+                _reading_key(task), lambda: memory.recalled(task, self._scratch)
+            )
+            # A table that is refused may still be known, once its question has been answered.
+            if earlier or self._read(task).found:
+                task = earlier or replace(task, remembered=())
+        reading = self._read(task)
+        return task.with_goals_named(reading.stocks) if reading.found else task
 
     def _read(self, task: Task) -> Reading:
         return self._reading.of(_reading_key(task), lambda: read(task))
@@ -162,6 +172,9 @@ class Desk:
     def _write(self, request: Write) -> Written:
         task, kind, path = request
         try:
+            task = self._completed(task)  # the request may have come before the screen did
+            if task.slips or task.awaited:
+                raise InputError("Nothing was saved, because a choice is not complete.")
             reading, answer = self._read(task), self._advise(task)
             if isinstance(answer, Exception):
                 raise answer

@@ -6,6 +6,7 @@ last few totals, rounded, and an upload must agree with them.
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ _MOST_READINGS, _BYTES_FOR_READINGS = 20, 8_000_000
 def entry_for(task: Task, reading: Reading, season: int | None, scratch: Path) -> dict[str, Any]:
     """For the browser's storage. ``scratch`` is a settings file that may be written."""
     assert reading.found is not None
-    keywords = {**task.fitting, **task.advice}
+    keywords = {**task.fitting, **({} if task.job == "goal" else task.advice)}
     for name in ("year", "date", "caught"):  # they would be wrong next time
         keywords.pop(name, None)
     goals = {s: goal for s, goal in keywords.pop("goal", {}).items() if s != LONE}
@@ -48,9 +49,13 @@ def entry_for(task: Task, reading: Reading, season: int | None, scratch: Path) -
     }
 
 
-def recalled(task: Task, scratch: Path) -> Task:
-    """The task, with the choices of the latest entry for its stocks, if there is one."""
+def recalled(task: Task, scratch: Path) -> Task | None:
+    """The task, with the choices of the latest entry for its stocks, or None if there is none.
+
+    A correction that has been made already takes the place of any like it in the entry.
+    """
     entries, task = task.remembered, replace(task, remembered=())
+    corrected = {fix.option for fix in task.fixes}
     sources, readings = opened_once(task.files), dict[object, Inspection | None]()
     size = 1 + sum(file.stat().st_size for file in task.files)
     most = min(max(_BYTES_FOR_READINGS // size, 1), _MOST_READINGS)
@@ -60,19 +65,21 @@ def recalled(task: Task, scratch: Path) -> Task:
             return None
         scratch.write_text(entry["settings"], encoding="utf-8")
         earlier = with_settings(task, scratch)
+        kept = [fix for fix in earlier.fixes if fix.option not in corrected]
+        earlier = replace(earlier, fixes=(*kept, *task.fixes))
         if earlier.fixes not in readings and len(readings) < most:
             readings[earlier.fixes] = or_none(lambda: inspected(earlier, sources))
         found = readings.get(earlier.fixes)
         return earlier if found and _agrees(entry["totals"], found) else None
 
     for entry in entries:
-        earlier = or_none(lambda entry=entry: from_entry(entry))  # type: ignore[misc]
-        if earlier and _is_usual(earlier):
+        earlier = or_none(partial(from_entry, entry))
+        if earlier and _is_usual(replace(earlier, fixes=earlier.fixes[len(task.fixes) :])):
             return task
         if earlier:
             origin = f"Your choices for {entry['stocks']} were kept from last time."
             return replace(earlier, origin=origin)
-    return task
+    return None
 
 
 def _is_usual(task: Task) -> bool:

@@ -115,9 +115,6 @@ class Tab:
         task = self.task()
         if kind in self.writing() or not task.files:
             return
-        if task.slips or task.awaited:
-            self.fault.set("Nothing was saved, because a choice is not complete.")
-            return
         name = f"{task.files[0].stem[:200]}_{task.job}{_SUFFIXES[kind]}"
         self.writing.set((*self.writing(), kind))
         self._send(Write(task, kind, self.folder.path(name)))

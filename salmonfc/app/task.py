@@ -40,7 +40,7 @@ class Task:
         typed: The text in each box, by its keyword and stock.
         awaited: The other files that saved choices name, by keyword, until they are given.
         origin: Where the choices came from, in a sentence, if they were not made here.
-        remembered: What the browser kept of earlier jobs, until it has been matched to the files.
+        remembered: What the browser kept of earlier jobs, until the files can be read.
     """
 
     job: str = "forecast"
@@ -60,6 +60,10 @@ class Task:
     @property
     def slips(self) -> list[str]:
         return [typed.slip for typed in self.typed.values() if typed.slip]
+
+    @property
+    def has_choices(self) -> bool:
+        return replace(self, remembered=()) != self.afresh()
 
     def afresh(self) -> "Task":
         """The same job and files, with no choices."""

@@ -10,7 +10,7 @@ from salmonfc.app.task import JOBS
 from salmonfc.datasets.example_files import EXAMPLE_FILES, RULE_EXAMPLE
 
 _NEEDS = {
-    "forecast": "It needs the returns of ten years or more, by age if you have them. You get a "
+    "forecast": "It needs the returns of past years, and does best with ages. You get a "
     "forecast with its interval, advice on the fishery, and a memo to sign.",
     "inseason": "It needs the daily counts of this season and at least five earlier ones, from a "
     "weir, dam, sonar or test fishery. You get an updated forecast, advice, and a memo to sign.",

@@ -17,6 +17,7 @@ from salmonfc.wording import chance, change, in_full, joined, listed, plural, ro
 
 _LEADING_MODELS = 2  # by each of weight and rank
 _FEWEST_TO_COMPARE = 5
+_UNEXPLAINED = 0.05
 _OFFSETTING = (
     "A rank judges a model alone. A weight also rewards errors that offset the other models', so "
     "a poor model can have weight."
@@ -33,7 +34,7 @@ def steps_in_words(result: ForecastResult, stock: str) -> list[Number]:
     steps = [Number(MEAN, rounded_count(medians[MEAN]), f"of {models} {plural('model', models)}")]
     reasons = {
         CALIBRATION: lambda: working.calibration_reason,
-        INDICATORS: lambda: _indicator_reason(working.indicators),
+        INDICATORS: lambda: _indicator_reason(working.indicators, medians),
         AGENCY: lambda: _agency_reason(result, stock),
     }
     for before, (step, after) in zip(medians, medians.iloc[1:].items(), strict=False):
@@ -126,7 +127,7 @@ def _named(row: Any) -> str:
     return f"{row.indicator} ({how})" if how else row.indicator
 
 
-def _indicator_reason(indicators: pd.DataFrame) -> str:
+def _indicator_reason(indicators: pd.DataFrame, medians: pd.Series) -> str:
     if indicators["chance"].isna().all():
         return "because none could be used"
     values = [
@@ -134,9 +135,17 @@ def _indicator_reason(indicators: pd.DataFrame) -> str:
         "its mean"
         for row in _likely(indicators)[:3]
     ]
-    return (
-        f"given that {listed(values)}" if values else "as no value in hand is likely to help much"
-    )
+    if not values:
+        return "as no value in hand is likely to help much"
+    # A reader will multiply each effect by its value, and look for the step's size.
+    direct = (indicators["chance"] * indicators["anomaly"] * np.log1p(indicators["effect"])).sum()
+    before, after = medians.shift()[INDICATORS], medians[INDICATORS]
+    if before > 0 and after > 0 and abs(np.log(after / before) - direct) > _UNEXPLAINED:
+        return (
+            f"given that {listed(values)}. That alone is worth {change(np.expm1(direct))}. The "
+            "rest allows for the models' bias, and for what the indicators did to recent runs"
+        )
+    return f"given that {listed(values)}"
 
 
 def _indicators_in_words(indicators: pd.DataFrame) -> Iterator[str]:

@@ -266,10 +266,12 @@ def _memo(result: ForecastResult, stocks: dict[str, StockSummary]) -> str:
             memo += f" In earlier years, their 80% intervals held {held} of {years} times."
     advice = result.advice
     if advice and set(advice.goals) - {result.total}:
+        short = advice.table.index[advice.table["p_short"] > 0.5].tolist()
         memo += (
-            f" With {fishing(advice, *advice.goals)}, {(advice.table['p_short'] > 0.5).sum()} of "
-            f"the {len(advice.goals)} escapement goals would more likely than not be missed."
+            f" With {fishing(advice, *advice.goals)}, {len(short)} of the {len(advice.goals)} "
+            "escapement goals would more likely than not be missed"
         )
+        memo += f": {listed(short)}." if short else "."
     return memo
 
 

@@ -37,6 +37,7 @@ class Picture:
     alt: str
     caption: str
     height: float
+    width: float = WIDTH
 
     @cached_property
     def image(self) -> str:
@@ -55,7 +56,7 @@ class Picture:
         look["font.sans-serif"] = [_FONT]
         with _DRAWING, book_style(), mpl.rc_context(look), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            figure = Figure((WIDTH, height))
+            figure = Figure((self.width, height))
             self.plot(figure)
             figure.savefig(image, **how)
         return image.getvalue()

@@ -65,6 +65,7 @@ def test_a_goal_may_be_a_range(text):
         ("goal", "100", "30-60,000", "both in full"),
         ("goal", "100", "nan", "above zero"),
         ("goal", "100", "1.2.3", "“Escapement goal” takes a number of fish"),
+        ("goal", "1.25", "30.000", "may mark thousands"),
         ("caught", "100", "-5", "0 or more"),
         ("loss", "20", "0.2", "Type 20"),
         ("max_rate", "60%", "160", "takes a percentage"),

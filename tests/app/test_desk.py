@@ -116,6 +116,24 @@ def test_a_weir_count_is_asked_about_and_then_meets_its_goal(bench, folder):
     assert "catch" not in page.select_one(".tiles").text
 
 
+def test_an_update_asks_for_the_catch_so_far_and_then_counts_it_against_the_goal(bench, folder):
+    task = changed(Task("inseason", (folder / "daily_counts.csv",)), Change("measure", "run"))
+    task = changed(task, Change("goal", "8000", "Example Creek"))
+    assert "caught already?" in bench.show(task).page.select_one(".question").text
+    page = bench.show(changed(task, Change("caught", "9000", "Example Creek"))).page
+    assert not page.select(".question")
+    assert tile(page, "Goal")[1] > 80
+
+
+def test_forecasts_are_first_offered_catch_plus_escapement_as_their_outcome(bench, folder):
+    rows = [f"{year},{200 + year % 7},{700 + year % 5},1000" for year in range(2000, 2020)]
+    (folder / "a.csv").write_text("\n".join(["Year,Harvest,Escapement,Forecast", *rows]))
+    task = Task("buffer", (folder / "a.csv",))
+    first = bench.show(task).page.select_one(".choice")
+    assert first.b.text == "Add Harvest and Escapement together"
+    assert tile(bench.show(pressed(task, first)).page, "Correction factor") == [0.9]
+
+
 def test_a_change_of_risk_neither_refits_nor_redraws_the_forecast(bench, folder, monkeypatch):
     task = changed(Task(files=(folder / "totals.csv",)), Change("p_star", "10"))
     before = bench.show(task, "answer").page
@@ -188,6 +206,22 @@ class TestMemory:
         (folder / "other").mkdir()
         task = Task(files=(river(folder / "other" / "data.csv", seed=2),))
         assert bench.show(replace(task, remembered=(entry,))).task == task
+
+    def test_a_table_with_a_new_fault_is_known_once_that_is_answered(self, bench, folder, entry):
+        file = river(folder / "next.csv", 21)
+        file.write_text(re.sub(r"2007,[\d.]+", "2007,-99", file.read_text()))
+        asked = bench.show(Task(files=(file,), remembered=(entry,)))
+        task = bench.show(pressed(asked.task, asked.page.select_one(".choice"))).task
+        assert (task.options.missing, task.advice["goal"]) == (("-99",), {"next": (4000, 9000)})
+
+    def test_a_file_that_is_saved_at_once_has_the_kept_goal(self, bench, folder, entry):
+        task = Task(files=(folder / "data.csv",), remembered=(entry,))
+        assert "goal = [4000, 9000]" in bench.write(task, "settings", "a.toml").read_text()
+
+    def test_a_review_of_a_goal_keeps_its_corrections(self, bench, folder):
+        task = Task("goal", (folder / "brood_table.csv",))
+        entry = bench.show(changed(task, Change("min-age", "3"))).entry
+        assert bench.show(replace(task, remembered=(entry,))).task.options.min_age == 3
 
     def test_starting_afresh_is_remembered_too(self, bench, folder, entry):
         task = Task(files=(folder / "data.csv",))

@@ -141,9 +141,7 @@ def test_the_methods_are_those_that_were_run(results, runs, tmp_path):
     assert "None was given" in method_of(results["inseason"], tmp_path)
 
 
-def test_an_update_is_set_beside_the_preseason_and_recent_runs(
-    results, examples, tmp_path
-):
+def test_an_update_is_set_beside_the_preseason_and_recent_runs(results, examples, tmp_path):
     result = results["inseason"]
     first, s = pages_of(memo_of(result, tmp_path))[0], result.forecasts.iloc[0]
     counts = pd.read_csv(examples / "daily_counts.csv", comment="#", parse_dates=["date"])

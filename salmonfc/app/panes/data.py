@@ -4,7 +4,7 @@ from htmltools import Tag, TagChild, TagList, tags
 
 from salmonfc.app.controls import WORK_IT_OUT, box_field, button, field, given, menu, ticks, worded
 from salmonfc.app.corrections import roles_given, summed_headers
-from salmonfc.app.panes.parts import check_in_words, table
+from salmonfc.app.panes.parts import check_in_words, quiet, table
 from salmonfc.app.panes.scene import Scene
 from salmonfc.app.reading import MOST_SHOWN, Column
 from salmonfc.inputs.checks import folded
@@ -36,7 +36,18 @@ _HELP = {
     "encoding": "Try another if accents look wrong.",
     "sheet": "Sheets that are read together must be alike.",
 }
-_NOT_COUNTS = ("year", "brood year", "month", "age", "date", "stock", "stock id", "record")
+_UNNAMED = "The stock is named after its file or sheet. To rename it, add a column headed Stock."
+_NOT_COUNTS = (
+    "year",
+    "brood year",
+    "month",
+    "age",
+    "date",
+    "stock",
+    "stock id",
+    "record",
+    "forecast",
+)
 
 
 def data_pane(scene: Scene) -> TagList:
@@ -75,6 +86,7 @@ def _series(scene: Scene, found: Inspection) -> TagList:
     return TagList(
         [tags.div(check_in_words(scene, check, is_named), class_="question") for check in asking],
         tags.p(f"The table was read as {found.layout}.", id="layout"),
+        quiet(_UNNAMED if scene.reading.is_named_for_its_file else ""),
         scene.figure(_picture(found, stock)),
         table(header, rows, "words") if rows else None,
         tags.ul(items[0], class_="quiet") if listed else None,
@@ -162,22 +174,19 @@ def _read_as(column: Column) -> TagChild:
 
 
 def _sum(scene: Scene) -> TagChild:
-    """Such as catch and escapement, or hatchery and wild fish. Ages are added up already."""
-    reading, found = scene.reading, scene.reading.found
-    counts = [c.name for c in reading.columns if c.is_amount and c.role not in _NOT_COUNTS]
+    """Such as catch and escapement, or hatchery and wild fish."""
+    found, job = scene.reading.found, scene.task.job
+    role = "observed" if job == "buffer" else "fish"
+    counts = [c.name for c in scene.reading.columns if c.is_amount and c.role not in _NOT_COUNTS]
     columns = (found.options if found else scene.task.options).columns
-    is_wide = found is not None and ("age_columns" in columns or "fish" not in columns)
-    if (
-        len(counts) < 2
-        or scene.task.job in ("buffer", "goal")
-        or (is_wide and scene.task.job != "inseason")
-    ):
+    # Ages are added up already, and a column for each year must not be.
+    is_wide = "age_columns" in columns or any(name.isdecimal() for name in counts)
+    if len(counts) < 2 or is_wide or job == "goal":
         return None
-    if scene.task.job == "inseason" and any(name.isdecimal() for name in counts):
-        return None  # a column for each year
-    summed = summed_headers(columns.get("fish", ""))
+    summed = summed_headers(columns.get(role, ""))
     states = {name: name in summed for name in counts}
-    return ticks("sum", "Add these together", states, "The ticked columns make up the fish.")
+    about = f"The ticked columns make up the {'outcome' if job == 'buffer' else 'fish'}."
+    return ticks("sum", "Add these together", states, about, role)
 
 
 def _rows_to_keep(scene: Scene) -> TagChild:

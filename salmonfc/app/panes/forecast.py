@@ -123,6 +123,9 @@ def overview_pane(scene: Scene) -> TagList:
         line.insert(1, box(scene.task, "goal", shown, stock, "overview", aria_label=label))
     header.insert(1, "escapement goal")
     return TagList(
+        paragraphs(summary.memo)
+        if isinstance(result, ForecastResult) and not result.total
+        else None,
         table(header, lines, "numbers"),
         quiet(note),
         text_table(summary.advice_overview),

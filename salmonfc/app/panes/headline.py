@@ -44,7 +44,7 @@ def headline(scene: Scene) -> TagChild:
         _fault(scene, fault) if fault else None,
         [_warning(check_in_words(scene, c, is_named=c.stock != scene.stock)) for c in shown],
         _stray_goals(scene),
-        question,
+        question or _what_is_caught(scene),
     )
 
 
@@ -94,6 +94,16 @@ def _what_is_counted(scene: Scene) -> Tag | None:
     )
 
 
+def _what_is_caught(scene: Scene) -> Tag | None:
+    if scene.task.job != "inseason" or all(n.label != "catch" for n in scene.own.advised):
+        return None
+    return tags.div(
+        tags.b("How many are caught already? "),
+        f"This catch is the whole season's. Fill in “{LABELS['caught']}”, to see what is left.",
+        class_="question",
+    )
+
+
 def _stray_goals(scene: Scene) -> Tag | None:
     known = {*scene.reading.stocks, *scene.stocks}
     strays = [stock for stock in scene.task.advice.get("goal", ()) if stock not in known]
@@ -108,7 +118,7 @@ def _stray_goals(scene: Scene) -> Tag | None:
 
 def _ways_back(scene: Scene) -> Tag | None:
     task = scene.task
-    if task == task.afresh():
+    if not task.has_choices:
         return None
     has_models = task.fitting.keys() & {"model", "skip_model"}
     return tags.div(
@@ -145,7 +155,7 @@ def _awaited(scene: Scene) -> TagList:
 def _refusal(scene: Scene, error: Exception) -> TagChild:
     reading, remedies = scene.reading, remedies_of(error)
     elsewhere = None
-    if reading.suits:
+    if reading.suits == "inseason" or (reading.suits and not remedies):
         switch = button(f"Use it for: {JOBS[reading.suits][0]}", "job", reading.suits, "strong")
         elsewhere = tags.div(tags.p("This table suits another job."), switch, class_="question")
     if reading.suits == "inseason":  # days taken for years give faults that are not there

@@ -1,5 +1,6 @@
 """The models, with a tick box and the plots for each. In season, the methods and their record."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -18,6 +19,7 @@ from salmonfc.reports.figures import rows_of
 from salmonfc.wording import as_spelt, rounded_count
 
 _NOT_MODELS = {"ensemble": "Ensemble", "combined": "Combined", "record": "Agency's forecast"}
+_FIT_WIDTH = 5.8  # inches, since it stands beside the table
 _HEADER = ("Model", "Rank", "Weight", "Forecast", "Off by", "Bias")
 
 
@@ -52,7 +54,8 @@ def models_pane(scene: Scene) -> TagChild:
             class_="beside",
         ),
         quiet(
-            "All are scored on the same earlier years. “Off by” is the typical ratio between "
+            "All are scored on the same earlier years. Rank combines four measures of error. "
+            "“Off by” is one: the typical ratio between "
             "forecast and run. A bias above 1 is too high. The ensemble's forecast is after any "
             "calibration and indicators, so it need not be the models' mean.",
             f"{leaders_in_words(result, stock)} {scene.own.weights}",
@@ -121,7 +124,7 @@ def _fit(scene: Scene, result: ForecastResult, model: str) -> TagList:
     is_alone = scene.task.get("model") == [model]
     return TagList(
         tags.h3(model),
-        scene.figure(figures.model_fit(result, scene.stock, model)),
+        scene.figure(replace(figures.model_fit(result, scene.stock, model), width=_FIT_WIDTH)),
         tags.ul(equations, class_="quiet"),
         None if is_alone else button("Forecast with this model alone", "only_model", model),
     )

@@ -9,7 +9,6 @@ from salmonfc.app.answering import Answer
 from salmonfc.app.messages import View
 from salmonfc.app.reading import Reading
 from salmonfc.app.task import Task
-from salmonfc.plots.style import WIDTH
 from salmonfc.reports.drawing import Picture
 from salmonfc.reports.write import summary_of
 from salmonfc.summary import StockSummary, Summary
@@ -47,7 +46,7 @@ class Gallery:
         image = tags.img(
             src=self._images.get(key),
             alt=picture.alt,
-            style=f"aspect-ratio: {WIDTH} / {picture.height:g}",
+            style=f"aspect-ratio: {picture.width:g} / {picture.height:g}",
             data_of=stock + picture.caption,
             class_=None if key in self._images else "waiting",
         )

@@ -63,7 +63,7 @@ def _goal(task: Task, stock: str, is_one_of_many: bool) -> TagList:
     whose = f" for {stock}" if is_one_of_many else ""
     abouts = {"goal": "A number, or a range such as 20,000-40,000."}
     if task.job == "inseason":
-        abouts["caught"] = "Out of the run that is counted. With a goal, it gives what is left."
+        abouts["caught"] = "Out of the run that is counted, to the same date. It is never saved."
     return TagList(
         [
             box_field(

@@ -78,7 +78,7 @@ def _knowledge(task: Task, facts: Facts) -> TagList:
     roles = roles_given(task.fixes)
     record = next((header for header, role in roles.items() if role == "record"), None)
     chosen = [header for header, role in roles.items() if role == "covariate"]
-    spare = {c.name: c.name for c in facts.columns if c.is_amount and not c.role}
+    spare = {c.name: c.name for c in facts.columns if c.is_amount and c.reason}
     found = [c.name for c in facts.columns if c.role in _INDICATORS and c.name not in chosen]
 
     chips = [

@@ -72,7 +72,7 @@ def server(inputs: Inputs, _: Outputs, _session: Session, tab: Tab) -> None:
 
     @render.ui
     def settings_in_use() -> TagChild:
-        return tags.small("Optional: a file that you saved here, to repeat every choice.")
+        return tags.small("Optional: a file that you saved here, to use its choices.")
 
 
 def _use_table(tab: Tab, files: list[Path], remembered: tuple[Any, ...]) -> None:
@@ -109,7 +109,7 @@ def _example(tab: Tab, name: str, remembered: tuple[Any, ...]) -> Task:
 
 def _are_meant_for(files: list[Path], task: Task, has_answer: bool) -> bool:
     """Whether the choices so far were made for these files: in advance, or for a faulty copy."""
-    if has_answer or task == task.afresh():
+    if has_answer or not task.has_choices:
         return False
     is_same = [file.name for file in files] == [file.name for file in task.files]
     return is_same or not task.files or task.origin.startswith(_FROM_SETTINGS.partition("{")[0])

@@ -32,8 +32,19 @@ document.addEventListener("input", ({ target }) => {
   clearTimeout(target.timer);
   target.timer = setTimeout(commit, 700, target);
 });
-document.addEventListener("change", ({ target }) => target.dataset.name && commit(target));
-document.addEventListener("focusout", ({ target }) => target.sent?.clear());
+// An arrow key changes a closed menu at each press, on the way to the wanted choice.
+document.addEventListener("keydown", ({ target, key }) => (target.isBrowsed = key.startsWith("Arrow")));
+document.addEventListener("pointerdown", ({ target }) => (target.isBrowsed = false));
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.name) return;
+  if (!(target.isBrowsed && target.matches("select"))) return commit(target);
+  clearTimeout(target.timer);
+  target.timer = setTimeout(commit, 1200, target);
+});
+document.addEventListener("focusout", ({ target }) => {
+  if (target.timer) commit(target);
+  target.sent?.clear();
+});
 
 // A file must not be saved from choices that an upload is about to replace.
 let uploads = 0;
@@ -41,7 +52,7 @@ const held = [];
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("button[data-name]");
   if (!button) return;
-  for (const control of document.querySelectorAll("input[data-name]")) if (control.timer) commit(control);
+  for (const control of document.querySelectorAll("[data-name]")) if (control.timer) commit(control);
   const press = () => sendChange(button.dataset.name, JSON.parse(button.dataset.value));
   if (button.dataset.name === "save" && uploads) held.push(press);
   else press();

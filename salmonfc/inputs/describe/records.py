@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from salmonfc.inputs.describe import words
+from salmonfc.inputs.describe.abundance import catch_columns
 from salmonfc.inputs.describe.draft import Draft
 from salmonfc.inputs.describe.measures import measure_in
 from salmonfc.inputs.describe.shapes import usual_shape
@@ -74,7 +75,12 @@ def describe_records(table: Table) -> Description:
         if lacking == ["observed"] and not spare:
             cause = "it has forecasts, but no column for 'observed', their outcomes"
             raise table.error(cause, f"{table.contents()}. Add the runs that came.")
-        raise draft.lacks(*lacking, candidates=draft.choices(lacking[0], spare))
+        candidates = draft.choices(lacking[0], spare)
+        spawners = [at for at in spare if draft.meaning(at).role == "spawners"]
+        catches = catch_columns(draft, spawners[0]) if len(spawners) == 1 else []
+        if lacking == ["observed"] and catches:
+            candidates.insert(0, [draft.table.choice("observed", *sorted([*catches, *spawners]))])
+        raise draft.lacks(*lacking, candidates=candidates)
     _refuse_two_units(draft, "forecasts and outcomes")
     said = [measure_in(draft.name(draft.roles[role])) for role in _AMOUNTS]
     if all(said) and said[0] != said[1]:
