@@ -26,6 +26,7 @@ _IN_FULL = {
 }
 _COUNTED = {
     "run": "The run: catch and escapement together",
+    "terminal run": "The terminal run: the catch in and near the river, and the escapement",
     "escapement": "Escapement: the fish left after fishing",
     "catch": "The catch alone",
     "index": "An index, and not fish",
@@ -209,8 +210,9 @@ def even_chance(row: Mapping[str, Any], noun: str) -> str:
     )
 
 
-def counted_in_words(measures: Measures, stock: str) -> str:
-    words = measures.titled(_COUNTED[measures.of(stock)])
+def counted_in_words(measures: Measures, stock: str, is_terminal: bool = False) -> str:
+    kind = "terminal run" if is_terminal and measures.of(stock) == "run" else measures.of(stock)
+    words = measures.titled(_COUNTED[kind])
     return words if stock in measures.known else f"{words}. That is assumed: the file does not say"
 
 

@@ -53,4 +53,4 @@ def test_the_commands_run_as_typed(cli, monkeypatch, tmp_path):
     for command in commands:
         done = cli(*shlex.split(command))
         assert done.returncode == 0, done.stderr
-    assert (tmp_path / "forecast.html").exists()
+    assert (tmp_path / "forecast.docx").exists()

@@ -39,7 +39,7 @@ class Tab:
         self.progress, self.fault = reactive.Value(Progress()), reactive.Value("")
         self.writing = reactive.Value[tuple[str, ...]](())
         self.folder = Folder()
-        self._session, self._before, self._number = session, Task(), 0
+        self._session, self._earlier, self._number = session, list[Task](), 0
         self._replies = asyncio.Queue[Any]()
         self._worker: Worker | None = self._new_worker()
         self._listening = asyncio.create_task(self._listen())
@@ -48,11 +48,12 @@ class Tab:
 
     def set_task(self, task: Task) -> None:
         """If it has other files or another job, nothing of the last answer stays on the page."""
-        if task == self.task():
+        before = self.task()
+        if task == before:
             return
-        self._before = self.task()
-        if (task.job, task.files) != (self._before.job, self._before.files):
-            self._before = task
+        self._earlier.append(before)
+        if (task.job, task.files) != (before.job, before.files):
+            self._earlier.clear()
             self.facts.set(Facts())
             self.screen.set(Screen())
             self.view.set(View())
@@ -65,7 +66,7 @@ class Tab:
         elif change.name == "open_stock":
             self.view.set(View("answer", change.value))
         elif change.name == "undo":
-            self.set_task(self._before)
+            self.task.set(self._earlier.pop() if self._earlier else self.task().afresh())
         elif change.name == "afresh":
             self.set_task(self.task().afresh())
         elif change.name == "again":

@@ -188,7 +188,7 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         advice=advice,
         record=record,
         lead=joined(answer, whose, caution),
-        counted=counted_in_words(result.measures, stock),
+        counted=counted_in_words(result.measures, stock, "terminal" in result.abundance.lower()),
         advised=advised,
     )
 
@@ -267,11 +267,10 @@ def _memo(result: ForecastResult, stocks: dict[str, StockSummary]) -> str:
     advice = result.advice
     if advice and set(advice.goals) - {result.total}:
         short = advice.table.index[advice.table["p_short"] > 0.5].tolist()
+        which = f"the escapement goal of {listed(short)}" if short else "no escapement goal"
         memo += (
-            f" With {fishing(advice, *advice.goals)}, {len(short)} of the {len(advice.goals)} "
-            "escapement goals would more likely than not be missed"
+            f" With {fishing(advice, *advice.goals)}, {which} is likelier to be missed than met."
         )
-        memo += f": {listed(short)}." if short else "."
     return memo
 
 

@@ -20,7 +20,8 @@ def plot_totals(totals: pd.DataFrame, label: str, doubted: Collection[int], ax: 
     ax.plot(fish, "o-", color=style.OBSERVED, lw=1, ms=4, clip_on=False)
     ringed = fish[fish.index.isin(doubted)].dropna()
     if len(ringed):
-        ax.plot(ringed, "o", ms=12, mfc="none", mew=2, color=style.VERMILION, label="In doubt")
+        ring = {"ms": 12, "mfc": "none", "mew": 2, "color": style.VERMILION, "clip_on": False}
+        ax.plot(ringed, "o", label="In doubt", **ring)  # type: ignore[arg-type]
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1))
     ax.set(xlabel="Year", ylabel=label, ylim=(0, None))
     style.fish_axis(ax.yaxis)

@@ -72,7 +72,10 @@ HEADINGS = {
     "forecast, multiplier": "The forecast as it was made, and what the buffer multiplies it by",
     "c": "The typical run ÷ forecast. Below 1, the forecasts have run high",
     "ci80_low, ci80_high, ci95_low, ci95_high": "Its 80% and 95% limits",
-    "sigma": "The standard deviation of the log of run ÷ forecast",
+    "sigma, sigma0": "The standard deviation of the log of run ÷ forecast, and the same if the "
+    "forecasts are taken to be unbiased",
+    "cv": "The coefficient of variation of run ÷ forecast",
+    "first_year, last_year": "The first and last years with an outcome",
     "quantity": "s_msy is the escapement, and u_msy the harvest rate, for maximum sustained yield. "
     "s_max gives the most recruits. The manual has the rest",
     "chance, low, high": "The chance of 90% of the maximum yield, and the escapements that have it",

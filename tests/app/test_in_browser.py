@@ -247,6 +247,18 @@ def test_an_update_in_season_and_then_another_file(new_tab, by_command, tmp_path
     expect(page.get_by_label("Escapement goal")).to_have_value("")
 
 
+def test_a_choice_that_fails_can_be_undone(new_tab):
+    page = new_tab()
+    try_example(page, "Preseason forecast", "totals.csv")
+    before = tiles(page, "Forecast (median)")
+    page.get_by_text("Year, ages and weighting").click()
+    page.get_by_label("Year to forecast").fill("1900")
+    expect(page.get_by_role("alert")).to_contain_text("no totals before 1900")
+    press(page, "Undo the last change")
+    expect(page.get_by_label("Year to forecast")).to_have_value("")
+    assert tiles(page, "Forecast (median)") == before
+
+
 def test_a_review_of_a_goal(new_tab, by_command):
     page = new_tab()
     try_example(page, "Review a goal", "spawner_recruit.csv")

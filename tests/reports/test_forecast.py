@@ -107,7 +107,9 @@ def test_the_memo_leads_with_the_total(several, page):
     held = several.coverage.loc["Bay", ["held", "n"]]
     expected = [2023, *shown(s["median"]), 80, *shown(s["q10"], s["q90"]), *held, 2022]
     assert numbers(page.select_one(".memo"))[:8] == expected
-    assert numbers(page.select_one(".memo"))[-2:] == [(several.ensemble["p_short"] > 0.5).sum(), 4]
+    (short,) = several.ensemble.query("p_short > 0.5")["stock"]
+    ending = f"the escapement goal of {short} is likelier to be missed than met."
+    assert page.select_one(".memo").text.strip().endswith(ending)
 
 
 def test_the_ages_record_and_ranking(by_age, tmp_path):

@@ -61,7 +61,7 @@ def server(_inputs: Inputs, output: Outputs, _: Session, tab: Tab) -> None:
 
 def _goal(task: Task, stock: str, is_one_of_many: bool) -> TagList:
     whose = f" for {stock}" if is_one_of_many else ""
-    abouts = {"goal": "A number, or a range such as 20,000-40,000."}
+    abouts = {"goal": "One number, or a range: 5,000-9,000."}
     if task.job == "inseason":
         abouts["caught"] = "Out of the run that is counted, to the same date. It is never saved."
     return TagList(
