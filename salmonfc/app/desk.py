@@ -95,15 +95,20 @@ class Desk:
         self._send(reading.facts)
         self._go_on()
         if reading.found and not task.awaited and self._fitted.key != _fit_key(task):
-            self._draw(reading, None, is_fitting=True)
+            self._add_figures(self._show_numbers(reading, None, is_fitting=True), self._go_on)
             self._send(Progress("Fitting"))
             self._fit(task, lambda done, total: self._while_fitting(task, reading, done, total))
             self._go_on()
         answer = self._advise(task) if reading.found and not task.awaited else None
-        self._draw(reading, answer)
+        scene = self._show_numbers(reading, answer)
         if isinstance(answer, Answer) and not answer.fault and not task.slips:
             with suppress(Exception):  # the answer stands, even if it cannot be kept
                 self._send(Keep(memory.entry_for(task, reading, answer.season, self._scratch)))
+        if self._gallery.waiting:
+            self._send(Progress(DRAWING))
+        if self._gallery.awaits_only_advice:
+            self._pipe.poll(_SECONDS_AT_REST)
+        self._add_figures(scene, self._go_on)
         self._send(Progress())
 
     def _completed(self, task: Task) -> Task:
@@ -137,7 +142,7 @@ class Desk:
             raise _Superseded
         if not self._is_shown:
             self._send(reading.facts)
-            self._draw(reading, None, is_fitting=True, can_stop=False)
+            self._add_figures(self._show_numbers(reading, None, is_fitting=True), lambda: None)
         self._send(Progress("Fitting", done, total))
 
     def _advise(self, task: Task) -> Answer | Exception:
@@ -146,26 +151,20 @@ class Desk:
             return fitted
         return self._answer.of(_advice_key(task), lambda: answering.advised(fitted, task))
 
-    def _draw(
-        self,
-        reading: Reading,
-        answer: Answer | Exception | None,
-        is_fitting: bool = False,
-        can_stop: bool = True,
-    ) -> None:
-        """The numbers are sent first, and again with each figure as it is drawn."""
+    def _show_numbers(
+        self, reading: Reading, answer: Answer | Exception | None, is_fitting: bool = False
+    ) -> Scene:
         _, task, view = self._show
         self._gallery.keep_only(_fit_key(task), _advice_key(task))
         order = self._model_order.of(_reading_key(task), dict)
         scene = Scene(task, view, reading, answer, is_fitting, self._gallery, order)
         self._send(screen_of(scene))
-        if self._gallery.waiting and not is_fitting:
-            self._send(Progress(DRAWING))
-        if self._gallery.awaits_only_advice:
-            self._pipe.poll(_SECONDS_AT_REST)
+        return scene
+
+    def _add_figures(self, scene: Scene, before_each: Callable[[], None]) -> None:
+        """The screen is sent again as each is drawn."""
         while self._gallery.waiting:
-            if can_stop:
-                self._go_on()
+            before_each()
             self._gallery.draw_next()
             self._send(screen_of(scene))
 

@@ -73,7 +73,7 @@ def _stock(page: "_Page", summary: Summary, stock: str, own: StockSummary) -> No
     if own.counted:
         page.line("Counted", own.counted)
     for number in own.numbers:
-        page.line(number.title, ": ".join(filter(None, [number.value, number.detail])))
+        page.line(number.title, " – ".join(filter(None, [number.value, number.detail])))
 
 
 class _Page:

@@ -116,6 +116,7 @@ def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
                 sheet.write_number(row, column, value)
             else:
                 sheet.write_string(row, column, str(value))  # never a formula or a link
+    _fit_rows(sheet, frame)
     sheet.freeze_panes(1, 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
@@ -129,6 +130,15 @@ def _write_sheet(book: Any, name: str, frame: pd.DataFrame) -> None:
             sheet.conditional_format(
                 row, 0, row, frame.shape[1] - 1, {"type": "no_blanks", "format": shaded}
             )
+
+
+def _fit_rows(sheet: Any, frame: pd.DataFrame) -> None:
+    """Excel fits a row to its wrapped text by itself, but LibreOffice does not."""
+    texts = frame.select_dtypes(exclude="number").to_numpy()
+    for row, cells in enumerate(texts, start=1):
+        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        if longest > _WIDEST:
+            sheet.set_row(row, 15 * (1 + longest // _WIDEST))
 
 
 def _number_format(title: str, values: pd.Series) -> str:
