@@ -160,11 +160,12 @@ def _from_folder(folder: Path, file: Path) -> str:
 
 
 def _keep_to(stocks: list[Any], saved: Sections, typed: Mapping[str, Any]) -> None:
-    """Other stocks are chosen now, so the saved total, and advice that is not theirs, lapse."""
+    """Other stocks are chosen now, so the saved total, and whatever is not theirs, lapse."""
     goal, total = saved["advice"].get("goal"), saved["fitting"].pop("total", None)
     earlier = [*map(str, values_of(saved["fitting"].get("stocks", [])))]
     if total or (len(earlier) == 1 and [as_spelt(s, earlier) for s in stocks] != earlier):
         saved["advice"].pop("rule", None)
+        saved["fitting"].pop("preseason", None)
     if isinstance(goal, dict):
         goal = {name: fish for name, fish in goal.items() if as_spelt(name, stocks) in stocks}
     elif total or "stocks" in saved["fitting"]:

@@ -261,17 +261,17 @@ def offered_in(message: str) -> list[tuple[Fix, ...]]:
 
 def for_a_reader(message: str) -> str:
     """A message without its advice on what to type, which a memo's reader cannot take."""
-    first, *others = re.split(r"(?<=\.) (?=[A-Z-])", _ASIDE.sub("", message))
-    kept = [reworded(first)]
-    for sentence in others:
+    kept: list[str] = []
+    for sentence in re.split(r"(?<=\.) (?=[A-Z-])", _ASIDE.sub("", message)):
         option = _OPTION.search(sentence.replace("--no-", "--"))
+        # A clause that ends before the option may still state a fact.
+        fact = re.match(r"(.*)(;|: say) ", sentence[: option.start()]) if option else None
         if option is None:
             kept.append(sentence)
-            continue
-        # A clause that ends before the option may still state a fact.
-        fact = re.match(r"(.*)[;:] ", sentence[: option.start()])
-        if fact:
+        elif fact:
             kept.append(f"{fact[1]}.")
+        elif not kept:
+            kept.append(reworded(sentence))
     return joined(*kept)
 
 

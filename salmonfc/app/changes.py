@@ -2,12 +2,12 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from salmonfc.app.corrections import with_remedy, with_role, with_values
-from salmonfc.app.task import Task, Typed
+from salmonfc.app.task import LONE, Task, Typed
 from salmonfc.errors import InputError
 from salmonfc.plain import LABELS, option_of, reworded
 from salmonfc.settings import AdviceOptions, ForecastOptions, InseasonOptions
@@ -16,12 +16,12 @@ from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR
 from salmonfc.tables.options import Fix
 from salmonfc.typed import parse_count, parse_goal
 
-_BY_STOCK = ("goal", "caught")
+_BY_KEY = ("goal", "caught", "preseason")  # by stock, or for the last by season
 _MOST_LETTERS = 200
 
 
 class Change(NamedTuple):
-    """A control's ``name`` and new ``value``, with the ``key`` of its stock or column, if any.
+    """A control's ``name`` and new ``value``, with the ``key`` of its stock, season or column.
 
     The value of some tick boxes is a list of those that are "on", and one of those that are "off".
     """
@@ -31,8 +31,10 @@ class Change(NamedTuple):
     key: str = ""
 
 
-def changed(task: Task, change: Change) -> Task:
+def changed(task: Task, change: Change, stocks: Collection[str] = ()) -> Task:
+    """``stocks`` are those of the table, as far as they are known."""
     name, value, key = change
+    task = _without_lapsed(task, change, stocks)
     if name in _BOXES:
         return _with_typed(task, change)
     match name:
@@ -45,7 +47,7 @@ def changed(task: Task, change: Change) -> Task:
         case "assume_unbiased":
             return with_keyword(task, name, True if value["on"] else None)
         case "stocks":
-            return with_keyword(task, name, value["on"] if value["on"] and value["off"] else None)
+            return with_keyword(task, name, value["on"] or None)
         case "models":
             return _with_models(task, value["on"], value["off"])
         case "only_model":
@@ -54,6 +56,29 @@ def changed(task: Task, change: Change) -> Task:
         case "leave_out":
             return with_keyword(task, value, None)
     return replace(task, fixes=_corrected(task.fixes, name, value, key))
+
+
+def _without_lapsed(task: Task, change: Change, stocks: Collection[str]) -> Task:
+    """What was given for one stock or one date must not pass to another."""
+    lapsed, goals = [], dict(task.advice.get("goal", {}))
+    if change.name == "date":
+        lapsed = ["caught"]
+    elif change.name == "stocks":
+        lapsed = ["preseason", "rule"] if len(task.fitting.get("stocks", ())) == 1 else []
+    elif change.name == "total":
+        old, new = task.fitting.get("total"), change.value.strip()
+        if old in goals and old not in stocks:  # its goal follows its name
+            goal = goals.pop(old)
+            if new and new not in stocks:
+                goals[new] = goal
+    else:
+        return task
+    goals.pop(LONE, None)
+    for keyword in lapsed:
+        task = with_keyword(task, keyword, None)
+    # A box that may now be out of sight shows its value again, and no slip.
+    typed = {box: text for box, text in task.typed.items() if box[0] not in _BY_KEY}
+    return replace(with_keyword(task, "goal", goals or None), typed=typed)
 
 
 def with_keyword(task: Task, keyword: str, value: Any) -> Task:
@@ -98,30 +123,19 @@ def _with_models(task: Task, ticked: list[str], unticked: list[str]) -> Task:
 
 def _with_typed(task: Task, change: Change) -> Task:
     """A box with a slip in it counts as empty, so that no earlier value is used unseen."""
-    name, given, stock = change
+    name, given, key = change
     text = (":".join(given) if isinstance(given, list) else given)[:_MOST_LETTERS]
     value, slip = None, ""
     try:
         value = _BOXES[name](text.strip()) if text.strip(": ") else None
     except InputError as error:
         slip = reworded(str(error))
-    if name == "total":
-        task = _with_total_renamed(task, value)
-    if name in _BY_STOCK:
-        by_stock = {**task.advice.get(name, {}), stock: value}
-        value = {each: fish for each, fish in by_stock.items() if fish is not None} or None
+    if name in _BY_KEY:
+        earlier = task.get(name) if isinstance(task.get(name), Mapping) else {}
+        by_key = {**earlier, key: value}
+        value = {each: fish for each, fish in by_key.items() if fish is not None} or None
     task = with_keyword(task, name, value)
-    return replace(task, typed={**task.typed, (name, stock): Typed(text, slip)})
-
-
-def _with_total_renamed(task: Task, name: str | None) -> Task:
-    """Its goal follows it."""
-    old, goals = task.fitting.get("total"), dict(task.advice.get("goal", {}))
-    goal = goals.pop(old, None)
-    if goal is not None and name is not None:
-        goals.setdefault(name, goal)
-    typed = {box: text for box, text in task.typed.items() if box != ("goal", old)}
-    return replace(with_keyword(task, "goal", goals or None), typed=typed)
+    return replace(task, typed={**task.typed, (name, key): Typed(text, slip)})
 
 
 def _clear(text: str) -> str:

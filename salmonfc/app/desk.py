@@ -54,6 +54,7 @@ class Desk:
     def __init__(self, pipe: Any, scratch: Path) -> None:
         self._pipe, self._scratch = pipe, scratch
         self._show: Show
+        self._kept: object = None
         self._is_shown, self._writes = True, list[Write]()
         self._reading, self._fitted = _Last[Reading](), _Last[Result | Exception]()
         self._answer, self._gallery = _Last[Answer](), Gallery()
@@ -102,14 +103,21 @@ class Desk:
         answer = self._advise(task) if reading.found and not task.awaited else None
         scene = self._show_numbers(reading, answer)
         if isinstance(answer, Answer) and not answer.fault and not task.slips:
-            with suppress(Exception):  # the answer stands, even if it cannot be kept
-                self._send(Keep(memory.entry_for(task, reading, answer.season, self._scratch)))
+            self._keep(task, reading, answer)
         if self._gallery.waiting:
             self._send(Progress(DRAWING))
         if self._gallery.awaits_only_advice:
             self._pipe.poll(_SECONDS_AT_REST)
         self._add_figures(scene, self._go_on)
         self._send(Progress())
+
+    def _keep(self, task: Task, reading: Reading, answer: Answer) -> None:
+        """Only when a choice has changed, since another tab may have kept later ones."""
+        if self._kept != _advice_key(task):
+            self._kept = _advice_key(task)
+            with suppress(Exception):  # the answer stands, even if it cannot be kept
+                entry = memory.entry_for(task, reading, answer.season, self._scratch)
+                self._pipe.send((None, Keep(entry)))
 
     def _completed(self, task: Task) -> Task:
         """With any choices that were kept for its stocks, and with its goals under their names."""

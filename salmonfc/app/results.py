@@ -41,7 +41,8 @@ def view() -> Tag:
 def server(inputs: Inputs, _: Outputs, _session: Session, tab: Tab) -> None:
     @render.ui
     def status() -> TagChild:
-        return _status(tab.progress(), tab.writing())
+        # Once every change has been answered, the page sets its controls to what was really run.
+        return _status(tab.progress(), tab.writing()) or tags.span(data_settled=str(tab.changes()))
 
     @render.ui
     def notices() -> TagChild:

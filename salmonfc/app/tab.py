@@ -31,6 +31,7 @@ class Tab:
         facts: What is known of the files, and ``screen`` the last that was drawn of them.
         fault: Why the last upload or download failed.
         writing: The kinds of file that have been asked for, and have not yet come.
+        changes: How many have come from the controls.
     """
 
     def __init__(self, session: Session) -> None:
@@ -38,6 +39,7 @@ class Tab:
         self.facts, self.screen = reactive.Value(Facts()), reactive.Value(Screen())
         self.progress, self.fault = reactive.Value(Progress()), reactive.Value("")
         self.writing = reactive.Value[tuple[str, ...]](())
+        self.changes = reactive.Value(0)
         self.folder = Folder()
         self._session, self._earlier, self._number = session, list[Task](), 0
         self._replies = asyncio.Queue[Any]()
@@ -61,6 +63,7 @@ class Tab:
         self.task.set(task)
 
     def change(self, change: Change) -> None:
+        self.changes.set(self.changes() + 1)
         if change.name in View._fields:
             self.view.set(self.view()._replace(**{change.name: change.value}))
         elif change.name == "open_stock":
@@ -75,7 +78,7 @@ class Tab:
         elif change.name == "save":
             self._write(change.value)
         else:
-            self.set_task(changed(self.task(), change))
+            self.set_task(changed(self.task(), change, self.facts().stocks))
 
     def ask(self) -> None:
         """Ask the worker for the screen. Replies to any earlier request are then ignored."""

@@ -43,6 +43,9 @@ def method_in_words(result: ForecastResult) -> str:
 
 def _models(result: ForecastResult, models: pd.DataFrame) -> str:
     counts = models.groupby("stock").size()
+    if result.track_record["observed"].isna().all():
+        names = listed(models["model"].unique(), "model")
+        return f"The forecast is from the {names}. There were no earlier years to test on."
     backtest = "refitted for each past year, using only what was known before that year"
     if models["model"].nunique() == 1:
         return f"One model, {models['model'].iloc[0]}, was {backtest}."

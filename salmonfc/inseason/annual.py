@@ -13,11 +13,13 @@ from salmonfc.inputs.describe import annual, daily
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inputs.stocks import StockFile, stock_reader
 from salmonfc.jobs import Job, PathName
+from salmonfc.plain import settings_in_words
 from salmonfc.tables.cells import key
 from salmonfc.tables.sources import Source
 
 _OPTIONS = ("layout", "ages", "return_age", "min_age", "covariates", "covariate_lag")
 _ROLES = {key(role) for role in annual.ROLES if role not in daily.ROLES}
+_CHOICES = ("weighting", "calibrate", "model", "skip_model", "covariates", "min_age")
 _SAME_RUNS = 0.05
 _HOW_TO_READ = (
     "Those options are for salmonfc forecast. Run it on that table with --save-settings "
@@ -95,6 +97,10 @@ class Annual:
         ]
         said = "Each year's preseason forecast was made from the annual table, as known before it."
         checks.append(DataCheck("assumption", said))
+        if self.job.settings is not None:
+            chosen = {name: v for name, v in result.provenance.options.items() if name in _CHOICES}
+            words = ". ".join(f"{label}: {value}" for label, value in settings_in_words(chosen))
+            checks.append(DataCheck("assumption", f"Those forecasts had saved settings. {words}."))
 
         if given is not None and given["preseason"].notna().any():
             message = "The preseason forecasts in --runs were not used, since --annual makes them."

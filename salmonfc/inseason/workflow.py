@@ -211,7 +211,10 @@ def _tracked(
         seasons = Seasons(counts, fitting.season, runs)
         checks += [replace(check, stock=stock) for check in found]
         if preseason:
-            message = "The preseason forecast that was given is trusted as far as the annual ones."
+            message = (
+                "This year's preseason forecast was given instead, and is trusted as far as the "
+                "annual ones."
+            )
             checks.append(DataCheck("assumption", message, stock))
     tracker = Tracker(seasons, seasons.known_before(year, preseason), last)
     refuse_too_little(tracker)

@@ -163,5 +163,8 @@ def _settings(memo: Document, result: _Result, summary: Summary) -> None:
     for note in dict.fromkeys(for_a_reader(check.message) for check in notes):
         memo.paragraph(note, "List Bullet")
     made = [line for line in result.provenance.lines() if line[0] != "Options"]
-    rows = [*settings_in_words(result.provenance.options), *made]
+    options = dict(result.provenance.options)
+    if isinstance(result, ForecastResult) and options.get("calibrate") and not result.vintages:
+        options["calibrate"] = "asked for, but it could not be applied"
+    rows = [*settings_in_words(options), *made]
     memo.table("What this memo was made from", pd.DataFrame(rows, columns=["setting", "value"]))

@@ -98,6 +98,23 @@ def test_a_totals_goal_follows_its_name():
     assert task.advice["goal"] == {"Sound": 900}
 
 
+def test_a_total_that_passes_through_a_stocks_name_leaves_its_goal():
+    task = after(("goal", "400", "Heron"))
+    for name in ("Heron", "Heron system"):
+        task = changed(task, Change("total", name), ["Heron", "Loon"])
+    assert task.advice["goal"] == {"Heron": 400}
+
+
+def test_what_was_given_for_one_stock_or_date_does_not_pass_to_another():
+    task = Task("inseason", fitting={"stocks": ["A"]}, advice={"rule": Path("a"), "goal": {"": 5}})
+    task = after(("preseason", "900", "2024"), ("caught", "7", "A"), ("goal", "4x", "A"), task=task)
+    assert (task.get("preseason"), bool(task.slips)) == ({"2024": 900}, True)
+    assert after(("date", "2025-07-01"), task=task).get("caught") is None
+    task = after(("stocks", {"on": ["B"], "off": ["A"]}), task=task)
+    assert (task.fitting, task.advice_for(["B"]), task.slips) == ({"stocks": ["B"]}, {}, [])
+    assert "goal" not in task.advice
+
+
 def test_ticking_one_stocks_models_leaves_the_others_alone():
     task = Task(fitting={"skip_model": ["Ricker", "ARIMA"]})
     task = after(("models", {"on": ["ARIMA"], "off": ["Last year"]}), task=task)

@@ -223,6 +223,11 @@ class TestMemory:
         entry = bench.show(changed(task, Change("min-age", "3"))).entry
         assert bench.show(replace(task, remembered=(entry,))).task.options.min_age == 3
 
+    def test_a_tab_that_is_only_looked_at_keeps_nothing_over_another_tabs(self, bench, folder):
+        task = Task(files=(folder / "totals.csv",))
+        assert bench.show(task).entry
+        assert bench.show(task, "answer").entry is None
+
     def test_starting_afresh_is_remembered_too(self, bench, folder, entry):
         task = Task(files=(folder / "data.csv",))
         later = bench.show(task).entry
@@ -258,6 +263,15 @@ def test_settings_pass_between_the_page_and_the_command(bench, cli, folder):
         cli("inseason", "daily_counts_wide.csv", "--settings", "b.toml", "--csv").stdout
         == first.stdout
     )
+
+
+def test_a_saved_preseason_forecast_does_not_pass_to_another_stock(cli, folder):
+    counts = pd.read_csv("daily_counts.csv", comment="#")
+    pd.concat([counts, counts.assign(stock="Small")]).to_csv("two.csv", index=False)
+    given = ["--stock", "Example Creek", "--preseason", 40_000, "--save-settings", "a.toml"]
+    assert "40000" in cli("inseason", "two.csv", *given, "--csv").stdout
+    small = ["inseason", "two.csv", "--stock", "Small", "--csv"]
+    assert cli(*small, "--settings", "a.toml").stdout == cli(*small).stdout
 
 
 def test_a_saved_goal_for_another_stock_is_a_warning(bench, folder):

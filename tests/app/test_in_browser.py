@@ -259,6 +259,36 @@ def test_a_choice_that_fails_can_be_undone(new_tab):
     assert tiles(page, "Forecast (median)") == before
 
 
+def test_a_tick_that_is_overruled_comes_back(new_tab):
+    page = new_tab()
+    try_example(page, "Preseason forecast", "totals.csv")
+    look_at(page, "Models")
+    press(page, "Forecast with this model alone")
+    ticked = page.locator(".models :checked")
+    expect(ticked).to_have_count(1)
+    name = ticked.get_attribute("aria-label")
+    ticked.click()  # with none chosen, every model is used
+    expect(page.locator(".models")).not_to_contain_text("left out")
+    expect(page.get_by_label(name, exact=True)).to_be_checked()
+
+
+def test_another_river_with_the_same_file_name_gets_no_goal(new_tab):
+    def table(size):
+        rows = [f"{year},{size + 170 * (year * 7 % 11)}" for year in range(2005, 2025)]
+        content = "\n".join(["Year,Run", *rows]).encode()
+        return {"name": "data.csv", "mimeType": "text/csv", "buffer": content}
+
+    page = new_tab()
+    upload(page, "Your table", table(4000))
+    page.get_by_label("Escapement goal").fill("3000")
+    page.get_by_text("Year, ages and weighting").click()
+    page.get_by_label("Year to forecast").fill("2040")
+    expect(page.get_by_role("alert")).to_contain_text("too old")
+    upload(page, "Your table", table(40_000))
+    expect(page.locator("#results-pane")).to_contain_text("2024: 40,000")
+    expect(page.get_by_label("Escapement goal")).to_have_value("")
+
+
 def test_a_review_of_a_goal(new_tab, by_command):
     page = new_tab()
     try_example(page, "Review a goal", "spawner_recruit.csv")

@@ -138,6 +138,8 @@ def test_the_methods_are_those_that_were_run(results, runs, tmp_path):
     alone = method_of(salmonfc.forecast(runs[["Year", "Run"]], model="last year"), tmp_path)
     assert alone.startswith("One model, Last year, was")
     assert "No coastwide calibration" in alone
+    assert "could not be applied" in pages_of(docx.Document(tmp_path / "memo.docx"))[-1]
+    assert "no earlier years" in method_of(salmonfc.forecast(runs[["Year", "Run"]][:1]), tmp_path)
     assert "None was given" in method_of(results["inseason"], tmp_path)
 
 

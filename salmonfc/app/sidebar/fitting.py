@@ -129,10 +129,10 @@ def _method(task: Task) -> Tag:
 
 def _season(task: Task, facts: Facts, year: int | None) -> TagList:
     first, last = facts.dates
-    preseason = task.get("preseason")
+    preseason, season = task.get("preseason"), str(year or last[:4])
     if isinstance(preseason, Mapping):
-        preseason = preseason.get(str(year))
-    about = "This season's. If it is empty, one is made from the earlier runs."
+        preseason = preseason.get(season)
+    about = f"For {season}. If it is empty, one is made from the earlier runs."
     return TagList(
         box_field(
             task,
@@ -142,7 +142,7 @@ def _season(task: Task, facts: Facts, year: int | None) -> TagList:
             type="date",
             min=first,
         ),
-        box_field(task, "preseason", fish_text(preseason), about),
+        box_field(task, "preseason", fish_text(preseason), about, season),
         _season_days(task, last[:4]),
     )
 

@@ -19,6 +19,7 @@ from salmonfc.wording import listed
 
 _EVERY_JOB = " ".join(JOBS)
 _FROM_SETTINGS = "The settings in {} are in use."
+_SETTINGS_LAPSED = "The last table's settings file is not in use. Choose it again, if it fits."
 
 
 @module.ui
@@ -80,10 +81,18 @@ def _use_table(tab: Tab, files: list[Path], remembered: tuple[Any, ...]) -> None
     if len(files) > 1 and task.job != "inseason":
         tab.set_task(Task(task.job))
         tab.fault.set("Only an in-season update takes several files. Choose one.")
-    elif _are_meant_for(files, task, has_answer=bool(tab.screen().is_answered)):
+        return
+    fresh = Task(task.job, tuple(files), remembered=remembered)
+    has_settings = task.origin.startswith(_FROM_SETTINGS.partition("{")[0])
+    is_same_name = [file.name for file in files] == [file.name for file in task.files]
+    if has_settings and not tab.screen().is_answered:  # they were loaded for this table
         tab.set_task(replace(task, files=tuple(files)))
+    elif has_settings:
+        tab.set_task(replace(fresh, origin=_SETTINGS_LAPSED))
+    elif is_same_name and not tab.facts().stocks:  # a refused table, now mended
+        tab.set_task(replace(fresh, fixes=task.fixes))
     else:
-        tab.set_task(Task(task.job, tuple(files), remembered=remembered))
+        tab.set_task(fresh)
 
 
 def _use_settings(tab: Tab, files: list[Path]) -> None:
@@ -105,14 +114,6 @@ def _example(tab: Tab, name: str, remembered: tuple[Any, ...]) -> Task:
         return replace(task, fitting={"runs": tab.folder.example(flags["--runs"])})
     fixes = (Fix("layout", flags["--layout"]),) if "--layout" in flags else ()
     return replace(task, fixes=fixes, remembered=remembered)
-
-
-def _are_meant_for(files: list[Path], task: Task, has_answer: bool) -> bool:
-    """Whether the choices so far were made for these files: in advance, or for a faulty copy."""
-    if has_answer or not task.has_choices:
-        return False
-    is_same = [file.name for file in files] == [file.name for file in task.files]
-    return is_same or not task.files or task.origin.startswith(_FROM_SETTINGS.partition("{")[0])
 
 
 def _jobs(chosen: str) -> Tag:

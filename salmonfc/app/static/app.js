@@ -2,10 +2,22 @@
 const send = (input, value) => Shiny.setInputValue(input, value, { priority: "event" });
 const STARTS = ["job", "example", "template"];
 
+let changes = 0;
+
 function sendChange(name, value, key = "") {
-  if (name === "forget") keep([]);
-  else if (STARTS.includes(name)) send(`start-${name}`, { value });
-  else send("change", JSON.stringify({ name, value, key })); // Shiny would turn its lists to tuples
+  if (name === "forget") return keep([]);
+  if (STARTS.includes(name)) return send(`start-${name}`, { value });
+  changes += 1;
+  send("change", JSON.stringify({ name, value, key })); // Shiny would turn its lists to tuples
+}
+
+// A click may be overruled, as when the last model is unticked. The control must then say so.
+function showWhatWasRun() {
+  if (!document.querySelector(`[data-settled="${changes}"]`)) return;
+  for (const box of document.querySelectorAll("[data-name][type=checkbox]")) box.checked = box.defaultChecked;
+  for (const menu of document.querySelectorAll("select[data-name]")) {
+    if (!menu.timer) menu.value = (menu.querySelector("[selected]") ?? menu.options[0]).value;
+  }
 }
 
 function valueOf(control) {
@@ -115,7 +127,8 @@ $(document).on("shiny:disconnected", () => (document.getElementById("lost").hidd
 $(() => $(".file [type=file]").removeAttr("style"));
 addEventListener("storage", share);
 
-document.addEventListener("redrawn", () => {
+document.addEventListener("redrawn", ({ target }) => {
+  if (target.id === "results-status") setTimeout(showWhatWasRun, 50);
   const job = document.querySelector("[name=job][checked]")?.value;
   for (const part of document.querySelectorAll("[data-jobs]")) part.hidden = !part.dataset.jobs.includes(job);
   // A file that is waited for must not be hidden in a fold.
