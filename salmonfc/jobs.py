@@ -23,12 +23,12 @@ from salmonfc.wording import as_spelt, listed
 PathName = str | PathLike[str]
 
 _BUFFERING = ("method", "assume_unbiased", "p_star")
-_FILES = ("runs", "annual", "annual_settings", "rule")
+FILE_KEYWORDS = ("runs", "annual", "annual_settings", "rule")
 _ADVICE = tuple(KEYS["advice"])
 # The keys, beyond those for reading, that each command takes.
 _TAKES = {
     "forecast": ("stocks", "total", "weighting", "calibrate", "model", "skip_model", *_ADVICE),
-    "inseason": ("stocks", "season", *_FILES, "preseason", *_ADVICE),
+    "inseason": ("stocks", "season", *FILE_KEYWORDS, "preseason", *_ADVICE),
     "goal": ("stocks",),
     "bias": _BUFFERING,
     "buffer": _BUFFERING,
@@ -89,7 +89,7 @@ class Job:
             if name not in _TAKES.get(command, [name]):
                 raise InputError(f"{path}: salmonfc {command} has no setting {name!r}. Delete it.")
         for section in (saved["fitting"], saved["advice"]):
-            for name in section.keys() & _FILES:
+            for name in section.keys() & FILE_KEYWORDS:
                 section[name] = path.parent / section[name]
         return command, saved
 
@@ -116,7 +116,7 @@ class Job:
             )
         has_frames = False
         for section in (fitting, advice):
-            for name in section.keys() & _FILES:
+            for name in section.keys() & FILE_KEYWORDS:
                 if isinstance(section[name], DataFrame):
                     section[name], has_frames = None, True
                 else:

@@ -110,6 +110,12 @@ class StockSummary:
         """The ``numbers`` that are not advice."""
         return self.numbers[: len(self.numbers) - len(self.advised)]
 
+    @property
+    def age_numbers(self) -> list[Number]:
+        """The ``ages``, each with any interval as its detail."""
+        rows = self.ages.rows.to_numpy() if self.ages else []
+        return [Number(f"age {age}", fish, span.strip("–")) for age, fish, span in rows]
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -210,9 +216,9 @@ def even_chance(row: Mapping[str, Any], noun: str) -> str:
     )
 
 
-def counted_in_words(measures: Measures, stock: str, is_terminal: bool = False) -> str:
-    kind = "terminal run" if is_terminal and measures.of(stock) == "run" else measures.of(stock)
-    words = measures.titled(_COUNTED[kind])
+def counted_in_words(measures: Measures, stock: str, kind: str = "") -> str:
+    """``kind`` is a closer name for the stock's measure, if it has one."""
+    words = measures.titled(_COUNTED[kind or measures.of(stock)])
     return words if stock in measures.known else f"{words}. That is assumed: the file does not say"
 
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -22,6 +22,11 @@ def listed(items: Sequence[object] | NDArray[Any], noun: str = "", *, most: int 
         words.append(f"{len(items) - most:,} more")
     text = " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
     return f"{plural(noun, len(items))} {text}" if noun else text
+
+
+def for_some(names: Sequence[str], everyone: Sized) -> str:
+    """Such as " for A and B", or nothing if those are ``everyone``."""
+    return "" if len(names) == len(everyone) else f" for {listed(names)}"
 
 
 def plural(noun: str, count: float) -> str:

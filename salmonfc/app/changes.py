@@ -10,7 +10,7 @@ from salmonfc.app.corrections import with_remedy, with_role, with_values
 from salmonfc.app.task import LONE, Task, Typed
 from salmonfc.errors import InputError
 from salmonfc.plain import LABELS, option_of, reworded
-from salmonfc.settings import AdviceOptions, ForecastOptions, InseasonOptions
+from salmonfc.settings import AdviceOptions, InseasonOptions
 from salmonfc.settings_file import KEYS
 from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR
 from salmonfc.tables.options import Fix
@@ -157,10 +157,10 @@ def _preseason(text: str) -> Any:
     return InseasonOptions(preseason=parse_count(_clear(text), "--preseason")).preseason
 
 
-def _year(text: str) -> Any:
+def _year(text: str) -> int:
     if not (text.isdecimal() and FIRST_YEAR <= int(text) <= LAST_YEAR):
         raise InputError("--year takes a year, such as 2025.")
-    return ForecastOptions(year=int(text)).year
+    return int(text)
 
 
 def _season(text: str) -> str:

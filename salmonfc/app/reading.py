@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from textwrap import shorten
 from typing import NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ from salmonfc.inputs.remedies import glimpse
 from salmonfc.inseason.annual import split_options
 from salmonfc.inspection import KINDS, Inspection, inspect_file, open_tables
 from salmonfc.plain import offered_in, reworded
-from salmonfc.tables.cells import FIRST_YEAR, LAST_YEAR, text_of, year_of
+from salmonfc.tables.cells import text_of, year_of
 from salmonfc.tables.options import Remedy, TableError
 from salmonfc.tables.sources import Sources, open_grids, opened_once
 from salmonfc.tables.table import FILE, Table
@@ -64,7 +65,7 @@ class Reading:
     suits: str | None = None
     answers: dict[str, list[Remedy]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def stocks(self) -> tuple[str, ...]:
         if self.found is None:
             return ()
@@ -77,7 +78,7 @@ class Reading:
         """Whether there is one stock, whose name may change with that of the file."""
         return len(self.stocks) == 1 and all(column.role != "stock" for column in self.columns)
 
-    @property
+    @cached_property
     def facts(self) -> Facts:
         facts = Facts(self.stocks, self.columns)
         if self.found is None or self.found.counts.empty:
@@ -137,16 +138,17 @@ def remedies_of(error: Exception) -> Sequence[Remedy]:
 
 
 def _columns(cells: Table | None, found: Inspection | None) -> Iterator[Column]:
-    uses = {use.header: use for use in found.columns} if found else {}
-    for at, header in enumerate(cells.header[:MOST_SHOWN] if cells else ()):
-        assert cells is not None
-        texts = [text for text in map(text_of, cells.top().codes(at)[1]) if text]
+    if not cells:
+        return
+    uses, top = {use.header: use for use in found.columns} if found else {}, cells.top()
+    for at, header in enumerate(cells.header[:MOST_SHOWN]):
+        texts = [text for text in map(text_of, top.codes(at)[1]) if text]
         if header == FILE or not texts:
             continue
         name, is_numeric, kinds = cells.label(at), cells.is_numeric(at), []
         if not is_numeric and len(texts) <= MOST_SHOWN:
             kinds = [text for text in map(text_of, cells.codes(at)[1]) if text]
-        is_a_year = all(FIRST_YEAR <= (year_of(text) or 0) <= LAST_YEAR for text in texts)
+        is_a_year = all(map(year_of, texts))
         column = Column(
             name,
             shorten(", ".join(texts[:3]), 36, placeholder=" …"),

@@ -5,12 +5,12 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from salmonfc.app.corrections import as_fixes
-from salmonfc.app.task import FILES, JOBS, LONE, USUAL_RISK, Task
+from salmonfc.app.task import JOBS, LONE, USUAL_RISK, Task
 from salmonfc.errors import InputError
 from salmonfc.inputs.options import ReadOptions
 from salmonfc.inseason.annual import joined_options, split_options
 from salmonfc.inspection import Inspection
-from salmonfc.jobs import Job
+from salmonfc.jobs import FILE_KEYWORDS, Job
 from salmonfc.settings_file import KEYS, read_settings
 from salmonfc.tables.selection import values_of
 
@@ -28,7 +28,8 @@ def with_settings(task: Task, path: Path) -> Task:
         raise InputError(f"{path.name} is for the command {command!r}, which this page cannot do.")
     with Job(command, ReadOptions(), settings=path).settled() as job:
         keywords = {**job.fitting, **job.advice}
-    awaited = {name: PureWindowsPath(keywords.pop(name)).name for name in FILES if name in keywords}
+    files = [name for name in FILE_KEYWORDS if name in keywords]
+    awaited = {name: PureWindowsPath(keywords.pop(name)).name for name in files}
     for name in keywords.keys() & {"stocks", "model", "skip_model"}:
         keywords[name] = [str(each) for each in values_of(keywords[name])]
     if "goal" in keywords:
@@ -55,7 +56,7 @@ def save_settings(
 ) -> None:
     """Write these ``keywords``, with the reading that was ``found``, or else its corrections."""
     kept = dict(keywords)
-    for name in kept.keys() & FILES:
+    for name in kept.keys() & FILE_KEYWORDS:
         kept[name] = path.with_name(kept[name].name)
     if not isinstance(kept.get("preseason", {}), Mapping):
         kept["preseason"] = {season: kept["preseason"]}

@@ -18,7 +18,6 @@ JOBS = {
 }
 USUAL_RISK = 0.25
 LONE = ""  # stands for the stock of a goal that names none
-FILES = ("runs", "annual", "annual_settings", "rule")
 _NEED_A_GOAL = ("catch_bias", "catch_spread", "max_rate", "loss", "caught")
 
 
@@ -40,6 +39,7 @@ class Task:
         typed: The text in each box, by its keyword and stock.
         awaited: The other files that saved choices name, by keyword, until they are given.
         origin: Where the choices came from, in a sentence, if they were not made here.
+        is_from_settings: Whether that was a settings file.
         remembered: What the browser kept of earlier jobs, until the files can be read.
     """
 
@@ -51,6 +51,7 @@ class Task:
     typed: Mapping[tuple[str, str], Typed] = field(default_factory=dict)
     awaited: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""
+    is_from_settings: bool = False
     remembered: tuple[Any, ...] = ()
 
     @property
@@ -64,6 +65,10 @@ class Task:
     @property
     def has_choices(self) -> bool:
         return replace(self, remembered=()) != self.afresh()
+
+    @property
+    def overrules_models(self) -> bool:
+        return "model" in self.fitting or "skip_model" in self.fitting
 
     def afresh(self) -> "Task":
         """The same job and files, with no choices."""

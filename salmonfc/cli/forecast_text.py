@@ -22,7 +22,7 @@ from salmonfc.forecasting.summary import (
     summarise,
 )
 from salmonfc.forecasting.working import STEPS
-from salmonfc.summary import Number, StockSummary, Summary
+from salmonfc.summary import StockSummary, Summary
 from salmonfc.wording import change, listed, rounded_count
 
 _CSV_COLUMNS = ["stock", "year", "model", "mean", "median", "q10", "q90"]
@@ -40,7 +40,7 @@ def print_forecast(result: ForecastResult, *, csv: bool, verbose: bool) -> None:
     elif len(stocks) == 1:
         own = summary.stocks[stocks[0]]
         print(summary.title)
-        print(*number_lines([*own.numbers, *_ages(own)]), sep="\n")
+        print(*number_lines([*own.numbers, *own.age_numbers]), sep="\n")
     else:
         _print_overview(summary, result.total)
     print_warnings(summary.checks, verbose)
@@ -98,11 +98,6 @@ def _working_in_brief(result: ForecastResult, summary: Summary) -> list[str]:
     if len(said) > _MOST_FINDINGS:
         said[_MOST_FINDINGS:] = [f"{len(said) - _MOST_FINDINGS} more like these."]
     return ["", "How they were made; --verbose gives the reasons, and the models", text, *said]
-
-
-def _ages(own: StockSummary) -> list[Number]:
-    rows = own.ages.rows.to_numpy() if own.ages else []
-    return [Number(f"age {age}", fish, span.strip("–")) for age, fish, span in rows]
 
 
 def _print_the_rest(ranked: pd.DataFrame, shown: pd.Series, recommended: str) -> None:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from salmonfc.forecasting.explanation import agency_forecast
 from salmonfc.forecasting.result import ForecastResult
-from salmonfc.wording import joined, listed
+from salmonfc.wording import for_some, joined, listed
 
 LIMITS = (
     "The intervals assume that next year will be no more surprising than the recent past, and take "
@@ -79,16 +79,12 @@ def _overruled(result: ForecastResult) -> str:
 
 
 def _adjustments(result: ForecastResult) -> list[str]:
-    said = []
-
-    def whose(stocks: list[str]) -> str:
-        return "" if len(stocks) == len(result.working) else f" for {listed(stocks)}"
-
+    said, everyone = [], result.working
     calibrated = [*result.vintages]
     if calibrated:
         said.append(
-            f"The result was calibrated{whose(calibrated)}, by what earlier errors on stocks along "
-            "the whole coast have taught."
+            f"The result was calibrated{for_some(calibrated, everyone)}, by what earlier errors on "
+            "stocks along the whole coast have taught."
         )
     else:
         said.append("No coastwide calibration was applied.")
@@ -96,13 +92,13 @@ def _adjustments(result: ForecastResult) -> list[str]:
     if len(used):
         names, stocks = used["indicator"].unique(), [*used["stock"].unique()]
         said.append(
-            f"It was then corrected{whose(stocks)} by {listed(names, 'indicator')}, in proportion "
-            "to the evidence."
+            f"It was then corrected{for_some(stocks, everyone)} by {listed(names, 'indicator')}, "
+            "in proportion to the evidence."
         )
     combined = [stock for stock in result.working if agency_forecast(result, stock) > 0]
     if combined:
         said.append(
-            f"The answer{whose(combined)} is the geometric mean of that and the agency's own "
-            "forecast, less part of any earlier bias in the agency's."
+            f"The answer{for_some(combined, everyone)} is the geometric mean of that and the "
+            "agency's own forecast, less part of any earlier bias in the agency's."
         )
     return said

@@ -244,9 +244,13 @@ class ForecastResult:
         return f"{self.heading()}\n{text}"
 
 
+def kind_counted(result: ForecastResult, counted: str) -> str:
+    is_terminal = counted == "run" and "terminal" in result.abundance.lower()
+    return "terminal run" if is_terminal else counted
+
+
 def heading_of(result: ForecastResult, counted: str, years: list[int]) -> str:
-    if counted == "run" and "terminal" in result.abundance.lower():
-        counted = "terminal run"
+    counted = kind_counted(result, counted)
     what = _FORECAST_OF.get(counted, f"{counted.capitalize()} forecast for")
     return result.measures.titled(f"{what} {spans(years)}")
 

@@ -23,7 +23,7 @@ from salmonfc.forecasting.explanation import (
 from salmonfc.forecasting.method_words import LIMITS, method_in_words
 from salmonfc.forecasting.panel import ENSEMBLE
 from salmonfc.forecasting.past_risk import past_risk
-from salmonfc.forecasting.result import ForecastResult, heading_of
+from salmonfc.forecasting.result import ForecastResult, heading_of, kind_counted
 from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.inputs.checks import LEAST_ESTIMATE, DataCheck
 from salmonfc.summary import (
@@ -188,7 +188,7 @@ def _stock_summary(result: ForecastResult, row: dict[str, Any]) -> StockSummary:
         advice=advice,
         record=record,
         lead=joined(answer, whose, caution),
-        counted=counted_in_words(result.measures, stock, "terminal" in result.abundance.lower()),
+        counted=counted_in_words(result.measures, stock, kind_counted(result, counted)),
         advised=advised,
     )
 

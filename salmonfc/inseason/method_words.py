@@ -1,7 +1,7 @@
 """The method in one paragraph. It names only the steps that this update really took."""
 
 from salmonfc.inseason.result import InseasonResult
-from salmonfc.wording import joined, listed
+from salmonfc.wording import for_some, joined
 
 LIMITS = (
     "The intervals assume a season no stranger than recent ones, and take the counts as exact. The "
@@ -13,10 +13,6 @@ LIMITS = (
 def method_in_words(result: InseasonResult) -> str:
     """Where the update started, what it learnt from, and what it had to estimate."""
     trackers = result.trackers
-
-    def whose(stocks: list[str]) -> str:
-        return "" if len(stocks) == len(trackers) else f" for {listed(stocks)}"
-
     seasons = sorted(len(tracker.past.years) for tracker in trackers.values())
     how_many = str(seasons[0]) if seasons[0] == seasons[-1] else f"{seasons[0]} to {seasons[-1]}"
     said = [
@@ -28,14 +24,18 @@ def method_in_words(result: InseasonResult) -> str:
     ]
     made = [stock for stock, tracker in trackers.items() if not tracker.past.run.is_given]
     if made:
-        said.append(f"None was given{whose(made)}, so one was made from the earlier runs.")
+        said.append(
+            f"None was given{for_some(made, trackers)}, so one was made from the earlier runs."
+        )
     indexed = [stock for stock, tracker in trackers.items() if tracker.past.fish_per_count]
     if indexed:
         said.append(
-            f"The counts are an index{whose(indexed)}, and were turned into fish by the ratio of "
-            "recent years."
+            f"The counts are an index{for_some(indexed, trackers)}, and were turned into fish by "
+            "the ratio of recent years."
         )
     with_gaps = [stock for stock, tracker in trackers.items() if tracker.now.estimates.any()]
     if with_gaps:
-        said.append(f"The days that were not counted were estimated{whose(with_gaps)}.")
+        said.append(
+            f"The days that were not counted were estimated{for_some(with_gaps, trackers)}."
+        )
     return joined(*said)

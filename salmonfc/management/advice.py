@@ -22,7 +22,7 @@ from salmonfc.management.plans import (
     likely_catches,
     quantile,
 )
-from salmonfc.wording import listed
+from salmonfc.wording import for_some
 
 __all__ = ["Advice", "CatchError"]
 
@@ -112,9 +112,10 @@ class Advice:
         notes = []
         for measure, reason in _NO_CATCH.items():
             stocks = [stock for stock in measures if measures[stock] == measure]
-            which = f" for {listed(stocks)}" if len(stocks) < len(measures) else ""
             if stocks:
-                notes.append(f"No catch can be advised{which}, because {reason}")
+                notes.append(
+                    f"No catch can be advised{for_some(stocks, measures)}, because {reason}"
+                )
         if "run" not in measures.values():
             return notes
         if not self.goals:

@@ -14,7 +14,7 @@ from salmonfc.plots import style
 
 __all__ = ["plot_model_forecasts", "plot_stock_gains", "plot_track_record", "plot_weights"]
 
-_LABELS = {ENSEMBLE: "Ensemble", COMBINED: "Combined", RECORD: "Agency's forecast"}
+NOT_MODELS = {ENSEMBLE: "Ensemble", COMBINED: "Combined", RECORD: "Agency's forecast"}
 
 
 def _recommended(forecasts: pd.DataFrame) -> str:
@@ -83,7 +83,7 @@ def plot_model_forecasts(
     ax.hlines(positions, rows["q10"], rows["q90"], color=colours, alpha=0.3, lw=5)
     ax.scatter(rows["median"], positions, c=colours, marker="s", s=25, zorder=3)
     names = [
-        _LABELS.get(model, model) if np.isnan(weight) else f"{model}: {weight:.0%}"
+        NOT_MODELS.get(model, model) if np.isnan(weight) else f"{model}: {weight:.0%}"
         for model, weight in zip(rows["model"], rows["weight"], strict=True)
     ]
     ax.set_yticks(positions, names, parse_math=False)

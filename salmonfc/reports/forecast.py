@@ -8,6 +8,7 @@ from salmonfc.forecasting.explanation import leading_models
 from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.standings import METRIC_NAMES
 from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words, summarise
+from salmonfc.plots.forecasts import NOT_MODELS
 from salmonfc.reports import figures
 from salmonfc.reports.figures import rows_of
 from salmonfc.reports.page import write_page
@@ -32,6 +33,7 @@ def write_forecast_page(
         result=result,
         evidence=evidence,
         metrics=METRIC_NAMES,
+        not_models=NOT_MODELS,
     )
 
 

@@ -21,11 +21,6 @@ SHEETS = {
     "Shared rate": "Each stock's risks, at each harvest rate that they might share",
     "Your table": "The rows of your table that were read, laid out as you had them",
 }
-# Headings that need no key.
-PLAIN = frozenset(
-    {"stock", "year", "date", "age", "model", "method", "topic", "message", "item", "value"}
-    | {"detail", "kind", "name", "warning", "spawners", "recruits", "plan", "escapement", "half"}
-)
 # Headings that are explained together share a line.
 HEADINGS = {
     "median": "The forecast or estimate. The truth is as likely to be above it as below",

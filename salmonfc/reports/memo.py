@@ -113,11 +113,11 @@ def _page_of(memo: Document, result: _Result, summary: Summary, stock: str) -> N
     own = summary.stocks[stock]
     memo.heading(f"{stock}: {own.heading}", new_page=True)
     memo.paragraph(f"\t{own.counted}", FIELD, lead="Counted")
-    if own.ages:  # a table of their own would not fit the page
-        ages = [Number(f"age {a}", fish, span) for a, fish, span in own.ages.rows.to_numpy()]
-        ages = [age._replace(detail=f"80% interval: {age.detail}") for age in ages]
-        ages = [age._replace(detail="") if age.detail.endswith("–") else age for age in ages]
-        own = replace(own, numbers=[*own.forecast_numbers, *ages, *own.advised])
+    ages = [  # a table of their own would not fit the page
+        age._replace(detail=f"80% interval: {age.detail}") if age.detail else age
+        for age in own.age_numbers
+    ]
+    own = replace(own, numbers=[*own.forecast_numbers, *ages, *own.advised])
     own = replace(own, lead=joined(own.lead, own.record.partition(" Its 80%")[0]))
     _answer(memo, result, own, stock, summary.warnings(stock), room=_ROOM + 0.3, level=2)
 

@@ -12,7 +12,7 @@ from salmonfc.files import write_atomically
 from salmonfc.plain import for_a_reader
 from salmonfc.provenance import Provenance
 from salmonfc.summary import SIMULATED, Summary
-from salmonfc.wording import interval, long_date, rounded_count
+from salmonfc.wording import long_date, rounded_count
 
 
 def write_page(
@@ -38,8 +38,10 @@ def write_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"fish": rounded_count, "interval": interval}
-    environment.filters["for_a_reader"] = lambda note: for_a_reader(str(note))
+    environment.filters |= {
+        "fish": rounded_count,
+        "for_a_reader": lambda note: for_a_reader(str(note)),
+    }
     environment.tests["known"] = pd.notna
     environment.globals |= {"drawn": drawn, "SIMULATED": SIMULATED}
     values |= {"summary": summary, "provenance": provenance}

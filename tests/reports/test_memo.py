@@ -15,8 +15,13 @@ import pytest
 import salmonfc
 from salmonfc.datasets.example_files import write_examples
 from salmonfc.forecasting.past_forecasts import PastForecasts
-from salmonfc.reports.key import HEADINGS, PLAIN
+from salmonfc.reports.key import HEADINGS
 
+# Headings that need no key.
+PLAIN = frozenset(
+    {"stock", "year", "date", "age", "model", "method", "topic", "message", "item", "value"}
+    | {"detail", "kind", "name", "warning", "spawners", "recruits", "plan", "escapement", "half"}
+)
 HOSTILE = ['=1+1 {PAGE} </w:t><w:br/> & "x"', "石狩川 $x^$", "Third\x07"]
 
 

@@ -14,6 +14,7 @@ from salmonfc.plain import ROLES as ROLE_NAMES
 from salmonfc.plots.series import plot_daily_counts, plot_totals
 from salmonfc.reports.drawing import Picture, one_panel
 from salmonfc.reports.figures import rows_of
+from salmonfc.summary import warnings_of
 from salmonfc.tables.numerals import comparable
 from salmonfc.tables.options import ALL
 from salmonfc.wording import capitalised, long_date
@@ -72,9 +73,8 @@ def _series(scene: Scene, found: Inspection) -> TagList:
         rows = [[*row, _measure_of(scene, found, row[0])] for row in rows]
     recent, old = folded(found.checks)
     # The answer has its own stock's warnings beside it.
-    notes = [
-        c for c in recent if not (scene.has_answer and c.is_warning and c.stock in (None, stock))
-    ]
+    beside_answer = warnings_of(stock, recent) if scene.has_answer else []
+    notes = [check for check in recent if check not in beside_answer]
     asking = [check for check in notes if check.message in scene.reading.answers]
     plain = [check for check in notes if check not in asking]
     listed, folded_away = (plain, old) if len(plain) <= 4 else ([], plain + old)
@@ -85,7 +85,7 @@ def _series(scene: Scene, found: Inspection) -> TagList:
     ]
     return TagList(
         [tags.div(check_in_words(scene, check, is_named), class_="question") for check in asking],
-        tags.p(f"The table was read as {found.layout}.", id="layout"),
+        tags.p(f"The table was read as {found.layout}."),
         quiet(_UNNAMED if scene.reading.is_named_for_its_file else ""),
         scene.figure(_picture(found, stock)),
         table(header, rows, "words") if rows else None,
@@ -110,8 +110,7 @@ def _picture(found: Inspection, stock: str) -> Picture:
             height=2.5,
         )
     counted = found.measures.of(stock) if found.counted == "mixed" else found.counted
-    doubts = [c for c in found.checks if c.is_warning and c.stock in (None, stock)]
-    years = {year for check in doubts for year in check.years}
+    years = {year for check in warnings_of(stock, found.checks) for year in check.years}
     return one_panel(
         lambda ax: plot_totals(rows_of(stock, found.totals), capitalised(counted), years, ax),
         "The totals, joined from year to year.",

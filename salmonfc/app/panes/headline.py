@@ -13,7 +13,7 @@ from salmonfc.summary import SIMULATED, Number
 from salmonfc.tables.cells import text_of
 from salmonfc.tables.options import Fix, TableError
 from salmonfc.tables.table import Table
-from salmonfc.wording import capitalised, listed
+from salmonfc.wording import capitalised, for_some, listed
 
 _MEASURES = {
     "run": ("The whole run, before fishing", "A harvest rate and a catch can be advised"),
@@ -85,9 +85,8 @@ def _what_is_counted(scene: Scene) -> Tag | None:
         )
         for kind, (label, result) in _MEASURES.items()
     ]
-    whose = "" if are_all else f" for {listed(unknown)}"
     return tags.div(
-        tags.b(f"What do these numbers count{whose}? "),
+        tags.b(f"What do these numbers count{for_some(unknown, stocks)}? "),
         "The file does not say. Until you do, they are taken to be the whole run.",
         tags.div(choices, class_="choices"),
         class_="question",
@@ -120,10 +119,10 @@ def _ways_back(scene: Scene) -> Tag | None:
     task = scene.task
     if not task.has_choices:
         return None
-    has_models = task.fitting.keys() & {"model", "skip_model"}
+    every_model = button("Use every model again", "only_model", place="fault")
     return tags.div(
         button("Undo the last change", "undo"),
-        button("Use every model again", "only_model", place="fault") if has_models else None,
+        every_model if task.overrules_models else None,
         button("Start afresh", "afresh", place="fault"),
         class_="buttons",
     )
@@ -145,7 +144,6 @@ def _awaited(scene: Scene) -> TagList:
                 button("Do without it", "leave_out", keyword, place="awaited"),
                 class_="question",
                 role="alert",
-                data_needs=keyword,
             )
             for keyword, name in scene.task.awaited.items()
         ]

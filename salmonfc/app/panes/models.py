@@ -14,11 +14,11 @@ from salmonfc.forecasting.result import ForecastResult
 from salmonfc.forecasting.summary import leaders_in_words, skipped_in_words
 from salmonfc.forecasting.working import INDICATORS
 from salmonfc.inseason.result import InseasonResult
+from salmonfc.plots.forecasts import NOT_MODELS
 from salmonfc.reports import figures
 from salmonfc.reports.figures import rows_of
 from salmonfc.wording import as_spelt, rounded_count
 
-_NOT_MODELS = {"ensemble": "Ensemble", "combined": "Combined", "record": "Agency's forecast"}
 _FIT_WIDTH = 5.8  # inches, since it stands beside the table
 _HEADER = ("Model", "Rank", "Weight", "Forecast", "Off by", "Bias")
 
@@ -40,7 +40,7 @@ def models_pane(scene: Scene) -> TagChild:
         )
     fitted = [*result.working[stock].details]
     model = scene.view.model if scene.view.model in fitted else _first(result, stock, fitted)
-    is_overruled = bool(scene.task.fitting.keys() & {"model", "skip_model"})
+    is_overruled = scene.task.overrules_models
     everywhere = " That holds for every stock." if len(scene.stocks) > 1 else ""
     skipped = [tags.li(line) for line in skipped_in_words(result, stock)]
     return TagList(
@@ -85,9 +85,9 @@ def _rows(scene: Scene, result: ForecastResult, shown: str) -> list[list[TagChil
     order += [name for name in (*by_name, *left_out) if name not in (*order, INDICATORS)]
 
     rows: list[list[TagChild]] = []
-    for name in sorted(order, key=lambda name: name not in _NOT_MODELS):
-        if name in _NOT_MODELS:
-            rows.append([tags.b(_NOT_MODELS[name]), *_scores(by_name[name])])
+    for name in sorted(order, key=lambda name: name not in NOT_MODELS):
+        if name in NOT_MODELS:
+            rows.append([tags.b(NOT_MODELS[name]), *_scores(by_name[name])])
         elif name in by_name:
             plots = button(
                 name, "model", name, "link", aria_current="true" if name == shown else None

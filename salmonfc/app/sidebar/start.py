@@ -18,7 +18,6 @@ from salmonfc.tables.options import Fix
 from salmonfc.wording import listed
 
 _EVERY_JOB = " ".join(JOBS)
-_FROM_SETTINGS = "The settings in {} are in use."
 _SETTINGS_LAPSED = "The last table's settings file is not in use. Choose it again, if it fits."
 
 
@@ -83,11 +82,10 @@ def _use_table(tab: Tab, files: list[Path], remembered: tuple[Any, ...]) -> None
         tab.fault.set("Only an in-season update takes several files. Choose one.")
         return
     fresh = Task(task.job, tuple(files), remembered=remembered)
-    has_settings = task.origin.startswith(_FROM_SETTINGS.partition("{")[0])
     is_same_name = [file.name for file in files] == [file.name for file in task.files]
-    if has_settings and not tab.screen().is_answered:  # they were loaded for this table
+    if task.is_from_settings and not tab.screen().is_answered:  # they were loaded for this table
         tab.set_task(replace(task, files=tuple(files)))
-    elif has_settings:
+    elif task.is_from_settings:
         tab.set_task(replace(fresh, origin=_SETTINGS_LAPSED))
     elif is_same_name and not tab.facts().stocks:  # a refused table, now mended
         tab.set_task(replace(fresh, fixes=task.fixes))
@@ -99,7 +97,8 @@ def _use_settings(tab: Tab, files: list[Path]) -> None:
     for path in files:
         try:
             task = with_settings(tab.task(), path)
-            tab.set_task(replace(task, origin=_FROM_SETTINGS.format(path.name)))
+            origin = f"The settings in {path.name} are in use."
+            tab.set_task(replace(task, origin=origin, is_from_settings=True))
         except InputError as error:
             message = reworded(str(error)).replace(str(path), path.name)
             tab.fault.set(f"No settings were loaded. {message}")
