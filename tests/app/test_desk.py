@@ -105,6 +105,16 @@ def test_a_column_of_forecasts_is_offered_and_the_button_combines_them(bench, cl
     assert "Agency's forecast" in page.text
 
 
+def test_a_row_with_no_forecast_for_an_earlier_year_is_not_shown_as_left_out(bench, folder):
+    agency = np.where(np.arange(25) > 8, 9000, np.nan)
+    task = Task(files=(river(folder / "a.csv", 21, Forecast=agency),))
+    task = changed(changed(task, Change("record", "Forecast")), Change("year", "2025"))
+    before = bench.show(task, "models").page.select(".models tbody tr")
+    page = bench.show(changed(task, Change("year", "2008")), "models").page
+    assert 0 < len(page.select(".models tbody tr")) < len(before)
+    assert "left out" not in page.select_one(".models").text
+
+
 def test_a_weir_count_is_asked_about_and_then_meets_its_goal(bench, folder):
     task = changed(
         Task("inseason", (folder / "daily_counts.csv",)), Change("goal", "8000", "Example Creek")

@@ -1,5 +1,6 @@
 """The models, with a tick box and the plots for each. In season, the methods and their record."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -86,20 +87,25 @@ def _rows(scene: Scene, result: ForecastResult, shown: str) -> list[list[TagChil
 
     rows: list[list[TagChild]] = []
     for name in sorted(order, key=lambda name: name not in NOT_MODELS):
-        if name in NOT_MODELS:
+        if name in NOT_MODELS and name in by_name:
             rows.append([tags.b(NOT_MODELS[name]), *_scores(by_name[name])])
         elif name in by_name:
             plots = button(
                 name, "model", name, "link", aria_current="true" if name == shown else None
             )
             rows.append([_ticked(name, True, plots), *_scores(by_name[name])])
-        else:
+        elif name not in NOT_MODELS and _is_left_out(name, left_out, fitting):
             rows.append([_ticked(name, False, name), "", "", "left out", "", ""])
     is_corrected = INDICATORS in result.working[stock].medians
     if is_corrected or INDICATORS in left_out:
         words = "The correction by indicators"
         rows.append([_ticked(INDICATORS, is_corrected, words), *[""] * (len(_HEADER) - 1)])
     return rows
+
+
+def _is_left_out(name: str, skipped: list[str], fitting: Mapping[str, Any]) -> bool:
+    """A model may also be missing because it has no forecast for this year."""
+    return name in skipped or name not in fitting.get("model", [name])
 
 
 def _ticked(name: str, is_used: bool, label: TagChild) -> TagList:
