@@ -219,7 +219,7 @@ say(f"""
 
 # %% [markdown]
 # Yet California's ocean salmon fisheries were closed in both 2023 and 2024. We have those forecasts
-# and closures from press reports {cite:p}`press2024`.
+# and closures from press reports {cite:p}`fishbio2024`.
 #
 # ## Limits
 #

@@ -606,7 +606,7 @@ say(f"""
 # %% [markdown]
 # The rule is only a ceiling, and the Council did not fish to it. California's ocean salmon
 # fisheries were closed in both years. We have those forecasts and closures from press reports of
-# its decisions {cite:p}`press2024`.
+# its decisions {cite:p}`fishbio2024`.
 
 # %% [markdown]
 # ```{solution-end}

@@ -402,7 +402,7 @@ say(f"""
 #
 # - **Real managers react.** Ours keep their overshoot for 25 years, and always fish up to the rule or
 #   the limit. The real fishery [nearly stopped in 2008–2009](03_retrospective.ipynb), and California's
-#   was closed in 2023 and 2024 {cite:p}`press2024`. "Today" is no prediction.
+#   was closed in 2023 and 2024 {cite:p}`fishbio2024`. "Today" is no prediction.
 # - **Each buffer was sized knowing its world.** Real managers would have to guess.
 # - **Nothing here measures the risk to wild fish.** The index mixes them with hatchery fish, which can
 #   hide the effect of spawners.

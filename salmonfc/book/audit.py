@@ -5,14 +5,28 @@ import symtable
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
-from salmonfc.book.cells import GRADES, Role, has_tag, option, with_roles
+from salmonfc.book.cells import (
+    GRADES,
+    Exercise,
+    Role,
+    exercises,
+    has_tag,
+    in_view,
+    outputs,
+    said,
+    verdicts,
+    with_roles,
+)
 from salmonfc.book.numbering import chapter_number, exhibits, references
+from salmonfc.book.opening import Opening
 from salmonfc.book.plain_markdown import unknown_citations
-from salmonfc.notebook.checks import VERDICT
+from salmonfc.book.slides import figures, slide_faults
+
+_MOST_FIGURES = 6
+_PHONE_WIDTH, _SMALLEST_TEXT = 343, 8  # pixels: the text column of a phone 375 wide, and its text
 
 
 def faults(notebook: NotebookNode, source: Path) -> list[str]:
@@ -20,21 +34,11 @@ def faults(notebook: NotebookNode, source: Path) -> list[str]:
     cells = notebook.cells
     found = [*_output_faults(cells), *_reference_faults(cells, source)]
     if chapter_number(source.stem):
-        for audit in (_numbering_faults, _method_faults, _exercise_faults, _borrowed_names):
-            found += audit(cells)
+        found += [*_frame_faults(cells), *_numbering_faults(cells), *_figure_faults(cells)]
+        found += [*_method_faults(cells), *_borrowed_names(cells), *slide_faults(cells)]
+        for exercise in exercises(cells):
+            found += _exercise_faults(exercise)
     return found
-
-
-def _outputs(cells: list[NotebookNode]) -> list[NotebookNode]:
-    return [output for cell in cells for output in cell.get("outputs", [])]
-
-
-def _said(cells: list[NotebookNode]) -> str:
-    return "\n\n".join(out.get("data", {}).get("text/markdown", "") for out in _outputs(cells))
-
-
-def _verdicts(cells: list[NotebookNode]) -> list[dict[str, Any]]:
-    return [out.metadata[VERDICT] for out in _outputs(cells) if VERDICT in out.get("metadata", {})]
 
 
 def _code(cells: list[NotebookNode], role: Role) -> list[NotebookNode]:
@@ -42,10 +46,10 @@ def _code(cells: list[NotebookNode], role: Role) -> list[NotebookNode]:
 
 
 def _output_faults(cells: list[NotebookNode]) -> Iterator[str]:
-    for output in _outputs(cells):
+    for output in outputs(cells):
         if output.get("name") == "stderr":
             yield f"A cell warns: {output.text.strip()}"
-    for passage in re.findall(r".{0,40}\b(?:nan|inf)\b.{0,40}", _said(cells)):
+    for passage in re.findall(r".{0,40}\b(?:nan|inf)\b.{0,40}", said(cells)):
         yield f"A number is missing: {passage}"
 
 
@@ -64,6 +68,33 @@ def _reference_faults(cells: list[NotebookNode], source: Path) -> Iterator[str]:
             yield f"A fold must start with a heading: {cell.source[:40]}"
 
 
+def _frame_faults(cells: list[NotebookNode]) -> Iterator[str]:
+    """What every chapter opens and ends with."""
+    its_exercises = exercises(cells)
+    if {exercise.grade for exercise in its_exercises} != set(GRADES):
+        yield f"Each exercise needs a :class:, and each of these is needed: {', '.join(GRADES)}."
+    try:
+        stated = Opening.read(cells[0].source).exercise_minutes
+        minutes = [exercise.minutes for exercise in its_exercises]
+        if sum(minutes) != stated or not all(minutes):
+            yield f"Each exercise needs :minutes:, and they must add to the opening's {stated}."
+    except ValueError as error:
+        yield str(error)
+    ending = [cell.source for cell in in_view(cells)][-2:]
+    if [text.partition("\n")[0] for text in ending] != ["## Key points", "## Further reading"]:
+        yield "The last two cells must be '## Key points' and '## Further reading'."
+
+
+def _figure_faults(cells: list[NotebookNode]) -> Iterator[str]:
+    shown = figures(list(in_view(cells)))
+    if len(shown) > _MOST_FIGURES:
+        yield f"{len(shown)} figures are in view. Fold all but {_MOST_FIGURES}."
+    for name, figure in shown.items():
+        pixels = figure.points / 72 * _PHONE_WIDTH / figure.width
+        if round(pixels, 1) < _SMALLEST_TEXT:
+            yield f"On a phone, the smallest text of {name} is {pixels:.1f} pixels high."
+
+
 def _numbering_faults(cells: list[NotebookNode]) -> Iterator[str]:
     for role in (Role.LESSON, Role.STARTER, Role.SOLUTION):
         for cell in _code(cells, role):
@@ -71,7 +102,7 @@ def _numbering_faults(cells: list[NotebookNode]) -> Iterator[str]:
                 if (number is None) == (role is Role.LESSON):
                     fault = "needs a number" if number is None else "in an exercise takes no number"
                     yield f"A {kind.lower()} {fault}: {cell.source[:60]!r}"
-    captions = re.findall(r"^\*\*((?:Figure|Table) \w+\.\w+)[. ]", _said(cells), re.MULTILINE)
+    captions = re.findall(r"^\*\*((?:Figure|Table) \w+\.\w+)[. ]", said(cells), re.MULTILINE)
     for caption, times in Counter(captions).items():
         if times > 1:
             yield f"{caption} is shown {times} times."
@@ -79,40 +110,36 @@ def _numbering_faults(cells: list[NotebookNode]) -> Iterator[str]:
 
 def _method_faults(cells: list[NotebookNode]) -> Iterator[str]:
     lesson = _code(cells, Role.LESSON)
-    in_view = [cell for cell in lesson if not has_tag(cell, "hide-input")]
-    if not any(re.search("^def ", cell.source, re.MULTILINE) for cell in in_view):
+    unfolded = [cell for cell in in_view(cells) if not has_tag(cell, "hide-input")]
+    if not any(re.search("^def ", cell.source, re.MULTILINE) for cell in unfolded):
         yield "No function is built in view."
-    if not _verdicts(lesson):
+    if not verdicts(lesson):
         yield "Nothing is shown to `agree` with the package."
-    for verdict in _verdicts(cells):
+    for verdict in verdicts(cells):
         if "agrees_with" in verdict and not verdict["right"]:
             yield f"The chapter does not agree with `{verdict['agrees_with']}`."
 
 
-def _exercise_faults(cells: list[NotebookNode]) -> Iterator[str]:
-    exercises = [cell.source for role, cell in with_roles(cells) if role is Role.EXERCISE]
-    grades = {option(text, "label"): option(text, "class") for text in exercises}
-    if set(grades.values()) != set(GRADES):
-        yield f"Each exercise needs a :class:, and each of these is needed: {', '.join(GRADES)}."
-    for label, grade in grades.items():
-        if not any(cell.source.startswith(f"```{{solution-start}} {label}\n") for cell in cells):
-            yield f"{label} has no solution."
-        starter, solution = (
-            [
-                verdict
-                for verdict in _verdicts(_code(cells, role))
-                if verdict.get("exercise") == label
-            ]
-            for role in (Role.STARTER, Role.SOLUTION)
-        )
-        if grade in ("change", "fill") and not (starter and solution):
-            yield f"{label} needs a `check` in its starter and in its solution."
-        if not all(verdict["keyed"] for verdict in starter):
-            yield f"{label} needs an `expect` before its starter."
-        if any(verdict["right"] for verdict in starter):
-            yield f"The untouched starter of {label} passes its check."
-        if not all(verdict["right"] for verdict in solution):
-            yield f"The solution of {label} fails its check."
+def _exercise_faults(exercise: Exercise) -> Iterator[str]:
+    label = exercise.label
+    if not exercise.starter:
+        yield f"{label} needs starter code, or a cell that frames its question."
+    if not exercise.solution:
+        yield f"{label} has no solution."
+    starter, solution = (
+        [verdict for verdict in verdicts(cells) if verdict.get("exercise") == label]
+        for cells in (exercise.starter, exercise.solution)
+    )
+    if exercise.grade in ("change", "fill") and not (starter and solution):
+        yield f"{label} needs a `check` in its starter and in its solution."
+    if not all(verdict["keyed"] for verdict in starter):
+        yield f"{label} needs an `expect` before its starter."
+    elif not all(verdict.get("lesson") for verdict in starter):
+        yield f"The `expect` of {label} needs a lesson."
+    if any(verdict["right"] for verdict in starter):
+        yield f"The untouched starter of {label} passes its check."
+    if not all(verdict["right"] for verdict in solution):
+        yield f"The solution of {label} fails its check."
 
 
 def _borrowed_names(cells: list[NotebookNode]) -> Iterator[str]:

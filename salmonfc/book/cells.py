@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import dropwhile
+from typing import Any
 
 from nbformat import NotebookNode
+
+from salmonfc.notebook.checks import VERDICT
 
 GRADES = {"change": "Change one value", "fill": "Fill in a line", "open": "Open-ended"}
 
@@ -16,6 +20,7 @@ class Role(Enum):
     EXERCISE = auto()
     STARTER = auto()  # between an exercise and its solution
     SOLUTION = auto()  # with the cells that open and close it
+    SLIDE = auto()  # the instructor's: a slide's point, and its speaker notes
 
 
 def with_roles(cells: list[NotebookNode]) -> Iterator[tuple[Role, NotebookNode]]:
@@ -25,6 +30,8 @@ def with_roles(cells: list[NotebookNode]) -> Iterator[tuple[Role, NotebookNode]]
         role = following
         if has_tag(cell, "answer-key"):
             role = Role.ANSWER_KEY
+        elif has_tag(cell, "slide"):
+            role = Role.SLIDE
         elif cell.source.startswith("```{exercise}"):
             role, following = Role.EXERCISE, Role.STARTER
         elif cell.source.startswith("```{solution-start}"):
@@ -34,13 +41,82 @@ def with_roles(cells: list[NotebookNode]) -> Iterator[tuple[Role, NotebookNode]]
         yield role, cell
 
 
-def exercise_markdown(directive: str, number: str) -> str:
-    """An ``{exercise}`` cell as a numbered heading, and its task after its grade."""
+def without_slides(cells: list[NotebookNode]) -> list[NotebookNode]:
+    return [cell for cell in cells if not has_tag(cell, "slide")]
+
+
+def in_view(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """The lesson's cells that are in no folded section."""
+    fold_level = 0
+    for role, cell in with_roles(cells):
+        if cell.cell_type == "markdown":
+            levels = [len(marks) for marks in re.findall("^(#+) ", cell.source, re.MULTILINE)]
+            if levels and min(levels) <= fold_level:
+                fold_level = 0
+            if levels and has_tag(cell, "fold") and not fold_level:
+                fold_level = levels[0]
+        if role is Role.LESSON and not fold_level:
+            yield cell
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """An exercise, with the cells that start it and those that solve it."""
+
+    label: str
+    title: str
+    grade: str
+    minutes: int
+    task: str
+    starter: list[NotebookNode] = field(default_factory=list)
+    solution: list[NotebookNode] = field(default_factory=list)
+
+
+def exercises(cells: list[NotebookNode]) -> list[Exercise]:
+    found: list[Exercise] = []
+    for role, cell in with_roles(cells):
+        if role is Role.EXERCISE:
+            found.append(_exercise(cell.source))
+        elif role is Role.STARTER:
+            found[-1].starter.append(cell)
+        elif role is Role.SOLUTION and not cell.source.startswith("```{solution-"):
+            found[-1].solution.append(cell)
+    return found
+
+
+def _exercise(directive: str) -> Exercise:
     first, *rest, _fence = directive.strip().splitlines()
-    task = "\n".join(dropwhile(lambda line: line.startswith(":"), rest)).strip()
-    grade = GRADES.get(option(directive, "class"))
-    title = first.removeprefix("```{exercise}").strip()
-    return f"### Exercise {number}. {title}\n\n" + (f"*{grade}.* {task}" if grade else task)
+    return Exercise(
+        label=option(directive, "label"),
+        title=first.removeprefix("```{exercise}").strip(),
+        grade=option(directive, "class"),
+        minutes=int(option(directive, "minutes") or 0),
+        task="\n".join(dropwhile(lambda line: line.startswith(":"), rest)).strip(),
+    )
+
+
+def exercise_markdown(directive: str, number: str) -> str:
+    """An ``{exercise}`` cell as a numbered heading, and its task after its grade and time."""
+    exercise = _exercise(directive)
+    task = exercise.task
+    if exercise.grade in GRADES:
+        task = f"*{GRADES[exercise.grade]}, about {exercise.minutes} minutes.* {task}"
+    return f"### Exercise {number}. {exercise.title}\n\n{task}"
+
+
+def outputs(cells: list[NotebookNode]) -> list[NotebookNode]:
+    return [output for cell in cells for output in cell.get("outputs", [])]
+
+
+def said(cells: list[NotebookNode]) -> str:
+    """The Markdown that the cells' code showed."""
+    texts = [output.get("data", {}).get("text/markdown") for output in outputs(cells)]
+    return "\n\n".join(filter(None, texts))
+
+
+def verdicts(cells: list[NotebookNode]) -> list[dict[str, Any]]:
+    """What each ``check`` and ``agree`` in the cells found."""
+    return [out.metadata[VERDICT] for out in outputs(cells) if VERDICT in out.get("metadata", {})]
 
 
 def has_tag(cell: NotebookNode, tag: str) -> bool:

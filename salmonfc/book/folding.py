@@ -7,7 +7,7 @@ from itertools import count
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from salmonfc.book.cells import Role, exercise_markdown, has_tag, with_roles
+from salmonfc.book.cells import Role, exercise_markdown, has_tag, with_roles, without_slides
 
 FOLD_MARK = "<!-- fold -->"  # the Sphinx extension folds the section that holds it
 
@@ -18,7 +18,7 @@ _OPEN_SOLUTION = '<details class="salmonfc-fold salmonfc-solution"><summary>Solu
 def book_cells(cells: list[NotebookNode], chapter: str) -> Iterator[NotebookNode]:
     """The cells as the book shows them. Starters show no output, and the answer key is left out."""
     exercises = count(1)
-    for role, cell in with_roles(cells):
+    for role, cell in with_roles(without_slides(cells)):
         if role is Role.EXERCISE:
             yield new_markdown_cell(exercise_markdown(cell.source, f"{chapter}.{next(exercises)}"))
         elif cell.source.startswith("```{solution-start}"):

@@ -30,6 +30,7 @@ class _Key:
     hint: str
     mistakes: Mapping[str, Any]
     tolerance: float
+    lesson: str
 
 
 _KEYS: dict[str, _Key] = {}
@@ -42,6 +43,7 @@ def expect(
     hint: str,
     mistakes: Mapping[str, Any] | None = None,
     tolerance: float = 1e-3,
+    lesson: str = "",
 ) -> None:
     """Record an exercise's answer, for :func:`check`.
 
@@ -51,8 +53,9 @@ def expect(
         hint: What to tell a reader whose answer is wrong.
         mistakes: Likely wrong answers, each under the words that explain it.
         tolerance: The relative difference that still counts as right.
+        lesson: What the right answer shows, told to a reader who finds it.
     """
-    _KEYS[exercise] = _Key(answer, cleandoc(hint), mistakes or {}, tolerance)
+    _KEYS[exercise] = _Key(answer, cleandoc(hint), mistakes or {}, tolerance, cleandoc(lesson))
 
 
 def check(exercise: str, answer: Any, *arguments: Any) -> None:
@@ -64,9 +67,11 @@ def check(exercise: str, answer: Any, *arguments: Any) -> None:
         text = f"**There is no answer key for '{exercise}' yet.** Run the cells above this one."
         _give_verdict(text, exercise=exercise, right=False, keyed=False)
         return
-    fault = _fault(_KEYS[exercise], answer, arguments)
-    text = f"✗ **Not yet.** {fault}" if fault else "✓ **Right.**"
-    _give_verdict(text, exercise=exercise, right=not fault, keyed=True)
+    key = _KEYS[exercise]
+    fault = _fault(key, answer, arguments)
+    text = f"✗ **Not yet.** {fault}" if fault else f"✓ **Right.** {key.lesson}".rstrip()
+    for_instructor = {"lesson": key.lesson, "mistakes": [cleandoc(words) for words in key.mistakes]}
+    _give_verdict(text, exercise=exercise, right=not fault, keyed=True, **for_instructor)
 
 
 def agree(ours: Any, packaged: Any, name: str, *, tolerance: float = 1e-6) -> None:
@@ -87,7 +92,7 @@ def agree(ours: Any, packaged: Any, name: str, *, tolerance: float = 1e-6) -> No
     _give_verdict(text, agrees_with=name, right=same)
 
 
-def _give_verdict(text: str, **verdict: str | bool) -> None:
+def _give_verdict(text: str, **verdict: Any) -> None:
     display(Markdown(text), metadata={VERDICT: verdict})
 
 
@@ -105,7 +110,8 @@ def _fault(key: _Key, answer: Any, arguments: tuple[Any, ...]) -> str:
         trouble = _explain(error)
     if _is_blank(answer):
         trouble = "Replace the three dots, then run the cell again."
-    return f"{trouble} Hint: {key.hint}".lstrip()
+    # Folded, so that running every cell gives nothing away.
+    return f"{trouble}\n\n<details><summary>Hint</summary>\n\n{key.hint}\n\n</details>"
 
 
 def _is_blank(answer: Any) -> bool:

@@ -15,6 +15,7 @@ import pandas as pd
 from IPython.display import HTML, Markdown, display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
@@ -22,6 +23,10 @@ from salmonfc.errors import SalmonfcError
 from salmonfc.evaluation.ledger import MATCH, count_statuses
 from salmonfc.plots.style import VERMILION, use_book_style
 
+DRAWN = "salmonfc_drawn"  # the key, in a figure's metadata, of its size and its smallest text's
+
+_NARROW = 5.2  # inches: on a phone, text of 9 points is then 8 pixels high
+_PIXELS_PER_INCH = 112  # on a screen with room
 _LONGEST_LABEL = 26  # characters; longer text may wrap
 
 
@@ -40,22 +45,33 @@ def say(text: str) -> None:
     display(Markdown(cleandoc(text)))
 
 
-def show(plot: Figure | Axes, caption: str, *, alt: str, number: str = "") -> None:
-    """Show a figure, with a caption that says what to see and ``alt`` text that describes it.
+def show(
+    plot: Figure | Axes, caption: str, *, alt: str, number: str = "", wide: bool = False
+) -> None:
+    """Show a figure, drawn narrow enough that its text can be read on a phone.
 
-    A ``number`` such as ``"5.2"`` heads the caption.
+    Args:
+        caption: What to see in it.
+        alt: A description, for those who cannot see it.
+        number: Heads the caption, as in "Figure 5.2".
+        wide: Keep its own width, as a grid of many panels needs.
     """
     figure = plot if isinstance(plot, Figure) else plot.get_figure(root=True)
     assert figure is not None
+    if not wide:
+        figure.set_figwidth(min(figure.get_figwidth(), _NARROW))
     if practice_mode():
         figure.text(1, 1, "SIMULATED DATA", color=VERMILION, ha="right", va="bottom")
     description = " ".join(alt.split())
     bundle = {"text/plain": description}
+    metadata: dict[str, Any] = {"image/png": {"alt": description}}
     # Drawing is a third of a chapter's time, and wasted on a rerun that compares only the text.
     if os.environ.get("SALMONFC_TEXT_ONLY") != "1":
-        bundle["image/png"] = _encoded(figure)
+        bundle["image/png"], (width, height) = _encoded(figure)
+        metadata["image/png"]["width"] = round(width * _PIXELS_PER_INCH)
+        metadata[DRAWN] = {"inches": [width, height], "points": _smallest_text(figure)}
     plt.close(figure)
-    display(bundle, metadata={"image/png": {"alt": description}}, raw=True)
+    display(bundle, metadata=metadata, raw=True)
     say(_caption("Figure", number, caption))
 
 
@@ -116,13 +132,22 @@ def show_ledger(ledger: pd.DataFrame, *, number: str = "") -> None:
         table(causes, "Why the others do not match.", number=number and f"{number}, continued")
 
 
-def _encoded(figure: Figure) -> str:
+def _encoded(figure: Figure) -> tuple[str, tuple[float, float]]:
+    """The figure as a PNG in base 64, and its width and height in inches."""
     drawn, compact = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=150, bbox_inches="tight")
+    dpi = 200 if figure.get_figwidth() <= _NARROW else 150  # a narrow one may fill a slide
+    figure.savefig(drawn, format="png", dpi=dpi, bbox_inches="tight", pad_inches=0.05)
     # A palette makes the stored notebooks about a third of the size.
     image = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     image.save(compact, format="png")
-    return base64.b64encode(compact.getvalue()).decode()
+    inches = round(image.width / dpi, 2), round(image.height / dpi, 2)
+    return base64.b64encode(compact.getvalue()).decode(), inches
+
+
+def _smallest_text(figure: Figure) -> float:
+    """In points."""
+    shown = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+    return min((round(float(text.get_fontsize()), 1) for text in shown), default=10.0)
 
 
 def _caption(kind: str, number: str, text: str, remark: str = "") -> str:
