@@ -68,11 +68,11 @@ def plot_yearly_rates(rates: pd.DataFrame, p_star: float, ax: Axes | None = None
     for (name, rows), colour, marker in zip(
         records, (style.INK, style.GREEN), _MARKERS, strict=False
     ):
-        ax.plot(rows["year"], 100 * rows["rate"], marker=marker, color=colour, label=name)
+        ax.plot(rows["year"], 100 * rows["rate"], marker=marker, ms=4, color=colour, label=name)
     ax.axhline(100 * p_star, color=style.REFERENCE, ls="--", lw=1, label=f"P* = {p_star:.2f}")
     ax.set(xlabel="Year", ylabel="Stocks over-forecast (%)", ylim=(-3, 103))
     style.year_axis(ax.xaxis)
-    ax.legend(loc="upper left")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, columnspacing=1.2)
     return ax
 
 

@@ -1,6 +1,8 @@
 """How models score, and how the way that their variables are chosen changes the score."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil
+from textwrap import fill
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,6 +16,8 @@ from salmonfc.plots.jack_index import VALIDATION_TITLES
 
 __all__ = ["plot_gaps", "plot_importance", "plot_optimism", "plot_performance", "plot_rmse_ratios"]
 
+# Characters to a line, in a figure that is narrowed for a phone.
+_AXIS_LABEL_WIDTH, _FIGURE_LABEL_WIDTH = 38, 62
 _METRIC_LABELS = {
     "me": "ME (fish)",
     "mae": "MAE (fish)",
@@ -160,9 +164,10 @@ def plot_rmse_ratios(
     ratios: pd.DataFrame, reference: str, ax: Axes | None = None, *, measure: str = "RMSE"
 ) -> Axes:
     """Each ``model``'s RMSE ``ratio`` to the reference's, from ``low`` to ``high``."""
-    ax = style.get_axes(ax, 0.9 + 0.19 * len(ratios))
+    ax = style.get_axes(ax, 1.05 + 0.2 * len(ratios))
     _draw_intervals(ax, ratios, "ratio", no_difference=1)
-    ax.set(xscale="log", xlabel=f"{measure} divided by that of {reference} in the same years")
+    label = f"{measure} divided by that of {reference} in the same years"
+    ax.set(xscale="log", xlabel=fill(label, _AXIS_LABEL_WIDTH))
     narrow = ratios["high"].max() < 3 * ratios["low"].min()
     ax.xaxis.set_major_locator(MultipleLocator(0.2) if narrow else LogLocator(2, subs=(1, 1.5)))
     ax.xaxis.set_minor_locator(NullLocator())
@@ -171,17 +176,22 @@ def plot_rmse_ratios(
 
 
 def plot_gaps(gaps: pd.DataFrame, label: str, panel: str) -> Figure:
-    """Each ``model``'s ``gap`` from ``low`` to ``high``, in a panel for each value of ``panel``."""
+    """Each ``model``'s ``gap`` from ``low`` to ``high``, in a panel for each value of ``panel``.
+
+    The panels go two to a row.
+    """
     models, panels = gaps[["model"]].drop_duplicates(), gaps.groupby(panel, sort=False)
-    size = (style.WIDTH, 1.3 + 0.2 * len(models))
-    figure, axes = plt.subplots(
-        1, len(panels), figsize=size, sharex=True, sharey=True, squeeze=False
-    )
-    for ax, (name, rows) in zip(axes.flat, panels, strict=True):
+    shape = ceil(len(panels) / 2), min(len(panels), 2)
+    size = (style.WIDTH, 0.6 + shape[0] * (0.7 + 0.17 * len(models)))
+    figure, axes = plt.subplots(*shape, figsize=size, sharex=True, sharey=True, squeeze=False)
+    for ax, (name, rows) in zip(axes.flat, panels, strict=False):
         _draw_intervals(ax, models.merge(rows, how="left"), "gap", no_difference=0)
-        ax.set_title(str(name))
+        ax.set_title(str(name), fontsize=10)
         ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    figure.supxlabel(label)
+    if axes.size > len(panels):
+        axes[-1, -1].remove()
+        axes[-2, -1].tick_params(labelbottom=True)
+    figure.supxlabel("\n".join(fill(line, _FIGURE_LABEL_WIDTH) for line in label.splitlines()))
     return figure
 
 
@@ -190,5 +200,5 @@ def _draw_intervals(ax: Axes, rows: pd.DataFrame, value: str, no_difference: flo
     ax.hlines(heights, rows["low"], rows["high"], color=style.SKY, lw=2)
     ax.plot(rows[value], heights, "o", color=style.FORECAST)
     ax.axvline(no_difference, color=style.INK, lw=1)
-    ax.set_yticks(heights, rows["model"], fontsize=8.5)
+    ax.set_yticks(heights, rows["model"], fontsize=9)
     ax.set_ylim(len(rows) - 0.4, -0.6)
