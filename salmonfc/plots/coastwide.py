@@ -1,6 +1,7 @@
 """Figures for the coastwide benchmark."""
 
 from collections.abc import Mapping
+from textwrap import fill
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -15,13 +16,19 @@ __all__ = ["plot_correlation_maps", "plot_correlations", "plot_ratios", "plot_va
 
 _EXTENT = Extent(-166, -119, 45.5, 63)
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+# In characters. Longer text would squeeze the points out of a figure that fits a phone.
+_LONGEST_NAME, _LONGEST_LABEL = 28, 38
 
 
 def plot_ratios(ratios: pd.DataFrame, name: str, label: str, ax: Axes | None = None) -> Axes:
     """Each row's ``ratio`` with its limits, from the top down, labelled by the column ``name``."""
-    ax = style.get_axes(ax, 0.9 + 0.27 * len(ratios))
-    _dots(ax, ratios, ratios[name], style.FORECAST)
-    ax.set_xlabel(label)
+    names = ratios[name].astype(str)
+    names = names.map(lambda text: text if "\n" in text else fill(text, _LONGEST_NAME))
+    lines = 1 + max(text.count("\n") for text in names)
+    ax = style.get_axes(ax, 1.0 + (0.12 + 0.14 * lines) * len(ratios))
+    _dots(ax, ratios, names, style.FORECAST)
+    ax.set_xlabel(fill(label, _LONGEST_LABEL))
+    ax.locator_params(axis="x", nbins=5)
     return ax
 
 

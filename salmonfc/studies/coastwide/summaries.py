@@ -25,6 +25,8 @@ from salmonfc.studies.coastwide.stocks import (
 from salmonfc.studies.coastwide.stored import ensemble_forecasts, read_table
 
 HELD_OUT_FROM = 2015
+# The values of ``region`` that are in Alaska. The others are in British Columbia and Washington.
+ALASKA = ("Bering Sea", "Gulf of Alaska", "Southeast Alaska")
 _SPAN = 5
 _FORECAST = ["stock", "year"]
 # The forecasts of record were far off for these two, which would flatter ours.
