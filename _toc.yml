@@ -1,6 +1,9 @@
 format: jb-book
 root: chapters/introduction
 parts:
+  - caption: Start here
+    chapters:
+      - file: docs/guide
   - caption: Primers
     chapters:
       - file: chapters/primer_a_first_forecast

@@ -28,7 +28,7 @@ jobs:
       - run: .venv/bin/salmonfc data
       - run: python3 tasks.py test --all
       - run: python3 tasks.py minimums
-      - run: python3 tasks.py book
+      - run: python3 tasks.py book --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html

@@ -13,8 +13,12 @@ from pathlib import Path
 import nbformat
 
 from salmonfc.book.chapters import is_stale, notebook_sources, rerun
+from salmonfc.book.contents import chapters
 from salmonfc.book.folding import book_cells
+from salmonfc.book.inserts import fill_in_pages
+from salmonfc.book.launching import NOTEBOOKS, binder_address, buttons
 from salmonfc.book.numbering import chapter_number
+from salmonfc.book.participant import notebook_text, participant_notebook
 from salmonfc.errors import InputError, SalmonfcError
 from salmonfc.exits import scratch_folder
 from salmonfc.files import IN_CHECKOUT, PROJECT_ROOT, write_atomically
@@ -33,6 +37,7 @@ def build_book(
     practice: bool = False,
     report: Callable[[str], None] = print,
     root: Path = PROJECT_ROOT,
+    repository: str | None = None,
 ) -> Path:
     """Build the book into ``output``, with warnings as errors, and return its front page.
 
@@ -41,7 +46,9 @@ def build_book(
         practice: Rerun them on simulated data, leaving the stored outputs alone.
         report: Receives progress messages.
         root: The folder that holds the book's sources.
+        repository: The public address of those sources. Chapters then have a button for Binder.
     """
+    binder = "" if repository is None else binder_address(repository)
     earlier = _earlier_files(output)
     with scratch_folder() as stage:
         for name in BOOK_PARTS:
@@ -51,7 +58,15 @@ def build_book(
         else:
             _refuse_stale(stage)
         report("Building the HTML.")
-        _publish(_render(stage, practice), output, earlier)
+        downloads = {
+            f"{chapter.name}.ipynb": participant_notebook(chapter, practice=practice, in_kit=False)
+            for chapter in chapters(stage)
+        }
+        _lay_out(stage, binder)
+        html = _render(stage, practice)
+        for name, notebook in downloads.items():
+            write_atomically(html / NOTEBOOKS / name, notebook_text(notebook))
+        _publish(html, output, earlier)
     return output / "index.html"
 
 
@@ -93,11 +108,19 @@ def _run_all(
         pool.shutdown(wait=not isinstance(sys.exception(), SystemExit), cancel_futures=True)
 
 
-def _render(stage: Path, practice: bool) -> Path:
+def _lay_out(stage: Path, binder: str) -> None:
+    """Rewrite the staged notebooks as pages of the book."""
+    fill_in_pages(stage)
     for stored in stage.glob("*/*.ipynb"):
-        notebook = nbformat.read(stored, as_version=4)
-        notebook.cells = list(book_cells(notebook.cells, chapter_number(stored.stem)))
+        notebook, number = nbformat.read(stored, as_version=4), chapter_number(stored.stem)
+        notebook.cells = list(book_cells(notebook.cells, number))
+        if number:
+            title, _, rest = notebook.cells[0].source.partition("\n")
+            notebook.cells[0].source = f"{title}\n\n{buttons(stored.stem, binder)}\n{rest}"
         nbformat.write(notebook, stored)
+
+
+def _render(stage: Path, practice: bool) -> Path:
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     result = subprocess.run(
         [*jupyter_book, "build", str(stage), "--warningiserror", "--keep-going", "--quiet"],
@@ -138,4 +161,7 @@ def _publish(html: Path, output: Path, earlier: set[Path]) -> None:
     )
     for outdated in earlier - {output / name for name in names}:
         outdated.unlink()
-    shutil.copytree(html, output, dirs_exist_ok=True)
+    # The front page goes last, so that a book that has one is whole.
+    shutil.copytree(html, output, ignore=shutil.ignore_patterns("index.html"), dirs_exist_ok=True)
+    for page in html.rglob("index.html"):
+        shutil.copyfile(page, output / page.relative_to(html))

@@ -25,7 +25,7 @@ from salmonfc.exits import clean_exit
 from salmonfc.files import PROJECT_ROOT, write_atomically
 from salmonfc.formats import FormatError
 
-_METADATA = {
+KERNEL = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
@@ -41,7 +41,7 @@ def notebook_sources(root: Path = PROJECT_ROOT) -> list[Path]:
 def read_source(source: Path) -> nbformat.NotebookNode:
     """A chapter's cells, numbered so that an unchanged chapter is stored byte for byte alike."""
     notebook = jupytext.read(source, fmt="py:percent")
-    notebook.metadata = nbformat.from_dict(_METADATA)
+    notebook.metadata = nbformat.from_dict(KERNEL)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         cell.metadata.pop("lines_to_next_cell", None)
@@ -68,7 +68,7 @@ def execute(source: Path, *, practice: bool = False) -> nbformat.NotebookNode:
         if error.ename in known:
             raise SalmonfcError(f"{source.stem}: {error.evalue}") from error
         raise
-    notebook.metadata = nbformat.from_dict(_METADATA | {"executed_code": _code_digest(notebook)})
+    notebook.metadata = nbformat.from_dict(KERNEL | {"executed_code": _code_digest(notebook)})
     return notebook
 
 

@@ -13,11 +13,10 @@ from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from salmonfc.book.folding import FOLD_MARK
-from salmonfc.book.model_index import model_index
 from salmonfc.book.numbering import REFERENCE, references
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
 
-_MODEL_INDEX = "<!-- the table of models -->"
+_WIDE = 620  # pixels: `notebook.show` draws nothing wider, unless it is asked to
 _CAPTION = re.compile(r"(Figure|Table)(?: (\w+\.\d+))?(, continued)?(?: \(simulated data\))?\.")
 
 
@@ -41,6 +40,8 @@ def _describe_outputs(_app: Sphinx, doctree: nodes.document) -> None:
             if {"image/png", "text/plain"} <= forms.keys():
                 for image in forms["image/png"].findall(nodes.image):
                     image["alt"] = forms["text/plain"].astext()
+                    if float(image.get("width", "0").removesuffix("px")) > _WIDE:
+                        image["classes"].append("salmonfc-wide")
 
 
 def _link_to_captions(_app: Sphinx, doctree: nodes.document) -> None:
@@ -83,11 +84,6 @@ def _fold_sections(_app: Sphinx, doctree: nodes.document) -> None:
             mark.replace_self(nodes.raw("", opening, format="html"))
 
 
-def _list_models(_app: Sphinx, _page: str, source: list[str]) -> None:
-    if _MODEL_INDEX in source[0]:
-        source[0] = source[0].replace(_MODEL_INDEX, model_index())
-
-
 def _announce_practice(_app: Sphinx, config: Any) -> None:
     if practice_mode():
         config.html_theme_options["announcement"] = PRACTICE_NOTICE
@@ -107,7 +103,6 @@ def _drop_live_code(
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", _RoundAuthorYear)
     app.connect("config-inited", _announce_practice)
-    app.connect("source-read", _list_models)
     app.connect("doctree-read", _describe_outputs)
     app.connect("doctree-read", _link_to_captions)
     app.connect("doctree-read", _fold_sections)

@@ -40,19 +40,24 @@ def book_cells(cells: list[NotebookNode], chapter: str) -> Iterator[NotebookNode
 
 def _fold_presentation(cell: NotebookNode) -> Iterator[NotebookNode]:
     """Fold a cell's closing ``say``, ``show`` and ``table``, or each caption would be met twice."""
-    lines = cell.source.splitlines()
-    start = len(lines)
-    for statement in reversed(ast.parse(cell.source).body):
-        if not _presents(statement):
-            break
-        start = statement.lineno - 1
-    work, presentation = "\n".join(lines[:start]).rstrip(), "\n".join(lines[start:])
+    work, presentation = split_presentation(cell.source)
     if not presentation or cell.metadata.get("tags"):
         yield cell
         return
     if work:
         yield new_code_cell(work)
     yield _folded(presentation, cell)
+
+
+def split_presentation(code: str) -> tuple[str, str]:
+    """The code that works something out, and the closing calls that only show it."""
+    lines = code.splitlines()
+    start = len(lines)
+    for statement in reversed(ast.parse(code).body):
+        if not _presents(statement):
+            break
+        start = statement.lineno - 1
+    return "\n".join(lines[:start]).rstrip(), "\n".join(lines[start:])
 
 
 def _folded(code: str, ran: NotebookNode) -> NotebookNode:

@@ -13,7 +13,10 @@ _DIRECTIVE = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 _CITATION = re.compile(r"\{cite:(?P<form>[tp])\}`(?P<keys>[^`]+)`")
-_BOOK_LINK = re.compile(r"\[(?P<text>[^\]]+)\]\((?:\.\./docs/|introduction\.md)[^)]*\)")
+_BOOK_LINK = re.compile(
+    r"\[(?P<text>[^\]]+)\]"
+    r"\((?:(?P<folder>\.\./docs/)?(?P<page>[\w-]+)\.(?P<kind>md|ipynb))?(?P<anchor>#[\w-]+)?\)"
+)
 
 
 def to_plain_markdown(text: str) -> str:
@@ -25,8 +28,24 @@ def to_plain_markdown(text: str) -> str:
         return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
 
     text = _DIRECTIVE.sub(directive, text)
-    text = _BOOK_LINK.sub(r"\g<text> (in the book)", text)
     return _CITATION.sub(_citation, text)
+
+
+def linked_in_kit(text: str, chapter: str) -> str:
+    """Link to the kit's notebooks, and to its book for other pages and for a chapter's sections."""
+
+    def link(match: re.Match[str]) -> str:
+        if match["kind"] == "ipynb" and not (match["folder"] or match["anchor"]):
+            return match[0]
+        page = f"{'docs' if match['folder'] else 'chapters'}/{match['page'] or chapter}.html"
+        return f"[{match['text']}](book/{page}{match['anchor'] or ''})"
+
+    return _BOOK_LINK.sub(link, text)
+
+
+def unlinked(text: str, remark: str = " (in the book)") -> str:
+    """With the words of each link to a page of the book, and then the ``remark``."""
+    return _BOOK_LINK.sub(lambda link: link["text"] + (remark if link["page"] else ""), text)
 
 
 def unknown_citations(text: str) -> list[str]:

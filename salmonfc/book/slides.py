@@ -37,7 +37,6 @@ _CAPTION = re.compile(r"\*\*((?:Figure|Table) \w+\.\w+)[^*]*\*\* *(.*)", re.DOTA
 class Picture:
     png: bytes
     alt: str
-    caption: str
     width: float  # inches
     height: float
     points: float  # the size of its smallest text
@@ -111,11 +110,16 @@ def figures(cells: list[NotebookNode]) -> dict[str, Picture]:
     for drawn, following in pairwise(outputs(cells)):
         caption = _caption(following)
         if caption and DRAWN in drawn.get("metadata", {}):
-            size = drawn.metadata[DRAWN]
-            width, height = size["inches"]
-            png, alt = base64.b64decode(drawn.data["image/png"]), drawn.data["text/plain"]
-            found[caption[1]] = Picture(png, alt, caption[2], width, height, size["points"])
+            found[caption[1]] = picture(drawn)
     return found
+
+
+def picture(output: NotebookNode) -> Picture:
+    """What ``show`` stored."""
+    size = output.metadata[DRAWN]
+    width, height = size["inches"]
+    png = base64.b64decode(output.data["image/png"])
+    return Picture(png, output.data["text/plain"], width, height, size["points"])
 
 
 def _tables(cell: NotebookNode) -> dict[str, Table]:

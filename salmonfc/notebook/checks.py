@@ -1,9 +1,8 @@
 """Tell a reader whether an exercise's answer is right, and whether two calculations agree."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from inspect import cleandoc, isfunction
+from inspect import cleandoc, getsource, isfunction
 from typing import Any
 
 import numpy as np
@@ -11,17 +10,10 @@ import pandas as pd
 from IPython.display import Markdown, display
 
 from salmonfc.errors import SalmonfcError
+from salmonfc.notebook.r_habits import NEGATIVE_INDEX, has_negative_index, r_habit
 from salmonfc.wording import plural
 
 VERDICT = "salmonfc_verdict"  # the key, in an output's metadata, that the book's tests read
-
-# Habits from R and Excel, by the errors that they raise.
-_SLIPS = {
-    r"for \^|xor": "In Python a power is `**`, and not `^`.",
-    r"name '(log|exp|sqrt|mean|median)' is not": r"Write `np.\1` for `\1`.",
-    r"name '(\w+)' is not": r'Nothing is called `\1`. If it is a column, write `table["\1"]`.',
-    "truth value of": "To join conditions on columns, put each in brackets and use `&` or `|`.",
-}
 
 
 @dataclass(frozen=True)
@@ -98,6 +90,7 @@ def _give_verdict(text: str, **verdict: Any) -> None:
 
 def _fault(key: _Key, answer: Any, arguments: tuple[Any, ...]) -> str:
     """What to tell the reader, or nothing if the answer is right."""
+    code = _source(answer)
     try:
         given = answer(*arguments) if callable(answer) else answer
         if key.answer(given) if callable(key.answer) else _same(given, key.answer, key.tolerance):
@@ -106,12 +99,22 @@ def _fault(key: _Key, answer: Any, arguments: tuple[Any, ...]) -> str:
             if _same(given, mistake, key.tolerance):
                 return cleandoc(explanation)
         trouble = _wrong_shape(given, key.answer)
+        if trouble and has_negative_index(code):
+            trouble += f" {NEGATIVE_INDEX}"
+        trouble = r_habit(code) or trouble
     except Exception as error:  # the reader's code may raise anything
-        trouble = _explain(error)
+        trouble = r_habit(code, error) or _explain(error)
     if _is_blank(answer):
         trouble = "Replace the three dots, then run the cell again."
     # Folded, so that running every cell gives nothing away.
     return f"{trouble}\n\n<details><summary>Hint</summary>\n\n{key.hint}\n\n</details>"
+
+
+def _source(answer: Any) -> str:
+    try:
+        return getsource(answer) if isfunction(answer) else ""
+    except OSError:
+        return ""
 
 
 def _is_blank(answer: Any) -> bool:
@@ -134,10 +137,9 @@ def _explain(error: Exception) -> str:
         return str(error)
     if isinstance(error, KeyError):
         return f"Your code asks for a column or row that is not there: `{error}`."
-    for pattern, remedy in _SLIPS.items():
-        slip = re.search(pattern, str(error))
-        if slip:
-            return slip.expand(remedy)
+    if isinstance(error, NameError) and error.name:
+        name = error.name
+        return f'Nothing is called `{name}`. If it is a column, write `table["{name}"]`.'
     return f"Your code stopped with `{type(error).__name__}: {error}`."
 
 

@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+import re
 import warnings
 from collections.abc import Mapping
 from html import escape
@@ -12,6 +13,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import HTML, Markdown, display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,6 +23,7 @@ from PIL import Image
 from salmonfc.datasets.practice import PRACTICE_NOTICE, practice_mode
 from salmonfc.errors import SalmonfcError
 from salmonfc.evaluation.ledger import MATCH, count_statuses
+from salmonfc.notebook.r_habits import r_habit
 from salmonfc.plots.style import VERMILION, use_book_style
 
 DRAWN = "salmonfc_drawn"  # the key, in a figure's metadata, of its size and its smallest text's
@@ -36,8 +39,24 @@ def setup() -> None:
     warnings.filterwarnings("ignore", "IProgress not found")  # tqdm asking for optional widgets
     # IPython shows what this returns in place of a traceback. Our errors say all that is needed.
     SalmonfcError._render_traceback_ = lambda error: [str(error)]  # type: ignore[attr-defined]
+    shell = get_ipython()
+    if shell and _point_out_r not in shell.events.callbacks["post_run_cell"]:
+        shell.events.register("post_run_cell", _point_out_r)
     if practice_mode():
         say(f"> **{PRACTICE_NOTICE}** The text around them was written for the real data.")
+
+
+def _point_out_r(ran: Any) -> None:
+    """After each cell. Within an exercise's function, a habit is left to its ``check``."""
+    if ran is None:  # the cell was cancelled
+        return
+    code, error = ran.info.raw_cell, ran.error_before_exec or ran.error_in_exec
+    unindented = "\n".join(
+        line for line in code.splitlines() if re.match(r"[\w.\[\]\"']+ *<-", line)
+    )
+    hint = r_habit(code, error) if error else r_habit(unindented)
+    if hint:
+        say(f"**From R?** {hint}")
 
 
 def say(text: str) -> None:

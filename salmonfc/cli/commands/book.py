@@ -22,6 +22,14 @@ def command(
     practice: Annotated[
         bool, typer.Option("--practice", help="Run every chapter on simulated data first.")
     ] = False,
+    repository: Annotated[
+        str | None,
+        typer.Option(
+            "--repository",
+            metavar="URL",
+            help="The source's public git address. Each chapter then gets a button for Binder.",
+        ),
+    ] = None,
 ) -> None:
     """Build the book as HTML, from the chapters' stored outputs."""
     practice = practice or practice_mode()
@@ -30,5 +38,7 @@ def command(
     from salmonfc.book.build import build_book
 
     output = folder or (PROJECT_ROOT if IN_CHECKOUT else Path.cwd()) / "_build" / "html"
-    front_page = build_book(output, run=rerun, practice=practice, report=note)
+    front_page = build_book(
+        output, run=rerun, practice=practice, report=note, repository=repository
+    )
     print(f"Open {front_page.resolve()}")

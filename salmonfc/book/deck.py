@@ -1,0 +1,106 @@
+"""A chapter's slides and speaker notes, made from the stored chapter so that they follow it."""
+
+import re
+
+from nbformat import NotebookNode
+
+from salmonfc.book.cells import GRADES, Exercise, exercises, said, verdicts
+from salmonfc.book.contents import Chapter
+from salmonfc.book.opening import bullets
+from salmonfc.book.participant import participant_notebook
+from salmonfc.book.powerpoint import Presentation
+from salmonfc.book.rich_text import to_text
+from salmonfc.book.slides import Slide, slides
+
+
+def deck(chapter: Chapter) -> bytes:
+    """The question and goals, the author's slides, the answer, the exercises and the key points."""
+    opening, notebook = chapter.opening, participant_notebook(chapter).cells
+    made = Presentation(chapter.heading)
+    made.cover(
+        chapter.heading,
+        opening.question,
+        _notes(
+            say=f"Put the question to the room, and take a few guesses. Allow about "
+            f"{opening.class_minutes} minutes for the slides, and {opening.exercise_minutes} for "
+            "all of the exercises.",
+            run=f"Open {chapter.name}.ipynb, and choose Run > Run All Cells. A cell's number in "
+            "these notes is the one that then stands beside it.",
+        ),
+    )
+    made.words("After this you can", opening.goals, _notes(say="Read these out."))
+    for slide in slides(chapter.cells):
+        notes = _slide_notes(slide, notebook)
+        if slide.exhibit:
+            made.exhibit(slide.point, slide.exhibit, notes)
+        else:
+            made.words(slide.point, slide.texts, notes)
+    made.words(
+        "The answer",
+        re.split(r"(?<=[a-z)%][.?]) (?=[A-Z])", opening.answer),
+        _notes(say=f"Go back to the room's guesses. The question was: {opening.question}"),
+    )
+    for number, exercise in enumerate(exercises(chapter.cells), 1):
+        title = f"Exercise {chapter.number}.{number}. {exercise.title}"
+        made.words(title, [exercise.task], _exercise_notes(exercise, notebook))
+    key_points = next(cell for cell in chapter.cells if cell.source.startswith("## Key points"))
+    made.words(
+        "Key points",
+        bullets(key_points.source),
+        _notes(say="Ask the room for the key points before you show them."),
+    )
+    return made.content()
+
+
+def _slide_notes(slide: Slide, notebook: list[NotebookNode]) -> str:
+    is_code = slide.cell is not None and slide.cell.cell_type == "code"
+    return _notes(
+        say=slide.say,
+        run=_whereabouts(slide.cell, notebook) if slide.cell and is_code else "Nothing.",
+        mistakes=slide.mistakes,
+        shown=said([slide.cell]) if slide.cell else "",
+    )
+
+
+def _exercise_notes(exercise: Exercise, notebook: list[NotebookNode]) -> str:
+    code = [cell for cell in exercise.starter if cell.cell_type == "code"]
+    framing = [cell.source for cell in exercise.starter if cell.cell_type == "markdown"]
+    solution = [
+        cell.source if cell.cell_type == "markdown" else said([cell]) for cell in exercise.solution
+    ]
+    return _notes(
+        say="\n\n".join([f"{GRADES[exercise.grade]}. Allow {exercise.minutes} minutes.", *framing]),
+        run=_whereabouts(code[0], notebook) if code else "Nothing: this one is for discussion.",
+        mistakes=[
+            f"The check answers one with: {reply}"
+            for verdict in verdicts(exercise.starter)
+            for reply in verdict["mistakes"]
+        ],
+        answer="\n\n".join(solution).replace("✓ **Right.** ", ""),
+    )
+
+
+def _whereabouts(cell: NotebookNode, notebook: list[NotebookNode]) -> str:
+    """Where a participant finds a chapter's code cell."""
+    heading, number = "", 0
+    for other in notebook:
+        if other.cell_type == "markdown":
+            heading = [heading, *re.findall("^#+ (.*)", other.source, re.MULTILINE)][-1]
+        else:
+            number += 1
+            if other.source == cell.source:
+                break
+    return f'Cell [{number}], under "{heading}".'
+
+
+def _notes(
+    *, say: str, run: str = "", mistakes: list[str] | None = None, shown: str = "", answer: str = ""
+) -> str:
+    parts = {
+        "Say": say,
+        "Run": run,
+        "Usual mistakes": "\n\n".join(mistakes or []),
+        "In the book": shown,
+        "Answer": answer,
+    }
+    return "\n\n".join(f"{label}: {to_text(text)}" for label, text in parts.items() if text)

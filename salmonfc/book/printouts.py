@@ -1,0 +1,73 @@
+"""The instructor's two pages to print: the answer key, and the handout of methods."""
+
+from collections.abc import Iterator
+from html import escape
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from nbformat import NotebookNode
+
+from salmonfc.book.cells import GRADES, Exercise, exercises, outputs, verdicts
+from salmonfc.book.contents import Chapter
+from salmonfc.book.folding import split_presentation
+from salmonfc.book.rich_text import to_html
+
+
+def answer_key(book: list[Chapter]) -> str:
+    """Each exercise with its solution and usual mistakes. A chapter starts a new sheet."""
+    parts = []
+    for chapter in book:
+        parts.append(f'<section class="chapter"><h2>{escape(chapter.heading)}</h2>')
+        for number, exercise in enumerate(exercises(chapter.cells), 1):
+            parts += _answered(exercise, f"{chapter.number}.{number}")
+        parts.append("</section>")
+    note = (
+        "<p>The numbers are those of the real data, and practice data give others. "
+        "Code in bold is not in the starter.</p>"
+    )
+    return _page("Answer key", "key", note + "\n".join(parts))
+
+
+def handout(markdown: str) -> str:
+    return _page("Forecasting Pacific salmon: the methods", "handout", to_html(markdown))
+
+
+def _answered(exercise: Exercise, number: str) -> Iterator[str]:
+    yield to_html(f"### Exercise {number}. {exercise.title}")
+    framing = [cell.source for cell in exercise.starter if cell.cell_type == "markdown"]
+    task = f"*{GRADES[exercise.grade]}, about {exercise.minutes} minutes.* {exercise.task}"
+    yield '<div class="task">' + "".join(map(to_html, [task, *framing])) + "</div>"
+    for cell in exercise.solution:
+        yield from _shown(cell, exercise.starter)
+    for verdict in verdicts(exercise.starter):
+        if verdict["mistakes"]:
+            replies = "\n".join(f"- {' '.join(reply.split())}" for reply in verdict["mistakes"])
+            yield to_html(f"**What the check says to the usual mistakes**\n\n{replies}")
+
+
+def _shown(cell: NotebookNode, starter: list[NotebookNode]) -> Iterator[str]:
+    if cell.cell_type == "markdown":
+        yield to_html(cell.source)
+        return
+    given = {line for other in starter for line in other.source.splitlines()}
+    lines = [
+        escape(line) if line in given else f"<b>{escape(line)}</b>"
+        for line in split_presentation(cell.source)[0].splitlines()
+    ]
+    if lines:
+        yield "<pre>" + "\n".join(lines) + "</pre>"
+    for output in outputs([cell]):
+        data = output.get("data", {})
+        if "image/png" in data:
+            alt = escape(data["text/plain"])
+            yield f'<img src="data:image/png;base64,{data["image/png"]}" alt="{alt}">'
+        elif "text/markdown" in data:
+            yield to_html(data["text/markdown"].replace("✓ **Right.** ", ""))
+        elif "text/html" in data:
+            yield data["text/html"]
+
+
+def _page(title: str, kind: str, body: str) -> str:
+    environment = Environment(
+        loader=PackageLoader("salmonfc.book"), autoescape=True, undefined=StrictUndefined
+    )
+    return environment.get_template("printout.html").render(title=title, kind=kind, body=body)
