@@ -10,7 +10,9 @@ from salmonfc.book.opening import bullets
 from salmonfc.book.participant import participant_notebook
 from salmonfc.book.powerpoint import Presentation
 from salmonfc.book.rich_text import to_text
-from salmonfc.book.slides import Slide, slides
+from salmonfc.book.slides import Picture, Slide, Table, slides
+
+_LONGEST_CAPTION = 230  # characters
 
 
 def deck(chapter: Chapter) -> bytes:
@@ -28,21 +30,26 @@ def deck(chapter: Chapter) -> bytes:
             "these notes is the one that then stands beside it.",
         ),
     )
-    made.words("After this you can", opening.goals, _notes(say="Read these out."))
+    made.words(
+        "After this you can",
+        opening.goals,
+        _notes(say="Read these out, and ask who has had to do one of them."),
+    )
     for slide in slides(chapter.cells):
         notes = _slide_notes(slide, notebook)
         if slide.exhibit:
-            made.exhibit(slide.point, slide.exhibit, notes)
+            made.exhibit(slide.point, slide.exhibit, _beside_exhibit(slide), notes)
         else:
             made.words(slide.point, slide.texts, notes)
     made.words(
         "The answer",
-        re.split(r"(?<=[a-z)%][.?]) (?=[A-Z])", opening.answer),
+        _sentences(opening.answer),
         _notes(say=f"Go back to the room's guesses. The question was: {opening.question}"),
     )
     for number, exercise in enumerate(exercises(chapter.cells), 1):
         title = f"Exercise {chapter.number}.{number}. {exercise.title}"
-        made.words(title, [exercise.task], _exercise_notes(exercise, notebook))
+        allowed = f"*{GRADES[exercise.grade]}: {exercise.minutes} minutes.*"
+        made.words(title, [exercise.task, allowed], _exercise_notes(exercise, notebook))
     key_points = next(cell for cell in chapter.cells if cell.source.startswith("## Key points"))
     made.words(
         "Key points",
@@ -50,6 +57,22 @@ def deck(chapter: Chapter) -> bytes:
         _notes(say="Ask the room for the key points before you show them."),
     )
     return made.content()
+
+
+def _sentences(text: str) -> list[str]:
+    return re.split(r"(?<=[a-z0-9)%$][.?]) (?=[A-Z])", " ".join(text.split()))
+
+
+def _beside_exhibit(slide: Slide) -> list[str]:
+    """As many of its caption's sentences as there is room for. The notes have them all."""
+    if not isinstance(slide.exhibit, Picture | Table):
+        return slide.texts
+    caption, *others = _sentences(slide.exhibit.caption)
+    for sentence in others:
+        if len(to_text(f"{caption} {sentence}")) > _LONGEST_CAPTION:
+            break
+        caption += f" {sentence}"
+    return [f"**{slide.shows}.** {caption}"]
 
 
 def _slide_notes(slide: Slide, notebook: list[NotebookNode]) -> str:
@@ -72,7 +95,7 @@ def _exercise_notes(exercise: Exercise, notebook: list[NotebookNode]) -> str:
         say="\n\n".join([f"{GRADES[exercise.grade]}. Allow {exercise.minutes} minutes.", *framing]),
         run=_whereabouts(code[0], notebook) if code else "Nothing: this one is for discussion.",
         mistakes=[
-            f"The check answers one with: {reply}"
+            f'A likely wrong answer gets this reply: "{reply}"'
             for verdict in verdicts(exercise.starter)
             for reply in verdict["mistakes"]
         ],

@@ -30,8 +30,8 @@ def _guides_forecast(stage: Path) -> str:
     """The guide's first figure, with its caption."""
     shown = outputs(nbformat.read(stage / "docs" / "guide.ipynb", as_version=4).cells)
     at = next(at for at, output in enumerate(shown) if "image/png" in output.get("data", {}))
-    figure = picture(shown[at])
     caption = shown[at + 1].data["text/markdown"].removeprefix("**Figure.** ")
+    figure = picture(shown[at], caption)
     (stage / "docs" / "forecast.png").write_bytes(figure.png)
     options = f":alt: {figure.alt}\n:width: {shown[at].metadata['image/png']['width']}px"
     return f"```{{figure}} ../docs/forecast.png\n{options}\n\n{caption}\n```"

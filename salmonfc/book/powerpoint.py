@@ -26,9 +26,14 @@ _PAGE = (13.333, 7.5)
 _TITLE: Box = (0.5, 0.3, 12.33, 1.0)
 _BODY: Box = (0.5, 1.4, 12.33, 5.75)
 # A figure gets the slide's whole height, with its point and caption at its side.
-_SIDE_TITLE: Box = (0.4, 0.5, 3.9, 3.0)
-_SIDE_TEXT: Box = (0.4, 3.6, 3.9, 3.5)
+_SIDE_TITLE: Box = (0.4, 0.4, 3.9, 2.6)
+_SIDE_TEXT: Box = (0.4, 3.1, 3.9, 4.1)
 _FIGURE: Box = (4.45, 0.3, 8.6, 6.9)
+# A table has its caption below it, and an equation its key.
+_ABOVE_TEXT: Box = (0.5, 1.4, 12.33, 4.7)
+_FOOT_TEXT: Box = (0.5, 6.2, 12.33, 1.1)
+_EQUATIONS: Box = (0.5, 1.3, 12.33, 3.5)
+_KEY: Box = (0.9, 4.9, 11.5, 2.3)
 _COVER, _WORDS, _TITLE_ONLY = range(3)
 _CODE_FONT = "Consolas"
 
@@ -46,6 +51,7 @@ class Presentation:
 
     def cover(self, title: str, subtitle: str, notes: str) -> None:
         slide = self._slide(_COVER, title, notes)
+        slide.shapes.title.text_frame.paragraphs[0].runs[0].font.size = Pt(48)
         _write(slide.placeholders[1].text_frame, paragraphs(subtitle), 32)
 
     def words(self, title: str, items: Sequence[str], notes: str) -> None:
@@ -54,19 +60,23 @@ class Presentation:
         frame = self._slide(_WORDS, title, notes).placeholders[1].text_frame
         _write(frame, lines, _fitting_size(lines, _BODY, 32))
 
-    def exhibit(self, title: str, exhibit: Exhibit, notes: str) -> None:
+    def exhibit(self, title: str, exhibit: Exhibit, words: Sequence[str], notes: str) -> None:
+        """A figure, table, function or equation, with a few ``words`` that say what it shows."""
         slide = self._slide(_TITLE_ONLY, title, notes)
         match exhibit:
             case Picture():
                 _place(slide.shapes.title, _SIDE_TITLE)
                 slide.shapes.title.text_frame.vertical_anchor = MSO_ANCHOR.TOP
                 _add_picture(slide, exhibit.png, exhibit.alt, _FIGURE)
+                _add_text(slide, words, _SIDE_TEXT, 22)
             case Equations(lines=lines):
-                _add_picture(slide, _typeset(lines), " ; ".join(lines), _BODY, enlarge=False)
+                _add_picture(slide, _typeset(lines), " ; ".join(lines), _EQUATIONS, enlarge=False)
+                _add_text(slide, words, _KEY, 26)
             case Code(source=source):
                 _add_code(slide, source)
             case Table(rows=rows):
                 _add_table(slide, rows)
+                _add_text(slide, words, _FOOT_TEXT, 22)
 
     def content(self) -> bytes:
         saved = io.BytesIO()
@@ -130,6 +140,13 @@ def _write(frame: Any, lines: list[list[Run]], size: int) -> None:
                 run.font._rPr.set("baseline", "30000" if styled.script == "^" else "-25000")
 
 
+def _add_text(slide: Any, items: Sequence[str], box: Box, largest: int) -> None:
+    lines = [line for item in items for line in paragraphs(item)]
+    if lines:
+        frame = slide.shapes.add_textbox(*map(Inches, box)).text_frame
+        _write(frame, lines, _fitting_size(lines, box, largest))
+
+
 def _add_picture(slide: Any, png: bytes, alt: str, box: Box, *, enlarge: bool = True) -> None:
     """In the middle of the box."""
     left, top, room_across, room_down = box
@@ -170,20 +187,27 @@ def _add_code(slide: Any, source: str) -> None:
 
 
 def _add_table(slide: Any, rows: list[list[str]]) -> None:
-    left, top, width, height = _BODY
+    left, top, width, height = _ABOVE_TEXT
     # A heading may wrap between its words, and so may a cell of over 36 characters.
     lengths = [
         2 + max(*map(len, heading.split() or [""]), len(heading) / 2, min(36, max(map(len, cells))))
         for heading, *cells in zip(*rows, strict=True)
     ]
-    size = int(min(26, width * 72 / (0.55 * sum(lengths)), height * 72 / (1.9 * len(rows) + 2)))
-    placed = left, top, width, min(height, 0.65 * len(rows))
+    size = int(
+        min(
+            26,
+            width * 72 / (0.55 * sum(lengths)),
+            (height * 72 - 8 * len(rows)) / (1.2 * len(rows) + 1.2),
+        )
+    )
+    width = min(width, 0.8 * size / 72 * sum(lengths))
+    placed = left + 0.1, top, width, min(height - 0.4, 0.65 * len(rows))
     table = slide.shapes.add_table(len(rows), len(lengths), *map(Inches, placed)).table
     for column, length in zip(table.columns, lengths, strict=True):
         column.width = Inches(width * length / sum(lengths))
     for row, texts in zip(table.rows, rows, strict=True):
         for at, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
-            cell.text, cell.vertical_anchor = text, MSO_ANCHOR.MIDDLE
+            cell.text, cell.vertical_anchor = text or " ", MSO_ANCHOR.MIDDLE
             paragraph = cell.text_frame.paragraphs[0]
             is_numeric = at > 0 and not any(line[at][:1].isalpha() for line in rows[1:])
             paragraph.alignment = PP_ALIGN.RIGHT if is_numeric else PP_ALIGN.LEFT

@@ -7,7 +7,7 @@ Such a cell is a list, and follows what it shows::
     - Say: What to tell the room.
     - Mistake: What learners usually get wrong here.
 
-A slide of words alone has up to three ``Text`` items in place of ``Show``.
+Up to three ``Text`` items make a slide of words, or explain the symbols of an equation.
 """
 
 import ast
@@ -37,6 +37,7 @@ _CAPTION = re.compile(r"\*\*((?:Figure|Table) \w+\.\w+)[^*]*\*\* *(.*)", re.DOTA
 class Picture:
     png: bytes
     alt: str
+    caption: str
     width: float  # inches
     height: float
     points: float  # the size of its smallest text
@@ -110,16 +111,16 @@ def figures(cells: list[NotebookNode]) -> dict[str, Picture]:
     for drawn, following in pairwise(outputs(cells)):
         caption = _caption(following)
         if caption and DRAWN in drawn.get("metadata", {}):
-            found[caption[1]] = picture(drawn)
+            found[caption[1]] = picture(drawn, caption[2])
     return found
 
 
-def picture(output: NotebookNode) -> Picture:
+def picture(output: NotebookNode, caption: str) -> Picture:
     """What ``show`` stored."""
     size = output.metadata[DRAWN]
     width, height = size["inches"]
     png = base64.b64decode(output.data["image/png"])
-    return Picture(png, output.data["text/plain"], width, height, size["points"])
+    return Picture(png, output.data["text/plain"], caption, width, height, size["points"])
 
 
 def _tables(cell: NotebookNode) -> dict[str, Table]:
@@ -172,7 +173,7 @@ def _faults(slide: Slide) -> Iterator[str]:
         yield "it needs Slide, Say and Mistake."
     if len(slide.point) > _LONGEST_POINT:
         yield f"its point is over {_LONGEST_POINT} characters."
-    if bool(slide.shows) == bool(slide.texts):
+    if slide.shows != "equation" and bool(slide.shows) == bool(slide.texts):
         yield "it needs either Show or Text."
     elif slide.shows and not slide.exhibit:
         yield f"there is no '{slide.shows}' above it."

@@ -3,7 +3,6 @@
 import base64
 import io
 import os
-import re
 import warnings
 from collections.abc import Mapping
 from html import escape
@@ -50,11 +49,7 @@ def _point_out_r(ran: Any) -> None:
     """After each cell. Within an exercise's function, a habit is left to its ``check``."""
     if ran is None:  # the cell was cancelled
         return
-    code, error = ran.info.raw_cell, ran.error_before_exec or ran.error_in_exec
-    unindented = "\n".join(
-        line for line in code.splitlines() if re.match(r"[\w.\[\]\"']+ *<-", line)
-    )
-    hint = r_habit(code, error) if error else r_habit(unindented)
+    hint = r_habit(ran.info.raw_cell, ran.error_before_exec or ran.error_in_exec)
     if hint:
         say(f"**From R?** {hint}")
 

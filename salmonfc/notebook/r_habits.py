@@ -65,9 +65,11 @@ def has_negative_index(code: str) -> bool:
 def _assigns_with_arrow(code: str) -> bool:
     """``x <- 1`` is legal Python, and may raise no error: it is a comparison that goes unused."""
     try:
-        nodes = list(ast.walk(ast.parse(dedent(code))))
+        nodes = ast.parse(dedent(code)).body
     except SyntaxError:
         return False
+    if len(nodes) == 1 and isinstance(nodes[0], ast.FunctionDef):
+        nodes = nodes[0].body
     lines = dedent(code).splitlines()
     return any(
         isinstance(node, ast.Expr)

@@ -1,9 +1,12 @@
 """Read the built book in Chromium, from disk and with no network."""
 
+import re
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
+import nbformat
+import pypdfium2
 import pytest
 from fixtures.installing import install, run, wheel
 
@@ -85,11 +88,38 @@ def test_the_inspection_sees_each_kind_of_fault(browser, tmp_path):
         assert kind in faults
 
 
+def broken_links(kit):
+    """From the kit's notebooks."""
+    broken = []
+    for path in kit.glob("*.ipynb"):
+        cells = nbformat.read(path, as_version=4).cells
+        prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        for link in re.findall(r"\]\((?!http)([^)]+)\)", prose):
+            name, _, anchor = link.partition("#")
+            if not (kit / name).is_file():
+                broken.append(link)
+            elif anchor and f'id="{anchor}"' not in (kit / name).read_text(encoding="utf-8"):
+                broken.append(f"the section of {link}")
+    return broken
+
+
+def check_printouts(browser, folder):
+    page = browser.new_context(offline=True).new_page()
+    for name in ("answer_key.html", "handout.html"):
+        page.goto((folder / name).as_uri())
+        assert page.evaluate(INSPECT)["faults"] == []
+        assert page.locator("mjx-container").count()
+    for paper in ("A4", "Letter"):
+        assert len(pypdfium2.PdfDocument(page.pdf(format=paper))) == 1
+
+
 def test_the_book_works_offline(browser, tmp_path):
-    """The one build of the whole book, by an installed copy with no extras."""
+    """The book and the kit around it, as an installed copy with no extras makes them."""
     salmonfc = install(f"salmonfc @ {wheel(tmp_path).as_uri()}", tmp_path / "home")
-    run(salmonfc, "book", "html", cwd=tmp_path)
-    html = tmp_path / "html"
+    run(salmonfc, "workshop", "kit", "--instructor", cwd=tmp_path)
+    html = tmp_path / "kit" / "book"
+    assert broken_links(tmp_path / "kit") == []
+    check_printouts(browser, tmp_path / "kit" / "instructor")
     sources = {
         path.stem for path in PROJECT_ROOT.glob("[cd]*/*") if path.suffix in (".md", ".ipynb")
     }
@@ -115,6 +145,15 @@ def test_the_book_works_offline(browser, tmp_path):
     assert not verdict.is_visible()
     page.locator(".salmonfc-solution > summary").first.click()
     assert verdict.is_visible()
+    assert "Say:" not in page.content()
+    with page.expect_download() as started:
+        page.get_by_text("Download the notebook").click()
+    assert "# A. A first forecast" in Path(started.value.path()).read_text(encoding="utf-8")
+
+    page.goto((html / "chapters" / "introduction.html").as_uri())
+    assert page.locator("article img").first.bounding_box()["y"] < 400
+    doors = page.locator(".sd-card-title").all_inner_texts()
+    assert doors == ["Make a forecast", "Learn", "Teach"]
 
     page.goto((html / "chapters" / "01_bias.html").as_uri())
     folded = page.locator("#published-beside-computed table").first

@@ -91,10 +91,14 @@ def test_the_book_gives_no_answer_away_outside_a_solution():
     heading, starter = book_cells(
         [
             new_code_cell("expect('sum', 2)", metadata={"tags": ["answer-key"]}),
-            new_markdown_cell("```{exercise} Add\n:label: sum\n:class: fill\nOne and one.\n```"),
+            new_markdown_cell(
+                "```{exercise} Add\n:label: sum\n:class: fill\n:minutes: 5\nOne and one.\n```"
+            ),
             new_code_cell("say(...)", outputs=[verdict]),
         ],
         "5",
     )
-    assert heading.source == "### Exercise 5.1. Add\n\n*Fill in a line.* One and one."
+    assert (
+        heading.source == "### Exercise 5.1. Add\n\n*Fill in a line, about 5 minutes.* One and one."
+    )
     assert (starter.source, starter.outputs, starter.metadata) == ("say(...)", [], {})

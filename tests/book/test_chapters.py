@@ -8,6 +8,7 @@ import pytest
 from salmonfc.book.audit import faults
 from salmonfc.book.chapters import execute, is_stale, notebook_sources, read_source, rerun
 from salmonfc.book.numbering import renumber
+from salmonfc.book.opening import Opening
 from salmonfc.datasets.practice import PRACTICE_NOTICE
 from salmonfc.errors import SalmonfcError
 
@@ -77,9 +78,7 @@ def test_stored_outputs_are_current_real_and_clean(source):
 
 @pytest.mark.parametrize("source", CHAPTERS, ids=lambda path: path.stem)
 def test_a_chapter_can_be_taught(source):
-    cells = read_source(source).cells
-    assert "{admonition} Learning goals" in cells[0].source
-    assert "**Time:**" in cells[0].source
+    assert Opening.read(read_source(source).cells[0].source).goals
     written = source.read_text(encoding="utf-8")
     assert renumber(written, source.stem) == written
 

@@ -42,7 +42,7 @@ def test_git_installs_the_same_files_as_the_wheel(tmp_path):
 
 
 def test_an_installed_copy_runs_its_commands(tmp_path):
-    """`salmonfc book` is run by the test that reads the book."""
+    """`salmonfc workshop` is run by the test that reads the book."""
     address, home = wheel(tmp_path).as_uri(), tmp_path / "home"
     salmonfc = install(f"salmonfc @ {address}", home)
     run(salmonfc, "examples", ".", cwd=home)
@@ -55,11 +55,12 @@ def test_an_installed_copy_runs_its_commands(tmp_path):
         "inseason daily_counts.csv --report season.html",
         "bias past_forecasts.csv",
         "buffer past_forecasts.csv --p-star 0.4 --report buffer.html",
-        "workshop kit",
+        "goal brood_table.csv --report goal.html",
+        "book html --repository https://github.com/owner/name",
     ):
         run(salmonfc, *command.split(), cwd=home)
-    chapters = {path.stem for path in (PROJECT_ROOT / "chapters").glob("*.py")}
-    assert {path.stem for path in (home / "kit").iterdir()} >= {"00_start_here", *chapters}
+    chapter = (home / "html" / "chapters" / "01_bias.html").read_text(encoding="utf-8")
+    assert 'href="https://mybinder.org/v2/gh/owner/name/HEAD?urlpath=lab' in chapter
 
     assert '".[coho]"' in run(salmonfc, "coho", "a", "--year=2020", cwd=home, check=False).stderr
     assert '".[app]"' in run(salmonfc, "app", cwd=home, check=False).stderr

@@ -20,6 +20,16 @@ def said(monkeypatch):
     return call
 
 
+def with_an_arrow():
+    newest <- 0.25  # fmt: skip  # noqa: B015, F821
+    return newest  # noqa: F821
+
+
+def with_an_arrow_that_raises_nothing(newest=1):
+    newest <- 0.25  # fmt: skip  # noqa: B015
+    return newest
+
+
 def refuse():
     raise InputError("Name a scenario.")
 
@@ -45,9 +55,9 @@ def test_a_right_answer_in_any_form(said, answer, given):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (0.26, "Not yet.** Hint: Think."),
-        (np.nan, "Hint: Think."),
-        ("a quarter", "Hint: Think."),
+        (0.26, "<summary>Hint</summary>\n\nThink.\n\n</details>"),
+        (np.nan, "Think."),
+        ("a quarter", "Think."),
         (0.75, "Other tail."),
         (..., "Replace the three dots"),
         (lambda: 2 * ..., "Replace the three dots"),
@@ -64,14 +74,25 @@ def test_a_right_answer_in_any_form(said, answer, given):
         (lambda: pd.DataFrame({"fish": [1]})["Fish"], "not there: `'Fish'`"),
         (lambda: 1 / 0, "ZeroDivisionError"),
         (refuse, "Name a scenario."),
+        (with_an_arrow, "Python assigns with `=`"),
+        (with_an_arrow_that_raises_nothing, "Python assigns with `=`"),
+        (lambda: pd.Series([1, 2], index=[2020, 2021])[-1], "counts from the end"),
+        (lambda: np.ones((3, 2))[:, -1], "counts from the end"),
+        (lambda: pd.Series([1, 2], index=[2020, 2021])[1], "`x.iloc[0]`"),
+        (lambda: np.ones(3)[3], "counts from 0"),
     ],
 )
 def test_a_wrong_answer_gets_a_message_that_keeps_the_secret(said, given, message):
-    expect("a", 0.25, hint="Think.", mistakes={"Other tail.": 0.75})
+    expect("a", 0.25, hint="Think.", mistakes={"Other tail.": 0.75}, lesson="It is 0.25.")
     text = said(check, "a", given)
     assert text.startswith("✗")
     assert message in text
     assert "0.25" not in text
+
+
+def test_a_right_answer_gets_its_lesson(said):
+    expect("a", 2, hint="Think.", lesson="Two is enough.")
+    assert said(check, "a", 2) == "✓ **Right.** Two is enough."
 
 
 def test_a_check_before_its_key_says_what_to_run(said):
