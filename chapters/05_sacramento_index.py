@@ -3,8 +3,8 @@
 #
 # **Would a cleverer model, or data on the ocean, give us a better forecast?** Carrying last year's
 # error forward has probably helped. Ocean variables seem to help a great deal, but much of that
-# gain vanishes once choosing them is made part of the test. Nothing has since clearly beaten the
-# simple model that the Council adopted, and it still misses widely.
+# gain can vanish once choosing them is made part of the test. Since the Council adopted a simple
+# model, none of the others has clearly beaten it, although it still misses widely.
 #
 # ```{admonition} Learning goals
 # :class: tip
@@ -15,7 +15,9 @@
 # - show why variables must be chosen *inside* the validation;
 # - tell a large forecast error from one that matters to management.
 #
-# **Time:** about 50 minutes, and 35 more for the exercises.
+# **Read first:** [primer B](primer_b_how_sure.ipynb).
+#
+# **Time:** about 50 minutes to read, or 25 in class, and 35 more for the exercises.
 # ```
 
 # %%
@@ -43,117 +45,207 @@ setup()
 # ## The data
 #
 # Sacramento River fall Chinook are the mainstay of the ocean fisheries off California and Oregon.
-# The **Sacramento Index** measures their adult abundance: it is the year's ocean harvest, river
+# The **Sacramento Index** measures their adult run: it is the year's ocean harvest, river
 # harvest and spawners, added up {cite:p}`ofarrell2013`. The Pacific Fishery Management Council
 # compiles it, largely from surveys by the California Department of Fish and Wildlife.
 #
 # **Jacks** are the fish that come back at age two. They have lived through the same early months at
 # sea as their siblings, who will be next year's three-year-olds, so they give a preview of the
 # index (Figure 5.1). {cite:t}`winship2013` compared 13 ways of using that preview, on the years
-# 1983–2012. Some also use the ocean's temperature, winds, upwelling and sea level in the jacks'
-# year. We repeat their comparison, and then see how the winner has fared.
+# 1983–2012. We repeat their comparison, and then see how the winner has fared.
 
-# %%
+# %% tags=["hide-input"]
 record = sacramento_index().set_index("year")
 pairs = record[["index"]].assign(jacks=record["jacks"].shift(1)).dropna().reset_index()
 show(
     plots.plot_index_against_jacks(pairs, through=2012, labelled=[1988, 1995, 2005, 2009, 2012]),
     "More jacks mean more adults, but only roughly. The most jacks on record were followed, in "
-    "2012, by a middling index, and most later years lie below the old line.",
+    "2012, by a middling index, and most later years lie below the line of "
+    "1983–2012.",
     alt="The Sacramento Index against the previous year's jacks, scattered about a rising line.",
     number="5.1",
 )
 
+# %% [markdown] tags=["slide"]
+# - Slide: This year's jacks give a rough preview of next year's adults
+# - Show: Figure 5.1
+# - Say: Each point sets one year's adult run against the jacks of the year before. Jacks are
+#   two-year-olds from the brood that supplies most of next year's adults. The line assumes a fixed
+#   number of adults for each jack. Point at 2012, on the far right, and ask what the line would have
+#   forecast. Then point at the hollow circles: the later years mostly fall below the line.
+# - Mistake: Pairing jacks with the adults of the same year. Those adults come from older broods, and
+#   the count would arrive too late for a forecast.
+
 # %% [markdown]
 # ## Two forecasts by hand
 #
-# Write $N_y$ for the index in year $y$, and $J_{y-1}$ for the jacks of the year before. The
-# Council's usual method was once a **ratio**, which the paper calls Model 2:
+# Write $N_y$ for the index in year $y$, $J_{y-1}$ for the jacks of the year before, and $f_y$ for the
+# forecast. The Council once used the **ratio** of adults to jacks, each summed over past years. The
+# paper calls this Model 2:
 #
 # $$f_y = \beta J_{y-1}, \qquad \beta = \frac{\sum N}{\sum J}.$$
 
-# %%
+# %% tags=["hide-input"]
 past, target = pairs[pairs["year"] < 2012], pairs.set_index("year").loc[2012]
 ratio = past["index"].sum() / past["jacks"].sum()
 say(f"""
-    At {ratio:.1f} adults a jack, it gives **{round(ratio * target["jacks"], -3):,.0f}** fish for
-    2012, when the index was {round(target["index"], -3):,.0f}. Nobody acted on such a number. The
-    Council's technical team did not believe it, fitted the latest three years alone, and issued
-    about {sacramento_figure("issued_forecast")[2012]:,.0f}. Their judgement removed most of the
-    error, and the scores below give it no credit.
+    Up to 2011 there were {ratio:.1f} adults for each jack. That gives a forecast of
+    **{round(ratio * target["jacks"], -3):,.0f}** fish for 2012, when only
+    {round(target["index"], -3):,.0f} came.
+
+    The Council's technical team did not believe such a number. They fitted the latest three years
+    alone, and issued about {sacramento_figure("issued_forecast")[2012]:,.0f}. This chapter scores
+    models as they stand, without such judgement.
 """)
 
 # %% [markdown]
-# The **carry-over** model, Model 8, makes two changes. It works in logs, so that twice the jacks
-# need not mean twice the adults. And its errors are **autocorrelated**: a share $\rho$ of last
-# year's error is expected again this year.
+# The team had a warning: the last few years had brought few adults for each jack. The **carry-over
+# model** (Model 8) uses such warnings automatically. It is a regression in logs, so twice the jacks
+# need not mean twice the adults. Its residuals follow an **AR(1)** process, which means that a share
+# $\rho$ of last year's residual is expected again this year:
 #
-# $$\log N_y = \beta_0 + \beta_1 \log J_{y-1} + \varepsilon_y$$
+# $$
+# \begin{aligned}
+# \log N_y &= \beta_0 + \beta_1 \log J_{y-1} + \varepsilon_y \\
+# \varepsilon_y &= \rho\,\varepsilon_{y-1} + v_y \\
+# f_y &= \exp(\beta_0 + \beta_1 \log J_{y-1} + \rho\,\varepsilon_{y-1} + \sigma^2/2).
+# \end{aligned}
+# $$
 #
-# $$\varepsilon_y = \rho\,\varepsilon_{y-1} + v_y$$
+# Here $\beta_0$ and $\beta_1$ are the line's intercept and slope, and $\varepsilon_y$ is the residual
+# from it. The new part of the residual, $v_y$, is the **innovation**. It is normal, with mean zero and
+# variance $\sigma^2$.
 #
-# The fresh part of the error, $v_y$, is normal with variance $\sigma^2$. Undoing a log gives the
-# *median*. Multiplying that by $e^{\sigma^2/2}$ gives the *mean*, which is the forecast throughout
-# this chapter. The package fits $\beta_0$, $\beta_1$, $\rho$ and $\sigma^2$, and we do the rest.
+# Undoing a log gives the median. The term $\sigma^2/2$ raises that to the mean, which is the forecast
+# throughout this chapter. An 80% prediction interval is the median times $e^{\pm 1.28\sigma}$.
+#
+# The four parameters are fitted by maximum likelihood, as R's `arima` would fit them. Below, `fit`
+# holds the estimates from the years before 2012, and `record` has each year's `index` and `jacks`.
 
-# %%
+# %% tags=["hide-input"]
 packaged = AutocorrelatedJacks().forecast(sacramento_dataset().known_before(2012)["SRFC"])
 fit = packaged.details
-line = fit["intercept"] + fit["slope"] * np.log(record["jacks"].shift(1))
-last_error = np.log(record["index"][2011]) - line[2011]
-by_hand = np.exp(line[2012] + fit["rho"] * last_error + fit["variance"] / 2)
+
+
+# %%
+def line(year):
+    """The log index that the regression line gives for a year."""
+    return fit["intercept"] + fit["slope"] * np.log(record.loc[year - 1, "jacks"])
+
+
+last_residual = np.log(record.loc[2011, "index"]) - line(2011)
+log_median = line(2012) + fit["rho"] * last_residual
+by_hand = np.exp(log_median + fit["variance"] / 2)
 agree(by_hand, packaged.total.mean, "AutocorrelatedJacks")
+
+# %% tags=["hide-input"]
 say(f"""
-    The line alone gives {round(np.exp(line[2012]), -3):,.0f}. But the 2011 index was only
-    {np.exp(last_error):.2f} times the line's value, so the forecast becomes
-    **{round(by_hand, -3):,.0f}**.
+    The line alone gives {round(np.exp(line(2012)), -3):,.0f} fish for 2012. But the 2011 index was
+    only {np.exp(last_residual):.2f} times the line's value.
+
+    With $\\rho$ = {fit["rho"]:.2f}, most of that shortfall is expected again, and the forecast
+    becomes **{round(by_hand, -3):,.0f}**.
 """)
+
+# %% [markdown] tags=["slide"]
+# - Slide: The carry-over model expects part of last year's error again
+# - Show: equation
+# - Say: N is the index, J is the jacks of the year before, and f is the forecast. The first line is an
+#   ordinary regression in logs, with residual epsilon. The second says that a share rho of last
+#   year's residual returns, plus a new error v with variance sigma squared. The third puts them
+#   together, and half the variance turns the median into a mean. Ask what the model becomes when rho
+#   is zero.
+# - Mistake: Carrying over the error of last year's forecast. What carries over is the residual from
+#   the line, before any adjustment.
 
 # %% [markdown]
 # ## Which model wins?
 #
-# One good year proves little, so we widen the field. We follow five more of the paper's models,
-# all in logs.
+# One good year proves little, so we test these two models over many years, with five more from the
+# paper. Four of the five differ only in what they add to one regression:
 #
-# | Name | Model | What the forecast rests on |
-# |---|---|---|
-# | Plain line | 7 | Last year's jacks |
-# | Older jacks | 9 | Also the jacks of two years ago, whose siblings are now four |
-# | Drift | 10 | Last year's jacks, in a relationship that changes smoothly with time |
-# | Search | 11 | Last year's jacks, and the best two of the older jacks and ocean variables |
-# | Blends | 13 | All the variables, condensed into three blends {cite:p}`mevik2007` |
+# $$\log N_y = \beta_0 + \beta_1 \log J_{y-1} + \text{extra} + \varepsilon_y.$$
 #
-# A model must be tested on years that it has not seen, which is **cross-validation**.
-# **Leave-one-out** hides each year in turn and fits to all the others. It makes the most of a short
-# record, but lets the model see the future. **One-year-ahead** fits only to earlier years, as a
-# forecaster must: it is the backtest of the [first primer](primer_a_first_forecast.ipynb).
-# Figure 5.2 compares the models that way, by their root mean squared error (RMSE).
+# Their residuals $\varepsilon_y$ are taken to be independent, so nothing carries over.
+#
+# - **Plain line** (Model 7) adds nothing.
+# - **Older jacks** (Model 9) adds $\beta_2 \log J_{y-2}$. The siblings of those jacks are now four.
+# - **Smooth trend** (Model 10) adds $s(y)$, a gentle curve through the years, fitted as a spline.
+# - **Search** (Model 11) adds $\gamma_1 X_1 + \gamma_2 X_2$, two variables with their slopes. The
+#   candidates are the older jacks, and the ocean's temperature, wind, upwelling and sea level in the
+#   year before. We try every possible pair, and keep the one that fits best.
+#
+# The fifth, **components** (Model 13), keeps all the candidates and condenses them by **partial least
+# squares** {cite:p}`mevik2007`:
+#
+# $$\log N_y = \beta_0 + \beta_1 T_1 + \beta_2 T_2 + \beta_3 T_3 + \varepsilon_y.$$
+#
+# Each component $T$ is a weighted sum of the log jacks and all the candidates. The first is the sum
+# that covaries most with $\log N$, and each later one does the same for what is still unexplained.
+#
+# A model must be tested on years that it was not fitted to, which is called **cross-validation**.
+# **Leave-one-out** validation hides each year in turn and fits to all the others. That makes the most
+# of a short record, but lets the model learn from later years. **One-year-ahead** validation is the
+# backtest of [primer A](primer_a_first_forecast.ipynb): it fits only to earlier years, as a forecaster
+# must. Figure 5.2 compares the models that way, by their root mean squared error (RMSE).
 
-# %%
+# %% [markdown] tags=["slide"]
+# - Slide: Test every model on years that it was not fitted to
+# - Text: The rivals add older jacks, a smooth trend, or ocean variables to a regression on jacks.
+# - Text: Leave-one-out: hide one year, fit to all the others, and predict the hidden year.
+# - Text: One-year-ahead: fit only to earlier years, as a forecaster must.
+# - Say: The search model tries every pair of extra variables and keeps the best. The components model
+#   keeps them all, condensed into three weighted sums. Any of these extras will improve the fit to
+#   the past, so fit cannot choose among them. We hide a year and predict it instead. Ask which of
+#   the two tests a forecaster could have run at the time.
+# - Mistake: Treating the two tests as the same. Leave-one-out learns from later years, which is a great
+#   help to a model with a trend.
+
+# %% tags=["hide-input"]
 forecasts = study.cross_validation()
 ahead = forecasts.query("validation == 'one-ahead'")
 early = study.featured(study.against_model_8(ahead)).query("number != 8")
 show(
     model_selection.plot_rmse_ratios(early, "the carry-over model"),
-    "One year ahead in 1995–2012, all six have a larger RMSE than the carry-over model. The "
-    "bars are 90% intervals from resampling the years. Where a bar crosses 1, the gap could be "
-    "chance.",
-    alt="Six models' RMSE relative to the carry-over model's, all above one, with wide intervals.",
+    "In 1995–2012, all six rivals have a larger RMSE than the carry-over model. Bars are 90% "
+    "confidence limits, from resampling the years. Where a bar crosses 1, the gap could be chance.",
+    alt="Six models' RMSE relative to the carry-over model's, all above one, with wide limits.",
     number="5.2",
 )
+plain = early.set_index("number").loc[7]
+say(f"""
+    The plain line shows what happens without the carry-over. Its RMSE is {plain["ratio"]:.1f} times
+    as large, but the 90% limits run from {plain["low"]:.1f} to {plain["high"]:.1f}. They are so wide
+    because a few big misses decide an RMSE. Always look at the years behind a score (Figure 5.3).
+""")
 
-# %% [markdown]
-# A score hides *when* a model goes wrong, so always look at the years (Figure 5.3).
+# %% [markdown] tags=["slide"]
+# - Slide: The carry-over model led up to 2012, but the limits are wide
+# - Show: Figure 5.2
+# - Say: Each dot is a rival's RMSE divided by the carry-over model's, so right of the line is worse.
+#   All six dots lie to the right, including the two models that use ocean data. Now look at the bars,
+#   which show how the ratio changes when we resample the years. Most of them cross the line.
+# - Mistake: Reading the order of the dots as a settled ranking. Other years could easily reorder them.
 
 # %% tags=["hide-input"]
-RATIO, CARRY_OVER, DRIFT = (study.FEATURED[f"Model {number}"] for number in (2, 8, 10))
+RATIO, CARRY_OVER, TREND = (study.FEATURED[f"Model {number}"] for number in (2, 8, 10))
 show(
-    plots.plot_predictions(study.featured(ahead), [CARRY_OVER, DRIFT], RATIO),
-    "All three models overshoot in 2005, after very many jacks. In 2012 only the ratio does: the "
-    "other two have learnt from the run of low returns.",
-    alt="Observed and forecast index by year, for the carry-over and drift models and the ratio.",
+    plots.plot_predictions(study.featured(ahead), [CARRY_OVER, TREND], RATIO),
+    "All three models overshoot in 2005, after very many jacks. In 2012 only the ratio does, because "
+    "the other two have adjusted to the poor years before it.",
+    alt="Observed and forecast index by year, for the carry-over, smooth-trend and ratio models.",
     number="5.3",
 )
+
+# %% [markdown] tags=["slide"]
+# - Slide: A few large misses decide the scores
+# - Show: Figure 5.3
+# - Say: The line is the run that came, and the circles are the ratio's forecasts. The crosses are the
+#   carry-over model above, and the smooth trend below. In 2005 the jacks misled all three, since the
+#   year before gave no warning. By 2012 there had been several poor years, and the two models that
+#   can adjust had done so. Ask whether the ranking would survive without 2012, which is an exercise.
+# - Mistake: Assuming that the model with the lowest RMSE is closest in most years. Squaring lets one
+#   large miss outweigh many small wins.
 
 # %% [markdown] tags=["fold"]
 # ### All thirteen models, under both tests
@@ -166,12 +258,12 @@ show(
 # | 2 | 7 | Last year's jacks |
 # | | 8 | Last year's jacks and last year's error |
 # | 3 | 9 | Also the older jacks |
-# | 4 | 10 | Last year's jacks, in a relationship that drifts smoothly with time |
+# | 4 | 10 | Last year's jacks, and a smooth trend over the years |
 # | 5 | 11 | Last year's jacks, and the best few of the older jacks and ocean variables |
 # | | 12 | As Model 11, but each ocean effect may curve |
-# | | 13 | All the variables, condensed into a few blends by partial least squares |
+# | | 13 | All the variables, condensed into a few components by partial least squares |
 #
-# The drifts and curves are **penalised splines** {cite:p}`wood2006`: they may bend once, and do so
+# The trends and curves are **penalised splines** {cite:p}`wood2006`: they may bend once, and do so
 # only as far as the data justify. "Model 11 (3)" has three variables, counting last year's jacks.
 # To choose the other two we fit every possible pair, and keep the one with the lowest **AICc**
 # {cite:p}`hurvich1989`, a score of fit that charges for each of the $k$ parameters estimated from
@@ -187,7 +279,7 @@ show(
 # is how much lower the mean squared error is than that of the average index. On the log scale a
 # miss counts by its ratio, so that big years do not dominate.
 
-# %%
+# %% tags=["hide-input"]
 scores = study.performance(forecasts)
 headings = {"me": "ME", "rmse": "RMSE", "mape": "MAPE", "pve": "PVE", "log_rmse": "log RMSE"}
 followed = study.featured(scores.query("validation == 'one-ahead'")).set_index("model")
@@ -204,6 +296,7 @@ show(
     "on all the data (circles) makes it look so. Model 8 is run only one year ahead.",
     alt="Bars of mean error, percent error and RMSE for 13 models under two kinds of validation.",
     number="5.4",
+    wide=True,
 )
 
 # %% tags=["hide-input"]
@@ -214,14 +307,14 @@ say(f"""
     when {wildest["observed"] / 1e6:.1f} million came. Upwelling in the spring before was more than
     twice the strongest in the training years, and the model followed its curve far beyond the data.
 
-    What the drift model learns is shown in Figure 5.5.
+    Figure 5.5 shows what the smooth-trend model learns.
 """)
 studied = pairs[pairs["year"] <= 2012]
 jack_counts = np.linspace(studied["jacks"].min(), studied["jacks"].max(), 40)
 history = study.study_data().known_before(2013)["SRFC"]
 show(
     plots.plot_trend_surface(trend_surface(history, studied["year"], jack_counts), studied),
-    "The drift model, fitted to 1983–2012, with the observed jacks as dots. A given number of "
+    "The smooth-trend model, fitted to 1983–2012, with the observed jacks as dots. A given number of "
     "jacks promised the most adults in the mid-1990s, and far fewer by 2012.",
     alt="Contours of expected index by year and jacks, highest for many jacks in the mid-1990s.",
     number="5.5",
@@ -232,84 +325,125 @@ show(
 #
 # Here is a tempting way to work. Search all the years for the best variables, and then
 # cross-validate the model that has them. Every year is hidden when it is predicted, so the test
-# looks fair. It is not: the hidden year helped to choose the variables, and they were chosen partly
-# because they happen to fit it {cite:p}`chatfield1996`. The fair way repeats the whole search each
-# time a year is hidden.
+# looks fair. But the hidden year helped to choose the variables, and they were chosen partly
+# because they happen to fit it {cite:p}`chatfield1996`. The fair way chooses *inside* the validation:
+# it repeats the whole search each time a year is hidden.
 #
-# To see the difference, we offer candidates that we *know* to be useless: 22 series of random
-# numbers, as many as the paper had ocean variables. This function adds the best one to the jacks,
-# and scores the result both ways.
+# To measure the difference, we offer candidates that we *know* to be useless: 22 series of random
+# numbers, as many as the paper had ocean variables. `log_index` holds the 30 years' log index, and
+# `log_jacks` the log jacks of the year before each. First we need a regression, and a search.
 
-
-# %%
-def noise_trial(log_index, log_jacks, noise):
-    """Leave-one-out RMSE, with the best series chosen on all the data, and then fairly."""
-    years = np.arange(len(log_index))
-    designs = [np.column_stack([np.ones(len(years)), log_jacks, series]) for series in noise.T]
-
-    def errors(design, fitted):  # in every year, from a regression on the fitted years
-        return design @ np.linalg.lstsq(design[fitted], log_index[fitted])[0] - log_index
-
-    def best(fitted):
-        return min(designs, key=lambda design: np.sum(errors(design, fitted)[fitted] ** 2))
-
-    favourite = best(years)  # this search sees every year
-    flattering, fair = [], []
-    for hidden in years:
-        rest = years != hidden
-        flattering.append(errors(favourite, rest)[hidden])
-        fair.append(errors(best(rest), rest)[hidden])  # this one does not see the hidden year
-    return np.sqrt(np.mean(np.square([flattering, fair]), axis=1))
-
-
-# %%
+# %% tags=["hide-input"]
 as_in_2013 = sacramento_index(vintage=2013).set_index("year")
 log_index = np.log(as_in_2013.loc[1983:2012, "index"].to_numpy())
 log_jacks = np.log(as_in_2013.loc[1982:2011, "jacks"].to_numpy())
-flattering, fair = noise_trial(log_index, log_jacks, np.random.default_rng(1).normal(size=(30, 22)))
 
+
+# %%
+def errors(series, used):
+    """Every year's error, from a regression on jacks and one series in the `used` years."""
+    design = np.column_stack([np.ones(30), log_jacks, series])  # like cbind
+    coefficients = np.linalg.lstsq(design[used], log_index[used])[0]  # [0]: its first result
+    return design @ coefficients - log_index  # @ is R's %*%
+
+
+def best_series(noise, used):
+    """The column of `noise` that fits the `used` years best."""
+    sums_of_squares = []
+    for series in noise.T:  # each column in turn
+        residuals = errors(series, used)[used]
+        sums_of_squares.append(np.sum(residuals**2))
+    return noise[:, np.argmin(sums_of_squares)]
+
+
+# %% [markdown]
+# Now we run leave-one-out validation both ways. They differ only in which years the search sees.
+
+
+# %%
+def noise_trial(noise):
+    """Leave-one-out RMSE, with the series chosen on all the data, and then fairly."""
+    years = np.arange(30)  # 0, 1, ..., 29
+    chosen_once = best_series(noise, years)  # this search sees every year
+    flattering, fair = [], []
+    for hidden in years:
+        rest = years[years != hidden]
+        chosen_again = best_series(noise, rest)  # this one cannot see the hidden year
+        flattering.append(errors(chosen_once, rest)[hidden] ** 2)
+        fair.append(errors(chosen_again, rest)[hidden] ** 2)
+    return np.sqrt(np.mean(flattering)), np.sqrt(np.mean(fair))
+
+
+random_series = np.random.default_rng(1).normal(size=(30, 22))  # 30 years by 22 series
+flattering, fair = noise_trial(random_series)
+
+# %% tags=["hide-input"]
 noise = study.noise_experiment(covariates=22, replicates=20, seed=1)
 first = noise.query("replicate == 1 and variables == 2").set_index("selection")["log_rmse"]
 agree([flattering, fair], first[["all data", "inside"]], "noise_experiment")
+by_size = noise.pivot(index="replicate", columns=["selection", "variables"], values="log_rmse")
+jacks_alone = by_size["inside", 1].median()
 say(f"""
-    The flattering score is {flattering:.3f} on the log scale, and the fair one is {fair:.3f}. The
-    package repeats this on fresh noise, and lets the search take up to five series
-    (Figure 5.6).
+    Jacks alone have an RMSE of {jacks_alone:.2f} on the log scale. Adding the best noise series seems
+    to lower it to {flattering:.2f}, but the fair test shows that it rises to {fair:.2f}. Figure 5.6
+    repeats this on fresh noise, and lets the search take up to five series.
 """)
+
+# %% [markdown] tags=["slide"]
+# - Slide: A fair test repeats the search each time a year is hidden
+# - Show: function noise_trial
+# - Say: We offer the model series of random numbers, so we know that none of them can help. The
+#   function best_series picks the one that fits a given set of years best. Point at the two calls to
+#   it: one is above the loop and sees every year, and the other is inside and never sees the hidden
+#   year. Everything else about the two tests is the same. Ask the room which score will be lower.
+# - Mistake: Believing that refitting the coefficients is enough. Choosing a variable is part of
+#   fitting, so it too must be done without the hidden year.
 
 # %% tags=["hide-input"]
 model_11 = "number == 11 and validation == 'leave-one-out'"
 cases = {
-    "22 of simulated noise": noise,
-    "The paper's 22 variables": study.published_performance().query(model_11),
-    "Our 13 variables": scores.query(model_11),
+    "22 series\nof noise": noise,
+    "The paper's 22\nocean variables": study.published_performance().query(model_11),
+    "Our 13\nocean variables": scores.query(model_11),
 }
 show(
     model_selection.plot_optimism(cases, "log_rmse"),
-    "Chosen on all the data, even noise seems to improve the forecast; chosen inside the "
-    "validation, it does harm. The band holds the middle 80% of the simulations. Real variables "
-    "show a gap too.",
+    "Chosen on all the data, even noise seems to improve the forecast. Chosen inside the "
+    "validation, it does harm. Bands hold the middle 80% of the simulations.",
     alt="Three panels of error against number of variables. The two ways of choosing diverge.",
     number="5.6",
 )
-by_size = noise.pivot(index="replicate", columns=["selection", "variables"], values="log_rmse")
-change = (by_size / by_size["inside", 1].median()).median() - 1
+change = (by_size / jacks_alone).median() - 1
 say(f"""
     The best five of 22 noise series, chosen on all the data, seem to cut the log-scale RMSE of
     jacks alone by **{-change["all data", 6]:.0%}**. Tested fairly, they raise it by
-    **{change["inside", 6]:.0%}**. These are medians of {len(by_size)} simulations. It is the search
-    that does the harm, so ask of any predictor how many others were tried.
+    **{change["inside", 6]:.0%}**. These are medians of {len(by_size)} simulations.
 """)
+
+# %% [markdown]
+# The other two panels search real ocean variables, along with the older jacks. With the paper's
+# variables, most of the apparent gain disappears in the fair test. With our shorter list, more of it
+# survives. So when someone shows you a good predictor, ask how many others were tried.
+
+# %% [markdown] tags=["slide"]
+# - Slide: Chosen on all the data, even noise looks like skill
+# - Show: Figure 5.6
+# - Say: Lower is better, and the dashed line is jacks alone. Start on the left, where every candidate
+#   is noise. The circles fall as we add series, which looks like skill, while the squares show the
+#   forecast really getting worse. The paper's ocean variables, in the middle, show the same gap. On
+#   the right, with fewer candidates, the gap is smaller and some gain survives.
+# - Mistake: Concluding that the ocean does not matter. The lesson is that a search through many
+#   candidates, on few years, overstates what it finds.
 
 # %% [markdown] tags=["fold"]
 # ### Which variables does the search choose?
 #
-# Not every variable need be useless. The real searches also offer the older jacks, and with our
-# variables the fair test beats jacks alone. A variable's **relative importance** is the total
-# averaging weight of the subsets that contain it. One that matters should stay important whichever
-# years we fit to (Figure 5.7).
+# Not every variable need be useless: with ours, the fair leave-one-out test beats jacks alone. To see
+# which ones help, give each subset of variables a weight in proportion to $e^{-\mathrm{AICc}/2}$. A
+# variable's **relative importance** is the total weight of the subsets that contain it. One that
+# matters should stay important whichever years we fit to (Figure 5.7).
 
-# %%
+# %% tags=["hide-input"]
 show(
     model_selection.plot_importance(study.importance_by_year(variables=4)),
     "Relative importance in models of four variables. Fall sea level and the older jacks stand "
@@ -317,23 +451,29 @@ show(
     "leave out 1983 and sea level fades, and Models 11 and 12 find the older jacks only in 2010.",
     alt="Heat maps of each variable's importance by year, for Models 5, 11 and 12.",
     number="5.7",
+    wide=True,
 )
 
 # %% [markdown]
 # ## Which errors matter?
 #
-# The forecast sets a ceiling on the share of the run that may be caught, through the
-# [control rule](03_retrospective.ipynb). When fish are plentiful the rule is flat, and even a huge
-# miss changes nothing. The paper therefore counts two kinds of **management error**
-# (Figure 5.8):
+# The Council's [control rule](03_retrospective.ipynb) turns the forecast into a ceiling on the
+# **exploitation rate**. That is the share of the run that is caught, which other chapters call the
+# harvest rate. When fish are plentiful the ceiling is fixed, so even a huge miss changes nothing. The
+# paper therefore counts two kinds of **management error** (Figure 5.8):
 #
-# - a **conservation error** allows so much fishing that the spawners are 75% or less of those that
-#   a perfect forecast would leave;
-# - a **fishing opportunity error** allows less than half of the rate that a perfect forecast would.
+# - A **conservation error** allows so much fishing that it leaves 75% or less of the spawners that a
+#   perfect forecast would leave.
+# - A **fishing opportunity error** allows less than half the rate that a perfect forecast would.
 
 # %% tags=["hide-input"]
 abundance = pd.RangeIndex(0, 600_001, 1000).to_series()
 thresholds = management_errors(abundance, abundance)
+example = thresholds.loc[200_000]
+say(f"""
+    For example, if the true index is 200,000, the right rate is {example["right_rate"]:.0%}. A
+    forecast high enough to allow {example["conservation_rate"]:.0%} makes a conservation error.
+""")
 safe = thresholds.index[thresholds["conservation_rate"] > SACRAMENTO_RULE.max_rate][0]
 show(
     plots.plot_error_thresholds(thresholds),
@@ -342,14 +482,32 @@ show(
     alt="The control rule, with a shaded region of error above it and another below it.",
     number="5.8",
 )
+
+# %% [markdown] tags=["slide"]
+# - Slide: A forecast error matters most when the run is small
+# - Show: Figure 5.8
+# - Say: The solid line is the exploitation rate that a perfect forecast would allow. A forecast that is
+#   too high moves the allowed rate up, and in the upper shaded region too few fish are left to spawn.
+#   One that is too low moves it down, and in the lower region the fleet loses over half its fishing.
+#   On the right, the upper region lies above the rule's cap, so no forecast can reach it.
+# - Mistake: Judging a miss by its size in fish. A huge over-forecast of a large run may change nothing,
+#   while a modest one of a small run costs spawners.
+
+# %% [markdown] tags=["fold"]
+# ### The errors in the collapse of 2007–2009
+#
+# Figure 5.9 applies the rule to each model's one-year-ahead forecasts.
+
+# %% tags=["hide-input"]
 judged = study.featured(ahead.query("year >= 2005"))
 judged = judged.join(management_errors(judged["mean"], judged["observed"]))
 show(
-    plots.plot_allowed_rates(judged, [CARRY_OVER, DRIFT], RATIO),
+    plots.plot_allowed_rates(judged, [CARRY_OVER, TREND], RATIO),
     "Forecast errors began to matter when the stock collapsed in 2007. In 2011 all three models "
     "would have allowed too much.",
     alt="Allowed exploitation rate from 2005 to 2012 for three models, with errors boxed.",
     number="5.9",
+    wide=True,
 )
 caught = record["exploitation_rate"]
 say(f"""
@@ -361,43 +519,52 @@ say(f"""
 # %% [markdown]
 # ## Has the choice held up?
 #
-# The paper recommended the carry-over model, and the Council has used it since 2014. It was picked
-# from many, so its score up to 2012 is likely to flatter it. The years since are a test that nobody
-# could tune (Figure 5.10).
+# The carry-over model had the paper's lowest RMSE one year ahead, and the Council has used it since
+# 2014. But it was picked as the best of many, so its score up to 2012 probably flatters it, just as
+# the best noise series was flattered. The later years had no part in that ranking, so they are a fair
+# test (Figure 5.10).
 
-# %%
+# %% tags=["hide-input"]
 later = study.later_forecasts()
 rivals = study.against_model_8(later).query("number != 8")
 show(
     model_selection.plot_rmse_ratios(study.featured(rivals), "the carry-over model"),
-    "The same comparison from 2013. Most of the 90% intervals cross 1, because a decade is a short "
-    "test.",
+    "In 2013–2022, no rival is clearly better than the carry-over model. Most of the 90% limits "
+    "include 1, because a decade is a short test.",
     alt="Six models' RMSE relative to the carry-over model's since 2013. Five exceed one.",
     number="5.10",
 )
-
-# %% tags=["hide-input"]
 rivals = rivals.query("variables > 1 or selection == 'none'")  # without repeats of Models 2 and 7
 long_run, short_run = rivals[rivals["n"] >= 8], rivals[rivals["n"] < 8]
 clear = (long_run["high"] < 1).sum()
 recent = study.featured(study.performance(later)).set_index("model")
 say(f"""
-    Of all {len(long_run)} rivals that can be run for eight years or more, **{clear or "none"}** beat
-    it by more than chance could explain. Yet it made {recent["conservation"][CARRY_OVER]}
-    conservation errors in {recent["n"][CARRY_OVER]} years (Table 5.2). It has to make an error
-    before it can learn from one.
+    Counting every variant of the paper's models, {len(long_run)} rivals can be run for eight years or
+    more. Of these, **{clear or "none"}** beat the carry-over model by more than chance could explain.
+
+    Yet it made {recent["conservation"][CARRY_OVER]} conservation errors in {recent["n"][CARRY_OVER]}
+    years (Table 5.2). It adjusts only after a poor year, so it cannot foresee the first one.
 """)
 counts = {"conservation": "conservation errors", "fishing": "fishing errors"}
 table(
     recent[["n", "me", "rmse", *counts]].rename(columns={"n": "years", **headings, **counts}),
-    "Scores since 2013. ME, the mean of forecast minus observed, and RMSE are in fish.",
+    "Scores since 2013. ME is the mean of forecast minus observed. ME and RMSE are in fish.",
     number="5.2",
 )
 
 # %% [markdown]
-# The drift model carried its decline forward and forecast low. That would have protected spawners
-# and cost fishing. Whether to lean low on purpose is a policy choice, and the subject of
-# [buffers](02_buffers.ipynb).
+# The smooth trend made no conservation errors, because it extended its decline and forecast too low.
+# That would have protected spawners and cost fishing. Whether to forecast low on purpose is a policy
+# choice, and the subject of [chapter 2](02_buffers.ipynb).
+
+# %% [markdown] tags=["slide"]
+# - Slide: No rival has clearly beaten the carry-over model since 2013
+# - Show: Figure 5.10
+# - Say: This is the earlier comparison, on years that came after the model was chosen. Only the
+#   components model lies left of the line, and its bar reaches far to the right. So the Council's
+#   choice has held up, as far as a decade can show. It has still made conservation errors in several
+#   of those years, so a manager needs a plan for being wrong.
+# - Mistake: Switching to whichever model leads now. With so many rivals, one is likely to lead by luck.
 
 # %% [markdown] tags=["fold"]
 # ### Every rival, and every year, since 2013
@@ -408,9 +575,9 @@ table(
 # %% tags=["hide-input"]
 show(
     model_selection.plot_rmse_ratios(rivals.query("selection in ('none', 'inside')"), "Model 8"),
-    "One-year-ahead forecasts from 2013, with 90% intervals. Nearly every model lies to the right "
+    "One-year-ahead forecasts from 2013, with 90% limits. Nearly every model lies to the right "
     "of the line, and so did worse than Model 8.",
-    alt="Each model's RMSE relative to Model 8's since 2013, with wide intervals. Most exceed one.",
+    alt="Each model's RMSE relative to Model 8's since 2013, with wide limits. Most exceed one.",
     number="5.11",
 )
 say(f"""
@@ -419,64 +586,88 @@ say(f"""
     {short_run["n"].max()} years. Figure 5.12 follows two models year by year.
 """)
 show(
-    plots.plot_predictions(study.featured(later), [CARRY_OVER, DRIFT], RATIO),
+    plots.plot_predictions(study.featured(later), [CARRY_OVER, TREND], RATIO),
     "The ratio would have gone on forecasting too high. The carry-over model follows the index "
     "down, but late.",
-    alt="Observed index and forecasts for 2013 to 2022, for the carry-over and drift models.",
+    alt="Observed index and forecasts for 2013 to 2022, for the carry-over and smooth-trend models.",
     number="5.12",
 )
 
 # %% [markdown]
 # ## Limits
 #
-# - We lack nine of the paper's ocean variables and substitute six, so our searches and blends are
-#   the paper's methods on other inputs. With ours, one or two blends beat the carry-over model
-#   before 2013; with the paper's they do not. They are two of many models tried.
-# - The test is not wholly free of hindsight. We use revised counts, and the models were proposed by
-#   people who had seen these years.
-# - A few years decide the RMSE, and management errors are too rare to rank models by. The intervals
+# - **Our ocean variables are not the paper's.** We lack nine and substitute six. With ours, Model 13
+#   with one or two components has a lower RMSE than the carry-over model before 2013. With the
+#   paper's it does not, and these are two of many models tried.
+# - **Some hindsight remains.** We use revised counts, and the models were proposed by people who had
+#   seen the years up to 2012.
+# - **The record is short.** Management errors are too rare to rank models by. Our confidence limits
 #   treat years as independent, so they are probably too narrow.
-# - The index and the jacks are estimates, made by methods that changed over time. The jacks of 1981
-#   and 1982 are **our own estimates**.
+# - **Management errors are judged by the ceiling.** Real fishing has been far below it, and above it.
+# - **The index and the jacks are estimates**, made by methods that changed over time. The jacks of
+#   1981 and 1982 are our own estimates.
 #
 # ## Exercises
 
 
 # %% tags=["answer-key"]
 # The answer key. Run this cell without reading it.
-def key_gap(candidates):
+def key_scores(candidates):
     draws = np.random.default_rng(5).normal(size=(10, 30, candidates))
-    return np.mean([np.diff(noise_trial(log_index, log_jacks, draw)) for draw in draws])
+    return np.mean([noise_trial(draw) for draw in draws], axis=0)
 
 
 def key_rmse(rows):
-    return [np.sqrt(((own["mean"] - own["observed"]) ** 2).mean()) for _, own in rows]
+    return np.sqrt(((rows["mean"] - rows["observed"]) ** 2).groupby(rows["model"]).mean())
 
 
+key_few, key_many = key_scores(5), key_scores(60)
+expect(
+    "sacramento-haystack",
+    key_many[1] - key_many[0],
+    hint="Change the number of candidates, and no more.",
+    mistakes={"That is still 5 candidates.": key_few[1] - key_few[0]},
+    lesson=f"""
+        With more candidates, the flattering score goes from {key_few[0]:.2f} to {key_many[0]:.2f}.
+        The fair score goes from {key_few[1]:.2f} to {key_many[1]:.2f}. The more series you try, the
+        better the luckiest one looks, although it is still only noise.
+    """,
+)
 two_models = ahead.query("model in ['Model 2', 'Model 10']")
-expect("sacramento-haystack", key_gap(60), hint="Change the number of candidates, and no more.")
+key_without = key_rmse(two_models.query("year != 2012"))
 expect(
     "sacramento-one-year",
-    key_rmse(two_models.query("year != 2012").groupby("model")),
+    key_without,
     hint='Keep the rows whose `rows["year"]` is not `year`. "Is not" is written `!=`.',
     mistakes={
-        "That keeps every year.": key_rmse(two_models.groupby("model")),
-        "That keeps 2012 alone.": key_rmse(two_models.query("year == 2012").groupby("model")),
+        "That keeps every year.": key_rmse(two_models),
+        "That keeps 2012 alone.": key_rmse(two_models.query("year == 2012")),
     },
+    lesson=f"""
+        Without 2012 the ratio's RMSE is {round(key_without["Model 2"], -3):,.0f} fish, and the smooth
+        trend's is {round(key_without["Model 10"], -3):,.0f}. Before you trust a ranking, see whether
+        it survives the loss of its most dramatic year.
+    """,
 )
 
 # %% [markdown]
 # ```{exercise} A bigger haystack
 # :label: sacramento-haystack
 # :class: change
-# This cell runs ten noise trials with 5 candidates. Give it 60. What happens to each score?
+# :minutes: 5
+# This cell averages ten noise trials, each with 5 candidate series. Give it 60. What happens to each
+# score?
 # ```
 
 # %%
 my_candidates = 5  # change this
-my_noise = np.random.default_rng(5).normal(size=(10, 30, my_candidates))
-my_flattering, my_fair = np.mean([noise_trial(log_index, log_jacks, n) for n in my_noise], axis=0)
-say(f"Flattering score: {my_flattering:.3f}. Fair score: {my_fair:.3f}.")
+my_rng = np.random.default_rng(5)
+my_scores = []
+for _ in range(10):
+    my_noise = my_rng.normal(size=(30, my_candidates))
+    my_scores.append(noise_trial(my_noise))
+my_flattering, my_fair = np.mean(my_scores, axis=0)  # like colMeans
+say(f"Flattering score: {my_flattering:.2f}. Fair score: {my_fair:.2f}.")
 check("sacramento-haystack", my_fair - my_flattering)
 
 # %% [markdown]
@@ -485,12 +676,13 @@ check("sacramento-haystack", my_fair - my_flattering)
 # ```
 
 # %%
-my_noise = np.random.default_rng(5).normal(size=(10, 30, 60))
-my_flattering, my_fair = np.mean([noise_trial(log_index, log_jacks, n) for n in my_noise], axis=0)
-say(f"""
-    The flattering score falls to {my_flattering:.3f}, and the fair one is {my_fair:.3f}. The more
-    places you look, the better the luckiest variable appears, and it is still only noise.
-""")
+my_candidates = 60
+my_rng = np.random.default_rng(5)
+my_scores = []
+for _ in range(10):
+    my_noise = my_rng.normal(size=(30, my_candidates))
+    my_scores.append(noise_trial(my_noise))
+my_flattering, my_fair = np.mean(my_scores, axis=0)  # like colMeans
 check("sacramento-haystack", my_fair - my_flattering)
 
 # %% [markdown]
@@ -501,7 +693,10 @@ check("sacramento-haystack", my_fair - my_flattering)
 # ```{exercise} One year's weight
 # :label: sacramento-one-year
 # :class: fill
-# The drift model (10) had a lower RMSE than the ratio (2). Does it still, without 2012?
+# :minutes: 5
+# In 1995–2012 the smooth trend (Model 10) had a lower RMSE than the ratio (Model 2). Does it still,
+# without 2012? The table `ahead` holds the one-year-ahead forecasts. Its columns include `model`,
+# `year`, `mean` (the forecast) and `observed`.
 # ```
 
 
@@ -529,12 +724,6 @@ def rmse_without(rows, year):
 
 
 my_rows = ahead.query("model in ['Model 2', 'Model 10']")
-my_rmse = rmse_without(my_rows, 2012).round(-3)
-say(f"""
-    Without 2012 the ratio's RMSE is {my_rmse["Model 2"]:,.0f} fish, and the drift model's is
-    {my_rmse["Model 10"]:,.0f}. Before you trust a ranking, see whether it survives the loss of its
-    most dramatic year.
-""")
 check("sacramento-one-year", rmse_without, my_rows, 2012)
 
 # %% [markdown]
@@ -545,10 +734,20 @@ check("sacramento-one-year", rmse_without, my_rows, 2012)
 # ```{exercise} Two more indices
 # :label: sacramento-basin
 # :class: open
-# A colleague wants the search to be offered two ocean-wide indices too, `"PDO"` and `"NPGO"`. Test
-# the idea fairly. `sacramento_dataset(2013, ocean_covariates([*LOCAL_SERIES, "PDO", "NPGO"]))`
-# gives the data, and `SelectedCovariates("log", variables=4)` is a model for `backtest`.
+# :minutes: 15
+# A colleague wants to offer the search two ocean-wide indices as well: the Pacific Decadal Oscillation
+# (`"PDO"`) and the North Pacific Gyre Oscillation (`"NPGO"`). The cell below backtests a search for
+# three variables besides jacks, repeating the search each year. Add the two indices. How often is one
+# of them chosen, and does the forecast improve?
 # ```
+
+# %%
+my_extra = []  # put further names in the brackets, each in quotes
+my_data = sacramento_dataset(2013, ocean_covariates(list(LOCAL_SERIES) + my_extra))
+my_trial = backtest([SelectedCovariates("log", variables=4)], my_data, range(1995, 2013))
+my_rmse = score(my_trial, point="mean")["rmse"].item()
+say(f"The RMSE is {round(my_rmse, -3):,.0f} fish.")
+table(my_trial[["year", "chosen"]], folded="The variables chosen each year")
 
 # %% [markdown]
 # ```{solution-start} sacramento-basin
@@ -556,16 +755,18 @@ check("sacramento-one-year", rmse_without, my_rows, 2012)
 # ```
 
 # %%
-my_rmse = {}
-for my_case, my_names in {"local": LOCAL_SERIES, "wider": [*LOCAL_SERIES, "PDO", "NPGO"]}.items():
-    my_data = sacramento_dataset(2013, ocean_covariates(my_names))
+my_rmses = []
+for my_extra in [[], ["PDO", "NPGO"]]:
+    my_data = sacramento_dataset(2013, ocean_covariates(list(LOCAL_SERIES) + my_extra))
     my_trial = backtest([SelectedCovariates("log", variables=4)], my_data, range(1995, 2013))
-    my_rmse[my_case] = round(score(my_trial, point="mean")["rmse"].item(), -3)
+    my_rmses.append(round(score(my_trial, point="mean")["rmse"].item(), -3))
+my_count = my_trial["chosen"].str.contains("PDO|NPGO").sum()
 say(f"""
-    The Pacific Decadal Oscillation or the North Pacific Gyre Oscillation is chosen in
-    {my_trial["chosen"].str.contains("PDO|NPGO").sum()} of {len(my_trial)} years, yet the RMSE goes
-    from {my_rmse["local"]:,.0f} to {my_rmse["wider"]:,.0f}. Had you tried ten such ideas and
-    reported the best, you would be choosing on all the data again.
+    One of the new indices is chosen in {my_count} of {len(my_trial)} years, so they fit the past well.
+
+    Yet the RMSE goes from {my_rmses[0]:,.0f} to {my_rmses[1]:,.0f} fish, so there is no sign that they
+    forecast better. Had you tried ten such ideas and reported the best, you would be choosing on all
+    the data again.
 """)
 
 # %% [markdown]
@@ -576,11 +777,17 @@ say(f"""
 # ```{exercise} Advice for 2023
 # :label: sacramento-advice
 # :class: open
-# It is early 2023. What does the carry-over model forecast, how much fishing does the rule allow,
-# and what would be left to spawn if the run came in low? Would you fish to the ceiling? Start from
-# `backtest([AutocorrelatedJacks()], sacramento_dataset(), [2023])` and
-# `SACRAMENTO_RULE.allowed_rate`.
+# :minutes: 10
+# It is early 2023. The cell below gives the carry-over model's forecast, and the rate that the rule
+# allows. One year in ten, the run should fall below `my_outlook["q10"]`. How many spawners would that
+# run leave at the allowed rate? Compare this with the escapement goal, `SACRAMENTO_RULE.s_msy`. Would
+# you fish up to the ceiling?
 # ```
+
+# %%
+my_outlook = backtest([AutocorrelatedJacks()], sacramento_dataset(), [2023]).iloc[0]  # the one row
+my_rate = SACRAMENTO_RULE.allowed_rate(my_outlook["mean"])
+say(f"The forecast is {round(my_outlook['mean'], -3):,.0f} fish, and the ceiling is {my_rate:.0%}.")
 
 # %% [markdown]
 # ```{solution-start} sacramento-advice
@@ -590,23 +797,24 @@ say(f"""
 # %%
 my_outlook = backtest([AutocorrelatedJacks()], sacramento_dataset(), [2023]).iloc[0]
 my_rate = SACRAMENTO_RULE.allowed_rate(my_outlook["mean"])
+my_spawners = my_outlook["q10"] * (1 - my_rate)
 my_issued = sacramento_figure("issued_forecast")
 say(f"""
-    The forecast is {round(my_outlook["mean"], -3):,.0f} fish, which allows a rate of {my_rate:.0%}.
-    One year in ten, the model expects {round(my_outlook["q10"], -3):,.0f} or fewer.
+    The rule allows a rate of {my_rate:.0%}. One year in ten, the model expects
+    {round(my_outlook["q10"], -3):,.0f} fish or fewer.
 
-    Fishing to the ceiling would then leave {round(my_outlook["q10"] * (1 - my_rate), -3):,.0f}
-    spawners, against a goal of {SACRAMENTO_RULE.s_msy:,.0f}. And 2022 had just left only
-    {round(record["escapement"][2022], -2):,.0f}.
+    Fishing up to the ceiling would then leave {round(my_spawners, -3):,.0f} spawners, against a goal of
+    {SACRAMENTO_RULE.s_msy:,.0f}. The year before had left only
+    {round(record.loc[2022, "escapement"], -2):,.0f}, so there is a strong case for fishing less.
 
-    The Council's own forecasts were {my_issued[2023]:,.0f} for 2023 and {my_issued[2024]:,.0f} for
-    2024.
+    The Council's forecasts were reported as {my_issued[2023]:,.0f} for 2023 and
+    {my_issued[2024]:,.0f} for 2024.
 """)
 
 # %% [markdown]
-# The rule is only a ceiling, and the Council did not fish to it. California's ocean salmon
-# fisheries were closed in both years. We have those forecasts and closures from press reports of
-# its decisions {cite:p}`fishbio2024`.
+# We take those two forecasts from one news report {cite:p}`fishbio2024`, and have not checked them
+# against the Council's own documents. The rule is only a ceiling, and the Council did not fish up to
+# it: California's ocean salmon fisheries were closed in both years.
 
 # %% [markdown]
 # ```{solution-end}
@@ -660,3 +868,22 @@ table(
     number="5.3",
 )
 show_ledger(study.ledger(), number="5.4")
+
+# %% [markdown]
+# ## Key points
+#
+# - Jacks give a rough preview of next year's adults, but the number of adults for each jack changes.
+# - The carry-over model expects part of last year's residual again, and no rival has clearly beaten it.
+# - Variables chosen on all the data look skilful even when they are noise, so repeat the search inside the validation.
+# - A few years can decide an RMSE, so look at the years and at the confidence limits.
+# - An over-forecast does most harm when the run is small, where it changes the allowed exploitation rate.
+
+# %% [markdown]
+# ## Further reading
+#
+# - {cite:t}`winship2013` give the full comparison of the 13 models, and discuss why ocean variables
+#   disappoint.
+# - {cite:t}`ofarrell2013` describe the Sacramento Index itself.
+# - {cite:t}`chatfield1996` explains how uncertainty about the model affects a forecast's accuracy.
+# - {cite:t}`wainwright2021` tells a cautionary tale of relationships in salmon forecasting that do not
+#   last.

@@ -34,7 +34,7 @@ def plot_index_against_jacks(
 
     The line is the ratio of the sums ``through`` a year, and later years are drawn hollow.
     """
-    ax = style.get_axes(ax)
+    ax = style.get_axes(ax, 3.6)
     early, late = pairs[pairs["year"] <= through], pairs[pairs["year"] > through]
     ratio = early["index"].sum() / early["jacks"].sum()
     ax.axline((0, 0), slope=ratio, color=style.REFERENCE, lw=1, label=f"{ratio:.0f} fish a jack")
@@ -49,7 +49,7 @@ def plot_index_against_jacks(
     ax.set(xlim=(0, 1.1 * pairs["jacks"].max()), ylim=(0, None))
     style.fish_axis(ax.xaxis)
     style.fish_axis(ax.yaxis)
-    ax.legend(loc="upper left")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.3, ncols=3, columnspacing=1)
     return ax
 
 
@@ -70,7 +70,7 @@ def plot_trend_surface(surface: pd.DataFrame, pairs: pd.DataFrame, ax: Axes | No
 
 def plot_error_thresholds(rates: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The control rule and its error thresholds, from management errors indexed by abundance."""
-    ax = style.get_axes(ax, 3.5)
+    ax = style.get_axes(ax, 3.9)
     ax.plot(rates.index, 100 * rates["right_rate"], color=style.OBSERVED, label="Control rule")
     for (column, (label, colour, dashes)), edge in zip(_THRESHOLDS.items(), (100, 0), strict=True):
         ax.plot(rates.index, 100 * rates[column], dashes, color=colour, label=label)
@@ -78,7 +78,7 @@ def plot_error_thresholds(rates: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="True Sacramento Index (fish)", ylabel=_RATE_LABEL)
     ax.set(xlim=(0, rates.index.max()), ylim=(0, 100))
     style.fish_axis(ax.xaxis)
-    ax.legend(loc="upper left")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.3)
     return ax
 
 

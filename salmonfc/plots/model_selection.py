@@ -118,11 +118,11 @@ def plot_optimism(cases: Mapping[str, pd.DataFrame], metric: str = "log_rmse") -
             ax.plot(middle.index, middle, marker=marker, color=colour, label=label)
         jacks_alone = scores.loc[scores["variables"] == 1, metric].median()
         ax.axhline(jacks_alone, color=style.REFERENCE, ls="--", lw=1, label="Jacks alone")
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        ax.set_title(title)
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        ax.set_title(title, fontsize=10)
     _label_metric(axes[0, 0], metric)
     figure.supxlabel("Variables in the model, counting last year's jacks")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 

@@ -16,9 +16,9 @@ FEATURED = {
     "Model 7": "Plain line (Model 7)",
     "Model 8": "Carry-over (Model 8)",
     "Model 9": "Older jacks (Model 9)",
-    "Model 10": "Drift (Model 10)",
+    "Model 10": "Smooth trend (Model 10)",
     "Model 11 (3)": "Search (Model 11)",
-    "Model 13 (3)": "Blends (Model 13)",
+    "Model 13 (3)": "Components (Model 13)",
 }
 
 
