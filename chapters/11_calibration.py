@@ -11,16 +11,19 @@
 # After this chapter you can:
 #
 # - check a stated probability with a reliability plot;
-# - put honest limits on a rate when stocks share their years;
-# - let stocks borrow from each other's records;
+# - put confidence limits on a rate by resampling whole years;
+# - estimate a bias that drifts, or one that borrows from other stocks;
 # - compare buffer methods, and allow for having picked the winner.
 #
-# **Time:** about 50 minutes, and 30 more for the exercises.
+# **Read first:** [chapter 2](02_buffers.ipynb) and [primer C](primer_c_drift.ipynb).
+#
+# **Time:** about 50 minutes to read, or 25 in class, and 30 more for the exercises.
 # ```
 
 # %%
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from salmonfc import buffer_forecasts
 from salmonfc.buffers.methods import DEFAULT_METHOD, METHODS
@@ -36,67 +39,158 @@ setup()
 # %% [markdown]
 # ## The data
 #
-# A [corrected buffer](02_buffers.ipynb) makes a promise: the adjusted forecast will be too high with
-# probability $P^*$. Forecasts that keep such promises are **calibrated**
-# {cite:p}`gneiting2007calibration`. One year cannot show whether they do, so we use two collections:
+# A [corrected buffer](02_buffers.ipynb) makes a promise: the buffered forecast will be too high with
+# probability $P^*$. Forecasts are **calibrated** if such stated chances come true
+# {cite:p}`gneiting2007calibration`. One stock has too few years to show whether they do, so we use two
+# collections:
 #
-# - **Chinook and coho:** the Council's stocks {cite:p}`pfmc2022`. As in the paper that
-#   we follow {cite:p}`satterthwaite2023`, a stock is buffered once it has ten years of outcomes.
+# - **Chinook and coho:** the Pacific Fishery Management Council's stocks {cite:p}`pfmc2022`. A stock is
+#   buffered once it has ten years of outcomes, as in {cite:t}`satterthwaite2023`.
 # - **Sockeye:** the official Fraser River forecasts for 2009–2020, from {cite:t}`xu2024`. With so
 #   short a record we start after five years.
 #
-# Every buffer is worked out from earlier years only.
+# Every buffer is worked out from earlier years only, at first by chapter 2's **lognormal method**.
 
-# %%
+# %% tags=["hide-input"]
 council, fraser = study.council_forecasts(), study.fraser_forecasts()
 forecasts = pd.concat([council.assign(record="Council"), fraser.assign(record="Fraser")])
 paper = forecasts[forecasts["model"] == "lognormal"]  # the method of the earlier chapters
+scored = paper[paper["record"] == "Council"].copy()
+
+# %% [markdown] tags=["slide"]
+# - Slide: A buffer makes a promise that we can check by counting
+# - Text: A buffer at P* = 0.33 should be above the outcome one time in three.
+# - Text: Forecasts are calibrated if their stated chances come true.
+# - Text: Buffer each past forecast from earlier years only, and count how often it was too high.
+# - Say: A manager who accepts a one-in-three risk is trusting that number. No single year can prove it
+#   wrong, so we count over many stocks and years. We have the Council's Chinook and coho, and the
+#   Fraser's sockeye. Ask the room how far from a third the count would have to be to worry them.
+# - Mistake: Confusing calibrated with accurate. A very uncertain forecast is calibrated if it is honest
+#   about how uncertain it is.
 
 # %% [markdown]
 # ## Counting the broken promises
 #
-# The check is a count. Column `q33` holds each forecast buffered at $P^* = 0.33$. How often was it
-# above the outcome?
+# The table `scored` has a row for each of the Council's stocks in each year. Its column `q33` is the
+# forecast buffered at $P^* = 0.33$. How often was that above the `observed` run?
 
 # %%
-scored = paper[paper["record"] == "Council"]
-scored = scored.assign(too_high=scored["q33"] > scored["observed"])
-say(f"""
-    For the Council's stocks, in {scored["too_high"].sum()} of {len(scored)} cases, or
-    **{scored["too_high"].mean():.0%}**. But these are not so many tosses of a coin. The stocks swim in
-    one ocean, and it surprises their forecasters together (Figure 11.1).
-""")
+scored["too_high"] = scored["q33"] > scored["observed"]
+rate = scored["too_high"].mean()
 
 # %% tags=["hide-input"]
+coin_margin = stats.norm.ppf(0.95) * np.sqrt(rate * (1 - rate) / len(scored))
+say(f"""
+    It was too high in {scored["too_high"].sum()} of {len(scored)} cases, or **{rate:.0%}**.
+
+    Could that be bad luck? If the cases were independent, like tosses of a coin, the 90% confidence
+    limits would be {rate - coin_margin:.0%} to {rate + coin_margin:.0%}. But the stocks share an
+    ocean, and a poor year at sea brings many of them in low together (Figure 11.1).
+""")
 yearly = calibration.reliability(paper, [0.33], by=["record", "year"])
 show(
     plots.plot_yearly_rates(yearly[yearly["n"] >= 10], 0.33),
-    "The share of stocks for which the buffer was too high, in years with ten stocks or more. Good "
-    "and bad years are shared.",
+    "In some years the buffer was too high for most stocks, and in others for few. Years with fewer "
+    "than ten stocks are not shown.",
     alt="The yearly share of over-forecast stocks swings widely, mostly above the promised third.",
     number="11.1",
 )
 
+# %% [markdown] tags=["slide"]
+# - Slide: Stocks have their bad years together
+# - Show: Figure 11.1
+# - Say: Each point is the share of stocks whose buffered forecast was too high that year. The dashed
+#   line is the promise, and most points lie above it. Notice how far the share swings from year to
+#   year. The stocks share an ocean, so one poor year at sea breaks many promises at once.
+# - Mistake: Counting every stock in every year as a separate piece of evidence. Thirty stocks in one
+#   bad year are partly the same event, counted thirty times.
+
 # %% [markdown]
-# So the real sample is the years. For honest limits we use a **block bootstrap**
-# {cite:p}`kunsch1989`: build many imitation records by drawing pairs of neighbouring years, with all
-# of their stocks, and see how much the rate varies. All limits here are 90% limits made in this way.
+# ## Resampling whole years
 #
-# One overall rate can also hide a split, so we count by species. Repeating the count at every $P^*$
-# gives a **reliability plot** (Figure 11.2).
+# How different might the rate have been in other years? A **bootstrap** builds many imitation records
+# from the real one, and sees how much the rate varies among them.
+#
+# Drawing single rows would split up each bad year, and make the imitations too much alike. So we draw
+# whole years, each with all its stocks. A bad spell may outlast one year, so we draw two
+# neighbouring years at a time. This is a **block bootstrap** {cite:p}`kunsch1989`.
+#
+# For example, take a record of 2011–2016. We pick three starting years at random, say 2014, 2011 and
+# 2014 again. The imitation is then 2014, 2015, 2011, 2012, 2014 and 2015.
+
 
 # %%
-rates = calibration.reliability(paper, study.DECILES, by=["species"])
-at_a_third = calibration.reliability(forecasts, [0.33], by=["species", "model"])
+def imitation_rate(too_high, stocks, rng):
+    """The overall rate in one imitation record. The inputs have a count for each year."""
+    years = len(stocks)
+    drawn = []
+    while len(drawn) < years:
+        start = rng.integers(years)  # a position, from 0 to years - 1
+        drawn.append(start)
+        drawn.append((start + 1) % years)  # % is R's %%: the last year pairs with the first
+    drawn = drawn[:years]  # drop the spare year, if there is one
+    return too_high[drawn].sum() / stocks[drawn].sum()
+
+
+too_high = scored.groupby("year")["too_high"].sum().to_numpy()
+stocks = scored.groupby("year").size().to_numpy()
+rng = np.random.default_rng(0)
+imitations = []
+for _ in range(2000):
+    imitations.append(imitation_rate(too_high, stocks, rng))
+
+# %% [markdown]
+# The standard deviation of these rates is the standard error of the real one. The 90% limits lie about
+# 1.64 standard errors to either side. With few blocks they must be wider, so we use Student's $t$, and
+# take the number of blocks as the sample size. A year with few stocks counts as less than a full year.
+
+# %%
+effective_years = stocks.sum() ** 2 / np.sum(stocks**2)  # all the years, if their counts are equal
+blocks = effective_years / 2
+standard_error = np.std(imitations) * np.sqrt(blocks / (blocks - 1))
+margin = stats.t.ppf(0.95, blocks - 1) * standard_error  # ppf is R's qt
+
+limits = calibration.reliability(scored, [0.33])[["low", "high"]]
+agree([rate - margin, rate + margin], limits, "reliability")
 
 # %% tags=["hide-input"]
+say(f"""
+    The limits are **{rate - margin:.0%} to {rate + margin:.0%}**, which is {margin / coin_margin:.1f}
+    times as wide as for coin tosses. They {"still exclude" if rate - margin > 0.33 else "include"} the
+    promised third.
+""")
+
+# %% [markdown]
+# The same recipe gives limits for any average over stocks and years, such as a mean error. To compare
+# two methods, first subtract their scores for each stock and year, and resample those differences. If
+# the 90% limits exclude zero, luck in the years is an unlikely explanation.
+
+# %% [markdown] tags=["slide"]
+# - Slide: To put limits on the rate, resample whole years
+# - Show: function imitation_rate
+# - Say: This builds one imitation of our record. It picks a year at random, takes that year and the
+#   next with all their stocks, and repeats until the record is as long as the real one. Some years
+#   come up twice, and some not at all. We do that two thousand times, and the spread of the rates is
+#   the standard error. Student's t then turns it into limits, because there are so few blocks.
+# - Mistake: Resampling single rows. That breaks up the shared years, and the limits come out too narrow.
+
+# %% [markdown]
+# ## The promise, species by species
+#
+# One overall rate can hide differences, so we count each species separately. We also repeat the count
+# at every $P^*$ from 0.1 to 0.9. Plotting the realised rate against the stated chance gives a
+# **reliability plot** (Figure 11.2).
+
+# %% tags=["hide-input"]
+rates = calibration.reliability(paper, study.DECILES, by=["species"])
 show(
     plots.plot_reliability(rates, panel="species"),
-    "Calibrated forecasts would follow the dotted line. Above it, the real risk is greater than the "
-    "stated one.",
+    "Calibrated forecasts would follow the dotted line. Coho and sockeye lie above it, so their real "
+    "risk is greater than the stated one. Bands are 90% limits.",
     alt="Chinook lie near the diagonal; coho and sockeye lie well above it.",
     number="11.2",
 )
+at_a_third = calibration.reliability(forecasts, [0.33], by=["species", "model"])
 at_a_third["text"] = [
     f"{row.rate:.0%} ({row.low:.0%} to {row.high:.0%})" for row in at_a_third.itertuples()
 ]
@@ -104,14 +198,26 @@ stated = at_a_third.set_index(["model", "species"])["text"].unstack(sort=False)
 by_species = [scored[scored["species"] == name] for name in ("coho", "Chinook")]
 gap = 100 * calibration.difference_over_years(*by_species, "too_high")
 say(f"""
-    At a stated 33%, the buffer was too high for coho in **{stated.at["lognormal", "coho"]}** of cases,
-    and for sockeye in **{stated.at["lognormal", "sockeye"]}**. Both broke the promise.
+    For coho, the buffer that promised a third was too high in **{stated.at["lognormal", "coho"]}** of
+    cases.
 
-    For Chinook the rate is **{stated.at["lognormal", "Chinook"]}**, which is within chance of it.
+    For sockeye the rate was **{stated.at["lognormal", "sockeye"]}**. Both broke the promise.
 
-    That does not show Chinook to be safe. Their rate is {gap["difference"]:.0f} points below coho's, with
-    limits from {gap["low"]:.0f} to {gap["high"]:.0f}, and we chose this split after seeing the data.
+    For Chinook it was **{stated.at["lognormal", "Chinook"]}**, which is within chance of a third.
+
+    That does not show Chinook to be safe. Their rate is {gap["difference"]:.0f} points below coho's, but
+    the limits of that gap run from {gap["low"]:.0f} to {gap["high"]:.0f}. We also chose to split by
+    species after seeing the data.
 """)
+
+# %% [markdown] tags=["slide"]
+# - Slide: For coho and sockeye, the real risk exceeds the stated one
+# - Show: Figure 11.2
+# - Say: Across is the chance that we stated, and up is how often the forecast really was too high. A
+#   calibrated method follows the dotted line. Find a third on the bottom axis and read upwards: for
+#   coho and sockeye you reach about a half. The Chinook band covers the line, but it is wide.
+# - Mistake: Concluding that Chinook forecasts are calibrated. Their limits include the promise, and
+#   also rates well above it.
 
 # %% [markdown] tags=["fold"]
 # ### Where the outcomes fell
@@ -125,7 +231,7 @@ bins = calibration.pit_histogram(paper, study.DECILES, by=["species"])
 show(
     plots.plot_pit(bins, panel="species"),
     "Coho and sockeye crowd into the low percentiles: runs were smaller than even the bias-corrected "
-    "forecasts.",
+    "forecasts. Lines are 90% limits.",
     alt="Three histograms; those of coho and sockeye have tall bars at low percentiles.",
     number="11.3",
 )
@@ -137,97 +243,197 @@ table(
 )
 
 # %% [markdown]
-# ## Borrowing from other stocks
+# ## Other ways to set a buffer
 #
-# One reason to miss is that a short record gives a noisy correction factor. **Pooling** draws each
-# stock's factor towards that of all stocks {cite:p}`efron1975`. It takes three steps: find how
-# noisy each stock's own estimate is; find how much stocks truly differ {cite:p}`dersimonian1986`; and
-# pull each estimate in by noise's share of the two.
+# Write $x_y = \log(o_y/f_y)$ for the log ratio of the observed run to the forecast in year $y$. It is
+# negative if the forecast was too high. The lognormal method multiplies the forecast by
+# $\exp(\bar x + z\,s)$. Here $\bar x$ and $s$ are the mean and standard deviation of the stock's $n$ past
+# log ratios, and $z$ is the normal quantile at $P^*$. We try four alternatives.
+#
+# The **Student-t method** allows for $\bar x$ and $s$ being only estimates. It replaces $z\,s$ with
+# $t\,s\sqrt{1 + 1/n}$, as a regression's prediction interval does, where $t$ has $n - 1$ degrees of
+# freedom.
+#
+# The **conformal method** assumes no shape for the errors {cite:p}`vovk2005`. It sorts the past ratios
+# $o/f$, and multiplies the forecast by the one of rank $P^*(n+1)$.
+#
+# ### Letting the bias drift
+#
+# If a stock's forecasts have lately begun to run high, the mean of all years is out of date. The
+# **drifting-bias method** lets the bias $b_y$ follow a random walk, and tracks it with a
+# [Kalman filter](primer_c_drift.ipynb) {cite:p}`kalman1960`:
+#
+# $$
+# \begin{aligned}
+# x_y &= b_y + \varepsilon_y \\
+# b_y &= b_{y-1} + w_y \\
+# \hat b_y &= \hat b_{y-1} + K_y\,(x_y - \hat b_{y-1}).
+# \end{aligned}
+# $$
+#
+# The error $\varepsilon_y$ lasts for one year, while the step $w_y$ stays in the bias. Each year, the
+# estimate $\hat b$ moves towards the newest log ratio by a share $K_y$, the Kalman gain, so recent
+# years count most.
+#
+# The gain depends on the signal-to-noise ratio, which is the state variance (of $w$) divided by the
+# observation variance (of $\varepsilon$). A short record cannot pin it down, so we try 0, 0.01, 0.03,
+# 0.1, 0.3 and 1, and weight the results by how well each predicted the stock's past. The buffer is the
+# Student-t one, with the filter's prediction of $x$ as its centre and that prediction's standard error
+# as its spread.
+
+# %% [markdown] tags=["slide"]
+# - Slide: The drifting-bias method gives recent years more weight
+# - Show: equation
+# - Say: Here x is the log of the run over its forecast. It is the bias b, plus an error epsilon that
+#   lasts one year. The bias itself takes a random step w each year. The last line is the Kalman filter:
+#   move the estimate towards the newest ratio by a share K, the gain. We do not know how large the
+#   steps are, so we try six signal-to-noise ratios and weight each by how well it has predicted.
+# - Mistake: Expecting the method to project a trend. It only catches up with one, so it lags behind a
+#   bias that keeps worsening.
+
+# %% [markdown]
+# ### Borrowing from other stocks
+#
+# A short record gives a noisy estimate of the bias. The **pooled method** moves each stock's estimate
+# part of the way towards the mean of all stocks, which is called **shrinkage** {cite:p}`efron1975`.
+# For stock $i$, the pooled bias is
+#
+# $$
+# \begin{aligned}
+# \hat b_i &= \bar x_i + B_i\,(\mu - \bar x_i) \\
+# B_i &= \frac{v_i}{v_i + \tau^2}.
+# \end{aligned}
+# $$
+#
+# Here $\mu$ is a weighted mean of all the stocks' biases, and $v_i = s_i^2/n_i$ is the sampling variance
+# of the stock's own mean. The variance of the true biases, $\tau^2$, is the stocks' scatter less what
+# sampling alone would give {cite:p}`dersimonian1986`. So the share $B_i$ is large when a record is
+# noisy, or when stocks differ little. The buffer is again the Student-t one, centred on $\hat b_i$.
+
+# %% [markdown] tags=["slide"]
+# - Slide: Pooling shrinks a noisy estimate towards the mean of all stocks
+# - Show: equation
+# - Say: Start from the stock's own mean log ratio, x bar, and move it a share B of the way to mu, the
+#   mean of all stocks. In that share, v is the sampling variance of the stock's own mean, and tau
+#   squared is how much the stocks truly differ. A short, noisy record has a large v, so it moves a long
+#   way. Ask what happens if the stocks do not differ at all: every one gets the common mean.
+# - Mistake: Expecting pooling to cure a change that all stocks share. It reduces noise, but it still
+#   gives old years as much weight as new ones.
+
+# %% [markdown] tags=["fold"]
+# #### Pooling, step by step
+#
+# Two details complete the method. A stock's variance $s_i^2$ is noisy too, so we average it with the
+# median of the other stocks' variances, counted as four more years. And $\mu$ weights each stock by
+# $1/(v_i + \tau^2)$, so that precise estimates count for more.
 
 
 # %%
 def true_variance(estimates, noise):
-    """How much stocks really differ: their scatter, less what noise would give."""
+    """Tau squared: the stocks' weighted scatter, less what sampling noise would give."""
     weight = 1 / noise
-    scatter = (weight * (estimates - np.average(estimates, weights=weight)) ** 2).sum()
+    centre = np.average(estimates, weights=weight)
+    scatter = np.sum(weight * (estimates - centre) ** 2)
     from_noise = len(estimates) - 1
-    return max(scatter - from_noise, 0) / (weight.sum() - (weight**2).sum() / weight.sum())
+    scale = weight.sum() - np.sum(weight**2) / weight.sum()
+    return max(scatter - from_noise, 0) / scale
 
 
 def pool(past):
-    """Each stock's own correction factor, and the same drawn towards everyone's."""
+    """Each stock's own bias, and the same shrunk towards the mean of all stocks."""
     logs = np.log(past["observed"] / past["forecast"]).groupby(past["stock"])
     own, variance, years = logs.mean(), logs.var(), logs.count()
 
-    # Steady each variance with the others' median, counted as four more years.
-    others = np.array([variance.drop(stock).median() for stock in variance.index])
-    noise = ((years - 1) * variance + 4 * others) / (years - 1 + 4) / years
+    others = variance.copy()
+    for stock in variance.index:
+        others[stock] = variance.drop(stock).median()
+    steadied = ((years - 1) * variance + 4 * others) / (years - 1 + 4)
+    noise = steadied / years
 
     between = true_variance(own, noise)
     everyone = np.average(own, weights=1 / (noise + between))
-    pull = noise / (noise + between)
-    pooled = own + pull * (everyone - own)
-    factors = np.exp(pd.DataFrame({"own": own, "everyone": everyone, "pooled": pooled}))
-    return factors.assign(years=years, pull=pull)
+    share = noise / (noise + between)
+    pooled = own + share * (everyone - own)
+    return pd.DataFrame({"own": own, "everyone": everyone, "share": share, "pooled": pooled})
 
 
 # %% [markdown]
-# Try it as if 2021 were still to come.
-# At $P^* = 0.5$, the package's multiplier is the correction factor alone.
+# We try it as if 2021 were still to come. At $P^* = 0.5$, the package's multiplier is the correction
+# factor alone, which is $e^{\hat b_i}$.
 
 # %%
-records = forecast_records()
-factors = pool(records[records["year"] < 2021])
+records = forecast_records()  # each stock's forecast and observed run, by year
+biases = pool(records[records["year"] < 2021])
 
-in_spring = records.assign(observed=records["observed"].where(records["year"] < 2021))
+in_spring = records.copy()
+in_spring.loc[in_spring["year"] >= 2021, "observed"] = np.nan
 packaged = buffer_forecasts(in_spring, 0.5, "pooled")
-agree(factors.loc[packaged["stock"], "pooled"], packaged["multiplier"], "buffer_forecasts")
+agree(np.exp(biases.loc[packaged["stock"], "pooled"]), packaged["multiplier"], "buffer_forecasts")
 
 # %% tags=["hide-input"]
-columbia = factors.loc["Lower Col. N"]
+columbia = biases.loc["Lower Col. N"]
+known_years = len(
+    records.query("stock == 'Lower Col. N' and year < 2021").dropna(subset="observed")
+)
 say(f"""
-    Lower Columbia natural coho have only {columbia["years"]:.0f} years. These give a factor of
-    {columbia["own"]:.2f}, where all stocks together give {columbia["everyone"]:.2f}.
+    Lower Columbia natural coho have only {known_years} years. These give a correction factor of
+    {np.exp(columbia["own"]):.2f}, where all stocks together give {np.exp(columbia["everyone"]):.2f}.
 
-    Pooling pulls it {columbia["pull"]:.0%} of the way, to **{columbia["pooled"]:.2f}**. The Klamath, with
-    its long record, is pulled only {factors.at["KRFC", "pull"]:.0%} of the way.
+    Pooling moves it {columbia["share"]:.0%} of the way, to **{np.exp(columbia["pooled"]):.2f}**. The
+    Klamath, with its long record, moves only {biases.at["KRFC", "share"]:.0%} of the way.
+
+    For the buffer's spread, we add the remaining variance of the pooled bias to the stock's steadied
+    variance, and take the square root. The four borrowed years also add to the degrees of freedom.
 """)
 
 # %% [markdown]
 # ## Which method is best?
 #
-# Pooling is one of four rivals to the paper's *lognormal* method. Each drops one of its assumptions.
-#
-# | Method | What it allows for |
-# |---|---|
-# | Student-t | The bias and spread are only estimates, so the interval is wider |
-# | Pooled | The same, and other stocks have something to tell |
-# | Drift | The bias wanders, so recent years count for more. A [Kalman filter](primer_c_drift.ipynb) tracks it {cite:p}`kalman1960` |
-# | Conformal | Errors may have any shape, so it uses the ranked past ratios {cite:p}`vovk2005` |
+# The first test is the same count as before, for all five methods (Table 11.2).
 
 # %% tags=["hide-input"]
+LABELS = {
+    "lognormal": "Lognormal",
+    "student-t": "Student-t",
+    "pooled": "Pooled",
+    "drift": "Drifting bias",
+    "conformal": "Conformal",
+}
 table(
-    stated.rename_axis("method"),
-    "How often each method's buffer at 0.33 was too high, with limits.",
+    stated.rename(index=LABELS).rename_axis("method"),
+    "How often each method's buffer at 0.33 was too high, with 90% limits.",
     number="11.2",
 )
 counted = council.assign(too_high=council["q33"] > council["observed"])
 rivals = [counted[counted["model"] == name] for name in ("lognormal", "drift")]
 fewer = 100 * calibration.difference_over_years(*rivals, "too_high")
 say(f"""
-    Drift comes nearest for coho and sockeye, though it is still high. On the Council's stocks, it lowers
-    the paper's rate by {fewer["difference"]:.0f} points ({fewer["low"]:.0f} to {fewer["high"]:.0f}).
+    The drifting-bias method comes nearest for coho and sockeye, though it is still above a third. On
+    the Council's stocks, its rate is {fewer["difference"]:.0f} points below the lognormal method's
+    (limits {fewer["low"]:.0f} to {fewer["high"]:.0f}).
 """)
 
-# %% [markdown]
-# The right rate (Table 11.2) is not enough. A buffer that was absurdly high in a third of years, and zero in the
-# rest, would have it. [Pinball loss](primer_b_how_sure.ipynb) also asks how far off it
-# was {cite:p}`koenker1978`. We take it on the log scale, at $P^*$ of 0.25, 0.33 and 0.40.
-#
-# We pick the method with the lowest loss on the Council's stocks. But a winner may have won by luck,
-# so Figure 11.4 also shows the Fraser sockeye, which had no part in the choice.
+# %% [markdown] tags=["slide"]
+# - Slide: The drifting-bias method comes nearest to the promise
+# - Show: Table 11.2
+# - Say: Every entry should be a third. Read down the coho column first: four methods give nearly the
+#   same rate, and only the drifting-bias method brings it down much. It also does best for sockeye,
+#   with wider limits. So the trouble seems to be an out-of-date bias, more than the
+#   shape of the errors. Even the best method stays above a third for both species.
+# - Mistake: Comparing two methods by whether their limits overlap. They face the same years, so take
+#   the difference first, and put limits on that.
 
-# %%
+# %% [markdown]
+# The right rate is not enough. A buffer that was absurdly high in a third of years, and zero in the
+# rest, would have it. So the second test is [pinball loss](primer_b_how_sure.ipynb), which also counts
+# the size of each miss {cite:p}`koenker1978`. It multiplies a miss by $1 - P^*$ if the buffer was too
+# high, and by $P^*$ if it was too low. We measure misses in logs, and average over $P^*$ of 0.25, 0.33
+# and 0.40.
+#
+# We pick the method with the lowest loss on the Council's stocks. But the best of five may have won by
+# luck, so Figure 11.4 also shows the Fraser sockeye, which had no part in the choice.
+
+# %% tags=["hide-input"]
 parts = {
     "Council": council,
     "Council, to 2014": council[council["year"] <= 2014],
@@ -238,61 +444,71 @@ losses = pd.concat(
     calibration.pinball_scores(part, study.P_STARS, baseline="lognormal").assign(part=name)
     for name, part in parts.items()
 )
-
-# %% tags=["hide-input"]
+changes = losses[losses["model"] != "lognormal"].replace({"model": LABELS})
+whole = changes["part"].isin(["Council", "Fraser"])
 show(
-    plots.plot_loss_changes(losses[losses["model"] != "lognormal"], panel="part"),
-    "Pinball loss, relative to the paper's method. Drift and pooling gain a few per cent in every "
-    "part, but most limits include zero.",
-    alt="Drift and pooled have slightly lower loss than the paper's method in all four panels, with wide limits.",
+    plots.plot_loss_changes(changes[whole], panel="part"),
+    "Compared with the lognormal method, the drifting-bias and pooled methods gain a few per cent in "
+    "both collections. Most of the 90% limits include zero.",
+    alt="Drifting bias and pooling have slightly lower loss in both panels, with wide limits.",
     number="11.4",
 )
-loss = losses.set_index(["part", "model"])
-winner = loss.loc["Council", "loss"].idxmin()
-best, pooled = (100 * loss.loc["Council", name] for name in (winner, "pooled"))
+loss = 100 * losses.set_index(["part", "model"])
+drifting, pooled = loss.loc["Council", "drift"], loss.loc["Council", "pooled"]
+on_fraser = -loss.loc["Fraser", "change"]
 say(f"""
-    The winner is **{winner}**, by {-best["change"]:.1f}%. That could be chance: its limits run from
-    {-best["low"]:.0f}% better to {best["high"]:.0f}% worse.
+    The drifting-bias method does best on the Council's stocks, lowering the loss by
+    **{-drifting["change"]:.1f}%**. That could be chance: its limits run from {-drifting["low"]:.0f}%
+    better to {drifting["high"]:.0f}% worse.
 
-    Pooling gains less, {-pooled["change"]:.1f}%, but more surely ({-pooled["high"]:.1f}% to
-    {-pooled["low"]:.1f}%). On the Fraser the two tie.
+    Pooling lowers the loss by {-pooled["change"]:.1f}%. This is the smaller gain, but its limits
+    ({-pooled["high"]:.1f}% to {-pooled["low"]:.1f}%) exclude zero.
 
-    `salmonfc buffer` uses {DEFAULT_METHOD} [by default](../docs/bias-and-buffers.md), since it also comes
-    nearest to its promise and needs only one stock. That is a preference, and no proof.
+    For Fraser sockeye the two methods score almost the same: drifting bias gains
+    {on_fraser["drift"]:.1f}%, and pooling {on_fraser["pooled"]:.1f}%.
+
+    So pinball loss cannot choose between them. `salmonfc buffer` uses `--method {DEFAULT_METHOD}`
+    [by default](../docs/bias-and-buffers.md), because it comes nearer to its promise and needs only one
+    stock's record.
 """)
+
+# %% [markdown] tags=["slide"]
+# - Slide: Drifting bias and pooling each gain a few per cent
+# - Show: Figure 11.4
+# - Say: Pinball loss counts how far a buffer missed, as well as on which side. Left of the dotted line
+#   is better than the lognormal method. The drifting-bias method gains most on the Council's stocks,
+#   but its limits include zero, while pooling gains less with narrower limits. The Fraser had no part
+#   in the choice, and there the two score alike. We prefer drifting bias because it also comes nearest
+#   to the promised rate.
+# - Mistake: Quoting the winner's gain as what to expect in future. The best of five is partly the
+#   luckiest of five.
 
 # %% [markdown] tags=["fold"]
 # ### The methods in detail
 #
-# The paper's method takes the past values of $x = \log(o/f)$, with mean $\bar x$ and SD $s$, and
-# multiplies the forecast by $\exp(\bar x + z_{P^*}\,s)$. Student-t replaces that with
+# The conformal method works because, if the order of the years tells us nothing, the next ratio is
+# equally likely to take any rank. It then falls below the $k$th smallest of $n$ with probability
+# $k/(n+1)$. Between ranks we interpolate. The method cannot go beyond the record: with under nine years,
+# as for most Fraser forecasts, its 80% interval is only the range of past ratios.
 #
-# $$
-# \exp\left(\bar x + t_{n-1,\,P^*}\; s\,\sqrt{1 + 1/n}\right).
-# $$
-#
-# Drift lets the mean $b$ take a random step each year:
-#
-# $$
-# x_y = b_y + \text{noise}, \qquad b_y = b_{y-1} + \text{step}.
-# $$
-#
-# We run its filter with six sizes of step, from none to as large as the noise, and weight them by how
-# well each foretold that stock's earlier years. Conformal uses the past ratio of rank $P^*(n+1)$,
-# since the next falls below the $k$th smallest of $n$ with probability $k/(n+1)$. It cannot go beyond
-# the record: with under nine years, as for most Fraser forecasts, its 80% interval is only the range
-# of past ratios. No method's settings were tuned on either record.
-#
-# Table 11.3 applies all five to two stocks. Table 11.4 has their rates at each $P^*$,
-# and Table 11.5 tries them where we know the truth.
+# No method's settings were tuned on either collection. Figure 11.5 splits the Council's years in
+# two. Table 11.3 applies all five methods to two stocks, and Table 11.4 has their rates at each $P^*$.
+# Table 11.5 tries them on simulated stocks, where we know the truth.
 
 # %% tags=["hide-input"]
+show(
+    plots.plot_loss_changes(changes[~whole], panel="part"),
+    "The drifting-bias and pooled methods gain a little on the lognormal method in both periods, but "
+    "their 90% limits include zero.",
+    alt="Drifting bias and pooling have slightly lower loss in both periods, with wide limits.",
+    number="11.5",
+)
 buffered = pd.concat(buffer_forecasts(in_spring, 0.33, method) for method in METHODS)
 multipliers = buffered.set_index(["method", "stock"])["multiplier"].unstack(sort=False)
 table(
-    multipliers[["KRFC", "Lower Col. N"]],
-    "Multipliers for 2021 at $P^* = 0.33$. Drift cuts the Klamath's most, because its recent "
-    "forecasts ran high.",
+    multipliers[["KRFC", "Lower Col. N"]].rename(index=LABELS),
+    "Multipliers for 2021 at $P^* = 0.33$. The drifting-bias method cuts the Klamath's (KRFC) most, "
+    "because its recent forecasts ran high.",
     number="11.3",
 )
 
@@ -304,7 +520,9 @@ margins = 100 * (levels["high"] - levels["rate"]).groupby(levels["species"]).mea
 table(
     wide.assign(**{"80% coverage": inside})
     .loc[inside.index]
-    .sort_index(level=0, sort_remaining=False),
+    .sort_index(level=0, sort_remaining=False)
+    .rename(index=LABELS)
+    .rename_axis(["species", "method"]),
     "How often each buffer was too high, and how often its central 80% interval held the outcome. "
     f"The rates' limits are about ±{margins['Chinook']:.0f} points for Chinook, ±{margins['coho']:.0f} "
     f"for coho and ±{margins['sockeye']:.0f} for sockeye.",
@@ -312,74 +530,97 @@ table(
     number="11.4",
 )
 
-# %%
-truths = {"steady": {}, "wandering": {"drift": 0.2}, "worsening": {"trend": -0.03}}
+# %% tags=["hide-input"]
+truths = {"steady": {}, "drifting": {"drift": 0.2}, "worsening": {"trend": -0.03}}
 simulated = pd.concat(
     study.one_year_ahead(study.simulated_records(80, **truth), min_years=10).assign(world=name)
     for name, truth in truths.items()
 )
 known = calibration.reliability(simulated, [0.33], by=["world", "model"])
 table(
-    known.set_index(["model", "world"])["rate"].unstack(sort=False),
-    "Simulated stocks whose bias is steady, wanders, or worsens by 3% a year: how often a buffer at "
+    known.set_index(["model", "world"])["rate"]
+    .unstack(sort=False)
+    .rename(index=LABELS)
+    .rename_axis("method"),
+    "Simulated stocks whose bias is steady, drifts, or worsens by 3% a year: how often a buffer at "
     f"0.33 was too high, to about ±{100 * (known['high'] - known['rate']).mean():.0f} points.",
     ".0%",
     number="11.5",
 )
 say("""
-    With a steady bias, all five keep the promise. A bias that wanders both ways does little harm to the
-    overall rate, since its errors cancel. One that keeps worsening defeats them all, because each looks
-    backwards; drift just lags the least. The real coho and sockeye resemble that last world.
+    With a steady bias, all five keep the promise. A bias that drifts does little harm to the overall
+    rate, because it is as often too low as too high. A bias that keeps worsening defeats them all, since
+    each learns only from the past. The drifting-bias method lags least. The real coho and sockeye
+    resemble this last case.
 """)
 
 # %% [markdown]
 # ## Intervals that come from a model
 #
-# Many models state their own uncertainty, and a buffer could be taken straight from it. The same check
-# applies. Figure 11.5 tries the [Fraser chapter's](07_fraser.ipynb) Ricker model, and the
-# [coho life-cycle model](08_coho_model.ipynb) (ST-IPM) of {cite:t}`defilippo2021`.
-
-# %%
-sockeye, coho = study.fraser_model_forecasts(), study.coho_model_forecasts()
-ricker, life_cycle = sockeye[sockeye["model"] == "Ricker"], coho[coho["model"] == "ST-IPM"]
-two_models = pd.concat([ricker, life_cycle])
+# Many models give their own prediction intervals, so a model's 33% quantile could serve as the buffered
+# forecast. It needs the same check. Figure 11.6 tries the Ricker stock–recruit model of
+# [chapter 7](07_fraser.ipynb), and the coho life-cycle model of [chapter 8](08_coho_model.ipynb)
+# {cite:p}`defilippo2021`.
 
 # %% tags=["hide-input"]
+sockeye, coho = study.fraser_model_forecasts(), study.coho_model_forecasts()
+ricker, life_cycle = sockeye[sockeye["model"] == "Ricker"], coho[coho["model"] == "ST-IPM"]
+two_models = pd.concat(
+    [
+        ricker.assign(model="Sockeye: Ricker model"),
+        life_cycle.assign(model="Coho: life-cycle model"),
+    ]
+)
 show(
     plots.plot_reliability(calibration.reliability(two_models, study.DECILES), panel="model"),
-    "The sockeye model's quantiles (left) are far too high. The coho model's lean high, within limits.",
-    alt="The Ricker curve bows far above the diagonal; the ST-IPM's lies a little above it.",
-    number="11.5",
+    "The sockeye model's quantiles are far too high. The coho model's are only a little high.",
+    alt="The Ricker curve bows far above the diagonal; the coho model's lies a little above it.",
+    number="11.6",
 )
 first, second = calibration.reliability(two_models, [0.33]).itertuples()
 say(f"""
-    The Ricker model's 33rd percentile was too high in **{first.rate:.0%}** of cases ({first.low:.0%} to
-    {first.high:.0%}). The likely cause is that it takes productivity to be constant, when it has fallen.
+    The Ricker model's quantile was too high in **{first.rate:.0%}** of cases ({first.low:.0%} to
+    {first.high:.0%}). The likely cause is that the model takes productivity to be constant, when it has
+    fallen.
 
     For the coho model the rate is **{second.rate:.0%}** ({second.low:.0%} to {second.high:.0%}). That
     shows no clear fault, though it could hide a sizeable one.
 """)
 
+# %% [markdown] tags=["slide"]
+# - Slide: A model's own intervals need the same check
+# - Show: Figure 11.6
+# - Say: These quantiles come straight from two fitted models, with no buffer. On the left, the Ricker
+#   model's curve bows far above the line, so runs came in low much more often than it allowed. It
+#   assumes that productivity is constant, and productivity has fallen. The coho model, on the right,
+#   stays close to the line.
+# - Mistake: Trusting an interval because the model was fitted with care. The interval covers only the
+#   uncertainty that the model knows about.
+
 # %% [markdown] tags=["fold"]
 # ### The other models
 #
-# Figures 11.6 and 11.7 add the models' rivals, and Table 11.6 the ST-IPM as
-# {cite:t}`auerbach2021` ran it, with data that lag by one to three years. The coho models tell the
-# true return from the count of it. We can only score against counts, so we use quantiles that include
-# the error of counting. The papers report the narrower intervals, without it.
+# Figures 11.7 and 11.8 add the models' rivals. The life-cycle model appears under its authors' name
+# for it, ST-IPM. Table 11.6 also has that model as {cite:t}`auerbach2021` ran it, with data that lag by
+# one to three years.
+#
+# The coho models distinguish the true run from our imperfect count of it. We can only score against
+# counts, so we use quantiles that include the error of counting. The papers report narrower intervals,
+# which leave it out.
 
 # %% tags=["hide-input"]
 show(
     plots.plot_reliability(calibration.reliability(sockeye, study.DECILES), panel="model"),
     "All three of the Fraser's plain stock-recruit models are too high, at every level.",
     alt="Three reliability curves that bow far above the diagonal.",
-    number="11.6",
+    number="11.7",
 )
 show(
     plots.plot_reliability(calibration.reliability(coho, study.DECILES), panel="model"),
     "The coho models all lie much nearer the diagonal.",
     alt="Four reliability curves on or a little above the diagonal, with MA(1) furthest from it.",
-    number="11.7",
+    number="11.8",
+    wide=True,
 )
 lagged = study.coho_forecasts_by_lag()
 every = pd.concat([sockeye, coho, lagged.assign(model="ST-IPM, lag " + lagged["lag"].astype(str))])
@@ -393,7 +634,7 @@ table(
     .set_index("model")[["n", "rate", "low", "high"]]
     .rename(columns={"rate": "too high at 0.33"})
     .assign(**coverages),
-    "How often each model's 33rd percentile was too high, with limits, and its intervals' coverage.",
+    "How often each model's 33% quantile was too high, with limits, and its intervals' coverage.",
     ".0%",
     number="11.6",
 )
@@ -402,33 +643,59 @@ table(
 # ## Limits
 #
 # - **There are few independent years.** Nearly all are from 2006–2021, and the Fraser shares them, so
-#   it is not a fully separate test. In a run of improving years, the same buffers could be too cautious.
-# - **The limits are approximate.** They do not allow for changes that last a decade, nor for having
-#   compared several methods.
-# - **Calibration on average is not calibration for your stock**, nor in the lean years when it matters
-#   most.
+#   it is not a fully separate test. In improving years, the same buffers could be too cautious.
+# - **The confidence limits are approximate.** They do not allow for changes that last a decade, nor for
+#   having compared several methods.
+# - **These rates are averages.** A method can be calibrated overall and still fail for your stock, or
+#   in the lean years when it matters most.
 # - **Outcomes are estimates too**, and one coho stock is the sum of four others.
 #
 # ## Exercises
 
 # %% tags=["answer-key"]
 # The answer key. Run this cell without reading it.
+key_long = calibration.reliability(scored, [0.33], block=4).iloc[0]
+key_coho = calibration.reliability(scored[scored["species"] == "coho"], [0.33], block=4).iloc[0]
 expect(
     "calibration-blocks",
-    calibration.reliability(scored, [0.33], block=4)[["low", "high"]],
+    key_long[["low", "high"]],
     hint="`my_block` is the number of neighbouring years that are drawn together.",
+    mistakes={"Those are still blocks of two years.": limits},
+    lesson=f"""
+        The limits are {key_long["low"]:.0%} to {key_long["high"]:.0%}, which
+        {"excludes" if key_long["low"] > 0.33 else "includes"} the promised third. If bad spells last
+        four years, the record holds only a handful of them, and the verdict is less sure than it looked.
+
+        For coho alone, the limits are {key_coho["low"]:.0%} to {key_coho["high"]:.0%}.
+    """,
 )
+key_held = calibration.coverage(scored, [0.8]).iloc[0]
+key_below = (scored["observed"] < scored["q10"]).mean()
+key_above = (scored["observed"] > scored["q90"]).mean()
 expect(
     "calibration-coverage",
-    calibration.coverage(scored, [0.8])["rate"],
+    key_held["rate"],
     hint='`rows["observed"] >= rows["q10"]` is one condition. Put each in brackets, and join them with `&`.',
+    mistakes={
+        "That checks only the lower bound.": 1 - key_below,
+        "That checks only the upper bound.": 1 - key_above,
+        "Every outcome meets one condition or the other. Join them with `&`, not `|`.": 1.0,
+    },
+    lesson=f"""
+        The interval held {key_held["rate"]:.0%} of outcomes (limits {key_held["low"]:.0%} to
+        {key_held["high"]:.0%}).
+
+        Check each side too: {key_below:.0%} fell below it and {key_above:.0%} above, where each should
+        be a tenth. An interval can hold nearly as often as it should and still sit too high.
+    """,
 )
 
 # %% [markdown]
-# ```{exercise} Longer runs of bad years
+# ```{exercise} Longer spells of bad years
 # :label: calibration-blocks
 # :class: change
-# Resample runs of four years, and not two. Do the limits for the Council's stocks still exclude 33%?
+# :minutes: 5
+# Resample blocks of four years, and not two. Do the limits for the Council's stocks still exclude 33%?
 # ```
 
 # %%
@@ -445,14 +712,6 @@ check("calibration-blocks", mine[["low", "high"]])
 # %%
 my_block = 4
 mine = calibration.reliability(scored, [0.33], block=my_block).iloc[0]
-split = calibration.reliability(scored, [0.33], by=["species"], block=my_block).set_index("species")
-say(f"""
-    They are {mine["low"]:.0%} to {mine["high"]:.0%}, which {"excludes" if mine["low"] > 0.33 else "includes"}
-    the promise. If bad spells last that long, the record holds only a handful of them, and the
-    verdict on all stocks together is less sure than it looked.
-
-    For coho alone it stands: the limits are {split.at["coho", "low"]:.0%} to {split.at["coho", "high"]:.0%}.
-""")
 check("calibration-blocks", mine[["low", "high"]])
 
 # %% [markdown]
@@ -463,7 +722,9 @@ check("calibration-blocks", mine[["low", "high"]])
 # ```{exercise} Does the interval hold?
 # :label: calibration-coverage
 # :class: fill
-# Columns `q10` and `q90` bound an 80% interval. What share of the `observed` values fell inside it?
+# :minutes: 10
+# The columns `q10` and `q90` of `scored` bound an 80% prediction interval. What share of the
+# `observed` runs fell inside it?
 # ```
 
 
@@ -487,11 +748,6 @@ def share_inside(rows):
     return inside.mean()
 
 
-held = calibration.coverage(scored, [0.8]).iloc[0]
-say(f"""
-    It is {share_inside(scored):.0%} ({held["low"]:.0%} to {held["high"]:.0%}). That is short of 80%, but
-    within chance of it. An interval can hold about as often as it should and still sit too high.
-""")
 check("calibration-coverage", share_inside, scored)
 
 # %% [markdown]
@@ -502,9 +758,21 @@ check("calibration-coverage", share_inside, scored)
 # ```{exercise} Repair a model's intervals
 # :label: calibration-repair
 # :class: open
+# :minutes: 15
 # A Fraser manager has the Ricker model, and wants a number that is too high one year in three. How would
-# you get one, and test it? `refits(["Ricker"], years=range(1999, 2021))` gives its past forecasts.
+# you get one, and test it?
 # ```
+
+# %% [markdown]
+# One way is to treat the model's past medians as a track record, like any agency's.
+#
+# 1. Get them with `refits(["Ricker"], years=range(1999, 2021))`, and rename the column `median` with
+#    `.rename(columns={"median": "forecast"})`.
+# 2. Keep the columns `stock`, `year`, `forecast` and `observed`. Pass that table to
+#    `study.one_year_ahead(..., min_years=10)`, which buffers it by all five methods.
+# 3. Count the broken promises with `calibration.reliability(..., [0.33])`. The drifting-bias method's
+#    rows are called `drift`.
+# 4. Do the same for `ricker`, which holds the model's own quantiles. What would you tell the manager?
 
 # %% [markdown]
 # ```{solution-start} calibration-repair
@@ -514,23 +782,43 @@ check("calibration-coverage", share_inside, scored)
 # %%
 track = refits(["Ricker"], years=range(1999, 2021)).rename(columns={"median": "forecast"})
 repaired = study.one_year_ahead(track[["stock", "year", "forecast", "observed"]], min_years=10)
-rivals = calibration.common_rows(
-    pd.concat([ricker, repaired[repaired["model"].isin(["lognormal", "drift"])]])
-)
-verdict = calibration.reliability(rivals, [0.33]).set_index("model")[["rate", "low", "high"]]
-gain = -calibration.pinball_scores(rivals, [0.33], "Ricker").set_index("model").loc["drift"]
+two_buffers = repaired[repaired["model"].isin(["lognormal", "drift"])]
+compared = calibration.common_rows(pd.concat([ricker, two_buffers]))  # the same stocks and years
+verdict = calibration.reliability(compared, [0.33]).set_index("model")[["rate", "low", "high"]]
+change = calibration.pinball_scores(compared, [0.33], "Ricker").set_index("model").loc["drift"]
 
 table(
-    verdict, "Too high at 0.33: the model's own percentile, and two buffers on its median.", ".0%"
+    verdict.rename(index={"lognormal": "Lognormal", "drift": "Drifting bias"}),
+    "Too high at 0.33, with 90% limits: the model's own quantile, and two buffers on its median.",
+    ".0%",
 )
 say(f"""
-    Treat the model's medians as a track record, and buffer them. Drift lowers pinball loss by
-    {gain["change"]:.0%}, though give or take {gain["low"] - gain["change"]:.0%} on so few years.
+    The drifting-bias method lowers the pinball loss by {-change["change"]:.0%}. With so few years, the
+    limits are wide: from {-change["low"]:.0%} better to {abs(change["high"]):.0%}
+    {"worse" if change["high"] > 0 else "better"}.
 
-    Tell the manager that it has still been too high {verdict.loc["drift", "rate"]:.0%} of the time, and
-    check it again each year.
+    Give the manager that buffer, but say that it has still been too high
+    {verdict.loc["drift", "rate"]:.0%} of the time. Check it again each year.
 """)
 
 # %% [markdown]
 # ```{solution-end}
 # ```
+
+# %% [markdown]
+# ## Key points
+#
+# - Check a stated risk by counting how often it came true, using forecasts made from earlier years only.
+# - Stocks share good and bad years, so get confidence limits by resampling whole years, never single rows.
+# - For coho and Fraser sockeye, buffered forecasts were too high more often than they promised.
+# - The drifting-bias method comes nearest to its promise, but its gain in pinball loss could be chance.
+# - A model's own prediction intervals can be badly calibrated, and need the same check.
+
+# %% [markdown]
+# ## Further reading
+#
+# - {cite:t}`gneiting2007calibration` set out what calibration means, and why a forecast should be sharp
+#   as well.
+# - {cite:t}`kunsch1989` gives the theory of the bootstrap for observations that are not independent.
+# - {cite:t}`efron1975` show shrinkage at work in data analysis.
+# - {cite:t}`satterthwaite2023` propose the buffers whose promise we have tested.

@@ -30,7 +30,7 @@ def _panels(
 
 def plot_reliability(rates: pd.DataFrame, panel: str, line: str | None = None) -> Figure:
     """Realised against stated chances of over-forecasting, with a band for their limits."""
-    figure, panels = _panels(rates, panel, 3.9 if rates[panel].nunique() < 3 else 2.8)
+    figure, panels = _panels(rates, panel, 3.0 if rates[panel].nunique() < 3 else 2.4)
     for ax, rows in panels:
         ax.axline((0, 0), slope=1, color=style.INK, lw=1, ls=":")
         lines = rows.groupby(line, sort=False) if line else [(None, rows)]
@@ -38,7 +38,7 @@ def plot_reliability(rates: pd.DataFrame, panel: str, line: str | None = None) -
             level, rate, low, high = 100 * points[["level", "rate", "low", "high"]].to_numpy().T
             ax.fill_between(level, low, high, color=colour, alpha=0.15, lw=0)
             ax.plot(level, rate, marker=marker, ms=4, color=colour, label=name)
-        ax.set(xlim=(0, 100), ylim=(0, 100))
+        ax.set(xlim=(0, 100), ylim=(0, 100), xticks=range(0, 101, 25), yticks=range(0, 101, 25))
     if line:
         figure.axes[0].legend(loc="lower right")
     figure.supxlabel("Stated chance of over-forecasting (%)")
