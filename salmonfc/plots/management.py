@@ -55,7 +55,7 @@ def plot_rates(replayed: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = style.get_axes(ax, 3.3)
     year = replayed["year"]
     planned, realised = 100 * replayed["planned_rate"], 100 * replayed["realised_rate"]
-    ax.plot(year, 100 * replayed["allowed_rate"], "_", c=style.REFERENCE, ms=26, mew=2)
+    ax.plot(year, 100 * replayed["allowed_rate"], "_", c=style.REFERENCE, ms=20, mew=2)
     ax.vlines(year, planned, realised, color=style.PALE, lw=3)
     ax.plot([], [], color=style.REFERENCE, lw=2, label="Allowed by the rule")
     ax.plot(year, planned, "s", color=style.FORECAST, ms=7, label="Planned")
@@ -68,7 +68,7 @@ def plot_rates(replayed: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 def plot_escapements(replayed: pd.DataFrame, rule: ControlRule) -> Figure:
     """A few scenarios' escapements by year, and the three-year means that decide status."""
-    figure, axes = plt.subplots(1, 2, sharey=True, figsize=(style.WIDTH, 3.8))
+    figure, axes = plt.subplots(2, 1, sharex=True, sharey=True, figsize=(style.WIDTH, 5))
     titles = {"escapement": "Each year", "three_year_mean": "Three-year geometric mean"}
     looks = list(zip((style.OBSERVED, *style.PALETTE), "osD^vP", strict=False))
     for ax, (column, title) in zip(axes, titles.items(), strict=True):
@@ -77,10 +77,10 @@ def plot_escapements(replayed: pd.DataFrame, rule: ControlRule) -> Figure:
         ):
             ax.plot(rows["year"], rows[column], marker=marker, color=colour, ms=4, label=name)
         _mark_reference_points(ax, rule)
-        ax.set(title=title, xlabel="Year")
-        style.year_axis(ax.xaxis, 5)
-    axes[0].set(ylabel="Escapement (fish)", ylim=(0, None))
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        ax.set(title=title, ylabel="Escapement (fish)")
+        style.year_axis(ax.xaxis, 10)
+    axes[1].set(xlabel="Year", ylim=(0, None))
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 
@@ -128,18 +128,19 @@ def plot_forecast_error(
 def plot_futures(futures: pd.DataFrame, rule: ControlRule) -> Figure:
     """A panel for each simulated ``replicate``: ``escapement`` by ``year`` and ``scenario``."""
     replicates = futures.groupby("replicate")
+    height = 1 + 1.8 * len(replicates)
     figure, axes = plt.subplots(
-        1, len(replicates), sharey=True, figsize=(style.WIDTH, 3.4), squeeze=False
+        len(replicates), sharex=True, sharey=True, figsize=(style.WIDTH, height), squeeze=False
     )
-    for ax, (number, future) in zip(axes[0], replicates, strict=True):
+    for ax, (number, future) in zip(axes[:, 0], replicates, strict=True):
         scenarios = future.groupby("scenario", sort=False)
         for (name, rows), colour in zip(scenarios, (style.OBSERVED, *style.PALETTE), strict=False):
             ax.plot(rows["year"], rows["escapement"], color=colour, lw=1.3, label=name)
-        ax.set(title=f"Simulated future {number}", xlabel="Years ahead", yscale="log")
+        ax.set(title=f"Simulated future {number}", ylabel="Escapement (fish)", yscale="log")
         _mark_reference_points(ax, rule)
     axes[0, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes[0, 0].set_ylabel("Escapement (fish)")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    axes[-1, 0].set_xlabel("Years ahead")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 
@@ -158,11 +159,9 @@ def plot_risk_against_harvest(summary: pd.DataFrame, ax: Axes | None = None) -> 
         for p_star, point in zip(rows["p_star"], zip(harvest, risk, strict=True), strict=True):
             text = "raw" if (p_star, corrected) == (0.5, False) else f"{p_star:.2f}"
             side = "right" if corrected else "left"
-            ax.annotate(
-                text, point, offset, textcoords="offset points", c=colour, size=8.5, ha=side
-            )
+            ax.annotate(text, point, offset, textcoords="offset points", c=colour, size=9, ha=side)
     ax.set(xlabel="Mean yearly harvest (fish)", ylabel="Years overfished (%)")
-    ax.margins(0.08)
+    ax.margins(0.12, 0.08)
     style.fish_axis(ax.xaxis)
     ax.legend(title="Labels give P*", alignment="left")
     return ax
