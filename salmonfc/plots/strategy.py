@@ -76,7 +76,7 @@ def plot_frontier(
 
     A dotted line at ``equal_harvest`` shows where to compare them.
     """
-    ax = style.get_axes(ax, 4.8)
+    ax = style.get_axes(ax, 4.4)
     fisheries = frontier.sort_values("multiplier", kind="stable").groupby("fishery", sort=False)
     looks = zip((style.OBSERVED, *style.PALETTE), "osD^", _LABEL_OFFSETS, strict=False)
     for (name, rows), (colour, marker, offset) in zip(fisheries, looks, strict=False):
@@ -86,10 +86,18 @@ def plot_frontier(
         for step, multiplier in enumerate(rows["multiplier"]):
             ax.annotate(
                 f"{multiplier:.1f}", (fish[step], risk[step]), offset if step else _BELOW,
-                textcoords="offset points", color=colour, size=8, ha="center", va="center",
+                textcoords="offset points", color=colour, size=9, ha="center", va="center",
             )  # fmt: skip
     if equal_harvest is not None:
-        ax.axvline(equal_harvest, color=style.REFERENCE, ls=":", label="Equal harvest", zorder=1)
+        below_legend = 0.65
+        ax.axvline(
+            equal_harvest,
+            ymax=below_legend,
+            c=style.REFERENCE,
+            ls=":",
+            label="Equal harvest",
+            zorder=1,
+        )
     ax.set(xlabel="Median harvest (fish a year)", ylabel="Years overfished (%)", ylim=(0, None))
     style.fish_axis(ax.xaxis)
     ax.legend(title="Labels give the multiplier", alignment="left", loc="upper left")
@@ -118,12 +126,15 @@ def plot_lever_ranges(changes: pd.DataFrame) -> Figure:
 
 def plot_miss_probability(chances: pd.DataFrame, rule: ControlRule, ax: Axes | None = None) -> Axes:
     """Contours of the chance of missing the goal, by forecast (rows) and planned rate (columns)."""
-    ax = style.get_axes(ax, 4.4)
+    ax = style.get_axes(ax, 4.0)
     fish, rates = chances.index.to_numpy(float), 100 * chances.columns.to_numpy(float)
     percent = 100 * chances.to_numpy().T
     ax.contourf(fish, rates, percent, [0, 10, 25, 50, 75, 90, 100.01], cmap="Oranges", alpha=0.5)
     lines = ax.contour(fish, rates, percent, [10, 25, 50, 75, 90], colors=style.INK, linewidths=0.7)
-    ax.clabel(lines, fmt="%d%%", fontsize=9)
+    # High on each contour, where they are far apart and clear of the rule's steps.
+    pieces = [piece for level in lines.allsegs for piece in level if len(piece)]
+    places = [piece[np.abs(piece[:, 1] - 0.8 * piece[:, 1].max()).argmin()] for piece in pieces]
+    ax.clabel(lines, fmt="%d%%", fontsize=9, manual=places)
     allowed = 100 * rule.allowed_rate(fish)
     ax.plot(fish, allowed, color=style.BLUE, lw=2.2, label="Allowed by the control rule")
     ax.set(xlabel="Forecast abundance (fish)", ylabel="Planned exploitation rate (%)")
