@@ -90,7 +90,7 @@ def plot_replay(replay: pd.DataFrame, final: float | None = None, ax: Axes | Non
     ax.legend(
         handles,
         names,
-        ncols=5,
+        ncols=4 if final is None else 3,  # five in a row overflow a narrow figure
         loc="lower left",
         bbox_to_anchor=(0, 1),
         columnspacing=1.2,

@@ -1,6 +1,7 @@
 """How well in-season updates have done on twelve runs in three rivers.
 
-The methods' settings were chosen on the years before 2015, so later years are reported apart.
+The methods' constants were set on the years before 2015, so later years are reported apart. Those
+are no untouched test: we had seen them when we chose the design.
 """
 
 from collections.abc import Iterable
