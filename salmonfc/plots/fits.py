@@ -14,12 +14,13 @@ from salmonfc.plots import style
 __all__ = ["plot_fit"]
 
 
-def plot_fit(fit: ModelFit, figure: Figure | None = None) -> Figure:
+def plot_fit(fit: ModelFit, figure: Figure | None = None, *, stacked: bool = False) -> Figure:
     """Plot the data with the fitted values and the forecast, beside the residuals by year.
 
     Args:
         fit: One of ``ForecastResult.fits``.
         figure: An empty figure to draw on. The default is a new one.
+        stacked: Put the residuals below the data, which suits a narrow page.
 
     Returns:
         The figure.
@@ -32,11 +33,11 @@ def plot_fit(fit: ModelFit, figure: Figure | None = None) -> Figure:
         >>> len(plot_fit(salmonfc.forecast(runs).fits("Dynamic parents")[0]).axes)
         2
     """
-    figure = figure or plt.figure(figsize=(style.WIDTH, 3.1))
-    left, right = figure.subplots(1, 2)
-    _plot_data(fit, left)
-    _plot_residuals(fit, right)
-    figure.legend(*left.get_legend_handles_labels(), loc="outside upper left", ncols=3)
+    figure = figure or plt.figure(figsize=(style.WIDTH, 5.2 if stacked else 3.1))
+    data, residuals = figure.subplots(2, height_ratios=(4, 3)) if stacked else figure.subplots(1, 2)
+    _plot_data(fit, data)
+    _plot_residuals(fit, residuals)
+    figure.legend(*data.get_legend_handles_labels(), loc="outside upper left", ncols=3)
     return figure
 
 

@@ -66,7 +66,16 @@ def plot_track_record(
     ax.set_ylabel(label, parse_math=False)
     style.fish_axis(ax.yaxis)
     style.year_axis(ax.xaxis)
-    ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
+    # Close enough together for one row to fit a narrow figure.
+    ax.legend(
+        ncols=4,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        columnspacing=0.9,
+        handlelength=1.2,
+        handletextpad=0.3,
+        borderpad=0,
+    )
     return ax
 
 
@@ -102,7 +111,7 @@ def plot_model_forecasts(
 
 def plot_weights(track_record: pd.DataFrame, ax: Axes | None = None, *, most: int = 5) -> Axes:
     """How the ensemble's weight has moved among the ``most`` trusted of late, and the rest."""
-    ax = style.get_axes(ax, 3.4)
+    ax = style.get_axes(ax, 3.9)
     singles = track_record.dropna(subset="weight")
     weights = singles.pivot(index="year", columns="model", values="weight").fillna(0.0)
     named = weights[weights.ewm(halflife=3).mean().iloc[-1].nlargest(most).index]
@@ -113,7 +122,7 @@ def plot_weights(track_record: pd.DataFrame, ax: Axes | None = None, *, most: in
     ax.margins(x=0)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     style.year_axis(ax.xaxis)
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
+    ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1), borderpad=0, reverse=True)
     return ax
 
 

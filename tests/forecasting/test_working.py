@@ -89,6 +89,14 @@ def test_the_plot_has_this_years_point_and_the_residuals(result, model):
     assert residuals.lines[-1].get_ydata() == pytest.approx(np.log(fit.observed / fit.fitted))
 
 
+def test_a_stacked_plot_has_the_residuals_below_the_data(result):
+    from matplotlib.figure import Figure
+
+    data, residuals = plot_fit(result.fits("Dynamic sibling")[0], Figure(), stacked=True).axes
+    assert residuals.get_position().y1 < data.get_position().y0
+    assert residuals.get_xlabel() == "Year"
+
+
 def test_coefficients_are_those_of_statsmodels(result):
     returns = result.dataset.tables["returns"].pivot(index="year", columns="age", values="fish")
     pairs = np.log(pd.concat([returns[4], returns[3].shift()], axis=1)).dropna()
