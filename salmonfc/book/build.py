@@ -15,6 +15,7 @@ import nbformat
 from salmonfc.book.chapters import is_stale, notebook_sources, rerun
 from salmonfc.book.contents import chapters
 from salmonfc.book.folding import book_cells
+from salmonfc.book.in_jupyter import make_readable_in_jupyter
 from salmonfc.book.inserts import fill_in_pages
 from salmonfc.book.launching import NOTEBOOKS, binder_address, buttons
 from salmonfc.book.numbering import chapter_number
@@ -38,6 +39,7 @@ def build_book(
     report: Callable[[str], None] = print,
     root: Path = PROJECT_ROOT,
     repository: str | None = None,
+    for_jupyter: bool = False,
 ) -> Path:
     """Build the book into ``output``, with warnings as errors, and return its front page.
 
@@ -47,6 +49,7 @@ def build_book(
         report: Receives progress messages.
         root: The folder that holds the book's sources.
         repository: The public address of those sources. Chapters then have a button for Binder.
+        for_jupyter: Make the pages readable inside JupyterLab too, and larger.
     """
     binder = "" if repository is None else binder_address(repository)
     earlier = _earlier_files(output)
@@ -66,6 +69,8 @@ def build_book(
         html = _render(stage, practice)
         for name, notebook in downloads.items():
             write_atomically(html / NOTEBOOKS / name, notebook_text(notebook))
+        if for_jupyter:
+            make_readable_in_jupyter(html)
         _publish(html, output, earlier)
     return output / "index.html"
 

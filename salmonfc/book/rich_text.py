@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from html import escape
 
+from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -18,11 +18,17 @@ _SYMBOLS |= {"lvert": "|", "rvert": "|", "left": "", "right": "", "ldots": "…"
 _ACCENTS = {"hat": "\u0302", "bar": "\u0304"}
 
 
-def _for_mathjax(latex: str, options: dict[str, bool]) -> str:
-    return rf"\[{escape(latex)}\]" if options["display_mode"] else rf"\({escape(latex)}\)"
+def to_mathml(latex: str, *, is_block: bool) -> str:
+    """Which a browser shows with no script."""
+    latex = re.sub(r"\\(begin|end)\{split\}", "", latex)  # Sphinx wraps several lines in this
+    latex = re.sub(r"\{(aligned|gathered)\}", "{align*}", latex)
+    return convert(latex, display="block" if is_block else "inline")
 
 
-_MARKDOWN = MarkdownIt().enable("table").use(dollarmath_plugin, renderer=_for_mathjax)
+_MARKDOWN = MarkdownIt().enable("table")
+_MARKDOWN.use(
+    dollarmath_plugin, renderer=lambda latex, how: to_mathml(latex, is_block=how["display_mode"])
+)
 
 
 def to_html(text: str) -> str:

@@ -54,7 +54,7 @@ def add_book(folder: Path, report: Callable[[str], None] = print) -> bool:
     book = folder / "book"
     if _is_taken(book / "index.html"):
         return False
-    build_book(book, report=report)
+    build_book(book, report=report, for_jupyter=True)
     return True
 
 

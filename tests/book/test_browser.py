@@ -21,7 +21,7 @@ INSPECT = r"""async () => {
   await Promise.all([...document.images].map((image) => image.decode().catch(() => {})));
   const all = (selector) => [...document.querySelectorAll(selector)];
   const prose = document.querySelector("article, main").cloneNode(true);
-  prose.querySelectorAll("pre, code, script, style, mjx-container").forEach((e) => e.remove());
+  prose.querySelectorAll("pre, code, script, style, math, mjx-container").forEach((e) => e.remove());
   const root = document.documentElement;
   return {
     links: all("a[href]").map((link) => link.href),
@@ -108,7 +108,7 @@ def check_printouts(browser, folder):
     for name in ("answer_key.html", "handout.html"):
         page.goto((folder / name).as_uri())
         assert page.evaluate(INSPECT)["faults"] == []
-        assert page.locator("mjx-container").count()
+        assert page.locator("math").count()
     for paper in ("A4", "Letter"):
         assert len(pypdfium2.PdfDocument(page.pdf(format=paper))) == 1
 
