@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from salmonfc.arrays import Floats
 from salmonfc.datasets.coastwide import bristol_bay_forecasts, coastwide_dataset
 from salmonfc.datasets.fraser import fraser_dataset, official_forecasts
 from salmonfc.estimation.corrections import correct
 from salmonfc.evaluation.probabilistic import covered
 from salmonfc.evaluation.reliability import ratio_over_years
-from salmonfc.forecasting.agency import combine_with_record
+from salmonfc.forecasting.agency import OUR_SHARE, combine_with_record
 from salmonfc.forecasting.candidates import candidate_models
 from salmonfc.forecasting.panel import Panel
 from salmonfc.history import Dataset
@@ -85,7 +86,8 @@ def agency_errors() -> pd.DataFrame:
     Returns:
         ``forecaster, stock, year``; the size of the log error of ``theirs``, of theirs
         ``corrected``, of ``ours`` and of the ``combined`` forecast; and whether the last one's 80%
-        interval ``held``.
+        interval ``held``. ``ours late`` and ``combined late`` do without the latest count: they
+        reuse our forecast, and the agency's bias, of the year before.
     """
     council, bristol = forecast_records(), bristol_bay_forecasts()
     totals = council[["stock", "year"]].assign(fish=council["observed"])
@@ -120,8 +122,17 @@ def _scored(data: Dataset, records: pd.DataFrame) -> Iterator[pd.DataFrame]:
         theirs, bias, combined = combine_with_record(panel, ours, Dataset(given))
         medians = {"theirs": theirs.centre, "corrected": theirs.centre * np.exp(bias)}
         medians |= {"ours": ours.centre, "combined": combined.centre}
+        medians |= _a_year_late(ours.centre, theirs.centre, bias)
         rows = pd.DataFrame({name: np.abs(panel.surprises(each)) for name, each in medians.items()})
         rows = rows.assign(forecaster=forecaster, stock=panel.stock, year=panel.years)
         low, high = combined.quantiles((0.1, 0.9)).T
         rows["held"] = covered(low, high, panel.observed)
-        yield rows[kept & (panel.years >= FIRST_AGENCY_YEAR)].dropna()
+        yield rows[kept & (panel.years >= FIRST_AGENCY_YEAR)].dropna(
+            subset=["theirs", "ours", "held"]
+        )
+
+
+def _a_year_late(ours: Floats, theirs: Floats, bias: Floats) -> dict[str, Floats]:
+    old_forecast, old_bias = np.append(np.nan, ours[:-1]), np.append(0, bias[:-1])
+    combined = old_forecast**OUR_SHARE * (theirs * np.exp(old_bias)) ** (1 - OUR_SHARE)
+    return {"ours late": old_forecast, "combined late": combined}
