@@ -12,7 +12,13 @@ from matplotlib.figure import Figure
 from salmonfc.plots import style
 from salmonfc.plots.maps import Extent, base_map
 
-__all__ = ["plot_correlation_maps", "plot_correlations", "plot_ratios", "plot_value_of_data"]
+__all__ = [
+    "plot_correlation_maps",
+    "plot_correlations",
+    "plot_ratios",
+    "plot_signal",
+    "plot_value_of_data",
+]
 
 _EXTENT = Extent(-166, -119, 45.5, 63)
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -34,15 +40,37 @@ def plot_ratios(ratios: pd.DataFrame, name: str, label: str, ax: Axes | None = N
 
 def plot_value_of_data(ratios: pd.DataFrame) -> Figure:
     """For each ``species``, the ``ratio`` of errors as each kind of ``data`` is added."""
-    groups = ratios.groupby("species", sort=False)
-    figure, axes = plt.subplots(
-        ncols=len(groups), sharex=True, sharey=True, squeeze=False, figsize=(style.WIDTH, 2.2)
-    )
-    for ax, (species, rows) in zip(axes[0], groups, strict=True):
-        _dots(ax, rows, "+ " + rows["data"], style.SPECIES[str(species)])
-        ax.set_title(f"{species}\n{rows['n'].iloc[0]:,} forecasts")
-    figure.supxlabel("Error ÷ error from totals alone")
+    figure, ax = plt.subplots(figsize=(style.WIDTH, 4.0))
+    counts = ratios.groupby("species", sort=False)["n"].first()
+    colours = (style.BLUE, style.VERMILION, style.GREEN)
+    for step, (data, rows) in enumerate(ratios.groupby("data", sort=False)):
+        positions = -counts.index.get_indexer(rows["species"]) - 0.22 * (step - 1)
+        colour, marker = colours[step % 3], "os^"[step % 3]
+        ax.hlines(positions, rows["low"], rows["high"], color=colour)
+        ax.plot(rows["ratio"], positions, marker, color=colour, label=f"+ {data}")
+    ax.axvline(1, color=style.INK, lw=1, ls=":")
+    names = [f"{species}\n{count:,} forecasts" for species, count in counts.items()]
+    ax.set_yticks(-np.arange(len(counts)), names)
+    ax.grid(False, axis="y")
+    ax.set_xlabel("Error ÷ error from totals alone")
+    figure.legend(loc="outside upper right", ncols=3)
     return figure
+
+
+def plot_signal(signal: pd.Series, correction: pd.Series, label: str) -> Axes:
+    """Corrections against one signal, with the mean of each tenth and the least-squares line."""
+    ax = style.get_axes(None, 3.8)
+    ax.plot(signal, correction, ".", color=style.GREY, alpha=0.35, ms=3.5, mew=0)
+    tenths = pd.qcut(signal, 10, duplicates="drop")
+    means = [values.groupby(tenths, observed=True).mean() for values in (signal, correction)]
+    slope, intercept = np.polyfit(signal, correction, 1)
+    ends = np.array([signal.min(), signal.max()])
+    ax.axhline(0, color=style.INK, lw=1, ls=":")
+    ax.plot(ends, intercept + slope * ends, color=style.FORECAST, label=f"Slope {slope:.3f}")
+    ax.plot(*means, "s", color=style.VERMILION, label="Mean of each tenth")
+    ax.set(xlabel=label, ylabel="Correction needed, log(run ÷ forecast)", ylim=(-2, 2))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return ax
 
 
 def plot_correlation_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:

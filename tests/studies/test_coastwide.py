@@ -7,7 +7,7 @@ import pytest
 from scipy.special import ndtr
 
 import salmonfc
-from salmonfc.datasets.coastwide import coastwide_dataset
+from salmonfc.datasets.coastwide import REGIONS, coastwide_dataset
 from salmonfc.errors import InputError, MissingDataError
 from salmonfc.evaluation.reliability import ratio_over_years
 from salmonfc.forecasting import past_risk
@@ -118,6 +118,54 @@ def test_a_readers_model_is_scored_on_the_defaults_own_forecasts(practice):
     assert score["error"] == pytest.approx(np.log(runs).diff().abs().loc[2005:].mean())
     assert score["ratio"] == pytest.approx(score["error"] / default["miss"].mean())
     assert score["low"] < score["ratio"] < score["high"]
+
+
+@pytest.mark.parametrize("name", ["Fir sockeye", "Dogwood even-year pink"])
+def test_past_corrections_have_the_signals_of_a_fresh_backtest(practice, name):
+    rows = study.past_corrections().query("stock == @name")
+    stock = coastwide_dataset().select([name])
+    panel = Panel.from_backtest(candidate_models(stock), stock, rows["year"].max())
+    weights = panel.weights("blend")
+    signals, at = panel.signals(weights), rows["year"] - panel.years[0]
+    columns = ["last", "recent", "long_gap", "short_gap", "many_ages"]
+    np.testing.assert_allclose(
+        rows[columns], signals.for_centre(())[at][:, [1, 2, 3, 4, 6]], 0, 2e-3
+    )
+    np.testing.assert_allclose(rows["forecast"], panel.combined(weights)[at], 1e-3)
+    np.testing.assert_allclose(rows["usual_size"], signals.spread[at], 0, 1e-3)
+    np.testing.assert_allclose(rows["own_size"], panel.ensemble(weights).below.size[at], 0, 1e-3)
+    assert (rows["follows_gap"] == name.endswith("pink")).all()
+
+
+def test_past_corrections_match_the_counts_worked_by_hand(practice):
+    row = study.past_corrections().query("stock == 'Fir sockeye' and year == 2014").iloc[0]
+    runs = coastwide_dataset().select(["Fir sockeye"]).tables["totals"].set_index("year")["fish"]
+    assert row["forecast"] * np.exp(row["correction"]) == pytest.approx(runs[2014])
+    assert row["long_gap"] == pytest.approx(np.log(runs.loc[:2013] / row["forecast"]).mean())
+
+
+@pytest.mark.parametrize("method", ["calibrated", "uncalibrated"])
+def test_a_regions_rate_is_a_plain_count(method):
+    assert list(REGIONS)[-3:] == list(reversed(study.ALASKA))
+    rates = study.rates_with_limits([0.1], calibrated=method == "calibrated").set_index("group")
+    rows = study.scores(method)
+    north = rows["region"].str.contains("Alaska|Bering")
+    for group, some in {"Alaska": rows[north], "BC and Washington": rows[~north]}.items():
+        low, rate, high = rates.loc[group, ["low", "rate", "high"]]
+        assert rate == pytest.approx((some["pit"] < 0.1).mean())
+        assert 0 <= low < rate < high
+
+
+def test_splitting_the_councils_chinook_loses_none_and_changes_no_other_row():
+    whole = study.against_agencies().set_index("forecaster")
+    split = study.against_agencies(split_chinook=True).set_index("forecaster")
+    pd.testing.assert_frame_equal(split.loc[whole.index], whole)
+    areas = split.loc[["Council, Chinook, south", "Council, Chinook, Puget Sound"]]
+    assert areas["n"].sum() == whole.loc["Council, Chinook", "n"]
+    columbia = [f"Columbia {run}" for run in ("LRH", "LRW", "MCB", "SCH", "Summer", "URB")]
+    rows = stored.read_table("agencies")
+    south = rows[rows["stock"].isin(["SRFC", "KRFC", *columbia])]
+    assert areas["ratio"].iloc[0] == pytest.approx(south["ours"].sum() / south["theirs"].sum())
 
 
 def test_likely_wrong_calls_get_a_message(practice):

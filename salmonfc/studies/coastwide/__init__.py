@@ -4,13 +4,16 @@
 read those scores, or set a model of your own beside them.
 """
 
+from salmonfc.studies.coastwide.corrections import past_corrections
 from salmonfc.studies.coastwide.neighbours import correlation_by_distance, correlation_with
 from salmonfc.studies.coastwide.stored import ensemble_forecasts
 from salmonfc.studies.coastwide.summaries import (
+    ALASKA,
     against_agencies,
     combining,
     expected_errors,
     rate_too_high,
+    rates_with_limits,
     rivals,
     score_model,
     scores,
@@ -20,13 +23,16 @@ from salmonfc.studies.coastwide.summaries import (
 )
 
 __all__ = [
+    "ALASKA",
     "against_agencies",
     "combining",
     "correlation_by_distance",
     "correlation_with",
     "ensemble_forecasts",
     "expected_errors",
+    "past_corrections",
     "rate_too_high",
+    "rates_with_limits",
     "rivals",
     "score_model",
     "scores",

@@ -1,6 +1,6 @@
 """Learn the calibration's vintages, each from the errors of the years before it.
 
-The signals and every constant here were chosen on the years before 2015.
+No coefficient uses a later year, but the signals and constants were chosen with every year in view.
 """
 
 from collections.abc import Iterable, Sequence

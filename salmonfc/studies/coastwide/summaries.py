@@ -31,6 +31,8 @@ _SPAN = 5
 _FORECAST = ["stock", "year"]
 # The forecasts of record were far off for these two, which would flatter ours.
 _ODD_STOCKS = ("Skagit Hatchery", "CA+OR Co S of Blanco")
+# How the names of the Council's southern Chinook begin. The rest are of Puget Sound and its strait.
+_SOUTHERN_CHINOOK = ("SRFC", "KRFC", "Columbia")
 
 
 def scores(method: str = CALIBRATED, data: str = SPAWNERS, since: int = FIRST_YEAR) -> pd.DataFrame:
@@ -101,37 +103,47 @@ def stated_risk(levels: Sequence[float]) -> pd.DataFrame:
 
     ``ratio`` is the pinball loss over that of the uncalibrated forecast, with its limits.
     """
-    whole = _before_and_after(CALIBRATED, SPAWNERS)
-    groups = {
-        "Uncalibrated": _before_and_after(UNCALIBRATED, SPAWNERS),
-        "Calibrated": whole,
-        f"Before {HELD_OUT_FROM}": whole[whole["year"] < HELD_OUT_FROM],
-        f"From {HELD_OUT_FROM}": whole[whole["year"] >= HELD_OUT_FROM],
-        "Own region left out": _before_and_after(NEW_REGION, SPAWNERS),
-        "Without assumed ages": whole[~whole["assumed_ages"]],
-        **{name[0].upper() + name[1:]: rows for name, rows in whole.groupby("species")},
-        "In long decline": whole[whole["declining"]],
-        "After three too high": whole.merge(_after_too_high(3)),
-        "Totals only": _before_and_after(CALIBRATED, TOTALS),
-        "Under ten totals": _before_and_after(CALIBRATED, SHORT),
-        "Other stocks' escapements": _before_and_after(CALIBRATED, ESCAPEMENT),
-        "The Council's stocks": _before_and_after(CALIBRATED, COUNCIL),
-        "Fraser sockeye": _before_and_after(CALIBRATED, FRASER),
-    }
-    rows = pd.concat(rows.assign(group=name) for name, rows in groups.items()).reset_index()
+    rows = _risk_groups()
     rates = pd.DataFrame({level: rows["pit"] < level for level in levels}).groupby(rows["group"])
     losses = ratio_over_years(rows, "loss", "loss_before", ["group"]).set_index("group")
     return losses.assign(n=rates.size()).join(rates.mean())
 
 
-def against_agencies() -> pd.DataFrame:
-    """Our error as a ``ratio`` to each ``forecaster``'s, from year ``first`` to ``last``."""
+def rates_with_limits(levels: Sequence[float], *, calibrated: bool = True) -> pd.DataFrame:
+    """For each ``group`` of :func:`stated_risk` and each ``level``, the ``rate`` with 90% limits.
+
+    Args:
+        calibrated: If false, give the rates of the same forecasts before calibration.
+    """
+    rows, pit = _risk_groups(), "pit" if calibrated else "pit_before"
+    rows = rows[["group", "year", pit]].dropna()
+    below = [rows.assign(level=level, rate=(rows[pit] < level).astype(float)) for level in levels]
+    rates = mean_over_years(pd.concat(below), "rate", ["group", "level"])
+    return rates.assign(low=rates["low"].clip(lower=0), high=rates["high"].clip(upper=1))
+
+
+def against_agencies(*, split_chinook: bool = False) -> pd.DataFrame:
+    """Our error as a ``ratio`` to each ``forecaster``'s, from year ``first`` to ``last``.
+
+    Args:
+        split_chinook: Add rows for the Council's Chinook of the "south" (the Sacramento, Klamath
+            and Columbia) and of "Puget Sound". This split was chosen after seeing the errors.
+    """
     rows = read_table("agencies")
-    usual = rows[rows["forecaster"].str.startswith("Council") & ~rows["stock"].isin(_ODD_STOCKS)]
+    if split_chinook:
+        chinook = rows[rows["forecaster"] == "Council, Chinook"]
+        south = chinook["stock"].str.startswith(_SOUTHERN_CHINOOK)
+        areas = south.map({True: ", south", False: ", Puget Sound"})
+        rows = pd.concat([rows, chinook.assign(forecaster=chinook["forecaster"] + areas)])
+        rows = rows.reset_index(drop=True)
+    odd = rows["stock"].isin(_ODD_STOCKS)
+    usual = rows[rows["forecaster"].isin(rows.loc[odd, "forecaster"]) & ~odd]
     rows = pd.concat([rows, usual.assign(forecaster=usual["forecaster"] + ", less one stock")])
     rows = rows.sort_values("forecaster", kind="stable", ignore_index=True)
-    years = rows.groupby("forecaster")["year"].agg(first="min", last="max").reset_index()
-    return ratio_over_years(rows, "ours", "theirs", ["forecaster"]).merge(years)
+    extent = rows.groupby("forecaster", as_index=False).agg(
+        first=("year", "min"), last=("year", "max"), stocks=("stock", "nunique")
+    )
+    return ratio_over_years(rows, "ours", "theirs", ["forecaster"]).merge(extent)
 
 
 def sums_of_stocks() -> pd.DataFrame:
@@ -179,8 +191,33 @@ def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
     return pd.DataFrame(records)
 
 
+def _risk_groups() -> pd.DataFrame:
+    """The forecasts of each ``group`` in turn. The groups overlap."""
+    whole = _before_and_after(CALIBRATED, SPAWNERS)
+    groups = {
+        "Uncalibrated": _before_and_after(UNCALIBRATED, SPAWNERS),
+        "Calibrated": whole,
+        f"Before {HELD_OUT_FROM}": whole[whole["year"] < HELD_OUT_FROM],
+        f"From {HELD_OUT_FROM}": whole[whole["year"] >= HELD_OUT_FROM],
+        "Own region left out": _before_and_after(NEW_REGION, SPAWNERS),
+        "Alaska": whole[whole["region"].isin(ALASKA)],
+        "BC and Washington": whole[~whole["region"].isin(ALASKA)],
+        **{str(name): rows for name, rows in whole.groupby("region")},
+        "Without assumed ages": whole[~whole["assumed_ages"]],
+        **{name[0].upper() + name[1:]: rows for name, rows in whole.groupby("species")},
+        "In long decline": whole[whole["declining"]],
+        "After three too high": whole.merge(_after_too_high(3)),
+        "Totals only": _before_and_after(CALIBRATED, TOTALS),
+        "Under ten totals": _before_and_after(CALIBRATED, SHORT),
+        "Other stocks' escapements": _before_and_after(CALIBRATED, ESCAPEMENT),
+        "The Council's stocks": _before_and_after(CALIBRATED, COUNCIL),
+        "Fraser sockeye": _before_and_after(CALIBRATED, FRASER),
+    }
+    return pd.concat(rows.assign(group=name) for name, rows in groups.items()).reset_index()
+
+
 def _before_and_after(method: str, data: str) -> pd.DataFrame:
-    before = scores(UNCALIBRATED, data)[[*_FORECAST, "loss"]]
+    before = scores(UNCALIBRATED, data)[[*_FORECAST, "loss", "pit"]]
     return scores(method, data).merge(before, on=_FORECAST, suffixes=("", "_before"))
 
 
