@@ -6,42 +6,43 @@ from salmonfc.plots import style
 
 __all__ = ["plot_model_diagram"]
 
-_SHARED, _FISH, _COUNTED = 2.0, 1.0, 0.0  # the heights of the three rows
-_STAGES = {0: "Spawners\n$S$", 2: "Smolts\n$R$", 4: "Return\n$N$", 6: "Spawners\nand catch"}
+_SHARED, _FISH, _COUNTED = 0.0, 1.0, 2.0  # the places of the three columns
+_STAGES = {0: "Spawners $S$", 2: "Smolts $R$", 4: "Run $N$", 6: "Catch $C$ and\nspawners $S$"}
 _STEPS = {
-    1: ("Fresh water\n(two years)", "The typical stock's\ncurve"),
-    3: ("Marine\nsurvival $\\lambda$", "Neighbours' good\nand bad years"),
-    5: ("Harvest\nrate $F$", "The coast's changes\nin fishing"),
+    1: ("Stream: $a$, $K$", "The typical\nstock's curve"),
+    3: ("Sea: survival $\\lambda$", "Neighbours' good\nand bad years"),
+    5: ("Fishery: rate $F$", "Statewide changes\nin fishing"),
 }
 _DATA = {
-    0: "Spawner\nsurveys",
-    2: "Smolt\ntraps",
-    3: "Coded-\nwire tags",
-    6: "Surveys and\ncatch records",
+    0: "Spawner surveys",
+    2: "Smolt traps",
+    3: "Coded-wire tags",
+    6: "Catch records and\nspawner surveys",
 }
 
 
 def plot_model_diagram(ax: Axes | None = None) -> Axes:
-    """One cohort from left to right, between what it shares (above) and its data (below)."""
-    ax = style.get_axes(ax, height=3.3)
-    for x, name in _STAGES.items():
-        _box(ax, x, _FISH, name, style.BLUE)
-    for x, (name, shared) in _STEPS.items():
-        _arrow(ax, (x - 0.5, _FISH), (x + 0.5, _FISH), style.INK, "-")
-        ax.text(x, _FISH + 0.08, name, ha="center", va="bottom", size=8.5)
-        _box(ax, x, _SHARED, shared, style.GREEN)
-        _arrow(ax, (x, _SHARED - 0.23), (x, _FISH + 0.42), style.GREEN, "-")
-    for x, name in _DATA.items():
-        _box(ax, x, _COUNTED, name, style.ORANGE)
-        _arrow(ax, (x, _FISH - (0.25 if x in _STAGES else 0.05)), (x, 0.25), style.ORANGE, "--")
-    rows = {
+    """One cohort from top to bottom, between what it shares (left) and its data (right)."""
+    ax = style.get_axes(ax, height=4.0)
+    for y, name in _STAGES.items():
+        _box(ax, _FISH, y, name, style.BLUE)
+    for y, (name, shared) in _STEPS.items():
+        ax.plot([_FISH, _FISH], [y - 0.7, y - 0.2], color=style.INK, lw=1)
+        ax.text(_FISH, y, name, ha="center", va="center", size=9)
+        _arrow(ax, (_FISH, y + 0.15), (_FISH, y + 0.65), style.INK, "-")
+        _box(ax, _SHARED, y, shared, style.GREEN)
+        _arrow(ax, (_SHARED + 0.4, y), (_FISH - 0.32, y), style.GREEN, "-")
+    for y, name in _DATA.items():
+        _box(ax, _COUNTED, y, name, style.ORANGE)
+        _arrow(ax, (_FISH + 0.32, y), (_COUNTED - 0.4, y), style.ORANGE, "--")
+    columns = {
         _SHARED: "Shared\namong stocks",
-        _FISH: "The true\nnumbers",
+        _FISH: "The stock's\ntrue numbers",
         _COUNTED: "Data,\nwith error",
     }
-    for y, name in rows.items():
-        ax.text(-0.75, y, name, ha="right", va="center", size=9, weight="bold")
-    ax.set(xlim=(-1.9, 6.7), ylim=(-0.35, 2.35))
+    for x, name in columns.items():
+        ax.text(x, -0.9, name, ha="center", va="center", size=9, weight="bold")
+    ax.set(xlim=(-0.45, 2.45), ylim=(6.5, -1.3))
     ax.set_axis_off()
     return ax
 

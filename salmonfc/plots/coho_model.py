@@ -28,6 +28,7 @@ __all__ = [
     "plot_stock_map",
     "plot_stock_parameters",
     "plot_survival_grid",
+    "plot_updating",
 ]
 
 # Each quantity's label, and whether it is drawn on a log scale.
@@ -38,8 +39,8 @@ _QUANTITIES = {
     "usual_survival": ("Usual marine survival", True),
     "autocorrelation": ("Autocorrelation\nof survival", False),
     "survival": ("Yearly marine survival", True),
-    "return": ("Yearly return (fish)", True),
-    "forecast": ("Next year's return (fish)", True),
+    "return": ("Yearly run (fish)", True),
+    "forecast": ("Next year's run (fish)", True),
     "typical_productivity": ("Typical productivity (smolts per spawner)", True),
     "typical_capacity": ("Typical capacity (smolts per km)", True),
     "sd_log_productivity": ("SD of log productivity among stocks", True),
@@ -99,7 +100,7 @@ def plot_stock_map(
     sites: pd.DataFrame, labelled: Iterable[str] = (), ax: Axes | None = None
 ) -> Axes:
     """Where each stock enters the sea, from ``studies.defilippo2021.stock_summary()``."""
-    ax = base_map(WESTERN_WASHINGTON, ax)
+    ax = base_map(WESTERN_WASHINGTON, style.get_axes(ax, height=4.8))
     smolts, tags = sites["smolt_years"] > 0, sites["cwt_years"] > 0
     for label, chosen, colour, marker in (
         ("Adults only", ~smolts & ~tags, style.GREY, "o"),
@@ -120,8 +121,8 @@ def plot_stock_map(
         )
     for stock, site in sites[sites.index.isin(list(labelled))].iterrows():
         place = site["longitude"], site["latitude"]
-        ax.annotate(stock, place, (5, -11), textcoords="offset points", fontsize=8.5)
-    ax.legend(loc="lower right", frameon=True)
+        ax.annotate(stock, place, (6, -10), textcoords="offset points", fontsize=9)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, handletextpad=0.1)
     return ax
 
 
@@ -145,9 +146,27 @@ def plot_stock_parameters(
     return figure
 
 
-def plot_curves(curves: pd.DataFrame, estimated: pd.DataFrame, counted: pd.DataFrame) -> Figure:
+def plot_updating(curves: pd.DataFrame, label: str, ax: Axes | None = None) -> Axes:
+    """The columns ``Prior``, ``Likelihood`` and ``Posterior``, over an index on a log scale."""
+    ax = style.get_axes(ax, height=3.0)
+    for name, colour, dashes in (
+        ("Prior", style.GREY, "--"),
+        ("Likelihood", style.VERMILION, ":"),
+        ("Posterior", style.BLUE, "-"),
+    ):
+        ax.plot(curves.index, curves[name], dashes, color=colour, lw=2, label=name)
+    ax.set(xlabel=label, ylabel="Relative plausibility", yticks=[], ylim=(0, None))
+    ax.set_xlim(curves.index.min(), curves.index.max())
+    log_axis(ax.xaxis)
+    ax.legend(loc="upper left")
+    return ax
+
+
+def plot_curves(
+    curves: pd.DataFrame, estimated: pd.DataFrame, counted: pd.DataFrame, *, columns: int = 3
+) -> Figure:
     """Beverton-Holt curves, over estimated and counted ``spawners`` and ``smolts``."""
-    figure, axes = panel_grid(curves["stock"].nunique(), 3, 2.4)
+    figure, axes = panel_grid(curves["stock"].nunique(), columns, 2.2)
     for ax, (stock, rows) in zip(axes, curves.groupby("stock", sort=False), strict=True):
         ribbon(ax, rows["spawners"], rows)
         for broods, label, look in (
@@ -160,8 +179,8 @@ def plot_curves(curves: pd.DataFrame, estimated: pd.DataFrame, counted: pd.DataF
         style.fish_axis(ax.xaxis)
         style.fish_axis(ax.yaxis)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    figure.supxlabel("Spawners")
-    figure.supylabel("Smolts, two years later")
+    figure.supxlabel("Spawners (fish)")
+    figure.supylabel("Smolts, two years later (fish)")
     return figure
 
 
@@ -210,13 +229,14 @@ def plot_pair_correlations(matrix: pd.DataFrame, ax: Axes | None = None) -> Axes
 def plot_fits(fits: pd.DataFrame) -> Figure:
     """Rows of ``studies.coho.views.fits_to_counts``: a panel for each ``stock`` and ``kind``."""
     stocks = fits["stock"].unique()
-    columns, height = (2, 2.3) if len(stocks) == 1 else (4, 1.7)
+    columns, height = (2, 2.1) if len(stocks) == 1 else (4, 1.7)
     figure, axes = panel_grid(4 * len(stocks), columns, height, sharex=True)
     for ax, (stock, kind) in zip(axes, product(stocks, fits["kind"].unique()), strict=True):
         rows = fits[(fits["stock"] == stock) & (fits["kind"] == kind)]
         ribbon(ax, rows["year"], rows)
         ax.scatter(rows["year"], rows["observed"], 9, style.OBSERVED, zorder=3)
-        ax.set_title(f"{stock}\n{_COUNT_LABELS[kind]}", size=9)
+        heading = f"{stock}\n" if len(stocks) > 1 else ""
+        ax.set_title(heading + _COUNT_LABELS[kind], size=9)
         log_axis(ax.yaxis)
         style.year_axis(ax.xaxis, 8 // columns + 1)
         if kind == "survival":
