@@ -20,6 +20,7 @@ _LOOKS = {
     "Trailing mean": (style.GREEN, "^"),
     "Council": (style.PUBLISHED, "D"),
     "Council, against its own returns": (style.INK, "x"),
+    "Council, own counts": (style.INK, "x"),
 }
 
 
@@ -28,9 +29,16 @@ def _years_and_fish(ax: Axes, most: int = 5) -> None:
     style.fish_axis(ax.yaxis)
 
 
-def plot_ribbons(rows: pd.DataFrame, panel: str = "stock", columns: int = 3) -> Figure:
-    """Medians with 50% and 95% intervals, and ``observed`` as dots, on a log scale."""
-    figure, axes = panel_grid(rows[panel].nunique(), columns, 7 / columns, sharey=panel != "stock")
+def plot_ribbons(
+    rows: pd.DataFrame, panel: str = "stock", columns: int = 3, *, height: float | None = None
+) -> Figure:
+    """Medians with 50% and 95% intervals, and ``observed`` as dots, on a log scale.
+
+    Args:
+        height: Of each row of panels, in inches.
+    """
+    height = height or 7 / columns
+    figure, axes = panel_grid(rows[panel].nunique(), columns, height, sharey=panel != "stock")
     for ax, (name, own) in zip(axes, rows.groupby(panel, sort=False), strict=True):
         ribbon(ax, own["year"], own, _LOOKS.get(str(name), (style.FORECAST,))[0])
         ax.scatter(own["year"], own["observed"], 11, style.OBSERVED, zorder=3)
@@ -39,7 +47,7 @@ def plot_ribbons(rows: pd.DataFrame, panel: str = "stock", columns: int = 3) -> 
     for ax in axes:
         log_axis(ax.yaxis)
     figure.supxlabel("Return year")
-    figure.supylabel("Return (fish)")
+    figure.supylabel("Run (fish)")
     return figure
 
 
@@ -103,21 +111,22 @@ def plot_lags(rows: pd.DataFrame) -> Figure:
         ax.set(title=model, xlabel="Return year")
         _years_and_fish(ax, 6)
         ax.legend(ncols=2)
-    axes[0].set_ylabel("Return (fish)")
+    axes[0].set_ylabel("Run (fish)")
     return figure
 
 
 def plot_known_years(designs: Mapping[str, Mapping[str, int]], year: int) -> Figure:
     """Which years of each kind of data a forecast of ``year`` may use, given the lags."""
-    figure, axes = panel_grid(len(designs), 3, 2.2, sharey=True)
+    figure, axes = panel_grid(len(designs), 1, 1.3, sharex=True)
     for ax, (name, lags) in zip(axes, designs.items(), strict=True):
         for row, lag in enumerate(lags.values()):
             years = np.arange(year - 4, year)
             colours = np.where(years <= year - lag, style.BLUE, style.PALE).tolist()
-            ax.scatter(years, np.full(len(years), -row), 130, colours, marker="s")
+            ax.scatter(years, np.full(len(years), -row), 110, colours, marker="s")
         ax.axvline(year, color=style.INK, ls=":")
         ax.set_yticks(-np.arange(len(lags)), list(lags))
         ax.set(title=name, xticks=range(year - 4, year + 1), ylim=(0.4 - len(lags), 0.6))
         ax.set_xlim(year - 4.5, year + 0.5)
         ax.grid(False)
+    axes[-1].set_xlabel("Year")
     return figure
