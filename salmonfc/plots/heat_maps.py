@@ -18,7 +18,7 @@ _LOW_IS_GOOD = f"{style.SEQUENTIAL}_r"
 _SMALL_NFM = 2
 _STOCK_SCALES = {
     "nfm": ("NFM: below 0 runs low, above 0 runs high", style.DIVERGING),
-    "relative_sd": ("SD of forecasts ÷ SD of returns", style.DIVERGING),
+    "relative_sd": ("SD of forecasts ÷ SD of runs", style.DIVERGING),
 }
 
 

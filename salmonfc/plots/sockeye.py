@@ -53,16 +53,17 @@ def plot_ricker(
     """
     ax = style.get_axes(ax, 3.4)
     grid = np.linspace(0, 1.05 * max([*spawners, *due]), 200)
-    ax.plot(spawners, recruits, "o", color=style.OBSERVED, ms=4, label="Broods")
+    ax.plot(spawners, recruits, "o", color=style.OBSERVED, ms=4, label="Complete broods")
     ax.plot(grid, grid * np.exp(a - b * grid), color=style.FORECAST, label="Ricker curve")
     ax.plot(grid, grid, color=style.REFERENCE, ls=":", label="One recruit per spawner")
     if len(due):
         parents = np.asarray(due)
-        ax.plot(parents, parents * np.exp(a - b * parents), "D", c=style.VERMILION, label="Due")
+        recruited = parents * np.exp(a - b * parents)
+        ax.plot(parents, recruited, "D", color=style.VERMILION, label="Broods to forecast")
     ax.set(xlabel="Spawners (fish)", ylabel="Recruits (fish)", xlim=(0, None), ylim=(0, None))
     style.fish_axis(ax.xaxis)
     style.fish_axis(ax.yaxis)
-    ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
+    ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
 
 
@@ -104,7 +105,7 @@ def plot_returns(forecasts: pd.DataFrame, point: str = "median", columns: int = 
         ax.remove()
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.supxlabel("Year")
-    figure.supylabel("Return (fish, log scale)")
+    figure.supylabel("Run (fish, log scale)")
     return figure
 
 
@@ -171,10 +172,11 @@ def plot_explained(best: pd.DataFrame) -> Figure:
         ax.plot(stocks["r2"], stocks["explained"], "o", color=style.FORECAST)
         beyond = stocks.loc[stocks["explained"] < -1, "r2"]
         ax.plot(beyond, [-0.96] * len(beyond), "v", color=style.FORECAST)
-        ax.text(0.98, -0.95, "Worse than the mean return", ha="right", size=9, color=style.GREY)
+        ax.text(0.98, -0.8, "Worse than\nthe mean run", ha="right", size=9, color=style.INK)
         ax.set(title=species.capitalize(), xlim=(-0.03, 1), ylim=(-1, 1))
+        ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
     axes[0].set_ylabel("Share of the variance explained")
-    figure.supxlabel("Squared correlation of forecasts and returns")
+    figure.supxlabel("Squared correlation of forecasts and runs")
     return figure
 
 
@@ -213,10 +215,10 @@ def plot_shifts(effects: pd.DataFrame, ax: Axes | None = None) -> Axes:
     x, y = np.exp(effects["y-4"]), np.exp(effects["stored"])
     ax.loglog(x, y, "o", color=style.FORECAST, ms=3.5, alpha=0.5, mew=0)
     ends = [x.min(), x.max()]
-    ax.plot(ends, ends, color=style.VERMILION, label="Expected if the stored fits held them")
-    ax.plot(ends, [1, 1], color=style.REFERENCE, ls="--", label="Expected if they did not")
-    ax.set_xlabel("Effect on our forecast of adding the two broods being forecast (ratio)")
-    ax.set_ylabel("Stored forecast ÷ our forecast")
+    ax.plot(ends, ends, color=style.VERMILION, label="Expected with look-ahead")
+    ax.plot(ends, [1, 1], color=style.REFERENCE, ls="--", label="Expected without it")
+    ax.set_xlabel("Our forecast with look-ahead ÷ our true forecast")
+    ax.set_ylabel("Stored forecast ÷ our true forecast")
     style.ratio_axis(ax.xaxis)
     style.ratio_axis(ax.yaxis)
     ax.legend(loc="upper left")
@@ -231,7 +233,7 @@ def plot_brood_gaps(gaps: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.plot(labels, gaps.median(), "o-", color=style.FORECAST, lw=2.5, label="Median model")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     style.fish_axis(ax.yaxis)
-    ax.set(xlabel="Last brood in our fit", ylabel="Gap from the stored forecast (%, log scale)")
+    ax.set(xlabel="Last brood in our fit", ylabel="Gap from stored forecasts\n(%, log scale)")
     ax.legend(loc="lower left")
     return ax
 
