@@ -23,6 +23,19 @@ def test_a_taylor_point_lies_its_centred_rmse_from_the_observations():
     plt.close("all")
 
 
+def test_a_taylor_guide_gives_the_three_numbers_of_the_point_it_explains():
+    observed, noise = np.random.default_rng(0).normal(10, 1, (2, 20))
+    values = observed + noise
+    forecasts = pd.DataFrame({"model": "noisy", "median": values, "observed": observed})
+    ax = plot_taylor(agreement(forecasts), explain="noisy")
+    assert {text.get_text() for text in ax.texts} >= {
+        f"$r$ = {np.corrcoef(values, observed)[0, 1]:.2f}",
+        f"$s$ = {values.std() / observed.std():.2f}",
+        f"$e$ = {noise.std() / observed.std():.2f}",
+    }
+    plt.close("all")
+
+
 def test_the_coastline_tells_land_from_sea():
     outlines = base_map(WESTERN_WASHINGTON).collections[0].get_paths()
     places = {
