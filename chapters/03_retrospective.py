@@ -363,9 +363,9 @@ say(f"""
 """)
 
 # %% [markdown]
-# Yet California's ocean salmon fisheries were closed in both 2023 and 2024. Our only reference for those
-# two forecasts is one news report {cite:p}`fishbio2024`. We have not opened it, and it is not the
-# Council's own document.
+# Yet California's ocean salmon fisheries were closed in both 2023 and 2024. We have those two
+# forecasts from a news report {cite:p}`fishbio2024`. We have not checked them, or the closures, against the
+# Council's own documents.
 
 # %% [markdown]
 # ## Limits

@@ -102,7 +102,7 @@ constants = [
     ("σ_N", "SD of the log run", f"{stock.sd:.2f}"),
     ("ρ", "Share kept from last year", f"{stock.autocorrelation:.2f}"),
     ("a", "Intercept of the log error", f"{error.intercept:.2f}"),
-    ("b", "Slope, per million fish", f"{error.slope * 1e6:.2f}".replace("-", "−")),
+    ("b", "Its slope", f"{error.slope * 1e6:.2f} ÷ 1,000,000".replace("-", "−")),
     ("σ_f", "SD about that line", f"{error.sd:.2f}"),
     ("N_max", "Largest run on record", f"{round(error.cap, -3):,.0f}"),
     ("F_limit", "Limit for other stocks", f"{fishery.rate_limit:.2f}"),
@@ -114,6 +114,14 @@ table(
     "the record.",
     number="4.1",
 )
+say(f"""
+    We set $\\mu$ low, for a reason that we [come back to](#how-far-to-trust-the-level-of-risk). The
+    typical simulated run, $e^\\mu$, is {round(stock.mean * np.exp(-(stock.sd**2) / 2), -3):,.0f}
+    fish, where the record's is {round(stock.mean, -3):,.0f}.
+
+    Each future starts from the run of 2021, which was {round(fishery.last_abundance, -3):,.0f}. The real
+    escapements of 2020 and 2021 count towards its first years' status.
+""")
 show(
     plots.plot_forecast_error(records, error),
     "Small runs tend to be over-forecast. The line is held level beyond the largest run on record.",
@@ -148,7 +156,7 @@ def one_year(last_run, multiplier, ocean_luck, forecast_luck, fishing_luck):
 
     plan = min(rule.allowed_rate(multiplier * forecast), fishery.rate_limit)
 
-    shape1, shape2 = fishery.implementation.beta_shapes(plan)
+    shape1, shape2 = fishery.implementation.beta_shapes(plan)  # for this mean and SD
     rate = beta.ppf(norm.cdf(fishing_luck), shape1, shape2)  # R's qbeta(pnorm(...), ...)
     return run, run * (1 - rate)
 
@@ -182,8 +190,8 @@ index = pd.MultiIndex.from_product(labels.values(), names=list(labels))
 futures = pd.DataFrame({"escapement": paths.escapement.ravel()}, index).reset_index()
 show(
     plots.plot_futures(futures, rule),
-    "Two simulated futures, each under two policies. The lines part only when the forecast is "
-    "low: otherwise, both plans sit at the limit.",
+    "Two simulated futures, each under two policies. The lines coincide when both plans sit at the "
+    "limit for other stocks. They part when the buffered forecast, which is not drawn, is too low for that.",
     alt="Simulated escapement over 25 years, with and without a buffer, in two panels.",
     number="4.2",
 )

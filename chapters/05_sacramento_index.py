@@ -143,8 +143,11 @@ say(f"""
     The line alone gives {round(np.exp(line(2012)), -3):,.0f} fish for 2012. But the 2011 index was
     only {np.exp(last_residual):.2f} times the line's value.
 
-    With $\\rho$ = {fit["rho"]:.2f}, most of that shortfall is expected again, and the forecast
-    becomes **{round(by_hand, -3):,.0f}**.
+    With $\\rho$ = {fit["rho"]:.2f}, most of that shortfall is expected again, which brings the median down
+    to {round(np.exp(log_median), -3):,.0f}.
+
+    With $\\sigma^2$ = {fit["variance"]:.2f}, the mean is a little higher, and the forecast is
+    **{round(by_hand, -3):,.0f}**.
 """)
 
 # %% [markdown] tags=["slide"]
@@ -170,18 +173,20 @@ say(f"""
 #
 # - **Plain line** (Model 7) adds nothing.
 # - **Older jacks** (Model 9) adds $\beta_2 \log J_{y-2}$. The siblings of those jacks are now four.
-# - **Smooth trend** (Model 10) adds $s(y)$, a gentle curve through the years, fitted as a spline.
+# - **Smooth trend** (Model 10) adds $s(y)$, a curve through the years. It is a spline that may bend
+#   once, and it carries on in a straight line beyond the last year.
 # - **Search** (Model 11) adds $\gamma_1 X_1 + \gamma_2 X_2$, two variables with their slopes. The
-#   candidates are the older jacks, and the ocean's temperature, wind, upwelling and sea level in the
-#   year before. We try every possible pair, and keep the one that fits best.
+#   candidates are the older jacks, and 13 ocean variables from the year before. Those are temperature,
+#   wind, upwelling and sea level in each of spring, summer and fall, and the date on which upwelling
+#   began. We try every possible pair and keep the one that fits best, afresh for each forecast.
 #
 # The fifth, **components** (Model 13), keeps all the candidates and condenses them by **partial least
 # squares** {cite:p}`mevik2007`:
 #
 # $$\log N_y = \beta_0 + \beta_1 T_1 + \beta_2 T_2 + \beta_3 T_3 + \varepsilon_y.$$
 #
-# Each component $T$ is a weighted sum of the log jacks and all the candidates. The first is the sum
-# that covaries most with $\log N$, and each later one does the same for what is still unexplained.
+# Each component $T$ is a weighted sum of the log jacks and all the candidates, each scaled to an SD of 1.
+# The first is the sum that covaries most with $\log N$, and each later one does the same for what is still unexplained.
 #
 # A model must be tested on years that it was not fitted to, which is called **cross-validation**.
 # **Leave-one-out** validation hides each year in turn and fits to all the others. That makes the most
@@ -548,7 +553,8 @@ say(f"""
 counts = {"conservation": "conservation errors", "fishing": "fishing errors"}
 table(
     recent[["n", "me", "rmse", *counts]].rename(columns={"n": "years", **headings, **counts}),
-    "Scores since 2013. ME is the mean of forecast minus observed. ME and RMSE are in fish.",
+    "Scores since 2013. ME is the mean of forecast minus observed. ME and RMSE are in fish. The last "
+    "two models lack the ocean data for one year.",
     number="5.2",
 )
 
@@ -596,7 +602,7 @@ show(
 # %% [markdown]
 # ## Limits
 #
-# - **Our ocean variables are not the paper's.** We lack nine and substitute six. With ours, Model 13
+# - **Our ocean variables are not the paper's.** Of its 22 we have seven, and substitutes for six more. With ours, Model 13
 #   with one or two components has a lower RMSE than the carry-over model before 2013. With the
 #   paper's it does not, and these are two of many models tried.
 # - **Some hindsight remains.** We use revised counts, and the models were proposed by people who had

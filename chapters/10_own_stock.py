@@ -219,7 +219,8 @@ age_forecast = np.exp(level + b * due["siblings"] + c * due["parents"])
 show(
     plot_fit(fits["age 1.3"], stacked=True),
     f"The forecast of age 1.3 is {rounded_count(age_forecast)}. The fitted values do not lie on one "
-    "line, since each has its own parents and its own year's level.",
+    "line, since each has its own parents and its own year's level, as estimated from the whole "
+    "record.",
     alt="Counts and fitted values against siblings, with a star for 2025; and below, residuals by year.",
     number="10.2",
 )
@@ -269,10 +270,14 @@ say(f"""
     of one stock is a small test, which is why we rely on the whole coast's.
 
     The package fits each age in this way. An age with no younger siblings has only its parents, and
-    one that is under 1% of the run gets its five-year mean. The fitted ages add up to
-    {rounded_count(added_up)}, and the forecast of the whole run is {rounded_count(whole)}. It is larger
-    because each age's forecast is a median, and an age can come in far above its median but not so
-    far below.
+    one that has been under 1% of the run on average gets its five-year mean. The fitted ages'
+    forecasts add up to {rounded_count(added_up)}.
+
+    But each of those is a median, and an age can come in far above its median and not so far below.
+    So the package draws many possible values of each age, independently, from a Student-t around its
+    log forecast, with the variance that the filter gives for the next innovation. It adds the ages in
+    each draw, and takes the median of those sums. That is {rounded_count(whole)}, and is this model's
+    forecast of the run. Its interval is made as the ensemble's is, below.
 """)
 
 # %% [markdown]
@@ -318,7 +323,9 @@ say(f"It was read as {result.layout}.\n\n" + "\n".join(f"- {line}" for line in n
 # | Time series | Exponential smoothing and ARIMA use past totals to learn how long good and bad spells last |
 # | [Sibling](06_sibling_ricker.ipynb) and [jack](05_sacramento_index.ipynb) | Fish that came back young foretell the rest of their brood |
 # | [Stock-recruit](07_fraser.ipynb) | Spawners, or smolts, foretell their offspring |
-# | Dynamic | Siblings, parents or both, with a level that drifts, as above |
+# | Dynamic | Siblings, parents or both, with a level that drifts, as above. *Kalman sibling* is alike, but works in fish and not in logs |
+#
+# The [page of models](../docs/models.md) gives the equation behind each name.
 
 # %% tags=["hide-input"]
 models = result.forecasts.set_index("model").drop("ensemble")
@@ -327,7 +334,7 @@ show(
     plot_model_forecasts(result.forecasts),
     f"The {len(models)} models' forecasts for {result.year} run from {rounded_count(low)} to "
     f"{rounded_count(high)}. Bars are 80% prediction intervals. The percentages are the models' "
-    "weights in the ensemble, at the top, which we build below.",
+    "weights in the ensemble. The top row is the final answer, which we build below in several steps.",
     alt="A row for each model, with a square for its forecast and a bar for its interval.",
     number="10.3",
 )
@@ -488,8 +495,8 @@ show(
 # ## Give it an interval
 #
 # A regression's own interval assumes that the regression is right. We ask instead how far off the
-# whole ensemble has been. Let $e_y$ be its own log error in each year of the backtest, with the same
-# discounts $d_y$. Then
+# whole ensemble has been. In the backtest, each year's ensemble has weights from the years before it. Let
+# $e_y$ be its log error in year $y$, with the same discounts $d_y$. Then
 #
 # $$
 # \begin{aligned}

@@ -17,7 +17,7 @@
 #
 # **Read first:** [chapter 2](02_buffers.ipynb) and [primer C](primer_c_drift.ipynb).
 #
-# **Time:** about 50 minutes to read, or 25 in class, and 30 more for the exercises.
+# **Time:** about 60 minutes to read, or 25 in class, and 30 more for the exercises.
 # ```
 
 # %%
@@ -255,7 +255,8 @@ table(
 # freedom.
 #
 # The **conformal method** assumes no shape for the errors {cite:p}`vovk2005`. It sorts the past ratios
-# $o/f$, and multiplies the forecast by the one of rank $P^*(n+1)$.
+# $o/f$, and multiplies the forecast by the one of rank $P^*(n+1)$. If that is not a whole number, it
+# interpolates between the two ranks on either side.
 #
 # ### Letting the bias drift
 #
@@ -275,11 +276,11 @@ table(
 # estimate $\hat b$ moves towards the newest log ratio by a share $K_y$, the Kalman gain, so recent
 # years count most.
 #
-# The gain depends on the signal-to-noise ratio, which is the state variance (of $w$) divided by the
-# observation variance (of $\varepsilon$). A short record cannot pin it down, so we try 0, 0.01, 0.03,
-# 0.1, 0.3 and 1, and weight the results by how well each predicted the stock's past. The buffer is the
-# Student-t one, with the filter's prediction of $x$ as its centre and that prediction's standard error
-# as its spread.
+# The gain depends on the signal-to-noise ratio $\lambda$, which is the state variance (of $w$) divided by
+# the observation variance (of $\varepsilon$). The function below filters one stock's log ratios for a given
+# $\lambda$. It keeps its variances in units of the observation variance, which is unknown at first. At the
+# end it estimates that variance from the innovations, the filter's own yearly misses. Their likelihood
+# says how well this $\lambda$ has predicted the past.
 
 # %% [markdown] tags=["slide"]
 # - Slide: The drifting-bias method gives recent years more weight
@@ -290,6 +291,63 @@ table(
 #   steps are, so we try six signal-to-noise ratios and weight each by how well it has predicted.
 # - Mistake: Expecting the method to project a trend. It only catches up with one, so it lags behind a
 #   bias that keeps worsening.
+
+
+# %%
+def filter_bias(logs, ratio):
+    """The bias, the variance of next year's log ratio about it, and the log likelihood."""
+    bias, variance = logs[0], 1  # start from the first year's value
+    squares, log_variances = 0, 0
+    for x in logs[1:]:  # every year after the first
+        variance = variance + ratio  # the bias has taken a step
+        innovation, innovation_variance = x - bias, variance + 1
+        gain = variance / innovation_variance
+        bias = bias + gain * innovation
+        variance = (1 - gain) * variance
+        squares += innovation**2 / innovation_variance
+        log_variances += np.log(innovation_variance)
+    df = len(logs) - 1
+    observation_variance = squares / df
+    next_variance = observation_variance * (variance + ratio + 1)  # the estimate, a step, and noise
+    return bias, next_variance, -(log_variances + df * np.log(squares)) / 2
+
+
+# %% [markdown]
+# A short record cannot pin $\lambda$ down. So we try six values, and average their biases in proportion to
+# their likelihoods. We average their variances in the same way, and add the disagreement among the six
+# biases. That gives a centre and a spread, and the buffer is a Student-t quantile with $n - 1$ degrees
+# of freedom.
+
+
+# %%
+def drifting_multiplier(logs, p_star):
+    fits = []
+    for ratio in [0, 0.01, 0.03, 0.1, 0.3, 1]:
+        fits.append(filter_bias(logs, ratio))
+    biases, variances, log_likelihoods = np.array(fits).T  # its three columns
+    weights = np.exp(log_likelihoods - log_likelihoods.max())
+    centre = np.average(biases, weights=weights)
+    spread = np.sqrt(np.average(variances + (biases - centre) ** 2, weights=weights))
+    return np.exp(centre + spread * stats.t.ppf(p_star, len(logs) - 1))
+
+
+records = forecast_records()  # each stock's forecast and observed run, by year
+klamath = records.query("stock == 'KRFC' and year < 2021")
+klamath_logs = np.log(klamath["observed"] / klamath["forecast"]).to_numpy()
+multiplier = drifting_multiplier(klamath_logs, 0.33)
+
+# %% tags=["hide-input"]
+in_spring = records.copy()
+in_spring.loc[in_spring["year"] >= 2021, "observed"] = np.nan
+by_method = {
+    method: buffer_forecasts(in_spring.query("stock == 'KRFC'"), 0.33, method)["multiplier"].item()
+    for method in ("drift", "lognormal")
+}
+agree(multiplier, by_method["drift"], "buffer_forecasts")
+say(f"""
+    For the Klamath's fall Chinook in 2021, at $P^* = 0.33$, the multiplier is **{multiplier:.2f}**. The
+    lognormal method, which counts every year alike, gives {by_method["lognormal"]:.2f}.
+""")
 
 # %% [markdown]
 # ### Borrowing from other stocks
@@ -305,10 +363,11 @@ table(
 # \end{aligned}
 # $$
 #
-# Here $\mu$ is a weighted mean of all the stocks' biases, and $v_i = s_i^2/n_i$ is the sampling variance
+# Here $\mu$ is the mean of all the stocks' biases, whatever their species, weighted by $1/(v_i + \tau^2)$, and $v_i = s_i^2/n_i$ is the sampling variance
 # of the stock's own mean. The variance of the true biases, $\tau^2$, is the stocks' scatter less what
 # sampling alone would give {cite:p}`dersimonian1986`. So the share $B_i$ is large when a record is
 # noisy, or when stocks differ little. The buffer is again the Student-t one, centred on $\hat b_i$.
+# The fold below gives the formula for $\tau^2$, and the spread.
 
 # %% [markdown] tags=["slide"]
 # - Slide: Pooling shrinks a noisy estimate towards the mean of all stocks
@@ -362,12 +421,8 @@ def pool(past):
 # factor alone, which is $e^{\hat b_i}$.
 
 # %%
-records = forecast_records()  # each stock's forecast and observed run, by year
 biases = pool(records[records["year"] < 2021])
-
-in_spring = records.copy()
-in_spring.loc[in_spring["year"] >= 2021, "observed"] = np.nan
-packaged = buffer_forecasts(in_spring, 0.5, "pooled")
+packaged = buffer_forecasts(in_spring, 0.5, "pooled")  # in_spring hides the outcomes from 2021
 agree(np.exp(biases.loc[packaged["stock"], "pooled"]), packaged["multiplier"], "buffer_forecasts")
 
 # %% tags=["hide-input"]
@@ -408,7 +463,7 @@ counted = council.assign(too_high=council["q33"] > council["observed"])
 rivals = [counted[counted["model"] == name] for name in ("lognormal", "drift")]
 fewer = 100 * calibration.difference_over_years(*rivals, "too_high")
 say(f"""
-    The drifting-bias method comes nearest for coho and sockeye, though it is still above a third. On
+    The drifting-bias method comes nearest for coho and sockeye, and its limits include a third, though its estimates are still higher. On
     the Council's stocks, its rate is {fewer["difference"]:.0f} points below the lognormal method's
     (limits {fewer["low"]:.0f} to {fewer["high"]:.0f}).
 """)
@@ -419,7 +474,7 @@ say(f"""
 # - Say: Every entry should be a third. Read down the coho column first: four methods give nearly the
 #   same rate, and only the drifting-bias method brings it down much. It also does best for sockeye,
 #   with wider limits. So the trouble seems to be an out-of-date bias, more than the
-#   shape of the errors. Even the best method stays above a third for both species.
+#   shape of the errors. Even its estimates are above a third, though their limits include it.
 # - Mistake: Comparing two methods by whether their limits overlap. They face the same years, so take
 #   the difference first, and put limits on that.
 
@@ -573,7 +628,7 @@ two_models = pd.concat(
 )
 show(
     plots.plot_reliability(calibration.reliability(two_models, study.DECILES), panel="model"),
-    "The sockeye model's quantiles are far too high. The coho model's are only a little high.",
+    "The sockeye model's quantiles are far too high. The coho model's are within chance of the line.",
     alt="The Ricker curve bows far above the diagonal; the coho model's lies a little above it.",
     number="11.6",
 )

@@ -555,8 +555,8 @@ say(f"""
 #
 # - **Real managers react.** Ours never correct their overshoot, and always fish up to the rule or the limit.
 #   The real fishery [nearly stopped in 2008–2009](03_retrospective.ipynb#before-and-since). California's was closed in 2023 and
-#   2024, though the rule allowed fishing at the reported forecasts. Our only reference for those forecasts is
-#   one news report {cite:p}`fishbio2024`, which we have not opened and which is not the Council's document.
+#   2024, though the rule allowed fishing at the reported forecasts. We have those forecasts from a news
+#   report {cite:p}`fishbio2024`, and have not checked them against the Council's documents.
 # - **We sized each large buffer with knowledge that managers lack.** In each world we tried many multipliers,
 #   and kept the one that gave the right harvest. Real managers must pick one without knowing the true overshoot
 #   or future runs, so they could lose more fish or run more risk.

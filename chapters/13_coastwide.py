@@ -94,7 +94,7 @@ say(f"""
     {typical_miss(scores[~in_alaska]):.2f} in BC and Washington.
 
     Bars and brackets in this chapter are 90% confidence limits. Stocks share good and bad years, so
-    the limits come from [resampling whole years](11_calibration.ipynb), and not single forecasts.
+    the limits come from [resampling whole years](11_calibration.ipynb#resampling-whole-years), and not single forecasts.
 """)
 
 # %% [markdown]
@@ -1013,6 +1013,9 @@ say(f"""
     So our whole lead for Chinook is in Puget Sound, counting the Strait of Juan de Fuca. Part of it
     comes from one badly forecast stock, Skagit hatchery Chinook. Without that stock the ratio there is
     {with_limits(without_skagit, "ratio")}.
+
+    The rest owes something to our having last year's run, which these agencies
+    [may not have had](15_knowledge.ipynb#is-that-test-fair).
 
     The lead for coho is within chance. Without the stock that the Council forecast worst, the coho
     south of Cape Blanco, the ratio is {with_limits(agencies.loc["Council, coho, less one stock"], "ratio")}.

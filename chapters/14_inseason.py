@@ -3,7 +3,7 @@
 #
 # **The first fish are in. Should we change the forecast?** Not by dividing the count by the share
 # that is usually in: through the first quarter of a run, that is worse than no update at all. An
-# update that weighs the count against the preseason forecast also gains little at first, and can do
+# update that weighs the count against the preseason forecast also gains little at first, and may do
 # harm, but by mid-run it nearly halves the error of an average of past runs. Against a stronger
 # start, Bristol Bay's published forecasts, its gain is smaller, and from 2015 it is small and uncertain.
 #
@@ -83,6 +83,9 @@ show(
 # runs. We take two weighted means of their logs. In the first, each year counts 0.4 times as much as
 # the year after it, and in the second 0.9 times. The log of the forecast is 70% of the first plus
 # 30% of the second. An agency's own forecast can take its place.
+#
+# Each earlier season has such a forecast too, made from the seasons before it. The very first has
+# none before it, so it is given the geometric mean of the first four runs.
 #
 # The folded cell above loaded these for us.
 #
@@ -536,7 +539,8 @@ say(f"""
 # $T$ is the Student-t density, a bell curve with long tails. The $1/N$ turns a density of log fish
 # into one of fish, as it does in the lognormal. The variance $\sigma^2$ includes two imagined years
 # with an error of 0.4, so that a short and lucky record cannot make the prior too narrow. The degrees
-# of freedom are the effective number of errors, plus those two.
+# of freedom are the effective number of errors, plus those two. The prior's 10% and 90% quantiles
+# are the preseason forecast's own interval.
 
 
 # %%
@@ -726,15 +730,19 @@ table(
 # That is the whole method on most days. The package adds a rule for each end of the season.
 #
 # **At the start**, a handful of fish says almost nothing, so the models take over by degrees. Each
-# quantile is $(\text{preseason})^{1 - \tau} \times (\text{models})^{\tau}$, where
+# quantile is a weighted geometric mean, $(\text{the prior's})^{1 - \tau} \times (\text{the models'})^{\tau}$,
+# where
 #
 # $$
 # \tau = \max\left( \frac{\sqrt{\bar p \; C / P}}{0.05}, \;\; \frac{\bar p}{0.05} - 1, \;\; \frac{C / P}{0.3} \right), \text{ up to } 1 .
 # $$
 #
 # So the models have all the weight once 5% of a run has come on time, or 10% is due, or 30% of the
-# preseason forecast has been counted. **At the end**, the chance of no more fish is at least the
-# weighted share of earlier seasons that had none after this date.
+# preseason forecast has been counted.
+#
+# **At the end**, the models always expect a few more fish, but often none come. So we find the weighted
+# share of earlier seasons that had no fish after this date. If that is 30%, say, then every quantile
+# up to the 30% one is set to the count so far.
 #
 # Figure 14.4 repeats the update on every day of the 2017 season.
 
@@ -1004,9 +1012,8 @@ say(f"""
 # %% [markdown] tags=["fold"]
 # ### Further details and scores
 #
-# The earliest season has no past to average, so its preseason forecast is the geometric mean of the
-# first four runs. Odd and even years are averaged apart if that has been clearly better, as it is for
-# pink salmon.
+# In the preseason forecast, odd and even years are averaged apart if that has been clearly better, as
+# it is for pink salmon.
 #
 # For an index, the two models forecast the season's total index. The package turns that into fish
 # by the recent ratio of run to index. It then averages the result with the preseason forecast, on
@@ -1207,7 +1214,7 @@ say(f"""
 # - A regression predicts the fish still to come from the count so far and the last few days.
 # - Bayes' rule weighs each possible run by the preseason forecast and by the timing that the run implies.
 # - By mid-run, the average of these two models is much better than an average of past runs.
-# - The gain is smaller against a good preseason forecast, and the earliest updates can do harm.
+# - The gain is smaller against a good preseason forecast, and in some rivers the earliest updates may do harm.
 
 # %% [markdown]
 # ## Further reading

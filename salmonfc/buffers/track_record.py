@@ -122,13 +122,14 @@ class StudentT(StockForecaster):
 
 @dataclass(frozen=True)
 class DriftingBias(StockForecaster):
-    r"""A bias that wanders, so that recent errors count for more than old ones.
+    r"""A bias that drifts, so that recent errors count for more than old ones.
 
     * **drift**: :math:`\log(o_y/f_y) = b_y + \varepsilon_y`, where :math:`b_y` is a random walk
-      whose steps have *q* times the variance of :math:`\varepsilon`.
+      whose steps have *q* times the variance of :math:`\varepsilon`. This *q* is the
+      signal-to-noise ratio.
 
-    Each rate *q* is weighted by its posterior probability, from equal priors on the rates and flat
-    ones on the first bias and on log σ.
+    Each value of *q* is weighted by its posterior probability, from equal priors on those values
+    and flat ones on the first bias and on log σ.
 
     Args:
         min_years: The fewest earlier outcomes that a stock must have.

@@ -50,12 +50,12 @@ def best_weights(errors: Floats) -> Floats:
 
 
 def stacking_weights(errors: Floats) -> Floats:
-    """The weights, none negative and summing to 1, whose blend had the least squared error."""
+    """The weights, none negative and summing to 1, that would have had the least squared error."""
     from scipy.optimize import nnls  # slow to import, and the other weightings do without it
 
     # Minimising |E v|² + (sum(v) − 1)² over v ≥ 0 gives a multiple of the constrained optimum.
     scaled = errors / (np.sqrt(np.mean(errors**2) * len(errors)) or 1.0)
-    # With fewer years than models many blends tie. A faint ridge picks the most even of them.
+    # With fewer years than models many sets of weights tie. A faint ridge picks the most even.
     models = errors.shape[1]
     design = np.vstack([scaled, 1e-4 * np.eye(models), np.ones(models)])
     solution = nnls(design, np.append(np.zeros(len(design) - 1), 1.0), maxiter=100 * models)[0]

@@ -14,7 +14,7 @@ _EXHAUSTED = 1e-10
 def partial_least_squares(predictors: Floats, response: Floats, components: int) -> Floats:
     """Fitted values, then predictions for the rows of ``predictors`` beyond those of ``response``.
 
-    Each component is the blend of the predictors that covaries most with the response, once the
+    Each component is the weighted sum of predictors that covaries most with the response, once the
     earlier components have been taken out of both. Only the fitted rows set the scaling.
     """
     rows = len(response)

@@ -33,7 +33,7 @@ CONTEXTS = 4
 PREDICTOR_WORDS = (
     "on average",
     *["after errors like this stock's recent ones"] * 2,
-    *["when those compared with past runs as this one does"] * 2,
+    *["when, as here, that mean stood this high or low beside the past runs"] * 2,
     "after survival like this stock's latest",
     "when they had this many ages, as Chinook do",
 )

@@ -191,6 +191,7 @@ def test_the_calibration_worked_by_hand():
 def test_the_past_risk_is_read_from_the_rows_of_the_same_method(
     monkeypatch, tmp_path, calibrated, rate
 ):
+    """The table is also as the first release of it was, with no regions and no limits."""
     rows = [
         {"calibrated": method, "group": group, "years": "2005-2024", "stocks": 9, "version": 1}
         | {str(level): level + excess for level in risks.LEVELS}

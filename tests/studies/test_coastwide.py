@@ -44,6 +44,13 @@ def test_what_is_shipped_is_what_was_scored():
     assert past_risk.STORED.read_text(encoding="utf-8") == rates, REMAKE
     too_high = (study.scores()["pit"] < 0.33).mean()
     assert f"too high {too_high:.0%} of the time" in past_risk.past_risk(0.33)
+    by_group = study.rates_with_limits([0.33]).set_index("group")
+    for region in ("Alaska", "BC and Washington"):
+        rate, low, high = by_group.loc[region, ["rate", "low", "high"]]
+        assert (
+            f"{rate:.0%} (90% limits {low:.0%} to {high:.0%}) in {region}"
+            in past_risk.past_risk(0.33)
+        )
 
 
 @pytest.mark.real_data

@@ -22,7 +22,7 @@ CHAPTERS = {
     "13_coastwide": "How well salmon can be forecast",
     "14_inseason": "Is the run early, or big?",
     "15_knowledge": "What indicators and an agency's forecast add",
-    "16_fishery": "Where goals come from, and why a rate is safer than a fixed catch",
+    "16_fishery": "Where goals come from, and when a rate is safer than a fixed catch",
 }
 
 

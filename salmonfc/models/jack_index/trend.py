@@ -1,4 +1,4 @@
-"""Models 4 and 10: the relationship between jacks and the index drifts smoothly with time."""
+"""Models 4 and 10: the relationship between jacks and the index has a smooth trend."""
 
 from dataclasses import dataclass
 

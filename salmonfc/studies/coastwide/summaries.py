@@ -172,22 +172,33 @@ def expected_errors() -> pd.DataFrame:
 
 
 def rates_by_span(levels: Sequence[float]) -> pd.DataFrame:
-    """How often each quantile was too high: in all, for Chinook, and in each five years."""
+    """How often each quantile was too high: in all, by region, for Chinook, and by five years."""
     records: list[dict[str, object]] = []
     for method in (CALIBRATED, UNCALIBRATED):
         rows = scores(method)
+        in_alaska = rows["region"].isin(ALASKA)
+        with_limits = {
+            past_risk.CHINOOK: rows[rows["species"] == "Chinook"],
+            past_risk.NORTH: rows[in_alaska],
+            past_risk.SOUTH: rows[~in_alaska],
+        }
         spans = [(past_risk.SPAN, span) for _, span in rows.groupby(rows["year"] // _SPAN)]
-        chinook = rows[rows["species"] == "Chinook"]
-        for group, some in [(past_risk.ALL_YEARS, rows), (past_risk.CHINOOK, chinook), *spans]:
-            records.append(
-                {
-                    "calibrated": method == CALIBRATED,
-                    "group": group,
-                    "years": f"{some['year'].min()}-{some['year'].max()}",
-                    "stocks": some["stock"].nunique(),
-                    **{str(level): (some["pit"] < level).mean() for level in sorted(levels)},
-                }
-            )
+        for group, some in [(past_risk.ALL_YEARS, rows), *with_limits.items(), *spans]:
+            about = {
+                "calibrated": method == CALIBRATED,
+                "group": group,
+                "years": f"{some['year'].min()}-{some['year'].max()}",
+                "stocks": some["stock"].nunique(),
+            }
+            found = pd.DataFrame(
+                {str(level): rate_too_high(some, level).iloc[0] for level in sorted(levels)}
+            ).clip(0, 1)
+            records.append(about | found.loc["rate"].to_dict())
+            if group in with_limits:
+                for limit in past_risk.LIMITS:
+                    records.append(
+                        about | {"group": f"{group} {limit}"} | found.loc[limit].to_dict()
+                    )
     return pd.DataFrame(records)
 
 
