@@ -29,7 +29,7 @@ __all__ = [
 ]
 
 _RATIO = "Observed ÷ forecast"
-_DIRECTIONS = f"← forecast too high      {_RATIO}      forecast too low →"
+_DIRECTIONS = f"{_RATIO}\n(below 1, the forecast was too high)"
 
 
 def plot_record(records: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -40,7 +40,7 @@ def plot_record(records: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.plot("year", "observed", "o-", data=records, color=style.OBSERVED, lw=1, label="Observed")
     hindcast = records.get("hindcast", pd.Series(False, records.index))
     for rows, face, label in (
-        (records[hindcast], "white", "Hindcast (our calculation)"),
+        (records[hindcast], "white", "Backtest"),
         (records[~hindcast], style.FORECAST, "Forecast"),
     ):
         if len(rows):
@@ -50,7 +50,7 @@ def plot_record(records: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Year", ylabel="Abundance (fish)", ylim=(0, None))
     style.fish_axis(ax.yaxis)
     style.year_axis(ax.xaxis)
-    ax.legend()
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, columnspacing=1)
     return ax
 
 
@@ -67,7 +67,7 @@ def plot_ratio_boxes(pairs: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def plot_bias_intervals(summary: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Each stock's C, in order, with its 80% and 95% intervals."""
+    """Each stock's C, in order, with its 80% and 95% confidence limits."""
     ax = style.get_axes(ax, 1 + 0.2 * len(summary))
     ordered = _with_species(summary).sort_values("c", ascending=False, ignore_index=True)
     for (species, rows), marker in zip(ordered.groupby("species"), cycle("osD^v")):
@@ -112,7 +112,7 @@ def plot_error_by_abundance(pairs: pd.DataFrame) -> Figure:
             smooth = np.exp(lowess(-stock["log_ratio"], size[stock.index], frac=1, it=0))
             ax.plot(*smooth.T, color=_colour(species), lw=1)
         ax.axhline(1, color=style.INK, lw=1, ls=":")
-        ax.set(title=species, xscale="log", yscale="log")
+        ax.set(title=str(species).capitalize(), xscale="log", yscale="log")
         style.ratio_axis(ax.xaxis, base=4)
     percents = np.array([-90, -75, -50, 0, 100, 300, 900])
     labels = [f"{percent:+d}%".replace("-", "−") if percent else "0" for percent in percents]
@@ -123,16 +123,21 @@ def plot_error_by_abundance(pairs: pd.DataFrame) -> Figure:
     return figure
 
 
-def plot_power(sigmas: Sequence[float] = (0.3, 0.5, 1.0), ax: Axes | None = None) -> Axes:
-    """The largest C that 80% and 95% intervals tell from 1, against the length of the record."""
+def plot_power(
+    sigmas: Sequence[float] = (0.3, 0.5, 1.0),
+    ax: Axes | None = None,
+    *,
+    confidences: Sequence[float] = (0.80, 0.95),
+) -> Axes:
+    """The largest C whose confidence limits exclude 1, against the length of the record."""
     ax = style.get_axes(ax, 3.6)
     years = np.arange(3, 51)
     for sigma, colour in zip(sigmas, style.PALETTE, strict=False):
-        for confidence, line in ((0.80, "-"), (0.95, "--")):
-            label = f"σ = {sigma:g}, {confidence:.0%} interval"
+        for confidence, line in zip(confidences, cycle(["-", "--", ":"])):
+            label = f"σ = {sigma:g}, {confidence:.0%} limits"
             ax.plot(years, detectable_ratio(years, sigma, confidence), line, c=colour, label=label)
     ax.set(xlabel="Years of record", ylabel="Largest C that shows as bias", ylim=(0.3, 1))
-    ax.legend(ncols=len(sigmas), loc="lower right", fontsize=8)
+    ax.legend(loc="lower right")
     return ax
 
 

@@ -49,6 +49,13 @@ def test_a_record_is_drawn_in_order_of_year():
     np.testing.assert_array_equal(observed.get_ydata(), [4.4, 3.8, 5.6, 3.3, np.nan])
 
 
+def test_a_power_curve_is_where_the_upper_limit_reaches_one():
+    (curve,) = plots.plot_power([0.7], confidences=[0.8]).lines
+    years, ratios = curve.get_data()
+    _, upper = stats.norm.interval(0.8, np.log(ratios), 0.7 / np.sqrt(years))
+    np.testing.assert_allclose(upper, 0, atol=1e-12)
+
+
 def test_the_buffers_curve_is_the_lognormal_density():
     ratio = fit_ratios([-0.6, 0.1, -0.2, 0.3])
     curve, _, _, buffered = plot_buffer(1000, ratio, 0.33).lines
