@@ -101,6 +101,8 @@ say(f"""
 # %% [markdown] tags=["slide"]
 # - Slide: Two numbers describe a record: its bias and its spread
 # - Show: equation
+# - Text: $o$ is the observed run, and $f$ the forecast.
+# - Text: $C$ is the correction factor, and $\sigma$ the spread.
 # - Say: For each year, divide what was observed, o, by what was forecast, f, and take the log. We
 #   treat those logs as draws from a bell curve with centre mu and spread sigma. Undoing the log of
 #   the centre gives C, the correction factor, which is the number to multiply the forecast by. If

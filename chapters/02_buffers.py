@@ -116,6 +116,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The cut depends on the bias, the spread and the risk we accept
 # - Show: equation
+# - Text: $f$ is the forecast, $C$ the correction factor, and $\sigma$ the spread.
+# - Text: $z$ is the normal quantile at $P^*$, the accepted chance of being too high.
 # - Say: Start with the forecast, f. Multiply by the correction factor, C, to remove its past bias.
 #   The last term is the buffer: sigma is the spread of past log errors, and z is the standard
 #   normal quantile at P*. At a P* of one half z is zero, and below that it is negative, so the
@@ -185,6 +187,7 @@ agree([corrected, uncorrected], packaged, "Scenario.multiplier")
 # %% [markdown] tags=["slide"]
 # - Slide: We backtest each adjustment, and score its misses in two ways
 # - Show: equation
+# - Text: $f$ is the adjusted forecast, and $o$ the observed run. Lower is better for both.
 # - Say: After its first ten years, each stock's forecast is adjusted using only the years before
 #   it. We then compare the adjusted forecast, f, with the observed run, o. MAPE, the mean absolute
 #   percent error, takes each miss as a percentage of the run. MSA, the median symmetric accuracy,

@@ -95,6 +95,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The control rule lets the fishery take the forecast surplus
 # - Show: equation
+# - Text: $F$ is the share caught, $f$ the forecast, and $S_\text{MSY}$ the escapement goal.
+# - Text: $F_\text{max}$ is a ceiling, and $F_\text{low}$ a small rate that is allowed with no surplus.
 # - Say: F is the exploitation rate, the share of the run that is caught, and f is the forecast. S_MSY is
 #   the escapement goal, the number of spawners thought to give the maximum sustained yield. Start in the
 #   middle: if the forecast is twice the goal, half may be caught. F_max is a ceiling for large runs.
@@ -178,6 +180,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: A replay keeps the real run and changes only the forecast
 # - Show: equation
+# - Text: $f$ is the new forecast, $G$ any raised goal, and $F$ the share caught.
+# - Text: $N$ is the real run, and $S$ the spawners that are left.
 # - Say: The new plan is the lowest of three rates: the rule's at the new forecast f, the plan really
 #   adopted, and the rate that leaves any raised goal G. The second line makes the fleet miss it by the
 #   same proportion as in real life. If it really took a fifth more than planned, it does so again. The

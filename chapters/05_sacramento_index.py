@@ -153,6 +153,8 @@ say(f"""
 # %% [markdown] tags=["slide"]
 # - Slide: The carry-over model expects part of last year's error again
 # - Show: equation
+# - Text: $N$ is the index, $J$ the jacks, and $f$ the forecast.
+# - Text: A share $\rho$ of last year's residual $\varepsilon$ is expected again.
 # - Say: N is the index, J is the jacks of the year before, and f is the forecast. The first line is an
 #   ordinary regression in logs, with residual epsilon. The second says that a share rho of last
 #   year's residual returns, plus a new error v with variance sigma squared. The third puts them

@@ -181,6 +181,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The hybrid sibling model uses a regression only if it is precise
 # - Show: equation
+# - Text: $N$ is the fish of age $d$ in year $y$, and $f$ their forecast.
+# - Text: $\sigma^2$ is the regression's residual variance, and $\tau$ a threshold.
 # - Say: N is the number of fish of age d in year y, and f is its forecast. The first line is the
 #   regression on last year's younger siblings, with intercept a, slope b and residual variance sigma
 #   squared. If that variance is above a threshold, tau, we repeat the count of four years ago. We do
@@ -296,6 +298,8 @@ table(
 # %% [markdown] tags=["slide"]
 # - Slide: Three extensions try to predict the scatter about the Ricker curve
 # - Show: equation
+# - Text: $R$ is recruits, $S$ spawners, $a$ productivity and $b$ crowding.
+# - Text: $\phi$ is the share of an error that carries over, $w$ a lasting step, and $X$ a covariate.
 # - Say: R is recruits and S is spawners, a is productivity and b is crowding. With AR(1) errors, each
 #   brood keeps a share phi of the last brood's error, epsilon. In the Kalman-filter model,
 #   productivity itself takes a random step w with each brood. The third line adds a covariate X, such

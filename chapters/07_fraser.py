@@ -109,6 +109,7 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: Three curves link a brood's recruits to its spawners
 # - Show: equation
+# - Text: $R$ is the recruits of brood year $t$, and $S$ the effective females that spawned them.
 # - Say: S is the effective females of brood year t, and R is their recruits. Each line is a linear
 #   regression, with intercept a, slopes b and error epsilon. The Ricker curve has a peak, the power
 #   curve keeps rising, and the Larkin curve lets the three earlier broods depress this one. To the

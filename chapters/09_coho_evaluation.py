@@ -112,6 +112,7 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The rivals need nothing but one stock's past runs
 # - Show: equation
+# - Text: $x$ is the true log run, $m$ its long-term mean, and $\varepsilon$ the year's shock.
 # - Say: Here x is the true log run, which we count with error, and epsilon is the year's random shock.
 #   The random walk starts each year from the last. The AR(1) keeps a share c of last year's
 #   departure from the mean m. The MA(1) keeps a share of last year's shock only. None of them knows
@@ -175,6 +176,7 @@ say(
 # %% [markdown] tags=["slide"]
 # - Slide: Three scores measure a miss in three ways
 # - Show: equation
+# - Text: $f$ is the forecast, $o$ the observed run, and $d$ the stock's usual yearly change.
 # - Say: The forecast is f and the observed run is o. RMSE is in fish, so a few large stocks decide it.
 #   MASE divides each miss by d, the stock's usual change from year to year, so small stocks count
 #   too. MSA is the typical miss in per cent, and treats double and half as equally bad. Which would
@@ -216,7 +218,7 @@ table(
 # Could that lead be chance? We subtract the ST-IPM's scaled error from each rival's, forecast by
 # forecast, and take the mean. Stocks share their good and bad years, so their forecasts are not
 # independent tests. To put 90% confidence limits on the difference, we therefore
-# [resample whole years](primer_b_how_sure.ipynb), in blocks of two (Figure 9.3, left).
+# [resample whole years](11_calibration.ipynb#resampling-whole-years), in blocks of two (Figure 9.3, left).
 #
 # The contest is also uneven. The ST-IPM had last year's spawners. Its rivals need the whole run, and
 # last year's catch was not ready, so their data ended a year sooner. On the right of the figure we
@@ -413,6 +415,8 @@ agree(bay_average, package_average, "with_blend")
 # %% [markdown] tags=["slide"]
 # - Slide: Two forecasts can be averaged with nothing more to fit
 # - Show: equation
+# - Text: $T$ is the trailing mean of the runs $o$, of which the newest is $L$ years old.
+# - Text: $M$ is the life-cycle model's median, and $A$ the average.
 # - Say: T is the trailing mean: the mean of the three newest observed runs, o, when the newest is L
 #   years old. M is the life-cycle model's median forecast. A is their geometric mean, which lies
 #   halfway between them on the log scale. When one is too high and the other too low, their errors

@@ -128,6 +128,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: One good model: a sibling regression whose level drifts
 # - Show: equation
+# - Text: $N$ is the fish of one age in year $y$.
+# - Text: The level $\alpha$ takes a random step $\eta$ each year.
 # - Say: N is the number of fish of one age in year y. The first line is an ordinary regression on
 #   logs, with slope b for the younger siblings, slope c for the parents, and noise epsilon. The second
 #   line lets the intercept alpha take a random step, eta, each year. A Kalman filter follows that
@@ -412,6 +414,8 @@ if "Dynamic sibling + parents" in singles.index:
 # %% [markdown] tags=["slide"]
 # - Slide: An ensemble weights each model by its earlier errors
 # - Show: equation
+# - Text: $e$ is model $m$'s log error in year $y$, and $d$ discounts older years.
+# - Text: The weight $w$ is half inverse error, $u$, and half stacking, $s$.
 # - Say: Here e is the log error of model m in year y, and d discounts older years. The first line
 #   gives inverse-error weights, u, which favour the models that have erred least on their own. The
 #   second gives stacking weights, s, which make the combined error as small as possible. We take half
@@ -535,6 +539,8 @@ if has_no_zeros and len(plain.steps) == 1:  # no indicator or agency's forecast 
 # %% [markdown] tags=["slide"]
 # - Slide: The interval is as wide as the ensemble's own past errors
 # - Show: equation
+# - Text: $e$ is the ensemble's log error, $d$ the discount, and $f$ the forecast.
+# - Text: $t$ is a Student-t with $\nu$ degrees of freedom, and $k$ is its mean size.
 # - Say: Here e is the ensemble's log error in each year of its backtest, and d discounts older years.
 #   The first line is the mean size of those errors. The second, nu, is how many equally weighted
 #   years they are worth. The third multiplies and divides the forecast f by one factor, taken from a

@@ -285,6 +285,8 @@ table(
 # %% [markdown] tags=["slide"]
 # - Slide: The drifting-bias method gives recent years more weight
 # - Show: equation
+# - Text: $x$ is log(run ÷ forecast), $b$ the bias, and $w$ its yearly step.
+# - Text: $K$ is the Kalman gain.
 # - Say: Here x is the log of the run over its forecast. It is the bias b, plus an error epsilon that
 #   lasts one year. The bias itself takes a random step w each year. The last line is the Kalman filter:
 #   move the estimate towards the newest ratio by a share K, the gain. We do not know how large the
@@ -372,6 +374,8 @@ say(f"""
 # %% [markdown] tags=["slide"]
 # - Slide: Pooling shrinks a noisy estimate towards the mean of all stocks
 # - Show: equation
+# - Text: A stock's own mean moves a share $B$ of the way to $\mu$, the mean of all stocks.
+# - Text: $v$ is its sampling variance, and $\tau^2$ the true variance among stocks.
 # - Say: Start from the stock's own mean log ratio, x bar, and move it a share B of the way to mu, the
 #   mean of all stocks. In that share, v is the sampling variance of the stock's own mean, and tau
 #   squared is how much the stocks truly differ. A short, noisy record has a large v, so it moves a long

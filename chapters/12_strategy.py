@@ -113,6 +113,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The operating model lets spawners affect later runs
 # - Show: equation
+# - Text: $N$ is the run, and $S$ the spawners of three years before.
+# - Text: $K$ is the ceiling, $h$ the spawners that give half of it, and $\varepsilon$ an AR(1).
 # - Say: The run N depends on the spawners S three years before, through a Beverton–Holt curve. K is the
 #   median run with unlimited spawners, and h is the escapement that gives half of that. Epsilon is an
 #   AR(1): it keeps a share rho of last year's value and adds noise of SD sigma, which makes good and bad

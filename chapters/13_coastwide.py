@@ -321,6 +321,8 @@ say(f"""
 # %% [markdown] tags=["slide"]
 # - Slide: Calibration learns a centre, a spread and a shape from the coast
 # - Show: equation
+# - Text: $c$ is log(run ÷ forecast), with centre $m$, spread $s$ and shape $z$.
+# - Text: $f$ is the uncalibrated forecast, and $q_p$ the calibrated quantile.
 # - Say: Here c is the correction that a forecast f turned out to need, the log of run over forecast.
 #   We predict it from all stocks' earlier errors. One regression gives its centre m, and a second
 #   gives its spread s. What is left over is z, whose distribution gives the shape. The second

@@ -432,6 +432,8 @@ table(
 # %% [markdown] tags=["slide"]
 # - Slide: Model 1 predicts the remainder from the count and recent days
 # - Show: equation
+# - Text: $N$ is the final run, $C$ the count so far, $L$ the remainder, and $P$ the preseason forecast.
+# - Text: $C_2$ and $C_5$ are the counts of the last two and five days.
 # - Say: N is the final run, C the count so far, and L the fish still to come. C2 and C5 are the counts
 #   of the last two and five days, which show whether the run is building or fading. The function g
 #   takes the log of a ratio to the preseason forecast P, with a small constant so that a zero has a
@@ -801,6 +803,9 @@ say(f"""
     At mid-run the update's error is {errors.at[0.5, "combined"]:.2f}, against
     {errors.at[0.5, "preseason"]:.2f} for the average of past runs and
     {errors.at[0.5, "expansion"]:.2f} for expansion.
+
+    So the update has {1 - errors.at[0.5, "combined"] / errors.at[0.5, "preseason"]:.0%} less error than
+    the average of past runs.
 
     The gain is not evenly spread. Bonneville's sockeye alone supply
     {run_gains["Sockeye"] / run_gains.sum():.0%} of it, because the average of past runs forecasts

@@ -129,6 +129,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: Predict the residual, and adjust the forecast by it
 # - Show: equation
+# - Text: $r$ is log(run ÷ forecast), and $f$ the forecast.
+# - Text: $x$ is the indicator and $g$ the log forecast, both centred and scaled.
 # - Say: The residual r is the log of the run over the forecast f. We regress it on the indicator x, and
 #   on g, which is the log forecast itself. Both are centred and scaled. With c at zero, the indicator
 #   only adds to the forecast, and with c negative it starts to replace it. The second line turns the
@@ -245,6 +247,8 @@ say(f"""
 # %% [markdown] tags=["slide"]
 # - Slide: An indicator counts only as far as it is likely to help
 # - Show: equation
+# - Text: $P$ is the chance that the indicator helps.
+# - Text: $B_1$ is the Bayes factor with it, and $B_0$ the factor without it.
 # - Say: A Bayes factor says how much better a regression explains the residuals than pure noise does,
 #   after a penalty for each term. B1 is the factor with the indicator, and B0 the factor without it.
 #   We start with one chance in four that the indicator helps, and Bayes' rule updates that to P. The
@@ -540,6 +544,8 @@ say(f"""
 # %% [markdown] tags=["slide"]
 # - Slide: Correct the agency's bias, then average in logs
 # - Show: equation
+# - Text: $r_j$ is the agency's log(run ÷ forecast), $j$ years before its latest.
+# - Text: $m$ is the correction, and $f$ the averaged forecast.
 # - Say: The first line is a weighted mean of the agency's past residuals r, in which each year counts
 #   nine-tenths as much as the next. The five in the divisor shrinks that correction, m, when the record
 #   is short. We add m to the agency's log forecast, and average the result with ours. Averaging helps

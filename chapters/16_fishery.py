@@ -440,6 +440,7 @@ table(
 # %% [markdown] tags=["slide"]
 # - Slide: Plan for a poor run, with a quota or with a rate
 # - Show: equation
+# - Text: $G$ is the goal, and $q$ the run that has a chance $P^*$ of not being reached.
 # - Say: The manager chooses P*, an acceptable chance of missing the goal G. The forecast gives q, the run
 #   that has that chance of not being reached. A quota takes q minus G fish, whatever comes, and a rate
 #   takes the same share of any run. Try a goal of 100 and a q of 200. What does each plan leave if only

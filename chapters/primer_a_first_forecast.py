@@ -132,6 +132,7 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The sibling forecast is a regression of one log count on another
 # - Show: equation
+# - Text: $y$ is the return year, $a$ and $b$ are the intercept and slope, and $\varepsilon$ is the scatter.
 # - Say: On the left is the log of the five-year-olds that return in year y. On the right is the log
 #   of the four-year-olds of the year before, with an intercept a and a slope b. Epsilon is the
 #   scatter about the line. We fit a and b by least squares, put in the newest count of

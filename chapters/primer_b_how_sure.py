@@ -118,6 +118,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The spread of past errors turns a forecast into any quantile
 # - Show: equation
+# - Text: $f$ is the forecast, $o$ the observed return, and $n$ the number of earlier years.
+# - Text: $q_p$ is the quantile at level $p$, and $z_p$ the standard normal quantile.
 # - Say: The first line gives the spread, sigma: the root mean square of the log errors in the n
 #   earlier years, where f is the forecast and o the observed return. The second gives the quantile
 #   q at level p, the number that the return falls below with chance p. In it, z is the standard

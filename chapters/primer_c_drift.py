@@ -69,6 +69,7 @@ observations = log_age5 - slope * log_siblings
 # %% [markdown] tags=["slide"]
 # - Slide: Each year gives one noisy observation of the intercept
 # - Show: equation
+# - Text: $z_y$ is the intercept that would have made year $y$'s forecast exact. $b$ is the fixed slope.
 # - Say: We forecast the Naknek's five-year-old sockeye by regressing their log on the log of last
 #   year's four-year-olds. If fish come to mature later, the intercept of that line rises. To watch
 #   it, we fix the slope b from the early years, and take the siblings' part away from each year's
@@ -99,6 +100,7 @@ observations = log_age5 - slope * log_siblings
 # %% [markdown] tags=["slide"]
 # - Slide: Move the estimate part of the way to each new observation
 # - Show: equation
+# - Text: A running mean has a gain of $1/n$. Exponential smoothing has a constant gain.
 # - Say: The innovation is the gap between the new observation and what we expected. The gain is the
 #   share of that gap by which we move. If the gain of the nth observation is one over n, this
 #   update gives the ordinary mean. If the gain stays constant, old years fade away, and that is
@@ -205,6 +207,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The intercept takes a random walk, and we see it through noise
 # - Show: equation
+# - Text: $a$ is the true intercept, and $w$ its yearly step, which lasts.
+# - Text: $z$ is what we observe, and $\varepsilon$ its noise, which does not.
 # - Say: The first line is the state equation: the true intercept a is last year's plus a random
 #   step, w. The variance of that step is the state variance. The second line is the observation
 #   equation: what we see, z, is the intercept plus noise, epsilon, whose variance is the
@@ -244,6 +248,8 @@ show(
 # %% [markdown] tags=["slide"]
 # - Slide: The Kalman gain weighs the estimate against the observation
 # - Show: equation
+# - Text: $K$ is the Kalman gain, $z$ the observation, and $V$ the variance of the estimate.
+# - Text: $\sigma_\varepsilon^2$ is the observation variance, and $\sigma_w^2$ the state variance.
 # - Say: The filter holds an estimate of the intercept, a-hat, and that estimate's variance, V. The
 #   first line sets the Kalman gain, K, by comparing V with the observation variance: the less sure
 #   the estimate, the more it moves. The second line is the usual update, with the innovation in

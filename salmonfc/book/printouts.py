@@ -6,7 +6,7 @@ from html import escape
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from nbformat import NotebookNode
 
-from salmonfc.book.cells import GRADES, Exercise, exercises, outputs, verdicts
+from salmonfc.book.cells import GRADES, Exercise, exercises, has_tag, outputs, verdicts
 from salmonfc.book.contents import Chapter
 from salmonfc.book.folding import split_presentation
 from salmonfc.book.rich_text import to_html
@@ -53,7 +53,7 @@ def _shown(cell: NotebookNode, starter: list[NotebookNode]) -> Iterator[str]:
         escape(line) if line in given else f"<b>{escape(line)}</b>"
         for line in split_presentation(cell.source)[0].splitlines()
     ]
-    if lines:
+    if lines and not has_tag(cell, "hide-input"):
         yield "<pre>" + "\n".join(lines) + "</pre>"
     for output in outputs([cell]):
         data = output.get("data", {})

@@ -173,8 +173,8 @@ def _faults(slide: Slide) -> Iterator[str]:
         yield "it needs Slide, Say and Mistake."
     if len(slide.point) > _LONGEST_POINT:
         yield f"its point is over {_LONGEST_POINT} characters."
-    if slide.shows != "equation" and bool(slide.shows) == bool(slide.texts):
-        yield "it needs either Show or Text."
+    if bool(slide.texts) != (slide.shows in ("", "equation")):
+        yield "it needs Text if it shows an equation or nothing, and otherwise none."
     elif slide.shows and not slide.exhibit:
         yield f"there is no '{slide.shows}' above it."
     if len(slide.texts) > _MOST_TEXTS or any(len(text) > _LONGEST_TEXT for text in slide.texts):

@@ -17,8 +17,8 @@ def write_records_page(result: PastForecasts, path: Path) -> None:
     intervals = one_panel(
         lambda ax: plot_bias_intervals(result.bias, ax),
         "A point and two intervals for each stock, beside a line at 1.",
-        "C, with its 80% (thick) and 95% intervals. An interval that crosses 1 cannot tell the "
-        "forecasts from unbiased ones.",
+        "C, with its 80% (thick) and 95% confidence limits. If they include 1, the record cannot "
+        "tell the forecasts from unbiased ones.",
         height,
     )
     ratios = one_panel(

@@ -75,7 +75,7 @@ def test_the_key_answers_every_exercise():
     answers = answer_key(BOOK).split("<h3>Exercise ")[1:]
     assert len(answers) == sum(len(exercises(chapter.cells)) for chapter in BOOK)
     for answer in answers:
-        assert "<p>" in answer.partition("</div>")[2]
+        assert re.search("<p>|<ol>", answer.partition("</div>")[2])
         assert "Not yet" not in answer
 
 
