@@ -86,7 +86,7 @@ setup()
 # %% [markdown] tags=["slide"]
 # - Slide: Four equations make one simulated year
 # - Show: equation
-# - Text: The run $N$, then its forecast $f$, then the plan with buffer $m$, then the spawners $S$.
+# - Text: $N$ is the run, $f$ its forecast, $m$ the buffer, and $S$ the spawners.
 # - Text: $u$ and $v$ are random draws, and $F$ is the share caught.
 # - Say: The first line is an AR(1): the log run N keeps a share rho of last year's departure from its
 #   average mu, plus a random part. The second makes the forecast f, with a bias that depends on the run,

@@ -326,7 +326,7 @@ say(f"""
 """)
 
 # %% [markdown] tags=["slide"]
-# - Slide: Most stocks' S_MSY is far less sure than the Situk's
+# - Slide: Most stocks' best escapement is far less sure than the Situk's
 # - Show: Figure 16.3
 # - Say: We fitted the same model to every stock on the coast with a long record. The top panel divides the
 #   upper limit of S_MSY by the lower, and the Situk is at the narrow end. The bottom panel compares the

@@ -42,12 +42,12 @@ def deck(chapter: Chapter) -> bytes:
         else:
             made.words(slide.point, slide.texts, notes)
     made.words(
-        "The answer",
-        _sentences(opening.answer),
-        _notes(say=f"Go back to the room's guesses. The question was: {opening.question}"),
+        "Back to our question",
+        [f"**{opening.question}**", *_sentences(opening.answer)],
+        _notes(say="Set this answer beside the room's guesses."),
     )
     for number, exercise in enumerate(exercises(chapter.cells), 1):
-        title = f"Exercise {chapter.number}.{number}. {exercise.title}"
+        title = to_text(f"Exercise {chapter.number}.{number}. {exercise.title}")
         allowed = f"*{GRADES[exercise.grade]}: {exercise.minutes} minutes.*"
         made.words(title, [exercise.task, allowed], _exercise_notes(exercise, notebook))
     key_points = next(cell for cell in chapter.cells if cell.source.startswith("## Key points"))

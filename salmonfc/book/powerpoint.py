@@ -17,7 +17,7 @@ from pptx.util import Inches, Pt
 from pygments.lexers import PythonLexer
 from pygments.styles import get_style_by_name
 
-from salmonfc.book.rich_text import Run, paragraphs, to_text
+from salmonfc.book.rich_text import Run, paragraphs
 from salmonfc.book.slides import Code, Equations, Exhibit, Picture, Table
 
 Box = tuple[float, float, float, float]  # left, top, width and height, in inches
@@ -36,6 +36,7 @@ _EQUATIONS: Box = (0.5, 1.3, 12.33, 3.5)
 _KEY: Box = (0.9, 4.9, 11.5, 2.3)
 _COVER, _WORDS, _TITLE_ONLY = range(3)
 _CODE_FONT = "Consolas"
+_DPI = 150  # of equations
 
 
 class Presentation:
@@ -75,8 +76,9 @@ class Presentation:
             case Code(source=source):
                 _add_code(slide, source)
             case Table(rows=rows):
-                _add_table(slide, rows)
-                _add_text(slide, words, _FOOT_TEXT, 22)
+                left, lowest, *size = _FOOT_TEXT
+                below = min(lowest, _add_table(slide, rows) + 0.5)  # a heading may wrap
+                _add_text(slide, words, (left, below, size[0], size[1]), 22)
 
     def content(self) -> bytes:
         saved = io.BytesIO()
@@ -85,7 +87,7 @@ class Presentation:
 
     def _slide(self, layout: int, title: str, notes: str) -> Any:
         slide = self._file.slides.add_slide(self._file.slide_layouts[layout])
-        slide.shapes.title.text = to_text(title)
+        slide.shapes.title.text = title
         slide.notes_slide.notes_text_frame.text = notes
         return slide
 
@@ -153,7 +155,7 @@ def _add_picture(slide: Any, png: bytes, alt: str, box: Box, *, enlarge: bool = 
     image = Image.open(io.BytesIO(png))
     inches_per_pixel = min(room_across / image.width, room_down / image.height)
     if not enlarge:
-        inches_per_pixel = min(inches_per_pixel, 1 / image.info["dpi"][0])
+        inches_per_pixel = min(inches_per_pixel, 1 / _DPI)
     width, height = image.width * inches_per_pixel, image.height * inches_per_pixel
     placed = left + (room_across - width) / 2, top + (room_down - height) / 2, width, height
     picture = slide.shapes.add_picture(io.BytesIO(png), *map(Inches, placed))
@@ -161,11 +163,20 @@ def _add_picture(slide: Any, png: bytes, alt: str, box: Box, *, enlarge: bool = 
 
 
 def _typeset(lines: list[str]) -> bytes:
-    figure, drawn = Figure(), io.BytesIO()
-    text = "\n".join(f"${line}$" for line in lines)
-    figure.text(0, 0, text, size=40, linespacing=2, math_fontfamily="stix", ha="center")
-    figure.savefig(drawn, format="png", dpi=150, bbox_inches="tight")
-    return drawn.getvalue()
+    """The lines, centred one below another. Each is drawn alone, since their heights differ."""
+    images = []
+    for line in lines:
+        figure, drawn = Figure(), io.BytesIO()
+        figure.text(0, 0, f"${line}$", size=40, math_fontfamily="stix")
+        figure.savefig(drawn, format="png", dpi=_DPI, bbox_inches="tight", pad_inches=0.12)
+        images.append(Image.open(drawn))
+    size = max(image.width for image in images), sum(image.height for image in images)
+    stacked, top, saved = Image.new("RGB", size, "white"), 0, io.BytesIO()
+    for image in images:
+        stacked.paste(image, ((stacked.width - image.width) // 2, top))
+        top += image.height
+    stacked.save(saved, format="png")
+    return saved.getvalue()
 
 
 def _add_code(slide: Any, source: str) -> None:
@@ -186,7 +197,8 @@ def _add_code(slide: Any, source: str) -> None:
             run.font.color.rgb = RGBColor.from_string(colour)
 
 
-def _add_table(slide: Any, rows: list[list[str]]) -> None:
+def _add_table(slide: Any, rows: list[list[str]]) -> float:
+    """Returns how far down the slide it reaches."""
     left, top, width, height = _ABOVE_TEXT
     # A heading may wrap between its words, and so may a cell of over 36 characters.
     lengths = [
@@ -213,3 +225,4 @@ def _add_table(slide: Any, rows: list[list[str]]) -> None:
             paragraph.alignment = PP_ALIGN.RIGHT if is_numeric else PP_ALIGN.LEFT
             for run in paragraph.runs:
                 run.font.size = Pt(size)
+    return top + placed[3]

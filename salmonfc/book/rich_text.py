@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
@@ -63,7 +64,10 @@ def paragraphs(text: str) -> list[list[Run]]:
 
 def to_text(text: str) -> str:
     """With no styles, as in speaker notes."""
-    lines = ["".join(run.script + run.text for run in runs) for runs in paragraphs(text)]
+    lines = []
+    for runs in paragraphs(text):
+        scripts = groupby(runs, lambda run: run.script)
+        lines.append("".join(mark + "".join(run.text for run in some) for mark, some in scripts))
     return "\n".join(lines)
 
 
@@ -89,7 +93,8 @@ def _maths(latex: str) -> Iterator[Run]:
     text = re.sub(r"([\u0302\u0304]) *\{?(\w)\}?", r"\2\1", text)  # an accent follows its letter
     text = re.sub(r"\\[,;!]|\\", "", text).replace("-", "−")
     for script, raised, plain in re.findall(r"([_^])(\{+[^}]*\}+|.)|([^_^]+)", text):
-        yield Run(re.sub("[{}]", "", raised or plain), script=script)
+        for piece in re.findall(r"[^\W\d]+|[\W\d]+", re.sub("[{}]", "", raised or plain)):
+            yield Run(piece, italic=len(piece) == 1 and piece.isalpha(), script=script)
 
 
 def _symbol(name: str) -> str:

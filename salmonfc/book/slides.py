@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from html import unescape
 from itertools import pairwise
+from textwrap import wrap
 
 from matplotlib.mathtext import MathTextParser
 from nbformat import NotebookNode
@@ -26,7 +27,7 @@ from salmonfc.book.opening import bullets
 from salmonfc.notebook.display import DRAWN
 
 # What can be read from the back of a room.
-_LONGEST_POINT, _LONGEST_TEXT = 72, 110  # characters
+_LONGEST_POINT, _LONGEST_TEXT, _LONGEST_CODE = 72, 110, 72  # characters
 _MOST_TEXTS, _MOST_ROWS, _MOST_COLUMNS, _MOST_CODE_LINES, _MOST_EQUATIONS = 3, 8, 6, 18, 4
 _TALLEST_FIGURE = 5.6  # inches
 
@@ -141,15 +142,33 @@ def _caption(output: NotebookNode) -> re.Match[str] | None:
 
 
 def _functions(code: str) -> dict[str, Code]:
-    lines = code.splitlines()
-    return {
-        f"function {node.name}": Code("\n".join(lines[node.lineno - 1 : node.end_lineno]))
-        for node in ast.parse(code).body
-        if isinstance(node, ast.FunctionDef)
-    }
+    lines, found = code.splitlines(), {}
+    for node in ast.parse(code).body:
+        if isinstance(node, ast.FunctionDef):
+            first = node.body[0].end_lineno if ast.get_docstring(node) else node.lineno
+            kept = [lines[node.lineno - 1], *lines[first : node.end_lineno]]
+            narrow = [piece for line in kept for piece in _narrowed(line)]
+            found[f"function {node.name}"] = Code("\n".join(narrow))
+    return found
+
+
+def _narrowed(line: str) -> list[str]:
+    """A long line as several, with its comment above it, so that the type can be larger."""
+    if len(line) <= _LONGEST_CODE:
+        return [line]
+    code, _, comment = line.partition("  # ")
+    indent = " " * (len(line) - len(line.lstrip()))
+    above = wrap(
+        comment, _LONGEST_CODE, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# "
+    )
+    return above + wrap(
+        code, _LONGEST_CODE, subsequent_indent=f"{indent}    ", break_long_words=False
+    )
 
 
 def _equation_lines(latex: str) -> list[str]:
+    latex = re.sub(r", *&", r",\\qquad ", latex)
+    latex = re.sub(r"(?<=[\w}]) (?=\\(log|exp)\b)", r"\\,", latex)
     latex = re.sub(r"\\(begin|end)\{(aligned|gathered)\}|&", "", latex)
     latex = re.sub(r"\\[td]?frac\b", r"\\dfrac", latex)
     latex = re.sub(r"\\[lr]vert\b", "|", latex)

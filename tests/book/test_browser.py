@@ -21,7 +21,8 @@ INSPECT = r"""async () => {
   await Promise.all([...document.images].map((image) => image.decode().catch(() => {})));
   const all = (selector) => [...document.querySelectorAll(selector)];
   const prose = document.querySelector("article, main").cloneNode(true);
-  prose.querySelectorAll("pre, code, script, style, math, mjx-container").forEach((e) => e.remove());
+  const notProse = "pre, code, script, style, math, mjx-container";
+  prose.querySelectorAll(notProse).forEach((e) => e.remove());
   const root = document.documentElement;
   return {
     links: all("a[href]").map((link) => link.href),

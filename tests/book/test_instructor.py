@@ -44,8 +44,7 @@ def test_a_deck_has_its_chapters_figures_in_large_type_with_notes(chapter):
         prose = [run.text for run in texts(slide) if run.font.name != "Consolas"]
         assert not re.search(r"\$|\\|\*\*|\{cite|\]\(|`", " ".join([*prose, notes]))
         for run in texts(slide):
-            smallest = 14 if run.font.name == "Consolas" else 18
-            assert run.font.size is None or run.font.size.pt >= smallest, run.text
+            assert run.font.size is None or run.font.size.pt >= 18, run.text
         figure = re.match(r"(Figure|Table) (\w+\.\d+)", slide.shapes[-1].text_frame.text)
         if figure:
             cell = code[int(re.search(r"Run: Cell \[(\d+)\]", notes)[1]) - 1]
