@@ -178,8 +178,13 @@ say(f"""
 # $\sigma$. The data cannot separate all three SDs, so the spawners' is fixed at 0.2, an error of
 # about 20%.
 #
-# Tags are like coin tosses: each is recovered with a chance near $\lambda$. The model allows more
-# scatter than a binomial would, and lets hatchery fish survive better or worse than wild ones.
+# Tags are like coin tosses. Of $T$ tagged smolts, each is recovered with some chance $\pi$:
+#
+# $$\text{tags recovered} \sim \text{Binomial}(T,\ \pi)$$
+#
+# For wild fish, $\pi$ is drawn each year from a beta distribution whose peak is at the marine survival
+# $\lambda$. That allows more scatter than a plain binomial would. For hatchery fish the peak is shifted,
+# by an amount that is estimated for each stock, since they may survive better or worse than wild ones.
 #
 # Fitting all four kinds of data to one life cycle makes an **integrated population model**
 # (Figure 8.2). A missing count needs no filling in: that year just has one equation fewer. Our
@@ -284,9 +289,9 @@ show(
 # most have no trap. Our example did something in between, called **partial pooling**. Its posterior
 # for $\log K$ is centred on a weighted mean:
 #
-# $$w\,\bar{z} + (1 - w)\,m, \qquad w = \frac{\tau^2}{\tau^2 + \sigma^2/n}$$
+# $$w\,\bar{z} + (1 - w)\,m, \qquad w = \frac{\tau^2}{\tau^2 + s^2/n}$$
 #
-# Here $\bar{z}$ is the mean of the river's $n$ log counts, and $\sigma$ is their SD. The prior has
+# Here $\bar{z}$ is the mean of the river's $n$ log counts, and $s$ is their SD. The prior has
 # mean $m$ and SD $\tau$. The pull towards $m$ is called **shrinkage**, and it weakens as the river's
 # own record grows (Table 8.1).
 
@@ -333,7 +338,8 @@ table(
 # survival are pooled in the same way.
 #
 # Hyperparameters need priors too. Those for productivity and capacity are centred on an earlier
-# study of coho streams {cite:p}`barrowman2003`, and the rest are wide.
+# study of coho streams {cite:p}`barrowman2003`, and the rest are wide. They are listed with
+# [the model's code](#the-models-code).
 #
 # Our example pretended that streams are always full, so it put capacity too low. The ST-IPM fits
 # each stock's whole curve instead (Figure 8.4).
@@ -554,7 +560,7 @@ show(
 #
 # A forecast takes three steps:
 #
-# 1. In each draw, take last spring's smolts. They come from the curve, adjusted by any trap count.
+# 1. In each draw, take last spring's smolts. The fit has already weighed the curve against any trap count.
 # 2. Multiply them by that draw's survival, which the AR(1) has carried forward with random shocks.
 # 3. Over all the draws, take the median as the forecast. The 2.5% and 97.5% quantiles give a 95%
 #    **prediction interval** for the true run.
@@ -575,7 +581,19 @@ say(f"""
 # observation, and gives its distribution. These are the top level and the marine part; the rest is
 # in the same module, `salmonfc.models.stipm.model`.
 #
-# Three details were left out above. Tag recoveries are **beta-binomial**, which is a binomial with
+# | Quantity | Prior |
+# |---|---|
+# | Stocks' mean log productivity, and their SD | Normal(4.27, 0.75), and Normal(0.43, 0.25) above zero |
+# | Stocks' mean log capacity, and their SD | Normal(7.27, 2), and Normal(0.64, 0.25) above zero |
+# | Stocks' mean usual logit survival, and their mean logit survival and harvest rate in the first year | Normal(0, 10) |
+# | Stocks' mean hatchery offset, and their mean log SD of the smolt residuals | Normal(0, 5) |
+# | Every other SD: among stocks, of the shocks and steps, and of the counts of smolts and catch | Normal(0, 5) above zero |
+# | Each stock's autocorrelation, and the correlation of the harvest steps | Uniform over its possible range |
+# | The length scale | Exponential, with a mean of 100 km |
+# | The concentration of the tags' beta distribution | Uniform(2, 500) |
+# | The log runs of the first two years | Normal(0, 10) |
+#
+# Three details complete the model. Tag recoveries are **beta-binomial**, which is a binomial with
 # extra scatter. Hatchery fish get an offset to their logit survival, which is pooled among stocks.
 # And a stock's log productivity and log capacity are drawn together, so they may be correlated.
 

@@ -315,7 +315,8 @@ say(f"""
 # median, and the 80% prediction interval runs from $q_{0.1}$ to $q_{0.9}$.
 #
 # Before calibration, $m$ is zero, $s$ is the mean size of the stock's own past errors, and $z$ follows
-# a Student-t distribution. We will replace the three in turn, in a small version that you can fit
+# a Student-t distribution, [as in chapter 10](10_own_stock.ipynb#give-it-an-interval).
+# We will replace the three in turn, in a small version that you can fit
 # yourself. Then we will see what the package adds.
 
 # %% [markdown] tags=["slide"]
@@ -866,7 +867,8 @@ ax.set(ylabel="Runs below the 33% quantile (%)", ylim=(0, 100 * yearly["rate"].m
 show(
     ax,
     "Many stocks fall short in the same years. Calibration follows a long run of bad years, but "
-    "leaves the swings from one year to the next. The dashed line is the promised rate.",
+    "leaves the swings from one year to the next. The dashed line is the promised rate. The "
+    "package's first vintages learnt from errors before 1985.",
     alt="Two jagged lines that move together around a dashed line at 33%.",
     number="13.5",
 )
@@ -879,7 +881,8 @@ say(f"""
     {spans.max():.0%}. A stated risk is a long-run average.
 
     Shared years also weaken every test in this chapter. Our {len(scores):,} forecasts measure the
-    coast's rate only as precisely as about {round(worth, -1):,.0f} independent ones would.
+    coast's rate only as precisely as about {round(worth, -1):,.0f} independent ones would. That is
+    the $n$ for which the binomial margin, $1.64\\sqrt{{p(1 - p)/n}}$, equals the one that we found.
 """)
 
 # %% [markdown] tags=["slide"]
@@ -924,8 +927,9 @@ show(
 #   many times. Highs and lows partly cancel, so the interval is the narrowest.
 # - **Bounds added.** Add the stocks' lower bounds, and add their upper bounds. This assumes that all
 #   stocks err alike, so the interval is the widest.
-# - **Learnt.** Draw the runs with the correlations that their errors had in earlier years. This is
-#   what `salmonfc forecast --total` does.
+# - **Learnt.** Draw the runs with the correlations that their errors had in earlier years. To do
+#   so, draw correlated normal numbers, turn each into a level with `pnorm`, and read that quantile off its
+#   stock's forecast. This is called a Gaussian copula, and is what `salmonfc forecast --total` does.
 
 # %% tags=["hide-input"]
 sums = study.sums_of_stocks()

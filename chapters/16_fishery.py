@@ -169,8 +169,10 @@ show(
 # regression again. So each curve is drawn in three steps, with no values of $\ln\alpha$ and $\beta$
 # favoured beforehand.
 #
-# 1. Pick $\phi$ from a grid between −1 and 1, in proportion to how well its regression fits.
-# 2. Draw $\sigma^2$ from that regression's residuals.
+# 1. Pick $\phi$ from a grid between −1 and 1, in proportion to its likelihood. That is highest where
+#    the regression's residual sum of squares is least, and the fold below gives it exactly.
+# 2. Draw $\sigma^2$ as that sum of squares divided by a chi-squared draw, with two fewer degrees of
+#    freedom than there are broods.
 # 3. Draw $\ln\alpha$ and $\beta$ from a normal distribution about their estimates. Keep the curve if both
 #    are positive, since otherwise the yield has no peak.
 
@@ -318,7 +320,10 @@ show(
 )
 say(f"""
     Of {len(coast)} stocks, {len(coast) - len(found)} show no clear peak in yield, and get no
-    $S_\\text{{MSY}}$. For the rest, the upper limit is typically {width.median():.1f} times the lower.
+    $S_\\text{{MSY}}$. To get one, a stock needs a 95% chance that $\\beta$ is positive, and an even chance that
+    $\\alpha$ is above 1.
+
+    For the rest, the upper limit is typically {width.median():.1f} times the lower.
 
     Both halves of the record give an estimate for only {len(moved)} stocks, and the two typically differ by
     a factor of {apart.median():.1f}. Half a record is short, so chance may explain much of that. Either
@@ -485,7 +490,7 @@ table(
     number="16.3",
 )
 say(f"""
-    The fishery opened in {len(opened)} years, and missed the goal in {opened["missed"].sum()} of them.
+    Table 16.3 also counts misses in years that were closed. The fishery opened in {len(opened)} years, and missed the goal in {opened["missed"].sum()} of them.
     From $P^*$ we would expect {p_star * len(opened):.1f} misses. The stated risk is only as good as the
     forecast's quantiles, and one stock is too little to judge by. So we turn to the whole coast.
 """)
@@ -599,8 +604,10 @@ over_quota, over_rate = (
     study.replay(seasons, plan, p_star, eager).query("opened") for plan in ("quota", "rate")
 )
 say(f"""
-    The typical $k$ is {eager.overshoot:.2f}, so a plan to take half the run takes
-    {1 - 0.5**eager.overshoot:.0%}. If we ignore that and keep the same plans, the rate misses the goal in
+    The typical $k$ is {eager.overshoot:.2f}, and the SD of its log is {eager.spread:.2f}. So a plan to take
+    half the run typically takes {1 - 0.5**eager.overshoot:.0%}.
+
+    If we ignore that and keep the same plans, the rate misses the goal in
     {over_rate["missed"].mean():.0%} of open seasons, and the quota in {over_quota["missed"].mean():.0%}.
     The rate suffers more because its extra catch grows with the run, so even good runs can fall short.
 
@@ -609,6 +616,26 @@ say(f"""
     {risks.at["All", "Deep miss, rate"]:.0%}. With the Sacramento's overshoot and no allowance for it, that
     lead is gone: the quota does so in {over_quota["deep"].mean():.0%}, and the rate in
     {over_rate["deep"].mean():.0%}.
+""")
+
+# %% [markdown]
+# To allow for overshoot, plan the rate that the fleet will turn into the one that you want. With $k$ at its
+# typical value,
+#
+# $$
+# \text{planned rate} = 1 - (G/q)^{1/k} .
+# $$
+
+# %% tags=["hide-input"]
+# That plan cancels the typical overshoot, and leaves its scatter.
+allowed_for = study.replay(seasons, "rate", p_star, study.Fleet(spread=eager.spread)).query(
+    "opened"
+)
+say(f"""
+    For example, to take half the run, plan on {1 - 0.5 ** (1 / eager.overshoot):.0%}. Replayed so, the rate
+    misses the goal in {allowed_for["missed"].mean():.0%} of open seasons, and has a deep miss in
+    {allowed_for["deep"].mean():.0%}. This supposes that we know the typical $k$, which a real manager
+    must estimate.
 """)
 
 # %% [markdown]
@@ -680,7 +707,9 @@ for name, rows in groups.items():
 leads = pd.DataFrame(leads).T.rename_axis("Stocks")
 hardest = contests[HARDEST]
 say(f"""
-    Take the dotted line, where each plan catches {share:.0%} of the fish. With both plans met exactly, the
+    The dotted line is what the quota caught in Table 16.4, or {share:.0%} of the fish.
+
+    There, with both plans met exactly, the
     rate has deep misses in {lead(contests["Both met exactly"])} fewer seasons in a hundred. In the case
     that favours the quota, its lead is {lead(hardest)}.
 
@@ -813,7 +842,8 @@ if closing and others:
 # salmonfc forecast my_river.xlsx --goal 30000-60000 --p-star 0.25 --max-rate 0.6 --report advice.html
 # ```
 #
-# Add `--catch-bias 0.2` if catches typically run 20% over their plans. The manual covers
+# Add `--catch-bias 0.2` if catches typically run 20% over their plans. The command takes an overshoot as
+# that percentage, which is easier to get from past seasons than $k$. The manual covers
 # [goals](../docs/goal.md) and [advice](../docs/advice.md), including your own control rule.
 #
 # ## Limits

@@ -456,7 +456,7 @@ check("first-ratio", by_ratio, before_2024)
 
 # %% [markdown]
 # ```{exercise} A method of your own
-# :label: first-blend
+# :label: first-own
 # :class: open
 # :minutes: 10
 # Change `my_method`, and backtest it. You might average two of the methods here, or fit only the
@@ -474,7 +474,7 @@ my_mae = (backtest(my_method, years) - observed).abs().mean()
 say(f"Your MAE is {my_mae:.2f} million. Compare it with Table A.2.")
 
 # %% [markdown]
-# ```{solution-start} first-blend
+# ```{solution-start} first-own
 # :class: dropdown
 # ```
 
