@@ -17,7 +17,7 @@ from salmonfc.book.contents import chapters
 from salmonfc.book.folding import book_cells
 from salmonfc.book.in_jupyter import make_readable_in_jupyter
 from salmonfc.book.inserts import fill_in_pages
-from salmonfc.book.launching import NOTEBOOKS, binder_address, buttons
+from salmonfc.book.launching import binder_address, buttons
 from salmonfc.book.numbering import chapter_number
 from salmonfc.book.participant import notebook_text, participant_notebook
 from salmonfc.errors import InputError, SalmonfcError
@@ -61,14 +61,8 @@ def build_book(
         else:
             _refuse_stale(stage)
         report("Building the HTML.")
-        downloads = {
-            f"{chapter.name}.ipynb": participant_notebook(chapter, practice=practice, in_kit=False)
-            for chapter in chapters(stage)
-        }
-        _lay_out(stage, binder)
+        _lay_out(stage, practice, binder)
         html = _render(stage, practice)
-        for name, notebook in downloads.items():
-            write_atomically(html / NOTEBOOKS / name, notebook_text(notebook))
         if for_jupyter:
             make_readable_in_jupyter(html)
         _publish(html, output, earlier)
@@ -113,15 +107,20 @@ def _run_all(
         pool.shutdown(wait=not isinstance(sys.exception(), SystemExit), cancel_futures=True)
 
 
-def _lay_out(stage: Path, binder: str) -> None:
+def _lay_out(stage: Path, practice: bool, binder: str) -> None:
     """Rewrite the staged notebooks as pages of the book."""
     fill_in_pages(stage)
+    downloads = {
+        chapter.name: notebook_text(participant_notebook(chapter, practice=practice, in_kit=False))
+        for chapter in chapters(stage)
+    }
     for stored in stage.glob("*/*.ipynb"):
-        notebook, number = nbformat.read(stored, as_version=4), chapter_number(stored.stem)
-        notebook.cells = list(book_cells(notebook.cells, number))
-        if number:
+        notebook = nbformat.read(stored, as_version=4)
+        notebook.cells = list(book_cells(notebook.cells, chapter_number(stored.stem)))
+        if stored.stem in downloads:
             title, _, rest = notebook.cells[0].source.partition("\n")
-            notebook.cells[0].source = f"{title}\n\n{buttons(stored.stem, binder)}\n{rest}"
+            offered = buttons(stored.stem, downloads[stored.stem], binder)
+            notebook.cells[0].source = f"{title}\n\n{offered}\n{rest}"
         nbformat.write(notebook, stored)
 
 

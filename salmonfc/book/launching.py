@@ -1,11 +1,11 @@
 """The buttons under a chapter's title: download its notebook, or run it on Binder."""
 
+import base64
 import re
 from urllib.parse import quote
 
 from salmonfc.errors import InputError
 
-NOTEBOOKS = "notebooks"  # the folder of the built book that holds them
 _BINDER_KIT = "workshop"  # where .binder/postBuild writes the kit
 
 # Nothing else may pass into a page, such as a password in the address.
@@ -31,9 +31,11 @@ def binder_address(repository: str) -> str:
     return f"https://mybinder.org/v2/git/{quote(address, safe='')}/HEAD"
 
 
-def buttons(chapter: str, binder: str = "") -> str:
-    """HTML for the chapter of that file name."""
-    links = [f'<a href="../{NOTEBOOKS}/{chapter}.ipynb" download>Download the notebook</a>']
+def buttons(chapter: str, notebook: str, binder: str = "") -> str:
+    """HTML for the chapter of that file name, whose participant's notebook has that text."""
+    # In a book that is read from disk, a link to a file would show its JSON, and not save it.
+    content = f"data:application/x-ipynb+json;base64,{base64.b64encode(notebook.encode()).decode()}"
+    links = [f'<a download="{chapter}.ipynb" href="{content}">Download the notebook</a>']
     if binder:
         opened = quote(f"lab/tree/{_BINDER_KIT}/{chapter}.ipynb", safe="")
         links.append(f'<a href="{binder}?urlpath={opened}">Launch on Binder</a>')

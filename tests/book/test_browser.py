@@ -149,6 +149,7 @@ def test_the_book_works_offline(browser, tmp_path):
     assert "Say:" not in page.content()
     with page.expect_download() as started:
         page.get_by_text("Download the notebook").click()
+    assert started.value.suggested_filename == "primer_a_first_forecast.ipynb"
     assert "# A. A first forecast" in Path(started.value.path()).read_text(encoding="utf-8")
 
     page.goto((html / "chapters" / "introduction.html").as_uri())

@@ -46,7 +46,7 @@ def test_anything_else_is_refused_and_not_repeated(repository):
 
 
 def test_without_a_repository_there_is_no_launch_button():
-    assert "Binder" not in buttons("01_bias")
+    assert "Binder" not in buttons("01_bias", "{}")
 
 
 @pytest.mark.slow
@@ -59,7 +59,7 @@ def test_binders_steps_make_the_notebook_that_a_button_opens(tmp_path):
     path = f"PATH={programs}{os.pathsep}{os.environ['PATH']}"
     run("env", path, home / ".binder" / "postBuild", cwd=home)
 
-    link = buttons("primer_a_first_forecast", binder_address("https://github.com/a/b"))
+    link = buttons("primer_a_first_forecast", "{}", binder_address("https://github.com/a/b"))
     notebook = home / unquote(re.search('urlpath=(.*?)"', link)[1]).removeprefix("lab/tree/")
     execute = [programs / "jupyter", "execute", "--inplace", notebook]
     # Binder would download the data, and the tests have no network.
