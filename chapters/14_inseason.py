@@ -1102,7 +1102,7 @@ expect(
 # :class: change
 # :minutes: 5
 # Bristol Bay's run of 2013 was early. What did expansion say on 26 June of that year, and what did
-# the update say? Change the date, and see which was nearer to the true run.
+# the update say? Change the date, keeping its quotation marks, and see which was nearer to the true run.
 # ```
 
 # %%

@@ -405,11 +405,14 @@ check("first-average", my_mae)
 
 
 # %%
-def five_year_mean(past):
-    return past["age5"].tail(5).mean()
+my_count = 5
 
 
-my_mae = (backtest(five_year_mean, years) - observed).abs().mean()
+def recent_mean(past):
+    return past["age5"].tail(my_count).mean()
+
+
+my_mae = (backtest(recent_mean, years) - observed).abs().mean()
 check("first-average", my_mae)
 
 # %% [markdown]

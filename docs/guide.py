@@ -75,14 +75,14 @@ def two_regions(rows):
 
 
 cases = {
-    "Under ten years of totals": from_data("short record"),
-    "Ten years of totals, or more": from_data("totals"),
-    "Returns by age": from_data("ages"),
-    "Pinks, with spawners": scores.query("species == 'pink'"),
+    "Under 10 totals": from_data("short record"),
+    "10 totals or more": from_data("totals"),
+    "Ages too": from_data("ages"),
+    "Pinks": scores.query("species == 'pink'"),
 }
 expected = {
     case: {
-        region: f"{within(some, 0.5):.1f} and {within(some, 0.8):.1f}"
+        region: f"{within(some, 0.5):.1f}, {within(some, 0.8):.1f}"
         for region, some in two_regions(rows).items()
     }
     for case, rows in cases.items()
@@ -90,9 +90,9 @@ expected = {
 table(
     pd.DataFrame(expected).T.rename_axis("You have"),
     "Half of the forecasts were within the first factor, and four in five within the second. Only "
-    "the last row has pinks.",
+    "the last row has pinks, and they have their spawners.",
 )
-worst = {region: within(rows, 0.8) for region, rows in cases["Returns by age"].groupby("region")}
+worst = {region: within(rows, 0.8) for region, rows in cases["Ages too"].groupby("region")}
 hardest = max(worst, key=worst.get)
 say(f"""
     Some places are harder still. With ages, four forecasts in five were within a factor of

@@ -1,23 +1,23 @@
 """A chapter's slides and speaker notes, made from the stored chapter so that they follow it."""
 
 import re
+from itertools import takewhile
 
 from nbformat import NotebookNode
 
 from salmonfc.book.cells import GRADES, Exercise, exercises, said, verdicts
 from salmonfc.book.contents import Chapter
 from salmonfc.book.opening import bullets
-from salmonfc.book.participant import participant_notebook
 from salmonfc.book.powerpoint import Presentation
 from salmonfc.book.rich_text import to_text
-from salmonfc.book.slides import Picture, Slide, Table, slides
+from salmonfc.book.slides import Code, Picture, Slide, Table, slides
 
 _LONGEST_CAPTION = 230  # characters
 
 
 def deck(chapter: Chapter) -> bytes:
     """The question and goals, the author's slides, the answer, the exercises and the key points."""
-    opening, notebook = chapter.opening, participant_notebook(chapter).cells
+    opening = chapter.opening
     made = Presentation(chapter.heading)
     made.cover(
         chapter.heading,
@@ -26,8 +26,8 @@ def deck(chapter: Chapter) -> bytes:
             say=f"Put the question to the room, and take a few guesses. Allow about "
             f"{opening.class_minutes} minutes for the slides, and {opening.exercise_minutes} for "
             "all of the exercises.",
-            run=f"Open {chapter.name}.ipynb, and choose Run > Run All Cells. A cell's number in "
-            "these notes is the one that then stands beside it.",
+            run=f"Open {chapter.name}.ipynb, and choose Run > Run All Cells. Each slide's notes "
+            "then say which cell to show, or to change and run again.",
         ),
     )
     made.words(
@@ -36,7 +36,7 @@ def deck(chapter: Chapter) -> bytes:
         _notes(say="Read these out, and ask who has had to do one of them."),
     )
     for slide in slides(chapter.cells):
-        notes = _slide_notes(slide, notebook)
+        notes = _slide_notes(slide, chapter.cells)
         if slide.exhibit:
             made.exhibit(slide.point, slide.exhibit, _beside_exhibit(slide), notes)
         else:
@@ -49,7 +49,11 @@ def deck(chapter: Chapter) -> bytes:
     for number, exercise in enumerate(exercises(chapter.cells), 1):
         title = to_text(f"Exercise {chapter.number}.{number}. {exercise.title}")
         allowed = f"*{GRADES[exercise.grade]}: {exercise.minutes} minutes.*"
-        made.words(title, [exercise.task, allowed], _exercise_notes(exercise, notebook))
+        made.words(title, [exercise.task, allowed], _exercise_notes(exercise))
+        steps = [cell.source for cell in exercise.starter if cell.cell_type == "markdown"]
+        if steps:
+            notes = _notes(say="Leave these up while the room works.")
+            made.words(f"Steps for exercise {chapter.number}.{number}", steps, notes)
     key_points = next(cell for cell in chapter.cells if cell.source.startswith("## Key points"))
     made.words(
         "Key points",
@@ -75,25 +79,32 @@ def _beside_exhibit(slide: Slide) -> list[str]:
     return [f"**{slide.shows}.** {caption}"]
 
 
-def _slide_notes(slide: Slide, notebook: list[NotebookNode]) -> str:
-    is_code = slide.cell is not None and slide.cell.cell_type == "code"
-    return _notes(
-        say=slide.say,
-        run=_whereabouts(slide.cell, notebook) if slide.cell and is_code else "Nothing.",
-        mistakes=slide.mistakes,
-        shown=said([slide.cell]) if slide.cell else "",
-    )
+def _slide_notes(slide: Slide, cells: list[NotebookNode]) -> str:
+    run = "Nothing."
+    if slide.cell is not None and slide.cell.cell_type == "code":
+        # Not by its number, which JupyterLab hides for a folded cell, and changes on each run.
+        headings = [
+            heading
+            for cell in takewhile(lambda cell: cell is not slide.cell, cells)
+            if cell.cell_type == "markdown"
+            for heading in re.findall("^#+ (.*)", cell.source, re.MULTILINE)
+        ]
+        makes = "defines the" if isinstance(slide.exhibit, Code) else "shows"
+        run = f'The cell that {makes} {slide.shows}, under "{headings[-1]}".'
+    shown = said([slide.cell]) if slide.cell else ""
+    return _notes(say=slide.say, run=run, mistakes=slide.mistakes, shown=shown)
 
 
-def _exercise_notes(exercise: Exercise, notebook: list[NotebookNode]) -> str:
-    code = [cell for cell in exercise.starter if cell.cell_type == "code"]
-    framing = [cell.source for cell in exercise.starter if cell.cell_type == "markdown"]
+def _exercise_notes(exercise: Exercise) -> str:
+    has_code = any(cell.cell_type == "code" for cell in exercise.starter)
     solution = [
         cell.source if cell.cell_type == "markdown" else said([cell]) for cell in exercise.solution
     ]
     return _notes(
-        say="\n\n".join([f"{GRADES[exercise.grade]}. Allow {exercise.minutes} minutes.", *framing]),
-        run=_whereabouts(code[0], notebook) if code else "Nothing: this one is for discussion.",
+        say=f"{GRADES[exercise.grade]}. Allow {exercise.minutes} minutes.",
+        run="The cell below this exercise."
+        if has_code
+        else "Whatever the next slide's steps name.",
         mistakes=[
             f'A likely wrong answer gets this reply: "{reply}"'
             for verdict in verdicts(exercise.starter)
@@ -101,19 +112,6 @@ def _exercise_notes(exercise: Exercise, notebook: list[NotebookNode]) -> str:
         ],
         answer="\n\n".join(solution).replace("✓ **Right.** ", ""),
     )
-
-
-def _whereabouts(cell: NotebookNode, notebook: list[NotebookNode]) -> str:
-    """Where a participant finds a chapter's code cell."""
-    heading, number = "", 0
-    for other in notebook:
-        if other.cell_type == "markdown":
-            heading = [heading, *re.findall("^#+ (.*)", other.source, re.MULTILINE)][-1]
-        else:
-            number += 1
-            if other.source == cell.source:
-                break
-    return f'Cell [{number}], under "{heading}".'
 
 
 def _notes(

@@ -33,7 +33,9 @@ def participant_notebook(
             cell.source = linked_in_kit(text, chapter.name) if in_kit else unlinked(text)
     if in_kit:
         solutions = f"[in the book](book/chapters/{chapter.name}.html#exercises)"
-        cells.append(new_markdown_cell(f"The solutions are {solutions}. {_BACK}"))
+        cells.append(
+            new_markdown_cell(f"The solutions are {solutions}, under each exercise. {_BACK}")
+        )
     return runnable(cells, practice)
 
 

@@ -31,6 +31,14 @@ _RAISED = {
     "truth value of": "To join conditions on columns, put each in brackets and use `&` or `|`.",
     r"^KeyError: -\d+$": NEGATIVE_INDEX,
     r"^KeyError: [01]$": "`x[1]` looks for the label 1. A column's first value is `x.iloc[0]`.",
+    "TypeError: .*'method'": (
+        'A name such as `median` or `mean` after a dot is a function. Write `table["median"]` for '
+        "the column, or `x.median()` to call the function."
+    ),
+    "IndexError: .*out.of.bounds for axis 0": (
+        "Python counts from 0, so the last of n values is at position n − 1, or at −1. In a "
+        "matrix, `x[i]` is a row, and a column is `x[:, i]`."
+    ),
     "IndexError: .*out.of.(bounds|range)": (
         "Python counts from 0, so the last of n values is at position n − 1, or at −1."
     ),
@@ -41,6 +49,8 @@ def r_habit(code: str, error: BaseException | None = None) -> str:
     """The hint for a habit from R that ``code`` has, or that caused its ``error``. Or nothing."""
     if _assigns_with_arrow(code):
         return _WRITTEN["<-"]
+    if _lacks_return(code):
+        return "A Python function gives nothing back unless its last line starts with `return`."
     if error is None:
         return ""
     if isinstance(error, SyntaxError | NameError):
@@ -62,12 +72,27 @@ def has_negative_index(code: str) -> bool:
     return bool(re.search(r"\[(:, *)?-\w+(, *:)?\]", code))
 
 
+def _statements(code: str) -> list[ast.stmt]:
+    try:
+        return ast.parse(dedent(code)).body
+    except SyntaxError:
+        return []
+
+
+def _lacks_return(code: str) -> bool:
+    """Whether a function ends with a value, which R would return. A call may be for its effect."""
+    for node in _statements(code):
+        if isinstance(node, ast.FunctionDef) and isinstance(node.body[-1], ast.Expr):
+            last = node.body[-1].value
+            is_summary = re.search(r"\.(mean|median|sum)\(\)$|^np\.", ast.unparse(last))
+            if is_summary or isinstance(last, ast.BinOp | ast.Name | ast.Subscript):
+                return True
+    return False
+
+
 def _assigns_with_arrow(code: str) -> bool:
     """``x <- 1`` is legal Python, and may raise no error: it is a comparison that goes unused."""
-    try:
-        nodes = ast.parse(dedent(code)).body
-    except SyntaxError:
-        return False
+    nodes = _statements(code)
     if len(nodes) == 1 and isinstance(nodes[0], ast.FunctionDef):
         nodes = nodes[0].body
     lines = dedent(code).splitlines()

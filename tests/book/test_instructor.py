@@ -36,7 +36,7 @@ def test_a_deck_has_its_chapters_figures_in_large_type_with_notes(chapter):
     pictures = {shape.image.blob for shape in shapes if shape.shape_type == MSO_SHAPE_TYPE.PICTURE}
     assert {figure.png for figure in figures(list(in_view(chapter.cells))).values()} <= pictures
 
-    code = [cell for cell in participant_notebook(chapter).cells if cell.cell_type == "code"]
+    notebook = "\n".join(cell.source for cell in participant_notebook(chapter).cells)
     for slide in slides:
         notes = slide.notes_slide.notes_text_frame.text
         assert slide.shapes.title.text
@@ -47,8 +47,9 @@ def test_a_deck_has_its_chapters_figures_in_large_type_with_notes(chapter):
             assert run.font.size is None or run.font.size.pt >= 18, run.text
         figure = re.match(r"(Figure|Table) (\w+\.\d+)", slide.shapes[-1].text_frame.text)
         if figure:
-            cell = code[int(re.search(r"Run: Cell \[(\d+)\]", notes)[1]) - 1]
-            assert f'number="{figure[2]}"' in cell.source
+            heading = re.search(f'Run: The cell that shows {figure[0]}, under "(.*)"', notes)[1]
+            section = notebook.partition(f"# {heading}\n")[2].partition("\n## ")[0]
+            assert f'number="{figure[2]}"' in section
             assert "Usual mistakes: " in notes
 
 

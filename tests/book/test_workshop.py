@@ -91,7 +91,7 @@ def test_a_participants_work_is_never_overwritten(cli, tmp_path):
     deleted.unlink()
     result = cli("workshop", tmp_path, "--practice")
     assert (edited.read_text(), deleted.exists()) == ("my work", True)
-    assert f"Kept the existing {edited.name}" in result.stderr
+    assert re.search(f"Kept the existing .*{edited.name}", result.stderr)
     assert (tmp_path / "book" / "index.html").read_text() == "my book"
 
 

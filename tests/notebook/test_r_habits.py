@@ -37,6 +37,9 @@ def hints(monkeypatch):
         ("np.ones((2, 2))[, 1]", "a colon"),
         ("runs['fish'][-1]", "counts from the end"),
         ("runs['fish'][1]", "`x.iloc[0]`"),
+        ("def f(runs):\n    runs['fish'].mean()\nf(runs)", "`return`"),
+        ("runs.median / 2", 'table["median"]'),
+        ("np.ones((2, 9))[5]", "`x[:, i]`"),
         ("2.0 ^ 2", "`**`"),
         ("log(2)", "`np.log`"),
     ],
@@ -56,6 +59,7 @@ def test_a_habit_gets_its_hint_once(hints, code, hint):
         "print('TRUE, or x$y', gone)",
         "text = '''\nx <- 1\n'''",
         "1 / 0",
+        "def f(x):\n    print(x)",
     ],
 )
 def test_python_gets_no_hint_about_r(hints, code):

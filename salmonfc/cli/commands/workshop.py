@@ -30,8 +30,8 @@ def command(
     kept = [path.name for path, is_new in written.items() if not is_new]
     if not add_book(folder, report=note):
         kept.append("folder 'book'")
-    for name in kept:
-        note(f"Kept the existing {name}. Rename or delete it to get a fresh copy.")
+    if kept:
+        note(f"Kept the existing {', '.join(kept)}. Delete one to get a fresh copy.")
     new = [path.suffix for path, is_new in written.items() if is_new]
     print(f"Wrote {new.count('.ipynb')} notebooks. The book is {folder / 'book' / 'index.html'}")
     if instructor:
