@@ -129,7 +129,7 @@ table(
 # ## Which method to use
 #
 # `salmonfc forecast FILE`, or [the app](app.md), combines every model that your data allow. If you
-# want one model that you can explain instead, these came closest. We picked them afterwards.
+# want one model that you can explain instead, use one of these. We picked them after seeing the scores.
 #
 # | You have | One plain model |
 # |---|---|
