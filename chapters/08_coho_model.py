@@ -339,7 +339,7 @@ table(
 #
 # Hyperparameters need priors too. Those for productivity and capacity are centred on an earlier
 # study of coho streams {cite:p}`barrowman2003`, and the rest are wide. They are listed with
-# [the model's code](#the-models-code).
+# [the model's code](#the-model-in-code).
 #
 # Our example pretended that streams are always full, so it put capacity too low. The ST-IPM fits
 # each stock's whole curve instead (Figure 8.4).
@@ -575,7 +575,7 @@ say(f"""
 """)
 
 # %% [markdown] tags=["fold"]
-# ### The model's code
+# ### The model in code
 #
 # The model is written in NumPyro, a Python relative of Stan. Each `sample` names an unknown or an
 # observation, and gives its distribution. These are the top level and the marine part; the rest is
