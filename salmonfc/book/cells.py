@@ -71,6 +71,23 @@ class Exercise:
     starter: list[NotebookNode] = field(default_factory=list)
     solution: list[NotebookNode] = field(default_factory=list)
 
+    @property
+    def graded_task(self) -> str:
+        """The task, after its grade and time."""
+        if self.grade not in GRADES:
+            return self.task
+        return f"*{GRADES[self.grade]}, about {self.minutes} minutes.* {self.task}"
+
+    @property
+    def steps(self) -> list[str]:
+        """The Markdown that frames an open question."""
+        return [cell.source for cell in self.starter if cell.cell_type == "markdown"]
+
+    @property
+    def replies(self) -> list[str]:
+        """What its check says to each likely wrong answer."""
+        return [reply for verdict in verdicts(self.starter) for reply in verdict["mistakes"]]
+
 
 def exercises(cells: list[NotebookNode]) -> list[Exercise]:
     found: list[Exercise] = []
@@ -98,10 +115,7 @@ def _exercise(directive: str) -> Exercise:
 def exercise_markdown(directive: str, number: str) -> str:
     """An ``{exercise}`` cell as a numbered heading, and its task after its grade and time."""
     exercise = _exercise(directive)
-    task = exercise.task
-    if exercise.grade in GRADES:
-        task = f"*{GRADES[exercise.grade]}, about {exercise.minutes} minutes.* {task}"
-    return f"### Exercise {number}. {exercise.title}\n\n{task}"
+    return f"### Exercise {number}. {exercise.title}\n\n{exercise.graded_task}"
 
 
 def outputs(cells: list[NotebookNode]) -> list[NotebookNode]:

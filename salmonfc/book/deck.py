@@ -5,12 +5,13 @@ from itertools import takewhile
 
 from nbformat import NotebookNode
 
-from salmonfc.book.cells import GRADES, Exercise, exercises, said, verdicts
+from salmonfc.book.cells import GRADES, Exercise, exercises, said
 from salmonfc.book.contents import Chapter
 from salmonfc.book.opening import bullets
 from salmonfc.book.powerpoint import Presentation
 from salmonfc.book.rich_text import to_text
 from salmonfc.book.slides import Code, Picture, Slide, Table, slides
+from salmonfc.notebook.checks import RIGHT
 
 _LONGEST_CAPTION = 230  # characters
 
@@ -50,10 +51,9 @@ def deck(chapter: Chapter) -> bytes:
         title = to_text(f"Exercise {chapter.number}.{number}. {exercise.title}")
         allowed = f"*{GRADES[exercise.grade]}: {exercise.minutes} minutes.*"
         made.words(title, [exercise.task, allowed], _exercise_notes(exercise))
-        steps = [cell.source for cell in exercise.starter if cell.cell_type == "markdown"]
-        if steps:
+        if exercise.steps:
             notes = _notes(say="Leave these up while the room works.")
-            made.words(f"Steps for exercise {chapter.number}.{number}", steps, notes)
+            made.words(f"Steps for exercise {chapter.number}.{number}", exercise.steps, notes)
     key_points = next(cell for cell in chapter.cells if cell.source.startswith("## Key points"))
     made.words(
         "Key points",
@@ -105,12 +105,8 @@ def _exercise_notes(exercise: Exercise) -> str:
         run="The cell below this exercise."
         if has_code
         else "Whatever the next slide's steps name.",
-        mistakes=[
-            f'A likely wrong answer gets this reply: "{reply}"'
-            for verdict in verdicts(exercise.starter)
-            for reply in verdict["mistakes"]
-        ],
-        answer="\n\n".join(solution).replace("✓ **Right.** ", ""),
+        mistakes=[f'A likely wrong answer gets this reply: "{text}"' for text in exercise.replies],
+        answer="\n\n".join(solution).replace(f"{RIGHT} ", ""),
     )
 
 

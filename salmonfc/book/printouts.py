@@ -6,10 +6,11 @@ from html import escape
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from nbformat import NotebookNode
 
-from salmonfc.book.cells import GRADES, Exercise, exercises, has_tag, outputs, verdicts
+from salmonfc.book.cells import Exercise, exercises, has_tag, outputs
 from salmonfc.book.contents import Chapter
 from salmonfc.book.folding import split_presentation
 from salmonfc.book.rich_text import to_html
+from salmonfc.notebook.checks import RIGHT
 
 
 def answer_key(book: list[Chapter]) -> str:
@@ -33,15 +34,13 @@ def handout(markdown: str) -> str:
 
 def _answered(exercise: Exercise, number: str) -> Iterator[str]:
     yield to_html(f"### Exercise {number}. {exercise.title}")
-    framing = [cell.source for cell in exercise.starter if cell.cell_type == "markdown"]
-    task = f"*{GRADES[exercise.grade]}, about {exercise.minutes} minutes.* {exercise.task}"
-    yield '<div class="task">' + "".join(map(to_html, [task, *framing])) + "</div>"
+    asked = [exercise.graded_task, *exercise.steps]
+    yield '<div class="task">' + "".join(map(to_html, asked)) + "</div>"
     for cell in exercise.solution:
         yield from _shown(cell, exercise.starter)
-    for verdict in verdicts(exercise.starter):
-        if verdict["mistakes"]:
-            replies = "\n".join(f"- {' '.join(reply.split())}" for reply in verdict["mistakes"])
-            yield to_html(f"**What the check says to the usual mistakes**\n\n{replies}")
+    if exercise.replies:
+        replies = "\n".join(f"- {' '.join(reply.split())}" for reply in exercise.replies)
+        yield to_html(f"**What the check says to the usual mistakes**\n\n{replies}")
 
 
 def _shown(cell: NotebookNode, starter: list[NotebookNode]) -> Iterator[str]:
@@ -61,7 +60,7 @@ def _shown(cell: NotebookNode, starter: list[NotebookNode]) -> Iterator[str]:
             alt = escape(data["text/plain"])
             yield f'<img src="data:image/png;base64,{data["image/png"]}" alt="{alt}">'
         elif "text/markdown" in data:
-            yield to_html(data["text/markdown"].replace("✓ **Right.** ", ""))
+            yield to_html(data["text/markdown"].replace(f"{RIGHT} ", ""))
         elif "text/html" in data:
             yield data["text/html"]
 

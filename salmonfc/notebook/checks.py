@@ -13,6 +13,7 @@ from salmonfc.errors import SalmonfcError
 from salmonfc.notebook.r_habits import NEGATIVE_INDEX, has_negative_index, r_habit
 from salmonfc.wording import plural
 
+RIGHT = "✓ **Right.**"
 VERDICT = "salmonfc_verdict"  # the key, in an output's metadata, that the book's tests read
 
 
@@ -61,7 +62,7 @@ def check(exercise: str, answer: Any, *arguments: Any) -> None:
         return
     key = _KEYS[exercise]
     fault = _fault(key, answer, arguments)
-    text = f"✗ **Not yet.** {fault}" if fault else f"✓ **Right.** {key.lesson}".rstrip()
+    text = f"✗ **Not yet.** {fault}" if fault else f"{RIGHT} {key.lesson}".rstrip()
     for_instructor = {"lesson": key.lesson, "mistakes": [cleandoc(words) for words in key.mistakes]}
     _give_verdict(text, exercise=exercise, right=not fault, keyed=True, **for_instructor)
 
